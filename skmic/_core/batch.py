@@ -1,0 +1,108 @@
+"""Entry points that work through a batch of pairs."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .jit import entry_point, inlined
+from .pair import Pair, load_pair
+from .patterns import begin_permutations, hash_pattern, load_permutation
+from .pointers import Floats, Ints, address, advance
+from .settings import TOLERANCE, Settings
+from .statistic import score_pair
+from .workspace import Scratch, Workspace, carve
+
+# The columns of the facts that score_batch reports.
+PATTERN, COMPLETE_ROWS, X_GROUPS, Y_GROUPS, NOMINAL = range(5)
+FACTS = 5
+
+
+class Batch(NamedTuple):
+    """Pairs of ranked columns: pair k is line ``i[k]`` of x and line ``j[k]`` of y."""
+
+    x: Ints
+    x_kinds: NDArray[np.int64]
+    i: NDArray[np.int64]
+    y: Ints
+    y_kinds: NDArray[np.int64]
+    j: NDArray[np.int64]
+
+
+@inlined
+def load_from_batch(work: Workspace, settings: Settings, batch: Batch, index: int) -> Pair:
+    """Load one pair of a batch."""
+    rows, i, j = batch.x.shape[1], batch.i[index], batch.j[index]
+    x, y = advance(address(batch.x), i * rows), advance(address(batch.y), j * rows)
+    return load_pair(work, settings, x, batch.x_kinds[i], y, batch.y_kinds[j], rows)
+
+
+@entry_point
+def score_batch(
+    scratch: Scratch,
+    settings: Settings,
+    batch: Batch,
+    floor: float,
+    scores: Floats,
+    facts: NDArray[np.int64],
+) -> None:
+    """Score each pair and describe its ties. Scores under ``floor`` may come out as ``floor``."""
+    work = carve(scratch)
+    for index in range(len(scores)):
+        pair = load_from_batch(work, settings, batch, index)
+        scores[index] = score_pair(work, pair, settings, floor, 1.0)
+        facts[index, PATTERN] = np.int64(hash_pattern(pair))
+        facts[index, COMPLETE_ROWS] = pair.n
+        facts[index, X_GROUPS] = pair.x.groups
+        facts[index, Y_GROUPS] = pair.y.groups
+        facts[index, NOMINAL] = pair.x.nominal or pair.y.nominal
+
+
+@entry_point
+def simulate_batch(
+    scratch: Scratch, settings: Settings, batch: Batch, seed: int, first: int, scores: Floats
+) -> None:
+    """Fill line k of ``scores`` with the statistics of pair k's permutations from ``first`` on."""
+    work = carve(scratch)
+    for index in range(len(scores)):
+        pair = load_from_batch(work, settings, batch, index)
+        key = begin_permutations(work, pair, seed)
+        for done in range(scores.shape[1]):
+            if work.stop[0]:
+                return
+            permuted = load_permutation(work, pair, settings, key, first + done)
+            scores[index, done] = score_pair(work, permuted, settings, 0.0, 1.0)
+
+
+class Stopping(NamedTuple):
+    """When to stop permuting a pair."""
+
+    hits: int
+    permutations: int
+    permutations_without_hit: int
+
+
+@entry_point
+def count_hits_batch(
+    scratch: Scratch,
+    settings: Settings,
+    batch: Batch,
+    seed: int,
+    observed: Floats,
+    stopping: Stopping,
+    tallies: NDArray[np.int64],
+) -> None:
+    """For each pair, write how many permutations reached its score and how many were run."""
+    work = carve(scratch)
+    for index in range(len(observed)):
+        pair = load_from_batch(work, settings, batch, index)
+        key = begin_permutations(work, pair, seed)
+        enough = observed[index] - TOLERANCE
+        hits = done = 0
+        while hits < stopping.hits and done < stopping.permutations and not work.stop[0]:
+            permuted = load_permutation(work, pair, settings, key, done)
+            hits += score_pair(work, permuted, settings, enough - TOLERANCE, enough) >= enough
+            done += 1
+            if hits == 0 and done == stopping.permutations_without_hit:
+                break
+        tallies[index, 0], tallies[index, 1] = hits, done

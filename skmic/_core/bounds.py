@@ -1,0 +1,189 @@
+"""The bounded search: a sweep's best score, skipping whatever cannot beat a known one.
+
+A level, or number of columns, is open while its upper bound would beat the best score.
+docs/algorithm.md gives the argument that nothing better is ever skipped.
+"""
+
+import math
+from typing import NamedTuple
+
+from .costs import column_cost
+from .dense import best_halves, dense_search, normalise
+from .jit import compile_apart, inlined, kernel
+from .lanes import LANES
+from .partition import pad_counts
+from .penalised import keep_promising_cuts, mark_best_path, penalised_pass
+from .pointers import Ints
+from .settings import TOLERANCE
+from .spans import keep_promising_spans, tighten_by_spans
+from .workspace import Workspace
+
+# These, and the guesses at penalties and spans below, steer the effort and never the result.
+_DENSE_UP_TO = 24  # Clumps for which bounds cost as much as the dense search
+_DENSE_UP_TO_WITHOUT_BEST = 120
+_WIDEST_SPAN = 8
+
+
+class _Search(NamedTuple):
+    n: int
+    rows: int
+    clumps: int
+    whole: float  # W of the single column that holds everything
+
+
+@inlined
+def _score(work: Workspace, search: _Search, gain: float, level: int) -> float:
+    return normalise(work.logs, gain, search.n, search.rows, level)
+
+
+@inlined
+def _sum_to_beat(work: Workspace, search: _Search, level: int, best: float) -> float:
+    """Return a sum of W safely below the one that scores ``best`` at this level."""
+    gain: float = search.n * (best * work.logs[min(search.rows, level)] - TOLERANCE)
+    return search.whole + gain
+
+
+@kernel
+def _top_open_level(work: Workspace, search: _Search, level: int, best: float) -> int:
+    """Return the highest open level up to ``level``, or 2 or less if there is none."""
+    compile_apart()
+    while level > 2 and _score(work, search, work.bounds[level], level) <= best:
+        level -= 1
+    return level
+
+
+@kernel
+def _search_densely(
+    work: Workspace, search: _Search, counts: Ints, clumps: int, top: int, best: float
+) -> float:
+    compile_apart()
+    dense_search(work, counts, search.rows, clumps, top)
+    for level in range(2, top + 1):
+        best = max(best, _score(work, search, work.gains[level], level))
+    return best
+
+
+@kernel
+def _search_kept(work: Workspace, search: _Search, top: int, best: float) -> float:
+    """Run the dense search on just the kept boundaries."""
+    compile_apart()
+    width = search.rows + 1
+    work.kept[0] = work.kept[search.clumps] = 1
+    copied = 0
+    for boundary in range(search.clumps + 1):
+        for row in range(width):
+            work.spare_counts[copied * width + row] = work.counts[boundary * width + row]
+        copied += work.kept[boundary]
+    pad_counts(work.spare_counts, search.rows, copied - 1)
+    return _search_densely(work, search, work.spare_counts, copied - 1, top, best)
+
+
+@inlined
+def _first_penalty(work: Workspace, search: _Search, top: int, best: float) -> float:
+    """Guess the least penalty that closes the top level, since small ones prune the most."""
+    finest: float = work.finest[search.clumps]
+    above_noise = 1.15 * (finest - search.whole) / search.clumps
+    usual = max(2.3, min(above_noise, 1.5 + 0.7 * search.rows))
+    if search.rows == 2:
+        return usual
+    least = (finest - _sum_to_beat(work, search, top, best)) / max(search.clumps - top, 1)
+    return min(usual, 1.2 * least + 0.5)
+
+
+@kernel
+def _close_by_penalties(
+    work: Workspace, search: _Search, top: int, down_to: int, best: float
+) -> tuple[int, float]:
+    """Close levels from the top with penalised passes; return the new top and best score."""
+    compile_apart()
+    _, rows, clumps, whole = search
+    penalty = _first_penalty(work, search, top, best)
+    # The nearest known partitions with fewer and with more columns than the top level.
+    few, few_gain, many, many_gain = 1, 0.0, clumps, work.finest[clumps] - whole
+    # Give up once the passes have cost as much as the dense search.
+    allowance = clumps * clumps // 2 * (rows + 2 + top // LANES) // (rows + 2)
+    while top > down_to and not work.stop[0]:
+        costed = penalised_pass(work, work.counts, rows, clumps, penalty, work.forward)
+        allowance -= costed
+        intercept = work.forward[clumps] - whole
+        for level in range(3, top + 1):
+            work.bounds[level] = min(work.bounds[level], intercept + penalty * level)
+        aim, top = top, _top_open_level(work, search, top, best)
+        if top <= down_to or allowance < costed:
+            break
+
+        columns = mark_best_path(work, rows, clumps, penalty)
+        gain = intercept + penalty * columns
+        if 2 <= columns <= top:
+            best = max(best, _score(work, search, gain, columns))
+        stalled = columns == few > 1 or columns == many < clumps
+        if stalled or abs(columns - top) <= 0.3 * math.sqrt(top):
+            if columns != top:
+                best = _search_kept(work, search, top, best)
+                need = _sum_to_beat(work, search, top, best) - penalty * top
+                keep_promising_cuts(work, rows, clumps, penalty, need)
+                best = _search_kept(work, search, top, best)
+            # Levels from rows upwards share a divisor, so the highest settles them all.
+            top = min(top, rows) - 1
+        top = _top_open_level(work, search, top, best)
+
+        if top < aim:
+            few, few_gain = 1, 0.0
+        if columns > top:
+            many, many_gain = columns, gain
+        else:
+            few, few_gain = columns, gain
+        if 1 < few < many < clumps:
+            penalty = (many_gain - few_gain) / (many - few)
+        else:
+            penalty *= (columns / top) ** (0.35 if top >= rows else 0.5)
+    return top, best
+
+
+@inlined
+def _close_by_spans(work: Workspace, search: _Search, top: int, span: int, best: float) -> float:
+    """Settle the last few levels; return the new best score."""
+    tighten_by_spans(work, search.rows, search.clumps, span, top, search.whole)
+    top = _top_open_level(work, search, top, best)
+    if top <= 2:
+        return best
+    for level in range(3, top + 1):
+        work.needs[level] = _sum_to_beat(work, search, level, best)
+    keep_promising_spans(work, search.rows, search.clumps, span, top)
+    return _search_kept(work, search, top, best)
+
+
+@kernel
+def bounded_search(
+    work: Workspace, n: int, rows: int, clumps: int, levels: int, best: float
+) -> float:
+    """Return the larger of ``best`` and the loaded sweep's best score."""
+    compile_apart()
+    counts = work.counts
+    search = _Search(n, rows, clumps, column_cost(work.entropy, counts, rows, 0, clumps))
+    top = min(levels, clumps)
+    halves = search.whole
+    if rows > 2 or top == 2:
+        halves = best_halves(work.entropy, counts, rows, clumps)
+        best = max(best, _score(work, search, halves - search.whole, 2))
+    if top == 2:
+        return best
+
+    work.finest[0] = finest = 0.0
+    for boundary in range(clumps):
+        finest += column_cost(work.entropy, counts, rows, boundary, boundary + 1)
+        work.finest[boundary + 1] = finest
+        work.kept[boundary] = 0
+    for level in range(3, top + 1):
+        work.bounds[level] = finest - search.whole
+    top = _top_open_level(work, search, top, best)
+
+    if top > 2 and clumps > (_DENSE_UP_TO if best > 0 else _DENSE_UP_TO_WITHOUT_BEST):
+        # A span loosens the bound by about the gain of its cuts, so fit it to the room there is.
+        room = (_sum_to_beat(work, search, 3, best) - halves) / (finest - search.whole)
+        span = int(min(_WIDEST_SPAN, clumps / 8, 0.3 * room * clumps))
+        span_levels = max(min(LANES, rows - 1), 2) if span > 1 else 2
+        top, best = _close_by_penalties(work, search, top, span_levels, best)
+        if 2 < top <= span_levels:
+            return _close_by_spans(work, search, top, max(min(span, clumps // (3 * top)), 2), best)
+    return _search_densely(work, search, counts, clumps, top, best) if top > 2 else best

@@ -1,0 +1,100 @@
+"""The dense search: the best partition into each number of columns."""
+
+import numpy as np
+
+from .costs import block_costs, column_cost, inner_costs
+from .jit import compile_apart, inlined, kernel
+from .lanes import LANES, broadcast, load, relax, shift_in, store
+from .pointers import Floats, Ints, advance
+from .settings import TOLERANCE
+from .workspace import BLOCK, Workspace
+
+
+@inlined
+def normalise(logs: Floats, gain: float, n: int, rows: int, columns: int) -> float:
+    """Turn n times the mutual information into a score, with clean ends at 0 and 1."""
+    score: float = gain / (n * logs[min(rows, columns)])
+    if score > 1 - TOLERANCE:
+        return 1.0
+    return score if score > TOLERANCE / 10 else 0.0
+
+
+@inlined
+def table_index(clumps: int, columns: int, boundary: int) -> int:
+    """Locate the best sum up to ``boundary`` with at most ``columns`` columns."""
+    band, lane = (columns - 1) // LANES, (columns - 1) % LANES
+    return (band * (clumps + BLOCK) + boundary) * LANES + lane
+
+
+@kernel
+def fill_table(work: Workspace, counts: Ints, rows: int, clumps: int, levels: int) -> None:
+    """Tabulate the best sums of W. Lanes are levels; a block of ends stays in registers."""
+    compile_apart()
+    entropy, costs = work.entropy, work.costs
+    for t in range(1, clumps + 1, BLOCK):
+        if work.stop[0]:
+            return
+        for s in range(t):
+            at = BLOCK * s
+            w0, w1, w2, w3 = block_costs(entropy, counts, rows, s, t)
+            costs[at], costs[at + 1], costs[at + 2], costs[at + 3] = w0, w1, w2, w3
+        w01, w02, w03, w12, w13, w23 = inner_costs(entropy, counts, rows, t)
+
+        below0, below1 = broadcast(costs[0]), broadcast(costs[1])
+        below2, below3 = broadcast(costs[2]), broadcast(costs[3])
+        for first_level in range(1, levels + 1, LANES):
+            band = advance(work.table, table_index(clumps, first_level, 0))
+            best0, best1 = broadcast(costs[0]), broadcast(costs[1])
+            best2, best3 = broadcast(costs[2]), broadcast(costs[3])
+            for s in range(1, t):
+                before = load(band, LANES * s)
+                best0 = relax(best0, before, costs[BLOCK * s])
+                best1 = relax(best1, before, costs[BLOCK * s + 1])
+                best2 = relax(best2, before, costs[BLOCK * s + 2])
+                best3 = relax(best3, before, costs[BLOCK * s + 3])
+            # One more column moves each sum up a level, so up a lane.
+            end0 = shift_in(below0, best0)
+            best1 = relax(best1, end0, w01)
+            end1 = shift_in(below1, best1)
+            best2 = relax(relax(best2, end0, w02), end1, w12)
+            end2 = shift_in(below2, best2)
+            best3 = relax(relax(relax(best3, end0, w03), end1, w13), end2, w23)
+            store(band, LANES * t, end0)
+            store(band, LANES * (t + 1), end1)
+            store(band, LANES * (t + 2), end2)
+            store(band, LANES * (t + 3), shift_in(below3, best3))
+            below0, below1, below2, below3 = best0, best1, best2, best3
+
+
+@kernel
+def best_halves(entropy: Floats, counts: Ints, rows: int, clumps: int) -> float:
+    """Return the best sum of W over at most two columns."""
+    compile_apart()
+    width = rows + 1
+    last = advance(counts, clumps * width)
+    best = -np.inf
+    for cut in range(1, clumps + 1, 2):
+        this, following = advance(counts, cut * width), advance(counts, (cut + 1) * width)
+        here = -entropy[this[rows]] - entropy[last[rows] - this[rows]]
+        there = -entropy[following[rows]] - entropy[last[rows] - following[rows]]
+        for row in range(rows):
+            here += entropy[this[row]] + entropy[last[row] - this[row]]
+            there += entropy[following[row]] + entropy[last[row] - following[row]]
+        best = max(best, max(here, there))
+    return best
+
+
+@kernel
+def dense_search(work: Workspace, counts: Ints, rows: int, clumps: int, levels: int) -> None:
+    """Set ``work.gains[l]`` for l from 2 to ``levels``."""
+    compile_apart()
+    whole = column_cost(work.entropy, counts, rows, 0, clumps)
+    reachable = min(levels, clumps)
+    if reachable <= 2:
+        gain = best_halves(work.entropy, counts, rows, clumps) - whole
+        for level in range(2, levels + 1):
+            work.gains[level] = gain
+        return
+    fill_table(work, counts, rows, clumps, reachable)
+    for level in range(2, levels + 1):
+        work.gains[level] = work.table[table_index(clumps, min(level, reachable), clumps)] - whole

@@ -1,0 +1,70 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from importlib import resources
+from typing import Any, TypeVar, cast
+
+import numba
+from numba import extending, types
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_njit: Any = numba.njit
+_INTERNAL = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def _source_digest() -> str:
+    files = sorted(resources.files(__package__).iterdir(), key=lambda file: file.name)
+    source = b"".join(file.read_bytes() for file in files if file.name.endswith(".py"))
+    return hashlib.sha256(source).hexdigest()[:12]
+
+
+_SOURCE_DIGEST = _source_digest()
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other kernels call."""
+    return cast(Function, _njit(forceinline=False, **_INTERNAL)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a kernel into each of its callers."""
+    return cast(Function, _njit(forceinline=True, **_INTERNAL)(function))
+
+
+def entry_point(function: Function) -> Function:
+    """Compile, on first use, a function that Python calls; cache it on disk if possible."""
+    # Numba names cache files after the function and overlooks changes to callees in other
+    # files. With the digest in the name, any change to the core misses the cache.
+    function.__qualname__ += f"_{_SOURCE_DIGEST}"
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(Function, _njit(cache=True, **options)(function))
+    except RuntimeError:  # No cache folder is writable.
+        return cast(Function, _njit(**options)(function))
+
+
+def intrinsic(definition: Callable[..., Any]) -> Any:
+    """Numba's ``intrinsic``, whose result is not called with the definition's signature."""
+    return extending.intrinsic(definition)
+
+
+def _marker(*attributes: str) -> Any:
+    """Make a call that only sets LLVM attributes on the function that it stands in."""
+
+    def mark(_: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            for attribute in attributes:
+                builder.function.attributes.add(attribute)
+            return context.get_dummy_value()
+
+        return types.none(), generate
+
+    return intrinsic(mark)
+
+
+# Left alone, LLVM unrolls our many short loops and merges the kernels into one function that
+# spills its registers, which is slower both to compile and to run.
+keep_loops_rolled = _marker("optsize")
+compile_apart = _marker("optsize", "noinline")

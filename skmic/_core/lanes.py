@@ -1,0 +1,92 @@
+"""A vector of float64 lanes, in portable LLVM types that suit any CPU."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import models, register_model
+
+from .jit import intrinsic
+
+LANES = 8
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    pass
+
+
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+register_model(_LanesType)(_LanesModel)
+_lanes = _LanesType("skmic.Lanes")
+
+
+def _shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
+    mask = ir.Constant(ir.VectorType(ir.IntType(32), LANES), picks)
+    return builder.shuffle_vector(first, second, mask)
+
+
+def _broadcast(builder: Any, scalar: Any) -> Any:
+    vector = builder.insert_element(_VECTOR(ir.Undefined), scalar, ir.IntType(32)(0))
+    return _shuffle(builder, vector, vector, [0] * LANES)
+
+
+def _locate(builder: Any, pointer: Any, index: Any) -> Any:
+    return builder.bitcast(builder.gep(pointer, [index]), _VECTOR.as_pointer())
+
+
+@intrinsic
+def broadcast(_: Any, scalar: Any) -> Any:
+    """Return ``scalar`` in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _broadcast(builder, arguments[0])
+
+    return _lanes(types.float64), generate
+
+
+@intrinsic
+def load(_: Any, pointer: Any, index: Any) -> Any:
+    """Read the lanes that start at ``pointer[index]``."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_locate(builder, *arguments), align=8)
+
+    return _lanes(pointer, types.int64), generate
+
+
+@intrinsic
+def store(_: Any, pointer: Any, index: Any, vector: Any) -> Any:
+    """Write the lanes from ``pointer[index]`` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _locate(builder, *arguments[:2]), align=8)
+        return context.get_dummy_value()
+
+    return types.none(pointer, types.int64, _lanes), generate
+
+
+@intrinsic
+def relax(_: Any, best: Any, vector: Any, scalar: Any) -> Any:
+    """Return ``max(best, vector + scalar)``, lane by lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        old = arguments[0]
+        new = builder.fadd(arguments[1], _broadcast(builder, arguments[2]))
+        return builder.select(builder.fcmp_ordered(">", old, new), old, new)
+
+    return _lanes(_lanes, _lanes, types.float64), generate
+
+
+@intrinsic
+def shift_in(_: Any, below: Any, vector: Any) -> Any:
+    """Move the lanes of ``vector`` up by one; the last lane of ``below`` enters first."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _shuffle(builder, arguments[0], arguments[1], list(range(LANES - 1, 2 * LANES - 1)))
+
+    return _lanes(_lanes, _lanes), generate

@@ -1,0 +1,178 @@
+"""Rows, superclumps and the counts between them: steps 1 to 3 of a sweep."""
+
+import numpy as np
+
+from .jit import compile_apart, inlined, keep_loops_rolled, kernel
+from .pair import Axis
+from .pointers import Ints, advance
+from .workspace import BLOCK, Workspace
+
+_WALK_UP_TO = 6  # Groups a superclump, beyond which jumping is faster than walking
+
+
+@inlined
+def _overshoots(begin: int, end: int, opened: int, n: int, bins_left: int) -> bool:
+    """Tell whether the middle of the points [begin, end) lies past the open bin's share.
+
+    This is the rule |h + s - target| >= |h - target|, in whole numbers.
+    """
+    return (begin + end - 2 * opened) * bins_left >= 2 * (n - opened)
+
+
+@inlined
+def _aim(axis: Axis, opened: int, bins_left: int) -> int:
+    """Return the group in which a bin would end if it took exactly its share of the rest."""
+    position = axis.start[opened]
+    share = np.uint32(axis.start[axis.groups] - position) // np.uint32(bins_left)
+    group: int = axis.group_at[position + np.int64(share)]
+    return group
+
+
+@inlined
+def _nearer_end(axis: Axis, opened: int, bins_left: int, first: int, after: int) -> int:
+    """Close a bin before or after the unsplittable groups [first, after) that hold its aim."""
+    start = axis.start
+    n = start[axis.groups]
+    overshoots = _overshoots(start[first], start[after], start[opened], n, bins_left)
+    return first if overshoots & (first > opened) else after
+
+
+@kernel
+def equipartition(axis: Axis, bins: int, edges: Ints) -> int:
+    """Split the groups into at most ``bins`` bins; return how many result."""
+    compile_apart()
+    made = edge = 0
+    edges[0] = 0
+    while edge < axis.groups:
+        if made == bins - 1:
+            edge = axis.groups
+        else:
+            group = _aim(axis, edge, bins - made)
+            edge = _nearer_end(axis, edge, bins - made, group, group + 1)
+        made += 1
+        edges[made] = edge
+    return made
+
+
+@inlined
+def _starts_clump(axis: Axis, row_of_group: Ints, group: int) -> bool:
+    starts: bool = row_of_group[axis.low[group]] != row_of_group[axis.high[group]]
+    return starts
+
+
+@inlined
+def _merge_by_walking(axis: Axis, clumps: int, most: int, cuts: Ints) -> int:
+    """Equipartition the listed clumps in place, with no branch to mispredict."""
+    keep_loops_rolled()
+    n = axis.start[axis.groups]
+    made, opened = 1, 0
+    for clump in range(1, clumps):
+        cut = cuts[clump]
+        begin, end = axis.start[cut], axis.start[cuts[clump + 1]]
+        closes = int(_overshoots(begin, end, opened, n, most - made + 1))
+        cuts[made] = cut
+        made += closes
+        opened += (begin - opened) & -closes
+    cuts[made] = axis.groups
+    return made
+
+
+@inlined
+def _merge_by_jumping(axis: Axis, row_of_group: Ints, most: int, cuts: Ints) -> int:
+    """Equipartition the clumps unlisted: jump to each aim and find just that clump's ends."""
+    keep_loops_rolled()
+    made = cut = 0
+    while cut < axis.groups:
+        if made == most - 1:
+            cut = axis.groups
+        else:
+            first = _aim(axis, cut, most - made)
+            after = first + 1
+            while first > cut and not _starts_clump(axis, row_of_group, first):
+                first -= 1
+            while after < axis.groups and not _starts_clump(axis, row_of_group, after):
+                after += 1
+            cut = _nearer_end(axis, cut, most - made, first, after)
+        made += 1
+        cuts[made] = cut
+    return made
+
+
+@kernel
+def superclumps(axis: Axis, row_of_group: Ints, most: int, cuts: Ints) -> int:
+    """Find the clumps, merged into at most ``most``; return how many result."""
+    compile_apart()
+    worth_listing = axis.groups if axis.groups <= _WALK_UP_TO * most else most
+    cuts[0] = 0
+    clumps = 1
+    for group in range(1, axis.groups):
+        cuts[clumps] = group
+        clumps += _starts_clump(axis, row_of_group, group)
+        if clumps > worth_listing:
+            return _merge_by_jumping(axis, row_of_group, most, cuts)
+    cuts[clumps] = axis.groups
+    return clumps if clumps <= most else _merge_by_walking(axis, clumps, most, cuts)
+
+
+@kernel
+def label_rows(edges: Ints, rows: int, row_of_group: Ints) -> None:
+    """Note the row of each group."""
+    for row in range(rows):
+        for group in range(edges[row], edges[row + 1]):
+            row_of_group[group] = row
+
+
+@kernel
+def pad_counts(counts: Ints, rows: int, clumps: int) -> None:
+    """Repeat the last boundary, so that searches can always take a whole block."""
+    compile_apart()
+    width = rows + 1
+    last = advance(counts, clumps * width)
+    for copy in range(1, BLOCK):
+        for row in range(width):
+            last[copy * width + row] = last[row]
+
+
+@inlined
+def _count_from_joint(work: Workspace, row_axis: Axis, axis: Axis, rows: int, clumps: int) -> None:
+    keep_loops_rolled()
+    for boundary in range(clumps + 1):
+        line = advance(work.counts, boundary * (rows + 1))
+        joint = advance(work.joint, work.cuts[boundary] * axis.joint_stride)
+        below = 0
+        for row in range(rows):
+            through = joint[work.row_edges[row + 1] * row_axis.joint_stride]
+            line[row] = through - below
+            below = through
+
+
+@kernel
+def _count_points(work: Workspace, axis: Axis, rows: int, clumps: int) -> None:
+    """Count in one flat loop: a loop for each clump would mispredict its end every time."""
+    width, counts, steps = rows + 1, work.counts, work.steps
+    n = axis.start[axis.groups]
+    for cell in range((clumps + 1) * width):
+        counts[cell] = 0
+    for position in range(n):
+        steps[position] = 0
+    for boundary in range(clumps):
+        steps[axis.start[work.cuts[boundary]]] = width
+    line = 0
+    for position in range(n):
+        line += steps[position]
+        counts[line + work.row_of_group[axis.other_at[position]]] += 1
+    for cell in range(width, (clumps + 1) * width):
+        counts[cell] += counts[cell - width]
+
+
+@kernel
+def count_cells(work: Workspace, row_axis: Axis, column_axis: Axis, rows: int, clumps: int) -> None:
+    """Count the points before each boundary, by row and in all."""
+    compile_apart()
+    if column_axis.joint_stride:
+        _count_from_joint(work, row_axis, column_axis, rows, clumps)
+    else:
+        _count_points(work, column_axis, rows, clumps)
+    for boundary in range(clumps + 1):
+        work.counts[boundary * (rows + 1) + rows] = column_axis.start[work.cuts[boundary]]
+    pad_counts(work.counts, rows, clumps)

@@ -1,0 +1,90 @@
+"""The best partition when each column costs a penalty, by pruned search (PELT)."""
+
+import numpy as np
+
+from .costs import block_costs, column_cost, inner_costs
+from .jit import compile_apart, kernel
+from .partition import pad_counts
+from .pointers import Floats, Ints
+from .workspace import BLOCK, Workspace
+
+
+@kernel
+def penalised_pass(
+    work: Workspace, counts: Ints, rows: int, clumps: int, penalty: float, value: Floats
+) -> int:
+    """Set ``value[t]`` to the best sum of W - penalty over partitions of the first t clumps.
+
+    Return roughly how many columns were costed.
+    """
+    compile_apart()
+    entropy, starts, reach = work.entropy, work.starts, work.costs
+    value[0] = 0.0
+    starts[0] = 0
+    live = 1
+    costed = 0
+    for t in range(1, clumps + 1, BLOCK):
+        best0 = best1 = best2 = best3 = -np.inf
+        for index in range(live):
+            s = starts[index]
+            w0, w1, w2, w3 = block_costs(entropy, counts, rows, s, t)
+            before = value[s]
+            best0, best1 = max(best0, before + w0), max(best1, before + w1)
+            best2, best3 = max(best2, before + w2), max(best3, before + w3)
+            reach[index] = before + w3
+        w01, w02, w03, w12, w13, w23 = inner_costs(entropy, counts, rows, t)
+        end0 = best0 - penalty
+        end1 = max(best1, end0 + w01) - penalty
+        end2 = max(max(best2, end0 + w02), end1 + w12) - penalty
+        end3 = max(max(best3, end0 + w03), max(end1 + w13, end2 + w23)) - penalty
+        value[t], value[t + 1], value[t + 2], value[t + 3] = end0, end1, end2, end3
+
+        # Splitting a column never lowers its cost, so a start that trails a boundary by the
+        # penalty or more can never again do better than that boundary.
+        starts[live], starts[live + 1], starts[live + 2] = t, t + 1, t + 2
+        reach[live], reach[live + 1], reach[live + 2] = end0 + w03, end1 + w13, end2 + w23
+        survivors = 0
+        for index in range(live + BLOCK - 1):
+            starts[survivors] = starts[index]
+            survivors += reach[index] > end3
+        starts[survivors] = t + 3
+        costed += BLOCK * (live + 2)
+        live = survivors + 1
+    return costed
+
+
+@kernel
+def mark_best_path(work: Workspace, rows: int, clumps: int, penalty: float) -> int:
+    """Mark the boundaries of the forward pass's partition as kept; return its columns."""
+    compile_apart()
+    value = work.forward
+    columns = 0
+    t = clumps
+    while t > 0:
+        s = t - 1
+        # The pass found value[t] by this very expression, so the comparison is exact.
+        while s > 0 and (
+            value[s] + column_cost(work.entropy, work.counts, rows, s, t) - penalty < value[t]
+        ):
+            s -= 1
+        work.kept[s] = 1
+        columns += 1
+        t = s
+    return columns
+
+
+@kernel
+def keep_promising_cuts(
+    work: Workspace, rows: int, clumps: int, penalty: float, need: float
+) -> None:
+    """After a forward pass, keep the boundaries through which the value can exceed ``need``."""
+    compile_apart()
+    width = rows + 1
+    for boundary in range(clumps + 1):
+        for row in range(width):
+            mirrored = -work.counts[(clumps - boundary) * width + row]
+            work.spare_counts[boundary * width + row] = mirrored
+    pad_counts(work.spare_counts, rows, clumps)
+    penalised_pass(work, work.spare_counts, rows, clumps, penalty, work.backward)
+    for boundary in range(clumps + 1):
+        work.kept[boundary] = work.forward[boundary] + work.backward[clumps - boundary] > need

@@ -1,0 +1,39 @@
+"""Raw pointers for kernels.
+
+Unlike an array, a pointer fits one register, has no reference count for threads to fight
+over, and is indexed without a wrap-around test. Python owns the memory behind every one.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numpy.typing import NDArray
+
+from .jit import intrinsic
+
+# Kernels index pointers as they would flat arrays.
+Ints = NDArray[np.int32]
+Floats = NDArray[np.float64]
+
+
+@intrinsic
+def address(_: Any, array: Any) -> Any:
+    """Return a pointer to the first element of a C-contiguous array."""
+    if array.layout != "C":
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.make_array(array)(context, builder, arguments[0]).data
+
+    return types.CPointer(array.dtype)(array), generate
+
+
+@intrinsic
+def advance(_: Any, pointer: Any, count: Any) -> Any:
+    """Return the pointer ``count`` elements further on."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.gep(arguments[0], [arguments[1]])
+
+    return pointer(pointer, types.int64), generate

@@ -1,0 +1,35 @@
+"""The options and constants that kernels understand."""
+
+from typing import NamedTuple
+
+from numba.extending import register_jitable
+
+APPROX, EQUI, EXHAUSTIVE = range(3)
+MIC, TIC = range(2)
+
+# Kinds of variable. Rare CATEGORIES of a feature may be pooled; a target's CLASSES never are.
+ORDERED, CATEGORIES, CLASSES = range(3)
+MISSING = -1
+
+# Scores this close are one value, reached by different roundings.
+TOLERANCE = 1e-12
+
+
+class Settings(NamedTuple):
+    """What to compute for a pair."""
+
+    statistic: int
+    method: int
+    alpha: float
+    max_cells: float  # 0 leaves the budget to alpha
+    c: float
+
+
+def grid_budget(n: int, settings: Settings) -> int:
+    """Return the most cells that a grid on ``n`` points may have."""
+    if settings.max_cells > 0:
+        return max(int(min(settings.max_cells, float(n))), 4)
+    return max(int(float(n) ** settings.alpha), 4)
+
+
+register_jitable(grid_budget)

@@ -1,0 +1,81 @@
+"""The sweeps of a pair, numbered: each fixes one variable's rows and searches the other."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from .jit import compile_apart, inlined, kernel
+from .pair import Axis, Pair
+from .partition import count_cells, equipartition, label_rows, superclumps
+from .settings import EQUI, EXHAUSTIVE, Settings
+from .workspace import FINE_ROWS, Workspace
+
+# The inner edges that survive a merge of the fine rows into two rows (0: none) or three.
+_MERGES = np.array(list(combinations(range(FINE_ROWS), 2)))
+_TWO_ROW_MERGES = FINE_ROWS - 1
+_ALL_MERGES = len(_MERGES)
+
+
+class Sweep(NamedTuple):
+    """A sweep whose counts are in the workspace."""
+
+    rows_on_x: bool
+    bins: int  # The rows asked for
+    rows: int  # The rows obtained
+    clumps: int
+    levels: int  # The most columns to score; under 2 when there is nothing to search
+
+
+@inlined
+def count_sweeps(pair: Pair, settings: Settings) -> int:
+    """Return the number of sweeps, for a pair with at most one nominal variable."""
+    if pair.x.nominal or pair.y.nominal:
+        return 1
+    per_axis = pair.budget // 2 - 1
+    if settings.method == EXHAUSTIVE:
+        per_axis += _ALL_MERGES if pair.budget >= 6 else _TWO_ROW_MERGES
+    return 2 * per_axis
+
+
+@inlined
+def _merge_fine_rows(work: Workspace, axis: Axis, merge: int) -> tuple[int, int]:
+    """Set the row edges of one merge; return the rows asked for and obtained."""
+    fine_rows = equipartition(axis, FINE_ROWS, work.fine_edges)
+    first, second = _MERGES[merge, 0], _MERGES[merge, 1]
+    bins = 3 if first else 2
+    if second >= fine_rows:
+        return bins, 0
+    work.row_edges[0] = 0
+    work.row_edges[1] = work.fine_edges[first]
+    work.row_edges[bins - 1] = work.fine_edges[second]
+    work.row_edges[bins] = axis.groups
+    return bins, bins
+
+
+@kernel
+def load_sweep(work: Workspace, pair: Pair, settings: Settings, number: int) -> Sweep:
+    """Partition and count for one sweep. Few rows come first, as they tend to score best."""
+    compile_apart()
+    rows_on_x = pair.x.nominal or (number % 2 == 1 and not pair.y.nominal)
+    row_axis, column_axis = (pair.x, pair.y) if rows_on_x else (pair.y, pair.x)
+    bins = number // 2 + 2
+    if row_axis.nominal:
+        bins = rows = row_axis.groups
+        for row in range(rows + 1):
+            work.row_edges[row] = row
+    elif bins <= pair.budget // 2:
+        rows = equipartition(row_axis, bins, work.row_edges)
+    else:
+        bins, rows = _merge_fine_rows(work, row_axis, bins - pair.budget // 2 - 1)
+
+    levels = max(pair.budget // bins, 2)
+    most_clumps = max(int(min(settings.c * levels, float(pair.n))), 1)
+    if settings.method == EQUI and not row_axis.nominal:
+        levels = min(levels, bins if rows_on_x else bins - 1)
+    if rows < 2 or levels < 2:
+        return Sweep(rows_on_x, bins, rows, 0, 0)
+    label_rows(work.row_edges, rows, work.row_of_group)
+    clumps = superclumps(column_axis, work.row_of_group, most_clumps, work.cuts)
+    count_cells(work, row_axis, column_axis, rows, clumps)
+    return Sweep(rows_on_x, bins, rows, clumps, levels if clumps > 1 else 0)

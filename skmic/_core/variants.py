@@ -1,0 +1,46 @@
+"""Entry points for MIC without its maximisation or its normalisation."""
+
+from .batch import Batch, load_from_batch
+from .costs import column_cost
+from .dense import dense_search, normalise
+from .jit import entry_point
+from .partition import count_cells, equipartition, label_rows
+from .settings import Settings
+from .sweeps import count_sweeps, load_sweep
+from .workspace import Scratch, carve
+
+
+@entry_point
+def best_equipartition(scratch: Scratch, settings: Settings, batch: Batch) -> tuple[float, float]:
+    """Return the best score, and the most nats, of the grids that equipartition both axes."""
+    work = carve(scratch)
+    pair = load_from_batch(work, settings, batch, 0)
+    best_score = best_gain = 0.0
+    for y_bins in range(2, pair.budget // 2 + 1):
+        rows = equipartition(pair.y, y_bins, work.row_edges)
+        label_rows(work.row_edges, rows, work.row_of_group)
+        for x_bins in range(2, pair.budget // y_bins + 1):
+            columns = equipartition(pair.x, x_bins, work.cuts)
+            if min(rows, columns) < 2 or work.stop[0]:
+                continue
+            count_cells(work, pair.y, pair.x, rows, columns)
+            gain = -column_cost(work.entropy, work.counts, rows, 0, columns)
+            for column in range(columns):
+                gain += column_cost(work.entropy, work.counts, rows, column, column + 1)
+            best_gain = max(best_gain, gain)
+            best_score = max(best_score, normalise(work.logs, gain, pair.n, rows, columns))
+    return best_score, best_gain / pair.n
+
+
+@entry_point
+def most_information(scratch: Scratch, settings: Settings, batch: Batch) -> float:
+    """Return the most nats of any grid that the search for MIC visits."""
+    work = carve(scratch)
+    pair = load_from_batch(work, settings, batch, 0)
+    best_gain = 0.0
+    for number in range(count_sweeps(pair, settings)):
+        sweep = load_sweep(work, pair, settings, number)
+        if sweep.levels and not work.stop[0]:
+            dense_search(work, work.counts, sweep.rows, sweep.clumps, sweep.levels)
+            best_gain = max(best_gain, work.gains[sweep.levels])
+    return best_gain / pair.n

@@ -1,0 +1,145 @@
+"""Scratch memory: one allocation a batch, carved into named regions."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+from numpy.typing import NDArray
+
+from .jit import inlined, intrinsic
+from .lanes import LANES
+from .pointers import Floats, Ints, address
+from .settings import Settings, grid_budget
+
+BLOCK = 4  # Searches take this many boundaries at a time.
+FINE_ROWS = 20  # The exhaustive search merges an equipartition into this many rows.
+JOINT_CELLS_PER_POINT = 16
+AXIS_ARRAYS = 6
+_CACHE_LINE = 64
+
+
+class Workspace(NamedTuple):
+    """Pointers to the scratch regions."""
+
+    entropy: Floats  # k log k
+    axes: Ints  # The arrays of both axes of the loaded pair
+    joint: Ints  # Two-dimensional prefix counts, for pairs with many ties
+    shuffled: Ints  # Three columns: x, y and permuted y
+    fine_edges: Ints
+    row_edges: Ints
+    row_of_group: Ints
+    cuts: Ints  # Superclump boundaries, as groups of the column variable
+    steps: Ints
+    counts: Ints  # For each boundary, the points before it in each row, then in all rows
+    spare_counts: Ints
+    costs: Floats  # Of the columns from every boundary to a block of boundaries
+    table: Floats  # The dense search's best sums, by level and boundary
+    gains: Floats  # n times the mutual information, by number of columns
+    bounds: Floats  # Upper bounds on the gains
+    needs: Floats  # The sums of W that would beat the best score
+    finest: Floats  # The sum of W up to each boundary, with every clump a column
+    forward: Floats
+    backward: Floats
+    starts: Ints
+    kept: Ints
+    entries: Floats  # The characteristic matrix, line after line
+    line_starts: Ints
+    logs: Floats  # These last two are shared with other batches, not carved.
+    stop: Ints
+
+
+REGIONS = Workspace._fields[:-2]
+_FLOAT_REGIONS = {name for name, kind in Workspace.__annotations__.items() if kind == Floats}
+
+
+class Scratch(NamedTuple):
+    """What Python hands to an entry point."""
+
+    memory: NDArray[np.uint8]
+    offsets: NDArray[np.int64]
+    logs: Floats
+    stop: NDArray[np.int32]  # Another thread sets this flag to abandon the work.
+
+
+def most_entries(budget: int) -> int:
+    """Bound the number of grid sizes within a budget."""
+    return int(budget * np.log(budget))
+
+
+def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
+    """Size each region for any pair of up to ``n`` points and ``categories`` categories."""
+    budget = grid_budget(n, settings)
+    levels = budget // 2
+    rows = max(levels, categories, FINE_ROWS)
+    boundaries = int(min(settings.c * levels, n)) + BLOCK + 1
+    cells = int(min(settings.c * max(budget, 2 * categories), n * rows))
+    counts = cells + boundaries + (BLOCK + 1) * (rows + 1)
+    lengths = {
+        "entropy": n + 1,
+        "axes": 2 * AXIS_ARRAYS * (n + 1),
+        "joint": JOINT_CELLS_PER_POINT * n,
+        "shuffled": 3 * n,
+        "fine_edges": FINE_ROWS + 1,
+        "row_edges": rows + 1,
+        "row_of_group": n,
+        "cuts": n + 1,
+        "steps": n,
+        "counts": counts,
+        "spare_counts": counts,
+        "costs": BLOCK * boundaries,
+        "table": boundaries * (min(levels, boundaries) + 2 * LANES),
+        "gains": levels + 1,
+        "bounds": levels + 1,
+        "needs": LANES + 1,
+        "finest": boundaries,
+        "forward": boundaries,
+        "backward": boundaries,
+        "starts": boundaries,
+        "kept": boundaries,
+        "entries": most_entries(budget),
+        "line_starts": levels + 2,
+    }
+    return [lengths[name] * (8 if name in _FLOAT_REGIONS else 4) for name in REGIONS]
+
+
+@lru_cache(maxsize=8)
+def _plan(n: int, categories: int, settings: Settings) -> tuple[NDArray[np.int64], Floats]:
+    lines = [size // _CACHE_LINE + 1 for size in region_bytes(n, categories, settings)]
+    offsets = np.cumsum([0, *lines], dtype=np.int64) * _CACHE_LINE
+    return offsets, np.log(np.maximum(np.arange(n + 2), 1))
+
+
+def allocate(n: int, categories: int, settings: Settings, stop: NDArray[np.int32]) -> Scratch:
+    """Reserve scratch memory. Pages that no kernel touches cost nothing."""
+    offsets, logs = _plan(n, categories, settings)
+    return Scratch(np.empty(int(offsets[-1]) + _CACHE_LINE, np.uint8), offsets, logs, stop)
+
+
+@intrinsic
+def _carve(_: Any, memory: Any, offsets: Any, logs: Any, stop: Any) -> Any:
+    pointers = [
+        types.CPointer(types.float64 if name in _FLOAT_REGIONS else types.int32)
+        for name in Workspace._fields
+    ]
+    workspace = types.NamedTuple(pointers, Workspace)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word = context.get_value_type(types.int64)
+        gap = builder.and_(builder.neg(builder.ptrtoint(arguments[0], word)), word(_CACHE_LINE - 1))
+        regions = []
+        for index, pointer in enumerate(pointers[: len(REGIONS)]):
+            offset = builder.load(builder.gep(arguments[1], [word(index)]))
+            start = builder.gep(arguments[0], [builder.add(gap, offset)])
+            regions.append(builder.bitcast(start, context.get_value_type(pointer)))
+        return context.make_tuple(builder, workspace, [*regions, *arguments[2:]])
+
+    return workspace(memory, offsets, logs, stop), generate
+
+
+@inlined
+def carve(scratch: Scratch) -> Workspace:
+    """Lay the regions out from the first whole cache line of the scratch memory."""
+    memory, offsets, logs, stop = scratch
+    work: Workspace = _carve(address(memory), address(offsets), address(logs), address(stop))
+    return work

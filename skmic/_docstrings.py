@@ -1,0 +1,64 @@
+"""Describe each option once, for every public docstring that takes it."""
+
+import inspect
+from typing import TypeVar
+
+Documented = TypeVar("Documented")
+
+_MARKER = "{options}"
+_OPTIONS = {
+    "X": """X : array-like, sparse matrix or data frame of shape (n_samples, n_features)
+    The features. One-dimensional data is a single feature.""",
+    "x": """x : array-like of shape (n_samples,)
+    The first variable.""",
+    "y": """y : array-like of shape (n_samples,)
+    The target, matched to the rows by position.""",
+    "Y": """Y : array-like, sparse matrix or data frame, optional
+    A second table with the same rows. By default ``X`` is paired with itself.""",
+    "statistic": """statistic : {"mic", "tic"}, default="mic"
+    The largest or the mean entry of the characteristic matrix.""",
+    "method": """method : {"approx", "equi", "exhaustive"}, default="approx"
+    The published algorithm, the equicharacteristic matrix (MIC_e, TIC_e), or the closer
+    search of Reshef et al.""",
+    "alpha": """alpha : float in (0, 1], default=0.6
+    Grids have at most ``n_samples ** alpha`` cells.""",
+    "c": """c : float, default=15
+    The cuts for ``k`` columns are chosen among ``c * k`` candidates.""",
+    "max_cells": """max_cells : int, optional
+    The most cells in a grid, 4 or more. Overrides ``alpha``.""",
+    "target": """target : {"auto", "ordered", "nominal"}, default="auto"
+    How to read ``y``. With "auto", numbers, dates and ordered categoricals are ordered;
+    strings and unordered categoricals are nominal.""",
+    "categorical_features": """categorical_features : "auto", mask, indices or names, default="auto"
+    The nominal columns; "auto" goes by dtype. Text has no order and is always nominal.""",
+    "nan_policy": """nan_policy : {"raise", "omit"}, default="raise"
+    "omit" scores each pair on its complete rows, or as 0 if fewer than 10 are left.""",
+    "adjusted": """adjusted : bool, default=False
+    Use ``(score - null mean) / (1 - null mean)``, which averages 0 on noise of any type.""",
+    "level": """level : float in (0, 1), optional
+    The significance level, after ``correction``.""",
+    "correction": """correction : {"fdr_bh", "fdr_by", "holm", "bonferroni", None}, default="fdr_bh"
+    The correction for multiple testing.""",
+    "n_permutations": """n_permutations : int or "auto", default="auto"
+    The most permutations for one null. "auto" takes a shipped table where one applies; a
+    number always simulates.""",
+    "random_state": """random_state : int, RandomState, Generator or None, default=0
+    Seeds the random draws.""",
+    "n_jobs": """n_jobs : int, optional
+    Workers, as in joblib: threads, unless ``joblib.parallel_config`` says otherwise.""",
+    "progress": """progress : bool, default=False
+    Show a progress bar.""",
+}
+
+
+def with_options(documented: Documented) -> Documented:
+    """Replace ``{options}`` in the docstring by the entries of the shared parameters."""
+    if documented.__doc__ and callable(documented):
+        docstring = inspect.cleandoc(documented.__doc__)
+        entries = [
+            _OPTIONS[name]
+            for name in inspect.signature(documented).parameters
+            if name in _OPTIONS and f"\n{name} : " not in docstring
+        ]
+        documented.__doc__ = docstring.replace(_MARKER, "\n".join(entries))
+    return documented

@@ -1,0 +1,149 @@
+"""The grid that attains a pair's MIC, in the data's units."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._batches import Pairs, call_kernel, map_pairs
+from ._core.settings import MISSING, ORDERED, Settings
+from ._core.single import trace_best_grid
+from ._docstrings import with_options
+from ._input.tables import Table
+from ._options import (
+    Method,
+    NanPolicy,
+    Options,
+    Target,
+    check_options,
+)
+from ._problem import read_one_pair, score_pairs
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A grid on the complete rows of two variables.
+
+    Attributes
+    ----------
+    x_edges, y_edges : ndarray
+        The inner cut points, between data values. Where no number lies between two values,
+        the edge is the upper one, as ``numpy.digitize`` expects.
+    counts : ndarray of shape (len(x_edges) + 1, len(y_edges) + 1)
+        The points in each cell.
+    score : float
+        The MIC.
+    x_categories, y_categories : ndarray or None
+        For categories, their order along the axis. The edges then lie between the positions
+        0, 1, 2 and so on.
+    """
+
+    x_edges: NDArray[Any]
+    y_edges: NDArray[Any]
+    counts: NDArray[np.int64]
+    score: float
+    x_categories: NDArray[Any] | None = None
+    y_categories: NDArray[Any] | None = None
+
+
+class _CutAxis(NamedTuple):
+    bins: NDArray[np.int32]  # Of each point
+    places: NDArray[Any]  # Of each point, in the units of the edges
+    edges: NDArray[Any]
+    categories: NDArray[Any] | None
+
+
+def _between(low: NDArray[Any], high: NDArray[Any]) -> NDArray[Any]:
+    """Return points above ``low`` and at most ``high``, midway where the type allows."""
+    kind = low.dtype.kind
+    if kind in "Mm":
+        return np.asarray(high - (high - low) // 2)
+    if kind in "iu" and (np.abs(np.append(low, high).astype(float)) >= 2**52).any():
+        return np.asarray((low.astype(object) + high.astype(object) + 1) // 2, low.dtype)
+    if kind == "O":
+        middle = low + (high - low) / 2
+    else:
+        low, high = (ends.astype(np.promote_types(ends.dtype, float)) for ends in (low, high))
+        middle = low / 2 + high / 2
+    return np.where((middle > low) & (middle <= high), middle, high)
+
+
+def _cut_axis(
+    table: Table,
+    codes: NDArray[np.int32],
+    complete: NDArray[np.bool_],
+    bin_of_code: NDArray[np.int32],
+) -> _CutAxis:
+    values, codes = table.values_of(0)[complete], codes[complete]
+    present, example, index = np.unique(codes, return_index=True, return_inverse=True)
+    order = np.argsort(bin_of_code[present], kind="stable")
+    labels = values[example[order]]
+    last_of_bin = np.flatnonzero(np.diff(bin_of_code[present[order]]))
+    try:
+        # An ordered categorical may put its labels in any order, or have no arithmetic.
+        if table.kinds[0] == ORDERED and (labels[:-1] < labels[1:]).all():
+            edges = _between(labels[:-1], labels[1:])[last_of_bin]
+            return _CutAxis(bin_of_code[codes], values, edges, None)
+    except TypeError:
+        pass
+    return _CutAxis(bin_of_code[codes], np.argsort(order)[index], last_of_bin + 0.5, labels)
+
+
+def _trace(pair: Pairs, settings: Settings, score: float) -> NDArray[np.int32]:
+    bin_of_code = np.zeros((2, pair.x.n_rows), np.int32)
+    call_kernel(trace_best_grid, pair, settings, score, *bin_of_code)
+    return bin_of_code
+
+
+def grid_and_points(x: Any, y: Any, options: Options) -> tuple[Grid, NDArray[Any], NDArray[Any]]:
+    """Return the best grid, and the complete points in the units of its edges."""
+    features, target, pair = read_one_pair(x, y, options)
+    options = options.serial()
+    score = float(score_pairs(pair, options).scores[0])
+    trace = partial(_trace, settings=options.settings, score=score)
+    ((x_bins, y_bins),) = map_pairs(trace, pair, options.with_statistic("tic"), "")
+    x_codes, y_codes = pair.x.ranks().codes[0], pair.y.ranks().codes[0]
+    complete = (x_codes != MISSING) & (y_codes != MISSING)
+    across = _cut_axis(features.table, x_codes, complete, x_bins)
+    up = _cut_axis(target, y_codes, complete, y_bins)
+    counts = np.zeros((len(across.edges) + 1, len(up.edges) + 1), np.int64)
+    np.add.at(counts, (across.bins, up.bins), 1)
+    grid = Grid(across.edges, up.edges, counts, score, across.categories, up.categories)
+    return grid, across.places, up.places
+
+
+@with_options
+def best_grid(
+    x: Any,
+    y: Any,
+    *,
+    method: Method = "approx",
+    alpha: float = 0.6,
+    c: float = 15,
+    max_cells: float | None = None,
+    target: Target = "auto",
+    categorical_features: Any = "auto",
+    nan_policy: NanPolicy = "raise",
+) -> Grid:
+    """Find the grid that attains MIC; among equals, the one with the fewest cells.
+
+    A constant variable gives a single cell.
+
+    Parameters
+    ----------
+    {options}
+
+    Returns
+    -------
+    Grid
+
+    Examples
+    --------
+    >>> from skmic import best_grid
+    >>> grid = best_grid([1, 2, 3, 4], [10, 20, 30, 40])
+    >>> grid.x_edges, grid.y_edges, grid.score
+    (array([2.5]), array([25.]), 1.0)
+    """
+    return grid_and_points(x, y, check_options(locals()))[0]

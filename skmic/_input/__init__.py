@@ -1,0 +1,1 @@
+"""Turn any table or target into ranks, and say what is wrong with bad data."""

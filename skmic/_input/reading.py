@@ -1,0 +1,225 @@
+"""Read the user's features and target into checked tables, modifying neither."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from .._core.settings import CATEGORIES, CLASSES, MISSING, ORDERED
+from .._options import Options
+from .._warnings import warn
+from . import frames
+from .columns import Column, encode_array
+from .declared import nominal_mask
+from .errors import complex_error, infinity_error, missing_error
+from .tables import Dense, Indices, Ranks, Sparse, Table
+from .text import check_text
+
+_EXACT_FLOAT_INTEGERS = 2.0**53
+
+
+class Features(NamedTuple):
+    """A table with what is needed to report on it."""
+
+    table: Table
+    names: list[Any] | None
+    one_dimensional: bool
+
+    def identify(self, columns: Indices) -> NDArray[Any]:
+        """Return the columns' names if they have any, else their indices."""
+        if self.names is None:
+            return columns
+        return np.fromiter(self.names, object, len(self.names))[columns]
+
+
+class _Source(NamedTuple):
+    """Data in one of three forms: a 2-D array, a CSC matrix, or a list of series."""
+
+    content: Any
+    shape: tuple[int, int]
+    names: list[Any] | None
+    one_dimensional: bool
+    argument: str
+
+    def where(self, column: int) -> str:
+        if self.names is not None and self.argument != "y":
+            return f"Column {self.names[column]!r} of {self.argument}"
+        if self.one_dimensional or self.argument == "y":
+            return self.argument
+        return f"Column {column} of {self.argument}"
+
+
+def as_array(data: Any, argument: str) -> NDArray[Any]:
+    """Convert to an array, keeping masks, and each value of a mixed list as it is."""
+    if isinstance(data, np.ndarray):
+        return data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
+    try:
+        array = np.asarray(data)
+    except ValueError as error:
+        raise ValueError(f"{argument} is not a table with rows of equal length: {error}") from None
+    if isinstance(data, (list, tuple)) and (
+        array.dtype.kind in "US"
+        or (array.dtype.kind == "f" and (np.abs(array) >= _EXACT_FLOAT_INTEGERS).any())
+    ):
+        return np.array(data, object)
+    return array
+
+
+def _open(data: Any, argument: str) -> _Source:
+    names = None
+    if not isinstance(data, (np.ndarray, list, tuple)):
+        if sparse.issparse(data):
+            if data.ndim == 2:
+                return _Source(data.tocsc(), data.shape, None, False, argument)
+            data = data.toarray()
+        elif frames.is_frame_or_series(data):
+            names = frames.column_names(data)
+            plain = frames.as_plain_array(data)
+            if plain is None:
+                series = frames.split_columns(data)
+                return _Source(series, (len(data), len(series)), names, names is None, argument)
+            data = plain
+    array = as_array(data, argument)
+    if array.ndim == 0:
+        raise TypeError(
+            f"{argument} must be an array, a list or a frame; got {type(data).__name__}."
+        )
+    if array.dtype.names:
+        raise TypeError(f"{argument} is a structured array; pass it as a data frame instead.")
+    if array.ndim > 2:
+        raise ValueError(f"{argument} must have one or two dimensions; got shape {array.shape}.")
+    content = array[:, None] if array.ndim == 1 else array
+    return _Source(content, (len(content), content.shape[1]), names, array.ndim == 1, argument)
+
+
+def _check_shape(source: _Source) -> None:
+    rows, columns = source.shape
+    if rows < 2:
+        raise ValueError(f"{source.argument} has {rows} sample(s); at least 2 are needed.")
+    if columns < 1:
+        raise ValueError(
+            f"{source.argument} has 0 feature(s) (shape={source.shape}) while a minimum of 1 is "
+            "required."
+        )
+
+
+def _first_column(flags: NDArray[np.bool_]) -> int:
+    return int(flags.any(axis=0).argmax())
+
+
+def _read_dense(source: _Source, kinds: Indices, omit_missing: bool) -> Dense:
+    values, missing = source.content, None
+    if isinstance(values, np.ma.MaskedArray):
+        values, missing = np.asarray(values.data), np.ma.getmaskarray(values)
+    if values.dtype.kind == "f" and np.count_nonzero(np.isfinite(values)) < values.size:
+        infinite = np.isinf(values) if missing is None else np.isinf(values) & ~missing
+        if infinite.any():
+            raise infinity_error(source.where(_first_column(infinite)))
+        missing = np.isnan(values) if missing is None else np.isnan(values) | missing
+    if missing is not None and not omit_missing and missing.any():
+        raise missing_error(source.where(_first_column(missing)))
+    return Dense(values, kinds, missing)
+
+
+def _read_sparse(source: _Source, kinds: Indices, omit_missing: bool) -> Sparse:
+    matrix = source.content
+
+    def refuse(flags: NDArray[np.bool_], error: Callable[[str], ValueError]) -> None:
+        if flags.any():
+            column = np.searchsorted(matrix.indptr, flags.argmax(), side="right") - 1
+            raise error(source.where(int(column)))
+
+    if matrix.dtype.kind == "c":
+        raise complex_error(source.argument)
+    refuse(np.isinf(matrix.data), infinity_error)
+    if not omit_missing:
+        refuse(np.isnan(matrix.data), missing_error)
+    return Sparse(matrix, kinds)
+
+
+def _is_nominal(column: Column, declared: bool | None, where: str, is_target: bool) -> bool:
+    """Decide a column's kind; ``declared`` is None where the dtype is to decide."""
+    if declared:
+        return True
+    if column.has_order:
+        return column.categorical and declared is None
+    if is_target and declared is False and len(column.labels) > 2:
+        raise ValueError(
+            f"{where} holds text or categories, such as {column.labels[0]!r}, which have no order. "
+            "Convert it to numbers or an ordered categorical, or use mic_classif."
+        )
+    if not column.categorical:
+        check_text(column, where, is_target)
+    return True
+
+
+def _read(source: _Source, declared: Any, nominal_kind: int, omit_missing: bool) -> Table:
+    _check_shape(source)
+    content, (rows, count) = source.content, source.shape
+    kinds = np.zeros(count, np.int64)
+    if declared is not None:
+        kinds[declared] = nominal_kind
+    if isinstance(content, np.ndarray):
+        if content.dtype.kind in "fiub" and content.itemsize <= 8:
+            return _read_dense(source, kinds, omit_missing)
+    elif not isinstance(content, list):
+        return _read_sparse(source, kinds, omit_missing)
+
+    codes, labels = np.empty((count, rows), np.int32), []
+    for index in range(count):
+        where = source.where(index)
+        if isinstance(content, list):
+            column = frames.encode_series(content[index], where)
+        else:
+            column = encode_array(content[:, index], where)
+        if not omit_missing and (column.codes == MISSING).any():
+            raise missing_error(where)
+        choice = None if declared is None else bool(declared[index])
+        nominal = _is_nominal(column, choice, where, nominal_kind == CLASSES)
+        codes[index], kinds[index] = column.codes, nominal_kind if nominal else ORDERED
+        labels.append(column.labels)
+    return Ranks(codes, kinds, labels)
+
+
+def read_features(data: Any, options: Options, argument: str = "X") -> Features:
+    """Read a table of features, or a single feature."""
+    source = _open(data, argument)
+    declared = nominal_mask(options.categorical_features, source.shape[1], source.names)
+    table = _read(source, declared, CATEGORIES, options.omit_missing)
+    return Features(table, source.names, source.one_dimensional)
+
+
+def check_same_length(first: int, second: int, second_argument: str) -> None:
+    """Refuse tables with different numbers of rows."""
+    if first != second:
+        raise ValueError(
+            f"X and {second_argument} have unequal lengths: {first} and {second} samples. "
+            "Samples are rows, matched by position."
+        )
+
+
+def read_target(data: Any, rows: int, options: Options) -> Table:
+    """Read a target of ``rows`` samples."""
+    if data is None:
+        raise ValueError("MIC requires y to be passed, but the target y is None.")
+    source = _open(data, "y")
+    if source.shape[1] != 1:
+        raise ValueError(
+            f"y must be one column, but has several columns or none: shape {source.shape}. "
+            "To score against several targets, use pairwise_mic(X, Y)."
+        )
+    check_same_length(rows, source.shape[0], "y")
+    declared = None if options.target == "auto" else np.array([options.target == "nominal"])
+    table = _read(source, declared, CLASSES, options.omit_missing)
+    if table.kinds[0] == CLASSES:
+        codes = table.ranks().codes
+        present = codes[codes != MISSING]
+        classes = np.count_nonzero(np.bincount(present))
+        if classes > max(len(present) * 2 / 3, 5):
+            warn(
+                f"y is taken as class labels, but {classes} of its {len(present)} values are "
+                "distinct. For a numeric target, use mic_regression or target='ordered'."
+            )
+    return table

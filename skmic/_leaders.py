@@ -1,0 +1,99 @@
+"""Keep the best pairs, or the significant ones, as tiles come in."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._batches import Pairs
+from ._core.pointers import Floats
+from ._input.tables import Indices
+from ._memory import check_fits_in_memory
+from ._null.corrections import correct, warn_if_out_of_reach
+from ._null.nulls import adjust
+from ._null.pvalues import compute_pvalues
+from ._options import Options
+from ._problem import Scored, score_pairs
+from ._tiles import AllPairs, TileWork, map_tiles
+
+Found = dict[str, NDArray[Any]]
+
+_FLOOR_MARGIN = 1e-9
+
+
+def _gather(parts: list[Found]) -> Found:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _best_first(found: Found, most: int | None) -> Found:
+    order = np.lexsort((found["j"], found["i"], -found["mic"]))[:most]
+    return {name: values[order] for name, values in found.items()}
+
+
+def _nothing() -> Found:
+    return {"i": np.empty(0, np.int64), "j": np.empty(0, np.int64), "mic": np.empty(0)}
+
+
+def _above_floor(
+    pairs: Pairs, floor: float, options: Options
+) -> tuple[Scored, tuple[Indices, Floats]]:
+    # Starting each search at the floor spares most of it, but says nothing of adjusted scores.
+    start = 0.0 if options.adjusted else max(floor, 0.0)
+    scored = score_pairs(pairs, options, start)
+    scores = adjust(pairs, scored, options)
+    chosen = np.flatnonzero(scores > floor)
+    if start > 0 and len(chosen):
+        # The floor depends on timing and might move a last bit, so score the few again.
+        return scored, (chosen, score_pairs(pairs.select(chosen), options).scores)
+    return scored, (chosen, scores[chosen])
+
+
+def best_pairs(everything: AllPairs, most: int | None, options: Options) -> Found:
+    """Return the ``most`` best pairs, holding at most twice as many and a tile."""
+    if most is None or most > everything.count():
+        most = everything.count()
+    check_fits_in_memory((most, 3))
+    parts, held, floor = [_nothing()], 0, -np.inf
+
+    def work_from_latest_floor() -> TileWork[tuple[Indices, Floats]]:
+        return partial(_above_floor, floor=floor, options=options.serial())
+
+    for tile, (chosen, scores) in map_tiles(work_from_latest_floor, everything, options):
+        i, j = tile.pairs(chosen)
+        parts.append({"i": i, "j": j, "mic": scores})
+        held += len(scores)
+        if held >= 2 * most:
+            parts, held = [_best_first(_gather(parts), most)], most
+            floor = parts[0]["mic"].min(initial=1.0) - _FLOOR_MARGIN
+    return _best_first(_gather(parts), most)
+
+
+def _candidates(
+    pairs: Pairs, highest_pvalue: float, options: Options
+) -> tuple[Scored, tuple[Indices, Floats, Floats, float]]:
+    scored = score_pairs(pairs, options)
+    pvalues, smallest = compute_pvalues(pairs, scored, options)
+    chosen = np.flatnonzero(pvalues <= highest_pvalue)
+    scores = adjust(pairs.select(chosen), scored.select(chosen), options)
+    return scored, (chosen, scores, pvalues[chosen], float(smallest.min()))
+
+
+def significant_pairs(
+    everything: AllPairs, most: int | None, level: float, options: Options
+) -> Found:
+    """Return the ``most`` best significant pairs, holding only those that could be."""
+    tests = everything.count()
+    highest = level / max(tests, 1) if options.correction == "bonferroni" else level
+    work = partial(_candidates, highest_pvalue=highest, options=options.serial())
+    parts, least = [_nothing() | {"pvalue": np.empty(0)}], 1.0
+    for tile, (chosen, scores, pvalues, smallest) in map_tiles(lambda: work, everything, options):
+        i, j = tile.pairs(chosen)
+        parts.append({"i": i, "j": j, "mic": scores, "pvalue": pvalues})
+        least = min(least, smallest)
+    found = _gather(parts)
+    found["corrected_pvalue"] = correct(found["pvalue"], options.correction, tests)
+    significant = found["corrected_pvalue"] <= level
+    if tests and not significant.any():
+        warn_if_out_of_reach(least, tests, level, options.correction)
+    return _best_first({name: values[significant] for name, values in found.items()}, most)

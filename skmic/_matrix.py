@@ -1,0 +1,147 @@
+"""The characteristic matrix of one pair, and its statistics."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import logsumexp
+
+from ._batches import Pairs, call_kernel, map_pairs
+from ._core.pointers import Floats
+from ._core.settings import Settings, grid_budget
+from ._core.single import matrix_entries
+from ._core.workspace import most_entries
+from ._docstrings import with_options
+from ._options import (
+    Method,
+    NanPolicy,
+    Options,
+    Target,
+    check_number,
+    check_options,
+)
+from ._problem import read_one_pair
+
+_MCN_SLACK = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class CharacteristicMatrix:
+    """The best normalised mutual information for each size of grid.
+
+    Attributes
+    ----------
+    values : ndarray
+        ``values[i, j]`` has ``i + 2`` bins on x and ``j + 2`` bins on y, and is NaN outside
+        the budget. A nominal variable has only as many bins as it has categories.
+    """
+
+    values: Floats
+
+    def _entries(self) -> tuple[Floats, NDArray[np.int64]]:
+        """Return the entries within the budget, and the cells of each."""
+        i, j = np.nonzero(~np.isnan(self.values))
+        return self.values[i, j], (i + 2) * (j + 2)
+
+    @property
+    def mic(self) -> float:
+        """The maximal information coefficient: the largest entry."""
+        return float(np.nanmax(self.values))
+
+    @property
+    def tic(self) -> float:
+        """The total information coefficient: the mean entry."""
+        return float(np.nanmean(self.values))
+
+    @property
+    def mas(self) -> float:
+        """The maximum asymmetry score, a measure of non-monotonicity."""
+        side = min(self.values.shape)
+        square = self.values[:side, :side]
+        return float(np.fmax.reduce(np.abs(square - square.T), axis=None))
+
+    @property
+    def mev(self) -> float:
+        """The maximum edge value: the largest entry with two bins on either axis."""
+        return float(np.fmax.reduce(np.append(self.values[0], self.values[:, 0])))
+
+    def mcn(self, eps: float = 0) -> float:
+        """Return the minimum cell number: log2 of the fewest cells that score (1 - eps) MIC."""
+        if not 0 <= check_number("eps", eps) <= 1:
+            raise ValueError(f"eps must lie in [0, 1]; got {eps!r}.")
+        entries, cells = self._entries()
+        return float(np.log2(cells[entries + _MCN_SLACK >= (1 - eps) * self.mic].min()))
+
+    def gmic(self, p: float = -1) -> float:
+        """Return the generalised MIC: the power mean of the best score within each grid's cells."""
+        p = p if p in (-np.inf, np.inf) else check_number("p", p)
+        entries, cells = self._entries()
+        best = np.zeros(cells.max() + 1)
+        np.maximum.at(best, cells, entries)
+        within = np.maximum.accumulate(best)[cells]
+        if np.isinf(p):
+            return float(within.max() if p > 0 else within.min())
+        with np.errstate(divide="ignore"):
+            logs = np.log(within)
+            mean = logs.mean() if p == 0 else (logsumexp(p * logs) - np.log(len(logs))) / p
+        return float(np.exp(mean))
+
+
+def _compute_values(pair: Pairs, settings: Settings) -> Floats:
+    entries = np.empty(most_entries(grid_budget(pair.x.n_rows, settings)))
+    size, budget, x_categories, y_categories = call_kernel(matrix_entries, pair, settings, entries)
+    if x_categories or y_categories:
+        line = np.arange(size)
+        i = np.full(size, x_categories - 2) if x_categories else line
+        j = np.full(size, y_categories - 2) if y_categories else line
+    else:
+        bins = np.arange(2, budget // 2 + 1)
+        i, j = np.nonzero(bins <= budget // bins[:, None])
+    values = np.full((i.max() + 1, j.max() + 1), np.nan)
+    values[i, j] = entries[:size]
+    return values
+
+
+def matrix_of(pair: Pairs, options: Options) -> CharacteristicMatrix:
+    """Compute the matrix of a checked pair."""
+    options = options.serial().with_statistic("tic")
+    (values,) = map_pairs(partial(_compute_values, settings=options.settings), pair, options, "")
+    return CharacteristicMatrix(values)
+
+
+@with_options
+def characteristic_matrix(
+    x: Any,
+    y: Any,
+    *,
+    method: Method = "approx",
+    alpha: float = 0.6,
+    c: float = 15,
+    max_cells: float | None = None,
+    target: Target = "auto",
+    categorical_features: Any = "auto",
+    nan_policy: NanPolicy = "raise",
+) -> CharacteristicMatrix:
+    """Compute the characteristic matrix of two variables.
+
+    Parameters
+    ----------
+    {options}
+
+    Returns
+    -------
+    CharacteristicMatrix
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skmic import characteristic_matrix
+    >>> x = np.linspace(-1, 1.01, 100)
+    >>> matrix = characteristic_matrix(x, x**2)
+    >>> matrix.mic, round(2 ** matrix.mcn())
+    (1.0, 6)
+    """
+    options = check_options(locals())
+    return matrix_of(read_one_pair(x, y, options).pairs, options)

@@ -1,0 +1,109 @@
+"""Find the null that fits each pair: a shipped table, a cached simulation or a new one."""
+
+from collections.abc import Iterator
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._batches import Pairs, map_pairs
+from .._core.batch import COMPLETE_ROWS, NOMINAL, PATTERN, X_GROUPS, Y_GROUPS
+from .._core.pointers import Floats
+from .._input.tables import Indices
+from .._options import Options
+from .._problem import Scored
+from .distribution import NullDistribution
+from .permutation import simulate, simulate_each
+from .summary import summarise
+from .tables import FIRST_N, LAST_N, has_table, table_null
+from .tail import FEWEST_PERMUTATIONS
+
+
+def permutation_limit(n: int, options: Options) -> int:
+    """Return the most permutations for one null; "auto" takes fewer where each costs more."""
+    return options.n_permutations or min(max(2_000_000 // n, FEWEST_PERMUTATIONS), 10_000)
+
+
+def without_ties(scored: Scored, groups: int) -> NDArray[np.bool_]:
+    """Tell, for X_GROUPS or Y_GROUPS, where that variable has no ties in the complete rows."""
+    untied: NDArray[np.bool_] = scored.facts[:, groups] == scored.facts[:, COMPLETE_ROWS]
+    return untied
+
+
+def fits_table(scored: Scored, options: Options) -> NDArray[np.bool_]:
+    """Tell which pairs a shipped table covers."""
+    n = scored.facts[:, COMPLETE_ROWS]
+    covered = (n >= FIRST_N) & (n <= LAST_N) & (scored.facts[:, NOMINAL] == 0) & has_table(options)
+    return np.asarray(covered & without_ties(scored, X_GROUPS) & without_ties(scored, Y_GROUPS))
+
+
+def _group(keys: Indices, members: Indices) -> list[Indices]:
+    """Split ``members`` by their keys."""
+    ordered = members[np.argsort(keys[members], kind="stable")]
+    return np.split(ordered, np.flatnonzero(np.diff(keys[ordered])) + 1) if len(members) else []
+
+
+def tabled_nulls(
+    scored: Scored, chosen: NDArray[np.bool_], options: Options
+) -> Iterator[tuple[Indices, NullDistribution]]:
+    """Yield groups of the chosen pairs, which must fit a table, each with its null."""
+    n = scored.facts[:, COMPLETE_ROWS]
+    for members in _group(n, np.flatnonzero(chosen)):
+        yield members, table_null(int(n[members[0]]), options.settings)
+
+
+@lru_cache(maxsize=256)
+def cache_slot(*key: Any) -> list[NullDistribution]:
+    """Return a list that holds the null for ``key`` once it is known.
+
+    Handing out slots lets all the misses of a call be simulated in one parallel run.
+    """
+    return []
+
+
+def simulated_nulls(
+    pairs: Pairs, scored: Scored, chosen: NDArray[np.bool_], options: Options
+) -> Iterator[tuple[Indices, NullDistribution]]:
+    """Yield the chosen pairs by tie pattern, each group with its fully simulated null."""
+    count = permutation_limit(pairs.x.n_rows, options)
+    patterns = scored.facts[:, PATTERN]
+    missed = []
+    for members in _group(patterns, np.flatnonzero(chosen)):
+        slot = cache_slot(int(patterns[members[0]]), options.settings, count, options.seed)
+        if slot:
+            yield members, slot[0]
+        else:
+            missed.append((members, slot))
+    if not missed:
+        return
+    examples = np.array([members[0] for members, _ in missed])
+    samples = simulate_each(pairs.select(examples), count, options)
+    for (members, slot), scores in zip(missed, samples, strict=True):
+        null = summarise(scores, pairs.take(members[:1]), options.settings)
+        slot[:] = [null]
+        yield members, null
+
+
+def _mean_of_permutations(pairs: Pairs, count: int, options: Options) -> Floats:
+    scores = simulate(pairs, settings=options.settings, seed=options.seed, first=0, count=count)
+    return np.asarray(scores.mean(axis=1))
+
+
+def adjust(pairs: Pairs, scored: Scored, options: Options) -> Floats:
+    """Return the scores, adjusted for chance if the options ask for that."""
+    if not options.adjusted:
+        return scored.scores
+    means = np.zeros(len(scored.scores))
+    tabled = fits_table(scored, options)
+    for members, null in tabled_nulls(scored, tabled, options):
+        means[members] = null.mean
+    rest = np.flatnonzero(scored.can_vary & ~tabled)
+    if len(rest):
+        # The null narrows as n grows, so this many give the mean to about 0.002 at any n.
+        count = options.n_permutations or min(max(40_000 // pairs.x.n_rows, 50), 2_000)
+        _, first, group = np.unique(scored.facts[rest, PATTERN], True, True)
+        run = partial(_mean_of_permutations, count=count, options=options.serial())
+        parts = map_pairs(run, pairs.select(rest[first]), options, "Null means", repeats=count)
+        means[rest] = np.concatenate(list(parts))[group]
+    return np.divide(scored.scores - means, 1 - means, out=np.zeros_like(means), where=means < 1)

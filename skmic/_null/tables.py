@@ -1,0 +1,75 @@
+"""The shipped null tables: MIC without ties, at two settings."""
+
+import json
+import math
+from functools import cache, lru_cache
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from .._core.settings import APPROX, MIC, Settings
+from .._options import Options
+from .distribution import NullDistribution
+from .summary import describe
+from .tail import Tail
+
+TABLE_VERSION = 1
+FIRST_N, LAST_EXACT_N, LAST_N = 10, 150, 10_000
+TABLE_SETTINGS = (Settings(MIC, APPROX, 0.6, 0.0, 15.0), Settings(MIC, APPROX, 0.55, 0.0, 5.0))
+
+
+def table_name(settings: Settings) -> str:
+    """Return the name of a setting's file."""
+    return f"mic-alpha{settings.alpha:g}-c{settings.c:g}.npz"
+
+
+def has_table(options: Options) -> bool:
+    """Tell whether these options take a table for untied data of FIRST_N to LAST_N rows."""
+    return options.n_permutations is None and options.settings in TABLE_SETTINGS
+
+
+@cache
+def load_table(settings: Settings) -> dict[str, Any]:
+    """Read a shipped table."""
+    path = resources.files(__package__) / "data" / table_name(settings)
+    with path.open("rb") as file, np.load(file) as archive:
+        table = dict(archive)
+    table["header"] = json.loads(str(table["header"]))
+    if table["header"]["version"] != TABLE_VERSION:
+        raise RuntimeError(f"{path} belongs to another version of skmic; reinstall the package.")
+    return table
+
+
+def null_from_table(table: dict[str, Any], n: int, settings: Settings) -> NullDistribution:
+    """Look small n up; model larger n as a smooth shape with a simulated mean and spread."""
+    if n <= LAST_EXACT_N:
+        row = n - FIRST_N
+        steps = slice(*table["offsets"][row : row + 2])
+        trials, mean = int(table["trials"][row]), float(table["means"][row])
+        knots = table["knots"][steps].astype(np.float64)
+        survival = np.append(1.0, (table["hits_above"][steps] + 1.0) / (trials + 1))
+        tail = Tail(*map(float, table["tails"][row]))
+    else:
+        # Both ends of every step of the grid budget are nodes, so no line crosses a step.
+        mean, spread, weight = (
+            float(np.interp(n, table["nodes"], table[name]))
+            for name in ("node_gains", "node_spreads", "node_shape_weights")
+        )
+        mean, spread = mean / n, spread / n
+        shape = table["shapes"][0] + weight * table["shapes"][1]
+        knots = mean + spread * np.maximum.accumulate(shape)
+        survival = np.append(1.0, table["shape_survival"])
+        trials = int(table["node_trials"].sum())
+        scale = spread * float(table["shape_tail_scale"])
+        tail = Tail(float(knots[-1]), float(survival[-1]), scale)
+    least_pvalue = math.exp(-math.lgamma(n + 1))
+    return NullDistribution(
+        *describe(settings, n), trials, mean, knots, survival, tail, least_pvalue, 1.0
+    )
+
+
+@lru_cache(maxsize=256)
+def table_null(n: int, settings: Settings) -> NullDistribution:
+    """Return the shipped null for ``n`` untied rows."""
+    return null_from_table(load_table(settings), n, settings)

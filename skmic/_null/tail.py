@@ -1,0 +1,48 @@
+"""An exponential tail, for scores beyond those simulated."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.pointers import Floats
+from .._core.settings import TOLERANCE
+
+FEWEST_PERMUTATIONS = 1_000
+_ANCHOR_HITS = 30
+
+
+class Tail(NamedTuple):
+    """Above ``start``, the p-value is ``probability * exp(-(score - start) / scale)``."""
+
+    start: float
+    probability: float
+    scale: float
+
+
+NO_TAIL = Tail(0.0, 1.0, math.inf)
+
+
+def least_scale(n: int) -> float:
+    """Return the scale of a single two-row grid, whose tail falls as exp(-n * information).
+
+    A maximum over many grids falls no faster, whatever a lumpy sample suggests.
+    """
+    return 1 / (n * math.log(2))
+
+
+def fit_tail(ascending: Floats, n: int, is_maximum: bool) -> Tail:
+    """Fit sorted permuted scores, widening the scale so as to err towards large p-values."""
+    count = len(ascending)
+    if count < FEWEST_PERMUTATIONS:
+        return NO_TAIL
+    fitted = min(max(count // 40, 50), 1_000)
+    threshold = ascending[-fitted - 1]
+    excesses = ascending[ascending > threshold + TOLERANCE] - threshold
+    scale = float(excesses.mean()) if len(excesses) else 0.0
+    if is_maximum or len(np.unique(excesses)) < fitted // 2:
+        scale = max(scale, least_scale(n))
+    start = float(ascending[-_ANCHOR_HITS])
+    hits = count - int(np.searchsorted(ascending, start - TOLERANCE))
+    # Two standard errors of the scale, and a margin for tails that flatten further out.
+    return Tail(start, (hits + 1) / (count + 1), scale * (1.15 + 2 / math.sqrt(fitted)))

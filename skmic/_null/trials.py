@@ -1,0 +1,58 @@
+"""The simulations behind the shipped tables: seeded, and resumed from a work folder."""
+
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from .._batches import pair_seconds
+from .._core.pointers import Floats
+from .._core.settings import Settings, grid_budget
+from .._options import Options
+from .._parallel import Task, run_tasks
+from .atomic import save_arrays
+from .permutation import simulate, untied_pair
+from .tables import FIRST_N, LAST_EXACT_N, LAST_N
+
+SMOOTH_FROM_N = 2_000
+
+
+def planned_trials(settings: Settings, effort: float = 1.0) -> dict[int, int]:
+    """Return the trials for each n: all small n, then both ends of each step of the budget."""
+    trials = {n: 2_000_000 if n <= 64 else 200_000 for n in range(FIRST_N, LAST_EXACT_N + 1)}
+    for _, step in groupby(range(LAST_EXACT_N + 1, LAST_N + 1), lambda n: grid_budget(n, settings)):
+        sizes = list(step)
+        for n in (sizes[0], sizes[-1]):
+            trials[n] = (8_000_000 if n < SMOOTH_FROM_N else 4_000_000) // n
+    return {n: max(int(count * effort), 2) for n, count in trials.items()}
+
+
+def _simulate_to_file(path: Path, n: int, count: int, options: Options) -> None:
+    scores = simulate(
+        untied_pair(n), settings=options.settings, seed=options.seed, first=0, count=count
+    )
+    save_arrays(path, {"scores": np.sort(scores[0])})
+
+
+def run_trials(trials: dict[int, int], folder: Path, options: Options) -> dict[int, Floats]:
+    """Return the sorted scores for each n, simulating those that ``folder`` does not hold yet."""
+    settings = options.settings
+    name = f"alpha{settings.alpha:g}-c{settings.c:g}-seed{options.seed}"
+    paths = {n: folder / f"{name}-n{n}-trials{count}.npz" for n, count in trials.items()}
+    folder.mkdir(parents=True, exist_ok=True)
+    tasks = [
+        Task(
+            partial(_simulate_to_file, paths[n], n, count, options),
+            1,
+            count * pair_seconds(n, settings),
+        )
+        for n, count in trials.items()
+        if not paths[n].exists()
+    ]
+    list(run_tasks(tasks, len(tasks), name, options))
+    scores = {}
+    for n, path in paths.items():
+        with np.load(path) as archive:
+            scores[n] = archive["scores"]
+    return scores

@@ -1,0 +1,153 @@
+"""Check the public options once, into one frozen object."""
+
+import math
+from collections.abc import Mapping
+from numbers import Integral, Real
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from sklearn.utils import check_random_state
+
+from ._core.settings import Settings
+
+Statistic = Literal["mic", "tic"]
+Method = Literal["approx", "equi", "exhaustive"]
+Target = Literal["auto", "ordered", "nominal"]
+NanPolicy = Literal["raise", "omit"]
+Correction = Literal["fdr_bh", "fdr_by", "holm", "bonferroni"] | None
+Permutations = int | Literal["auto"]
+RandomState = int | np.random.RandomState | np.random.Generator | None
+
+# In the order of the core's constants.
+STATISTICS = ("mic", "tic")
+METHODS = ("approx", "equi", "exhaustive")
+
+_LARGEST_SEED = 2**63 - 1
+
+
+class Options(NamedTuple):
+    """Checked options. ``categorical_features`` is checked against the table it refers to."""
+
+    settings: Settings
+    target: str
+    categorical_features: Any
+    omit_missing: bool
+    adjusted: bool
+    level: float | None
+    correction: str | None
+    n_permutations: int | None  # None for "auto"
+    seed: int
+    n_jobs: int | None
+    progress: bool
+
+    def serial(self) -> "Options":
+        """Return the options for work inside a task."""
+        return self._replace(n_jobs=1, progress=False)
+
+    def with_statistic(self, statistic: Statistic) -> "Options":
+        """Return the same options for another statistic."""
+        return self._replace(settings=self.settings._replace(statistic=STATISTICS.index(statistic)))
+
+
+def check_choice(name: str, value: Any, choices: tuple[str | None, ...]) -> Any:
+    """Return ``value`` if it is one of ``choices``."""
+    if not ((value is None or isinstance(value, str)) and value in choices):
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
+    return value
+
+
+def check_number(name: str, value: Any) -> float:
+    """Return ``value`` as a finite float."""
+    if isinstance(value, bool) or not isinstance(value, (float, int, Real)):
+        raise TypeError(f"{name} must be a number; got {value!r}.")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite; got {value!r}.")
+    return float(value)
+
+
+def _is_integer(value: Any) -> bool:
+    return isinstance(value, (int, Integral)) and not isinstance(value, bool)
+
+
+def check_count(name: str, value: Any, least: int, word: str | None = None) -> int | None:
+    """Return an integer of at least ``least``, or None for the alternative ``word``."""
+    if isinstance(value, str) and value == word:
+        return None
+    if _is_integer(value) and value >= least:
+        return int(value)
+    error = ValueError if _is_integer(value) or isinstance(value, str) else TypeError
+    alternative = f" or {word!r}" if word else ""
+    raise error(f"{name} must be an integer of at least {least}{alternative}; got {value!r}.")
+
+
+def check_level(level: Any) -> float:
+    """Return a significance level."""
+    checked = check_number("level", level)
+    if not 0 < checked < 1:
+        raise ValueError(f"level must lie between 0 and 1, such as 0.05; got {level!r}.")
+    return checked
+
+
+def _check_flag(name: str, value: Any) -> bool:
+    if not isinstance(value, (bool, np.bool_)):
+        raise TypeError(f"{name} must be True or False; got {value!r}.")
+    return bool(value)
+
+
+def _check_settings(given: Mapping[str, Any]) -> Settings:
+    alpha = check_number("alpha", given.get("alpha", 0.6))
+    if not 0 < alpha <= 1:
+        raise ValueError(
+            f"alpha must lie in (0, 1]; got {alpha:g}. "
+            "To give the grid budget as a number of cells, use max_cells."
+        )
+    c = check_number("c", given.get("c", 15))
+    if c <= 0:
+        raise ValueError(f"c must be positive; got {c:g}.")
+    max_cells = 0.0
+    if given.get("max_cells") is not None:
+        max_cells = check_number("max_cells", given["max_cells"])
+        if max_cells < 4:
+            raise ValueError(f"max_cells must be at least 4; got {max_cells:g}.")
+    statistic = check_choice("statistic", given.get("statistic", "mic"), STATISTICS)
+    method = check_choice("method", given.get("method", "approx"), METHODS)
+    return Settings(STATISTICS.index(statistic), METHODS.index(method), alpha, max_cells, c)
+
+
+def check_seed(random_state: Any) -> int:
+    """Return a seed: the integer given, or one drawn from the generator."""
+    if _is_integer(random_state) and 0 <= random_state <= _LARGEST_SEED:
+        return int(random_state)
+    if isinstance(random_state, np.random.Generator):
+        return int(random_state.integers(_LARGEST_SEED))
+    if random_state is None or isinstance(random_state, np.random.RandomState):
+        return int(check_random_state(random_state).randint(_LARGEST_SEED, dtype=np.int64))
+    raise ValueError(
+        "random_state must be an integer from 0 to 2**63 - 1, a NumPy random generator or None; "
+        f"got {random_state!r}."
+    )
+
+
+def _check_jobs(n_jobs: Any) -> int | None:
+    if n_jobs is not None and not (_is_integer(n_jobs) and n_jobs != 0):
+        raise ValueError(f"n_jobs must be None or an integer other than 0; got {n_jobs!r}.")
+    return None if n_jobs is None else int(n_jobs)
+
+
+def check_options(given: Mapping[str, Any]) -> Options:
+    """Check the options among a public function's arguments, ignoring its other arguments."""
+    level = given.get("level")
+    corrections = ("fdr_bh", "fdr_by", "holm", "bonferroni", None)
+    return Options(
+        _check_settings(given),
+        check_choice("target", given.get("target", "auto"), ("auto", "ordered", "nominal")),
+        given.get("categorical_features", "auto"),
+        check_choice("nan_policy", given.get("nan_policy", "raise"), ("raise", "omit")) == "omit",
+        _check_flag("adjusted", given.get("adjusted", False)),
+        None if level is None else check_level(level),
+        check_choice("correction", given.get("correction", "fdr_bh"), corrections),
+        check_count("n_permutations", given.get("n_permutations", "auto"), 1, "auto"),
+        check_seed(given.get("random_state", 0)),
+        _check_jobs(given.get("n_jobs")),
+        _check_flag("progress", given.get("progress", False)),
+    )

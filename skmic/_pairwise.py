@@ -1,0 +1,152 @@
+"""MIC for all pairs of columns."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._docstrings import with_options
+from ._leaders import best_pairs, significant_pairs
+from ._memory import check_fits_in_memory
+from ._options import (
+    Correction,
+    Method,
+    NanPolicy,
+    Options,
+    Permutations,
+    RandomState,
+    check_count,
+    check_options,
+)
+from ._tiles import AllPairs, read_all_pairs, score_tiles
+
+
+def _check_out(out: Any, shape: tuple[int, int], inputs: tuple[Any, Any]) -> None:
+    if not isinstance(out, np.ndarray) or out.dtype.kind != "f":
+        raise TypeError("out must be a NumPy array or memmap of floats.")
+    if out.shape != shape:
+        raise ValueError(f"out must have shape {shape}; got {out.shape}.")
+    if not out.flags.writeable:
+        raise ValueError("out is read-only.")
+    if any(isinstance(data, np.ndarray) and np.shares_memory(out, data) for data in inputs):
+        raise ValueError("out shares memory with the data, which it would overwrite.")
+
+
+def fill_matrix(everything: AllPairs, options: Options, out: NDArray[Any]) -> NDArray[Any]:
+    """Write every pair's score to ``out``."""
+    for i, j, scores in score_tiles(everything, options, diagonal=True):
+        out[i, j] = scores
+        if everything.symmetric:
+            out[j, i] = scores
+    return out
+
+
+@with_options
+def pairwise_mic(
+    X: Any,
+    Y: Any = None,
+    *,
+    out: NDArray[Any] | None = None,
+    method: Method = "approx",
+    alpha: float = 0.6,
+    c: float = 15,
+    max_cells: float | None = None,
+    categorical_features: Any = "auto",
+    nan_policy: NanPolicy = "raise",
+    adjusted: bool = False,
+    n_permutations: Permutations = "auto",
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> NDArray[Any]:
+    """Compute MIC between every column of ``X`` and every column of ``Y``.
+
+    Without ``Y``, each pair is computed once, with the earlier column as x, and mirrored. The
+    diagonal is ``mic(x, x)``, which ties push below 1.
+
+    Parameters
+    ----------
+    {options}
+    out : ndarray or memmap of floats, optional
+        Where to write the result. A memmap may be larger than memory.
+
+    Returns
+    -------
+    ndarray of shape (columns of X, columns of Y)
+
+    Examples
+    --------
+    >>> from skmic import pairwise_mic
+    >>> pairwise_mic([[1, 8], [2, 6], [3, 4], [4, 2]])
+    array([[1., 1.],
+           [1., 1.]])
+    """
+    options = check_options(locals())
+    everything = read_all_pairs(X, Y, options)
+    if out is None:
+        check_fits_in_memory(everything.shape)
+        out = np.empty(everything.shape)
+    else:
+        _check_out(out, everything.shape, (X, Y))
+    fill_matrix(everything, options, out)
+    if isinstance(out, np.memmap):
+        out.flush()
+    return out
+
+
+@with_options
+def top_pairs(
+    X: Any,
+    Y: Any = None,
+    *,
+    k: int | Literal["all"] = 100,
+    method: Method = "approx",
+    alpha: float = 0.6,
+    c: float = 15,
+    max_cells: float | None = None,
+    categorical_features: Any = "auto",
+    nan_policy: NanPolicy = "raise",
+    adjusted: bool = False,
+    level: float | None = None,
+    correction: Correction = "fdr_bh",
+    n_permutations: Permutations = "auto",
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> dict[str, NDArray[Any]]:
+    """Find the pairs of columns with the highest MIC, without holding all their scores.
+
+    Parameters
+    ----------
+    k : int or "all", default=100
+        The most pairs to return.
+    {options}
+
+    Returns
+    -------
+    dict of ndarray
+        Arrays of equal length, best pair first and equals in column order: ``feature_a``,
+        ``feature_b`` (names or indices) and ``mic``. With ``level``, only pairs that are
+        significant among all those tested, with ``pvalue`` and ``corrected_pvalue``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skmic import top_pairs
+    >>> X = np.random.default_rng(0).random((100, 5))
+    >>> X[:, 4] = np.sin(9 * X[:, 1])
+    >>> top_pairs(X, k=1)
+    {'feature_a': array([1]), 'feature_b': array([4]), 'mic': array([1.])}
+    """
+    options = check_options(locals())
+    most = check_count("k", k, 0, "all")
+    everything = read_all_pairs(X, Y, options)
+    if options.level is None:
+        found = best_pairs(everything, most, options)
+    else:
+        found = significant_pairs(everything, most, options.level, options)
+    return {
+        "feature_a": everything.x.identify(found.pop("i")),
+        "feature_b": everything.y.identify(found.pop("j")),
+        **found,
+    }

@@ -1,0 +1,105 @@
+"""Features read against a target, and their plain scores."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._batches import Pairs, call_kernel, check_scratch, map_pairs, pair_seconds
+from ._core.batch import COMPLETE_ROWS, FACTS, X_GROUPS, Y_GROUPS, score_batch
+from ._core.pointers import Floats
+from ._core.settings import MISSING, Settings
+from ._input.errors import listing
+from ._input.reading import Features, read_features, read_target
+from ._input.tables import Table
+from ._options import Options
+from ._parallel import SHORTEST_TASK_SECONDS
+from ._warnings import warn
+
+FEWEST_COMPLETE_ROWS = 10
+
+
+class Problem(NamedTuple):
+    """Features and their target."""
+
+    features: Features
+    target: Table
+    pairs: Pairs
+
+
+class Scored(NamedTuple):
+    """Plain scores, with the core's facts about each pair's ties."""
+
+    scores: Floats
+    facts: NDArray[np.int64]
+    too_few_rows: NDArray[np.bool_]
+
+    @property
+    def can_vary(self) -> NDArray[np.bool_]:
+        """The pairs whose score a permutation could change."""
+        return (self.facts[:, X_GROUPS] > 1) & (self.facts[:, Y_GROUPS] > 1) & ~self.too_few_rows
+
+    def select(self, chosen: NDArray[np.int64]) -> "Scored":
+        """Return the part for some of the pairs."""
+        return Scored(self.scores[chosen], self.facts[chosen], self.too_few_rows[chosen])
+
+
+def read_problem(X: Any, y: Any, options: Options) -> Problem:
+    """Check the data and pair each feature with the target."""
+    features = read_features(X, options)
+    target = read_target(y, features.table.n_rows, options)
+    check_scratch(target.n_rows, options.settings)
+    return Problem(features, target, Pairs.against(features.table, target.ranks()))
+
+
+def read_one_pair(x: Any, y: Any, options: Options) -> Problem:
+    """Check data that must be a single pair of variables."""
+    problem = read_problem(x, y, options)
+    if (count := problem.features.table.n_columns) > 1:
+        raise ValueError(f"x must be one variable, but has {count} columns.")
+    if options.omit_missing:
+        pair = problem.pairs
+        complete = (pair.x.ranks().codes != MISSING) & (pair.y.ranks().codes != MISSING)
+        if complete.sum() < min(FEWEST_COMPLETE_ROWS, pair.x.n_rows):
+            raise ValueError(f"x and y have fewer than {FEWEST_COMPLETE_ROWS} complete rows.")
+    return problem
+
+
+def _score_chunk(
+    pairs: Pairs, settings: Settings, floor: float
+) -> tuple[Floats, NDArray[np.int64]]:
+    scores, facts = np.empty(len(pairs.i)), np.empty((len(pairs.i), FACTS), np.int64)
+    call_kernel(score_batch, pairs, settings, floor, scores, facts)
+    return scores, facts
+
+
+def score_pairs(pairs: Pairs, options: Options, floor: float = 0.0) -> Scored:
+    """Score every pair. Scores under ``floor`` may come out as ``floor``."""
+    n, settings = pairs.x.n_rows, options.settings
+    if len(pairs.i) * pair_seconds(n, settings) < SHORTEST_TASK_SECONDS and not options.progress:
+        scores, facts = _score_chunk(pairs, settings, floor)
+    else:
+        score_chunk = partial(_score_chunk, settings=settings, floor=floor)
+        chunks = zip(*map_pairs(score_chunk, pairs, options, "Scores"), strict=True)
+        scores, facts = map(np.concatenate, chunks)
+    too_few_rows = facts[:, COMPLETE_ROWS] < min(FEWEST_COMPLETE_ROWS, n)
+    scores[too_few_rows] = 0.0
+    return Scored(scores, facts, too_few_rows)
+
+
+def warn_of_few_rows(what: str, examples: list[Any], count: int) -> None:
+    """Say which columns or pairs scored 0 for want of data."""
+    warn(
+        f"These {what} have fewer than {FEWEST_COMPLETE_ROWS} complete rows and score 0: "
+        f"{listing(examples, count)}."
+    )
+
+
+def score_problem(problem: Problem, options: Options) -> Scored:
+    """Score each feature against the target."""
+    scored = score_pairs(problem.pairs, options)
+    if count := int(np.count_nonzero(scored.too_few_rows)):
+        columns = problem.features.identify(np.flatnonzero(scored.too_few_rows))
+        warn_of_few_rows("columns", columns.tolist(), count)
+    return scored

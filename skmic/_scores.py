@@ -1,0 +1,175 @@
+"""The score functions."""
+
+from typing import Any
+
+from ._docstrings import with_options
+from ._null.nulls import adjust
+from ._options import (
+    Method,
+    NanPolicy,
+    Permutations,
+    RandomState,
+    Target,
+    check_options,
+)
+from ._problem import read_problem, score_problem
+
+
+def _score(arguments: dict[str, Any], **fixed: str) -> Any:
+    options = check_options(arguments | fixed)
+    problem = read_problem(arguments["X"], arguments["y"], options)
+    scores = adjust(problem.pairs, score_problem(problem, options), options)
+    return float(scores[0]) if problem.features.one_dimensional else scores
+
+
+@with_options
+def mic(
+    X: Any,
+    y: Any = None,
+    *,
+    method: Method = "approx",
+    alpha: float = 0.6,
+    c: float = 15,
+    max_cells: float | None = None,
+    target: Target = "auto",
+    categorical_features: Any = "auto",
+    nan_policy: NanPolicy = "raise",
+    adjusted: bool = False,
+    n_permutations: Permutations = "auto",
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> Any:
+    """Score each feature by its maximal information coefficient with the target.
+
+    Scores lie in [0, 1], and 1 is a noiseless relationship of any shape.
+
+    Parameters
+    ----------
+    {options}
+
+    Returns
+    -------
+    ndarray of shape (n_features,), or float for one-dimensional X
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skmic import mic
+    >>> x = np.linspace(0, 1, 200)
+    >>> mic(x, np.cos(8 * np.pi * x) + x / 100)
+    1.0
+    """
+    return _score(locals())
+
+
+@with_options
+def mic_classif(
+    X: Any,
+    y: Any = None,
+    *,
+    method: Method = "approx",
+    alpha: float = 0.6,
+    c: float = 15,
+    max_cells: float | None = None,
+    categorical_features: Any = "auto",
+    nan_policy: NanPolicy = "raise",
+    adjusted: bool = False,
+    n_permutations: Permutations = "auto",
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> Any:
+    """Score each feature by its MIC with class labels, whatever their names and order.
+
+    Parameters
+    ----------
+    {options}
+
+    Returns
+    -------
+    ndarray of shape (n_features,), or float for one-dimensional X
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from skmic import mic_classif
+    >>> mic_classif(*load_iris(return_X_y=True)).argsort()
+    array([1, 0, 2, 3])
+    """
+    return _score(locals(), target="nominal")
+
+
+@with_options
+def mic_regression(
+    X: Any,
+    y: Any = None,
+    *,
+    method: Method = "approx",
+    alpha: float = 0.6,
+    c: float = 15,
+    max_cells: float | None = None,
+    categorical_features: Any = "auto",
+    nan_policy: NanPolicy = "raise",
+    adjusted: bool = False,
+    n_permutations: Permutations = "auto",
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> Any:
+    """Score each feature by its MIC with an ordered target.
+
+    Parameters
+    ----------
+    {options}
+
+    Returns
+    -------
+    ndarray of shape (n_features,), or float for one-dimensional X
+
+    Examples
+    --------
+    >>> from skmic import mic_regression
+    >>> mic_regression([[1, 7], [2, 7], [3, 7], [4, 7]], [0.1, 0.4, 0.9, 1.6])
+    array([1., 0.])
+    """
+    return _score(locals(), target="ordered")
+
+
+@with_options
+def tic(
+    X: Any,
+    y: Any = None,
+    *,
+    method: Method = "approx",
+    alpha: float = 0.6,
+    c: float = 15,
+    max_cells: float | None = None,
+    target: Target = "auto",
+    categorical_features: Any = "auto",
+    nan_policy: NanPolicy = "raise",
+    adjusted: bool = False,
+    n_permutations: Permutations = "auto",
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> Any:
+    """Score each feature by its total information coefficient with the target.
+
+    This is the mean entry of the characteristic matrix, in [0, 1].
+
+    Parameters
+    ----------
+    {options}
+
+    Returns
+    -------
+    ndarray of shape (n_features,), or float for one-dimensional X
+
+    Examples
+    --------
+    >>> from skmic import tic
+    >>> tic(range(120), range(120), max_cells=9)
+    1.0
+    """
+    return _score(locals(), statistic="tic")

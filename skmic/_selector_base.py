@@ -1,0 +1,80 @@
+"""What the selectors share: reading any table, and passing its columns through unchanged."""
+
+from typing import Any, Literal, Self
+
+import numpy as np
+from scipy import sparse
+from sklearn import get_config
+from sklearn.base import BaseEstimator
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils.validation import validate_data
+
+from ._input import frames
+from ._input.reading import as_array
+from ._options import NanPolicy, Options, check_count, check_options
+from ._problem import Problem, read_problem
+from ._warnings import warn
+
+
+class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
+    """A selector of up to ``k`` columns."""
+
+    k: int | Literal["all"]
+    nan_policy: NanPolicy
+
+    # scikit-learn has no public way to read back what set_output was given.
+    _container: str | None = None
+
+    def _count(self, n_features: int) -> int:
+        k = check_count("k", self.k, 0, "all")
+        return n_features if k is None else min(k, n_features)
+
+    def _read(self, X: Any, y: Any) -> tuple[Problem, Options]:
+        k = check_count("k", self.k, 0, "all")
+        options = check_options(self.get_params())
+        problem = read_problem(X, y, options)
+        if problem.features.one_dimensional:
+            raise ValueError(
+                "X must have two dimensions. Reshape your data with X.reshape(-1, 1) if it is "
+                "a single feature."
+            )
+        count = problem.features.table.n_columns
+        if k is not None and k > count:
+            warn(f"k={k} is greater than n_features={count}, so it leaves no feature out.")
+        return problem, options
+
+    def _note_features(self, X: Any) -> None:
+        validate_data(self, X, skip_check_array=True)
+
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Choose the container that ``transform`` returns: "default", "pandas" or "polars"."""
+        super().set_output(transform=transform)
+        self._container = transform or self._container
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """Reduce ``X`` to the selected features, keeping its missing values and dtypes."""
+        columns = self.get_support(indices=True)
+        is_frame = not sparse.issparse(X) and frames.is_frame_or_series(X)
+        if is_frame and frames.column_names(X) is not None:
+            validate_data(self, X, skip_check_array=True, reset=False)
+            if len(columns) == 0:
+                warn("No features were selected: the data is too noisy or the test too strict.")
+            container = self._container or get_config()["transform_output"]
+            return frames.select_columns(X, columns, container)
+        if isinstance(X, np.ma.MaskedArray) and X.ndim == 2:
+            validate_data(self, X, skip_check_array=True, reset=False)
+            return X[:, columns]
+        return super().transform(as_array(X, "X") if isinstance(X, (list, tuple)) else X)
+
+    def __sklearn_clone__(self) -> Any:
+        clone = super().__sklearn_clone__()
+        return clone if self._container is None else clone.set_output(transform=self._container)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        tags.input_tags.sparse = True
+        tags.input_tags.allow_nan = self.nan_policy == "omit"
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags

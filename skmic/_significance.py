@@ -1,0 +1,236 @@
+"""Tests of independence, cutoffs and null distributions."""
+
+from typing import Any, NamedTuple
+
+from ._batches import Pairs, check_scratch
+from ._core.pointers import Floats
+from ._docstrings import with_options
+from ._null.corrections import correct, warn_if_out_of_reach
+from ._null.distribution import NullDistribution
+from ._null.nulls import adjust, fits_table, simulated_nulls, tabled_nulls
+from ._null.permutation import untied_pair
+from ._null.pvalues import compute_pvalues
+from ._options import (
+    Method,
+    NanPolicy,
+    Options,
+    Permutations,
+    RandomState,
+    Statistic,
+    Target,
+    check_count,
+    check_level,
+    check_options,
+)
+from ._problem import (
+    Problem,
+    read_one_pair,
+    read_problem,
+    score_pairs,
+    score_problem,
+)
+
+
+class SignificanceResult(NamedTuple):
+    """Scores and their p-values."""
+
+    statistic: Any
+    pvalue: Any
+
+
+def assess(problem: Problem, options: Options) -> tuple[Floats, Floats | None]:
+    """Return each feature's score and, if the options have a level, its p-value."""
+    scored = score_problem(problem, options)
+    scores = adjust(problem.pairs, scored, options)
+    if options.level is None:
+        return scores, None
+    pvalues, smallest = compute_pvalues(problem.pairs, scored, options)
+    if correct(pvalues, options.correction).min() > options.level:
+        warn_if_out_of_reach(smallest.min(), len(pvalues), options.level, options.correction)
+    return scores, pvalues
+
+
+def _test(arguments: dict[str, Any], statistic: str) -> SignificanceResult:
+    options = check_options(arguments | {"statistic": statistic})
+    problem = read_problem(arguments["X"], arguments["y"], options)
+    scored = score_problem(problem, options)
+    scores = adjust(problem.pairs, scored, options)
+    pvalues = compute_pvalues(problem.pairs, scored, options).pvalues
+    if problem.features.one_dimensional:
+        return SignificanceResult(float(scores[0]), float(pvalues[0]))
+    return SignificanceResult(scores, pvalues)
+
+
+@with_options
+def mic_test(
+    X: Any,
+    y: Any = None,
+    *,
+    method: Method = "approx",
+    alpha: float = 0.6,
+    c: float = 15,
+    max_cells: float | None = None,
+    target: Target = "auto",
+    categorical_features: Any = "auto",
+    nan_policy: NanPolicy = "raise",
+    adjusted: bool = False,
+    n_permutations: Permutations = "auto",
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> SignificanceResult:
+    """Test each feature for independence from the target, by MIC.
+
+    Parameters
+    ----------
+    {options}
+
+    Returns
+    -------
+    statistic, pvalue : ndarray of shape (n_features,), or float for one-dimensional X
+        A named tuple, as ``SelectFpr``, ``SelectFdr`` and ``SelectFwe`` expect. The p-values
+        are uncorrected.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skmic import mic_test
+    >>> x = np.linspace(0, 1, 100)
+    >>> mic_test(x, np.sin(20 * x)).pvalue < 1e-6
+    True
+    """
+    return _test(locals(), "mic")
+
+
+@with_options
+def tic_test(
+    X: Any,
+    y: Any = None,
+    *,
+    method: Method = "approx",
+    alpha: float = 0.6,
+    c: float = 15,
+    max_cells: float | None = None,
+    target: Target = "auto",
+    categorical_features: Any = "auto",
+    nan_policy: NanPolicy = "raise",
+    adjusted: bool = False,
+    n_permutations: Permutations = "auto",
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> SignificanceResult:
+    """Test each feature for independence from the target, by TIC.
+
+    Parameters
+    ----------
+    {options}
+
+    Returns
+    -------
+    statistic, pvalue : ndarray of shape (n_features,), or float for one-dimensional X
+        A named tuple, as ``SelectFpr``, ``SelectFdr`` and ``SelectFwe`` expect. The p-values
+        are uncorrected.
+
+    Examples
+    --------
+    >>> from skmic import tic_test
+    >>> tic_test(range(30), range(30), n_permutations=99).pvalue
+    0.01
+    """
+    return _test(locals(), "tic")
+
+
+def _null_of(pair: Pairs, options: Options) -> NullDistribution:
+    # A floor of 1 ends the search at once; only the facts about the ties are wanted.
+    scored = score_pairs(pair, options.serial(), floor=1.0)
+    tabled = fits_table(scored, options)
+    found = [
+        *tabled_nulls(scored, tabled, options),
+        *simulated_nulls(pair, scored, ~tabled, options),
+    ]
+    return found[0][1]
+
+
+@with_options
+def null_distribution(
+    x: Any,
+    y: Any,
+    statistic: Statistic = "mic",
+    *,
+    method: Method = "approx",
+    alpha: float = 0.6,
+    c: float = 15,
+    max_cells: float | None = None,
+    target: Target = "auto",
+    categorical_features: Any = "auto",
+    nan_policy: NanPolicy = "raise",
+    n_permutations: Permutations = "auto",
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> NullDistribution:
+    """Return the scores that chance gives to variables with the ties of ``x`` and ``y``.
+
+    Parameters
+    ----------
+    {options}
+
+    Returns
+    -------
+    NullDistribution
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skmic import null_distribution
+    >>> rows = np.arange(200)
+    >>> null_distribution(rows % 3, rows % 2).cutoff(0.05) < 0.03
+    True
+    """
+    options = check_options(locals())
+    return _null_of(read_one_pair(x, y, options).pairs, options)
+
+
+@with_options
+def mic_cutoff(
+    n_samples: int,
+    level: float = 0.05,
+    *,
+    method: Method = "approx",
+    alpha: float = 0.6,
+    c: float = 15,
+    max_cells: float | None = None,
+    n_permutations: Permutations = "auto",
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> float:
+    """Return the MIC from which on data without ties has a p-value of at most ``level``.
+
+    For data with ties, use :func:`null_distribution`.
+
+    Parameters
+    ----------
+    n_samples : int
+        The number of rows.
+    level : float in (0, 1), default=0.05
+        The significance level of a single test.
+    {options}
+
+    Returns
+    -------
+    float
+        Infinity, with a warning, if no score is that rare.
+
+    Examples
+    --------
+    >>> from skmic import mic_cutoff
+    >>> round(mic_cutoff(50, 0.01), 2)
+    0.46
+    """
+    options = check_options(locals())
+    check_level(level)
+    check_count("n_samples", n_samples, 2)
+    check_scratch(int(n_samples), options.settings)
+    return _null_of(untied_pair(int(n_samples)), options).cutoff(level)

@@ -1,0 +1,180 @@
+"""A drop-in for minepy 1.2.6. As there, variables are rows."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ._batches import Pairs
+from ._core.pointers import Floats
+from ._input.reading import as_array
+from ._matrix import CharacteristicMatrix, matrix_of
+from ._memory import check_fits_in_memory
+from ._options import Options, check_choice, check_number, check_options
+from ._pairwise import fill_matrix
+from ._problem import read_one_pair, score_pairs
+from ._tiles import read_all_pairs, score_tiles
+
+__all__ = ["MINE", "cstats", "pstats"]
+
+_METHODS = {"mic_approx": "approx", "mic_e": "equi"}
+
+
+def _translate(alpha: float, c: float, est: str, n_jobs: int | None = None) -> Options:
+    if not (0 < check_number("alpha", alpha) <= 1 or alpha >= 4):
+        raise ValueError(f"alpha must lie in (0, 1], or be 4 or more; got {alpha!r}.")
+    budget = "alpha" if alpha <= 1 else "max_cells"
+    method = _METHODS[check_choice("est", est, tuple(_METHODS))]
+    return check_options({budget: alpha, "c": c, "method": method, "n_jobs": n_jobs})
+
+
+def _numeric(data: Any, argument: str) -> Any:
+    """Read text as numbers, as minepy does."""
+    array = as_array(data.toarray() if sparse.issparse(data) else data, argument)
+    if array.dtype.kind not in "OUS":
+        return array
+    try:
+        return array.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{argument} must hold numbers: {error}.") from None
+
+
+def _columns(variables: Any, argument: str) -> Any:
+    array = _numeric(variables, argument)
+    if array.ndim != 2:
+        raise ValueError(f"{argument} must have one variable a row; got shape {array.shape}.")
+    return array.T
+
+
+class MINE:
+    """The MINE statistics of one pair of variables at a time.
+
+    Parameters
+    ----------
+    alpha : float, default=0.6
+        In (0, 1], the exponent of the grid budget; from 4 up, the budget itself.
+    c : float, default=15
+        The clump factor.
+    est : {"mic_approx", "mic_e"}, default="mic_approx"
+        The estimator.
+
+    Examples
+    --------
+    >>> from skmic.minepy import MINE
+    >>> mine = MINE()
+    >>> mine.compute_score([1, 2, 3, 4], [2, 4, 8, 16])
+    >>> mine.mic()
+    1.0
+    """
+
+    def __init__(self, alpha: float = 0.6, c: float = 15, est: str = "mic_approx") -> None:
+        self._options = _translate(alpha, c, est).serial()
+        self._pair: Pairs | None = None
+        self._mic: float | None = None
+        self._matrix: CharacteristicMatrix | None = None
+
+    def compute_score(self, x: Any, y: Any) -> None:
+        """Take a new pair. Each statistic is worked out when it is first asked for."""
+        self._pair = self._mic = self._matrix = None
+        pair = read_one_pair(_numeric(x, "x"), _numeric(y, "y"), self._options).pairs
+        self._pair = pair._replace(
+            x=pair.x.ranks()
+        )  # Ranks are a copy that the caller cannot change.
+
+    def computed(self) -> bool:
+        """Tell whether there is a pair to report on."""
+        return self._pair is not None
+
+    def _computed_pair(self) -> Pairs:
+        if self._pair is None:
+            raise ValueError("no score computed: call compute_score first")
+        return self._pair
+
+    def _whole_matrix(self) -> CharacteristicMatrix:
+        if self._matrix is None:
+            self._matrix = matrix_of(self._computed_pair(), self._options)
+        return self._matrix
+
+    def mic(self) -> float:
+        """Return the maximal information coefficient."""
+        if self._mic is None:
+            self._mic = float(score_pairs(self._computed_pair(), self._options).scores[0])
+        return self._mic
+
+    def mas(self) -> float:
+        """Return the maximum asymmetry score."""
+        return self._whole_matrix().mas
+
+    def mev(self) -> float:
+        """Return the maximum edge value."""
+        return self._whole_matrix().mev
+
+    def mcn(self, eps: float = 0) -> float:
+        """Return the minimum cell number."""
+        return self._whole_matrix().mcn(eps)
+
+    def mcn_general(self) -> float:
+        """Return the minimum cell number with eps = 1 - MIC."""
+        return self.mcn(1 - self._whole_matrix().mic)
+
+    def gmic(self, p: float = -1) -> float:
+        """Return the generalised MIC."""
+        return self._whole_matrix().gmic(p)
+
+    def tic(self, norm: bool = False) -> float:
+        """Return the sum of the matrix's entries, or with ``norm`` their mean."""
+        matrix = self._whole_matrix()
+        return matrix.tic if norm else float(np.nansum(matrix.values))
+
+    def get_score(self) -> list[Floats]:
+        """Return the matrix: entry ``[i][j]`` has i + 2 bins on y and j + 2 bins on x."""
+        return [line[~np.isnan(line)] for line in self._whole_matrix().values.T]
+
+
+def pstats(
+    X: Any, alpha: float = 0.6, c: float = 15, est: str = "mic_approx", n_jobs: int | None = None
+) -> tuple[Floats, Floats]:
+    """Return MIC and normalised TIC for all pairs of rows, in the order of SciPy's ``pdist``.
+
+    ``n_jobs`` is as in joblib; the other options are those of :class:`MINE`.
+
+    Examples
+    --------
+    >>> from skmic.minepy import pstats
+    >>> pstats([[1, 2, 3, 4], [1, 4, 9, 16], [5, 5, 5, 5]])[0]
+    array([1., 0., 0.])
+    """
+    options = _translate(alpha, c, est, n_jobs)
+    everything = read_all_pairs(_columns(X, "X"), None, options)
+    check_fits_in_memory((2, everything.count()))
+    mic, tic = np.empty((2, everything.count()))
+    variables = everything.shape[0]
+    for out, each in ((mic, options), (tic, options.with_statistic("tic"))):
+        for i, j, scores in score_tiles(everything, each):
+            out[i * variables - i * (i + 1) // 2 + j - i - 1] = scores
+    return mic, tic
+
+
+def cstats(
+    X: Any,
+    Y: Any,
+    alpha: float = 0.6,
+    c: float = 15,
+    est: str = "mic_approx",
+    n_jobs: int | None = None,
+) -> tuple[Floats, Floats]:
+    """Return the matrices of MIC and normalised TIC between the rows of ``X`` and of ``Y``.
+
+    ``n_jobs`` is as in joblib; the other options are those of :class:`MINE`.
+
+    Examples
+    --------
+    >>> from skmic.minepy import cstats
+    >>> cstats([[1, 2, 3, 4]], [[1, 4, 9, 16], [5, 5, 5, 5]])[0]
+    array([[1., 0.]])
+    """
+    options = _translate(alpha, c, est, n_jobs)
+    everything = read_all_pairs(_columns(X, "X"), _columns(Y, "Y"), options)
+    check_fits_in_memory((2, *everything.shape))
+    mic = fill_matrix(everything, options, np.empty(everything.shape))
+    return mic, fill_matrix(everything, options.with_statistic("tic"), np.empty(everything.shape))
