@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from dataclasses import dataclass
 from itertools import islice
@@ -80,7 +80,10 @@ def _in_series(tasks: Iterable[Task[Result]]) -> Iterator[tuple[int, Result]]:
         stop = np.zeros(1, np.int32)
         helper = ThreadPoolExecutor(1)
         try:
-            yield helper.submit(_perform, task, (stop,)).result()
+            future = helper.submit(_perform, task, (stop,))
+            while not wait([future], timeout=TASK_SECONDS).done:
+                pass  # A wait without a timeout can sleep through a signal.
+            yield future.result()
         finally:
             stop[0] = 1
             helper.shutdown(wait=False)

@@ -8,7 +8,15 @@ from numpy.typing import NDArray
 
 from .columns import Column, encode_array, encode_objects, object_array, spread
 
-_FIT_AN_ARRAY = (nw.Boolean, nw.Datetime, nw.Duration, nw.Date)
+_TIMES = (nw.Datetime, nw.Duration, nw.Date)
+
+
+def lift_to_series(data: Any) -> Any:
+    """Put a pandas index or extension array in a series, where its dtype can be read."""
+    pandas = nw.dependencies.get_pandas()
+    if pandas and isinstance(data, (pandas.Index, pandas.api.extensions.ExtensionArray)):
+        return pandas.Series(data)
+    return data
 
 
 def is_frame_or_series(data: Any) -> bool:
@@ -50,6 +58,11 @@ def split_columns(data: Any) -> list[Any]:
     return [wrapped] if isinstance(wrapped, nw.Series) else list(wrapped.iter_columns())
 
 
+def _is_numpy_number(dtype: Any) -> bool:
+    too_wide = (nw.Decimal, nw.Int128, nw.UInt128)
+    return bool(dtype == nw.Boolean or (dtype.is_numeric() and dtype not in too_wide))
+
+
 def _encode_categories(series: Any, where: str) -> Column:
     values = series.to_list()
     # A polars Categorical may call itself ordered, but the user never chose that order.
@@ -70,13 +83,21 @@ def encode_series(series: Any, where: str) -> Column:
     present, dtype = series.drop_nulls() if missing.any() else series, series.dtype
     if dtype in (nw.Categorical, nw.Enum):
         column = _encode_categories(present, where)
-    elif dtype in _FIT_AN_ARRAY or (
-        dtype.is_numeric() and dtype not in (nw.Decimal, nw.Int128, nw.UInt128)
-    ):
+    elif dtype in _TIMES or _is_numpy_number(dtype):
         column = encode_array(present.to_numpy(), where)
+    elif dtype == nw.Time and series.implementation.is_polars():
+        column = encode_array(present.cast(nw.Duration("ns")).to_numpy(), where)
     else:
         column = encode_objects(present.to_list(), where)
     return spread(column, missing)
+
+
+def _numbers_with_nan(series: Any) -> NDArray[Any]:
+    if not series.null_count():
+        return np.asarray(series.to_numpy())
+    numbers = np.full(len(series), np.nan)
+    numbers[~series.is_null().to_numpy()] = series.drop_nulls().to_numpy()
+    return numbers
 
 
 def select_columns(data: Any, columns: NDArray[np.intp], container: str) -> Any:
@@ -90,9 +111,8 @@ def select_columns(data: Any, columns: NDArray[np.intp], container: str) -> Any:
     if container == "polars" and selected.implementation.is_polars():
         return selected.to_native()
     series = list(selected.iter_columns())
-    if all(column.dtype.is_numeric() or column.dtype == nw.Boolean for column in series):
-        arrays = [(s.cast(nw.Float64) if s.null_count() else s).to_numpy() for s in series]
-        return np.column_stack(arrays)
+    if all(_is_numpy_number(column.dtype) for column in series):
+        return np.column_stack([_numbers_with_nan(column) for column in series])
     cells = np.column_stack([object_array(column.to_list()) for column in series])
     # NaN is the missing value that scikit-learn's imputers and encoders look for.
     cells[np.column_stack([column.is_null().to_numpy() for column in series])] = np.nan

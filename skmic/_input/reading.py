@@ -70,6 +70,7 @@ def as_array(data: Any, argument: str) -> NDArray[Any]:
 def _open(data: Any, argument: str) -> _Source:
     names = None
     if not isinstance(data, (np.ndarray, list, tuple)):
+        data = frames.lift_to_series(data)
         if sparse.issparse(data):
             if data.ndim == 2:
                 return _Source(data.tocsc(), data.shape, None, False, argument)

@@ -1,0 +1,179 @@
+"""Check the p-values on fresh noise, and print the tables of docs/calibration.md."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from _report import parse_arguments, print_table
+from joblib import parallel_config
+from sklearn.feature_selection import SelectFdr, SelectFwe
+
+from skmic import mic, mic_test, null_distribution, tic
+
+LEVELS = (0.05, 0.01, 0.001)
+PUBLISHED_FOR_50 = {0.05: 0.40023, 0.01: 0.45994, 1e-3: 0.53756, 1e-4: 0.61145, 1e-5: 0.68019}
+UNTIED_TRIALS = {32: 500, 33: 500, 62: 500, 63: 500, 137: 300, 1000: 100, 1025: 100, 4321: 30}
+
+
+def scaled(count: int) -> int:
+    return max(count // 1000, 2) if arguments.quick else count
+
+
+def tied_noise(kind: str, n: int, columns: int) -> tuple[np.ndarray, np.ndarray]:
+    X, y, rows = rng.random((n, columns)), rng.random(n), np.arange(n)
+    holed = np.where(rng.random(X.shape) < 0.3, np.nan, X)
+    return {
+        "no ties": (X, y),
+        "10% class": (X, rows < n // 10),
+        "three classes": (X, np.array(list("abc"))[rows % 3]),
+        "Poisson counts": (rng.poisson(3, X.shape), y),
+        "genotypes, binary target": (
+            rng.binomial(2, rng.uniform(0.1, 0.5, columns), X.shape),
+            rows % 2,
+        ),
+        "80% zeros": (np.maximum(X - 0.8, 0), y),
+        "30% missing": (holed, y),
+        "30% missing, binary target": (holed, rows % 2),
+    }[kind]
+
+
+def untied() -> None:
+    def rows() -> Iterator[list]:
+        for alpha, c in ((0.6, 15), (0.55, 5)):
+            for n, thousands in UNTIED_TRIALS.items():
+                blocks = (rng.random((n, scaled(1000))) for _ in range(scaled(thousands)))
+                pvalues = np.concatenate(
+                    [mic_test(X, rng.random(n), alpha=alpha, c=c).pvalue for X in blocks]
+                )
+                cells = [
+                    f"{np.mean(pvalues <= level) / level:.2f} ± {2 / np.sqrt(len(pvalues) * level):.2f}"
+                    for level in LEVELS
+                ]
+                yield [f"{alpha}, {c}", f"{n:,}", f"{len(pvalues):,}", *cells]
+
+    title = "Without ties: rate over level, with two standard errors"
+    print_table(title, ["alpha, c", "n", "Trials", *LEVELS], rows())
+
+
+def published() -> None:
+    null = null_distribution(range(50), range(50))
+    scores = list(PUBLISHED_FOR_50.values())
+    rows = [["Published", *PUBLISHED_FOR_50], ["skmic", *(f"{p:.3g}" for p in null.pvalue(scores))]]
+    print_table("The MINE authors' table for n = 50", ["MIC", *scores], rows)
+
+
+def tied() -> None:
+    def rate(kind: str, n: int) -> str:
+        # Each block draws its own nulls, so that their sampling error averages out too.
+        pvalues = [
+            mic_test(
+                *tied_noise(kind, n, scaled(1000)), nan_policy="omit", random_state=block
+            ).pvalue
+            for block in range(scaled(10))
+        ]
+        return f"{np.mean(np.array(pvalues) <= 0.05):.4f}"
+
+    kinds = [
+        "10% class",
+        "three classes",
+        "Poisson counts",
+        "genotypes, binary target",
+        "80% zeros",
+        "30% missing",
+        "30% missing, binary target",
+    ]
+    rows = ([kind, rate(kind, 50), rate(kind, 200)] for kind in kinds)
+    print_table("With ties: rate at 0.05", ["Data", "n = 50", "n = 200"], rows)
+
+
+def tails() -> None:
+    def row(kind: str, score: Callable, fitted_on: int) -> list:
+        x, y = tied_noise(kind, 100, 1)
+        shuffles = (rng.permuted(np.tile(x, scaled(10_000)), axis=0) for _ in range(scaled(200)))
+        scores = np.sort(np.concatenate([score(X, y) for X in shuffles]))
+        far = scores[-min(20, len(scores))]
+        truth = np.mean(scores >= far - 1e-12)
+        ratios = [
+            null_distribution(
+                x, y, score.__name__, n_permutations=fitted_on, random_state=seed
+            ).pvalue(far)
+            / truth
+            for seed in range(scaled(40))
+        ]
+        return [
+            kind,
+            score.__name__,
+            f"{truth:.1g}",
+            *(f"{r:.2g}" for r in np.percentile(ratios, [5, 50, 95])),
+        ]
+
+    kinds = ["no ties", "10% class", "Poisson counts", "genotypes, binary target"]
+    rows = (
+        row(kind, score, 1000 if arguments.quick else 10_000)
+        for kind in kinds
+        for score in (mic, tic)
+    )
+    header = ["Data", "Statistic", "True p", "5th percentile", "Median", "95th"]
+    print_table("Extrapolated over true p at n = 100, across seeds", header, rows)
+
+
+def selection() -> None:
+    def strong_among_noise(kind: str) -> tuple[np.ndarray, np.ndarray]:
+        X, y = tied_noise(kind, 200, 20 + scaled(4980))
+        if kind == "no ties":
+            X[:, :20] += np.sin(10 * y[:, None])
+        else:
+            X[:, :20] = rng.binomial(2, 0.2 + 0.45 * y[:, None], (200, 20))
+        return X, y
+
+    def rows() -> Iterator[list]:
+        for kind in ("no ties", "genotypes, binary target"):
+            supports = {SelectFdr: [], SelectFwe: []}
+            for run in range(scaled(60)):
+                X, y = strong_among_noise(kind)
+                result = mic_test(X, y, random_state=run)
+                for selector, found in supports.items():
+                    found.append(selector(lambda *_, result=result: result).fit(X, y).get_support())
+            for selector, found in supports.items():
+                true, false = (np.sum(part, axis=1) for part in np.split(np.array(found), [20], 1))
+                fdr = np.mean(false / np.maximum(true + false, 1))
+                yield [
+                    kind,
+                    selector.__name__,
+                    f"{true.mean():.1f}",
+                    f"{fdr:.3f}",
+                    f"{np.mean(false > 0):.3f}",
+                ]
+
+    header = ["Data", "Selector", "Found", "False share", "Runs with a false one"]
+    print_table("20 strong features among 5,000, at 0.05", header, rows())
+
+
+def adjusted() -> None:
+    y, shape = rng.random(200), (200, scaled(2000))
+    noise = {
+        "continuous noise": rng.random(shape),
+        "genotype noise": rng.binomial(2, 0.3, shape),
+        "half-missing noise": np.where(rng.random(shape) < 0.5, np.nan, rng.random(shape)),
+        "binary, right 70% of the time": (y[:, None] > 0.5) ^ (rng.random(shape) < 0.3),
+    }
+    rows = (
+        [
+            name,
+            *(
+                f"{mic(X, target, adjusted=a, nan_policy='omit').mean():.3f}"
+                for target in (y, y > 0.5)
+                for a in (False, True)
+            ),
+        ]
+        for name, X in noise.items()
+    )
+    header = ["Columns", "Continuous y", "adjusted", "Binary y", "adjusted"]
+    print_table("Mean score at n = 200", header, rows)
+
+
+SECTIONS = {run.__name__: run for run in (untied, published, tied, tails, selection, adjusted)}
+arguments = parse_arguments(__doc__, SECTIONS)
+with parallel_config(n_jobs=-1):
+    for section in arguments.only:
+        rng = np.random.default_rng([2026, list(SECTIONS).index(section)])
+        SECTIONS[section]()

@@ -1,0 +1,63 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+import skmic
+from tests.processes import run_python
+from tests.samples import ROOT
+
+SCORE = "import skmic; print(skmic.mic([1, 2, 3, 4], [1, 2, 3, 4]))"
+RANK = """
+    import numpy as np
+    from skmic._core.ranks import dense_ranks
+    ranks = np.empty((1, 3), np.int32)
+    dense_ranks(np.array([[5, 5, 7]]), np.array([[0, 1, 2]]), ranks)
+    print(ranks.tolist(), sum(dense_ranks.stats.cache_hits.values()))
+"""
+
+
+@pytest.fixture
+def installed(tmp_path):
+    ignore = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(skmic.__file__).parent, tmp_path / "skmic", ignore=ignore)
+    return tmp_path
+
+
+def test_import_loads_no_extras_and_compiles_nothing():
+    loaded = run_python("""
+        import sys
+        from numba.core import event
+        with event.install_recorder("numba:compile") as recorder:
+            import skmic, skmic.minepy, skmic.equitability, skmic.plot
+        extras = {"matplotlib", "dask", "distributed", "dcor"} & set(sys.modules)
+        print(len(recorder.buffer), len(skmic._core.batch.score_batch.signatures), sorted(extras))
+    """)
+    assert loaded == "0 0 []"
+
+
+def test_kernels_are_cached_until_any_core_file_changes(installed):
+    assert run_python(RANK, installed) == "[[0, 0, 1]] 0"
+    assert run_python(RANK, installed) == "[[0, 0, 1]] 1"
+    with (installed / "skmic" / "_core" / "costs.py").open("a") as file:
+        file.write("# changed\n")
+    assert run_python(RANK, installed) == "[[0, 0, 1]] 0"
+
+
+def test_works_with_no_writable_cache_folder(installed):
+    # A file in the way stops even the superuser from making these folders.
+    blocked = installed / "skmic" / "_core" / "__pycache__"
+    blocked.touch()
+    homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
+    assert run_python(SCORE, installed, **homes) == "1.0"
+    assert not list(installed.rglob("*.nbi"))
+
+
+def test_a_generic_cpu_gives_the_same_bits(tmp_path):
+    code = """
+        from skmic import mic, tic
+        from tests.samples import KINDS, make_pair
+        print([f(*make_pair(k, n)) for k in KINDS for n in (23, 200, 2500) for f in (mic, tic)])
+    """
+    generic = run_python(code, ROOT, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path))
+    assert generic == run_python(code, ROOT)

@@ -1,0 +1,66 @@
+"""Kernels use raw pointers, so check that they keep within their regions."""
+
+from unittest import mock
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from skmic import best_grid, mic, mic_test, tic
+from skmic._core.workspace import allocate, region_bytes
+from tests.samples import grid_options, pairs
+
+GUARD = 256
+
+
+class GuardedAllocator:
+    """Hands out scratch memory full of rubbish, with a wide gap around each region."""
+
+    def __init__(self, rubbish):
+        self.rubbish, self.given = rubbish, []
+
+    def __call__(self, n, categories, kernel_settings, stop):
+        sizes = region_bytes(n, categories, kernel_settings)
+        offsets = np.cumsum([GUARD] + [size // 64 * 64 + GUARD for size in sizes])
+        memory = np.full(offsets[-1] + GUARD, self.rubbish, np.uint8)
+        memory = memory[-memory.ctypes.data % 64 :]
+        self.given.append((memory, offsets, sizes))
+        return allocate(n, categories, kernel_settings, stop)._replace(
+            memory=memory, offsets=offsets
+        )
+
+    def check(self):
+        assert self.given
+        for memory, offsets, sizes in self.given:
+            for offset, size in zip(offsets[:-1], sizes, strict=True):
+                memory[offset : offset + size] = self.rubbish
+            assert (memory == self.rubbish).all()
+
+
+@settings(max_examples=250)
+@given(
+    pairs(500) | pairs(12),
+    grid_options(("approx", "equi", "approx", "exhaustive")),
+    st.sampled_from([None, 3, 7, 60, 10**6]),
+    st.sampled_from([None, 3, 40]),
+    st.sampled_from([0x7F, 0xFF, 0x40]),
+)
+def test_kernels_neither_overrun_nor_read_stale_memory(pair, options, x_levels, classes, rubbish):
+    x, y = pair
+    if x_levels:
+        x, options = np.argsort(x) % x_levels, options | {"categorical_features": [0]}
+    if classes:
+        y, options = np.argsort(y) % min(classes, len(y) // 2), options | {"target": "nominal"}
+    if len(x) > 40:
+        x, options = np.where(np.arange(len(x)) % 7, x, np.nan), options | {"nan_policy": "omit"}
+
+    def everything():
+        grid = best_grid(x, y, **options)
+        pvalue = mic_test(x, y, n_permutations=3, **options).pvalue
+        return mic(x, y, **options), tic(x, y, **options), grid.counts.tolist(), pvalue
+
+    allocator = GuardedAllocator(rubbish)
+    with mock.patch("skmic._batches.allocate", allocator):
+        guarded = everything()
+    allocator.check()
+    assert guarded == everything()

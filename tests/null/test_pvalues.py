@@ -1,0 +1,162 @@
+from itertools import permutations
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import false_discovery_control, hypergeom
+
+import skmic._null.permutation
+import skmic._null.pvalues
+from skmic import (
+    MICSelector,
+    mic,
+    mic_cutoff,
+    mic_test,
+    null_distribution,
+    rank_features,
+    tic,
+    tic_test,
+    top_pairs,
+)
+from skmic._null.corrections import correct
+from skmic._null.nulls import cache_slot
+from tests.samples import make_pair, planted
+
+X, Y = planted()
+
+
+@pytest.fixture
+def simulated(monkeypatch):
+    """Count the permutations run for whole nulls, from an empty cache."""
+    counts, simulate = [], skmic._null.permutation.simulate
+
+    def counting(pairs, **options):
+        counts.append(options["count"])
+        return simulate(pairs, **options)
+
+    cache_slot.cache_clear()
+    monkeypatch.setattr(skmic._null.permutation, "simulate", counting)
+    return counts
+
+
+@pytest.mark.parametrize("score", [mic, tic])
+def test_the_null_matches_full_enumeration(score):
+    x, y, options = [0, 0, 1, 2, 2, 3, 4], [0, 1, 1, 1, 2, 3, 3], {"alpha": 1}
+    exact = score(np.transpose(list(permutations(x))), y, **options)
+    null = null_distribution(x, y, score.__name__, n_permutations=20_000, **options)
+    values = np.unique(exact)
+    assert_allclose(
+        null.pvalue(values), (exact >= values[:, None] - 1e-12).mean(axis=1), atol=0.015
+    )
+    assert null.mean == pytest.approx(exact.mean(), abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("ones_in_x", "ones_in_y"), [(100, 100), (60, 90), (20, 20), (5, 10), (2, 3)]
+)
+def test_the_tail_errs_on_the_safe_side_of_an_exact_null(ones_in_x, ones_in_y):
+    rows, overlaps = np.arange(200)[:, None], np.arange(min(ones_in_x, ones_in_y) + 1)
+    y = rows[:, 0] < ones_in_y
+    columns = (rows >= ones_in_y - overlaps) & (rows < ones_in_y - overlaps + ones_in_x)
+    scores, chance = mic(columns, y), hypergeom.pmf(overlaps, 200, ones_in_y, ones_in_x)
+    exact = (scores >= scores[:, None] - 1e-12) @ chance
+    null = null_distribution(columns[:, 0], y)
+    beyond = scores > null.extrapolates_above
+    assert beyond.any()
+    assert (null.pvalue(scores[beyond]) >= exact[beyond] * (1 - 1e-9))[exact[beyond] < 1e-5].all()
+
+
+def test_strong_features_reach_bonferroni_levels_but_never_zero():
+    for target in (Y, Y.round(1), Y > 0.5):
+        for test in (mic_test, tic_test):
+            pvalues = test(np.c_[target, X[:, 0].round(1)], target).pvalue
+            assert ((pvalues > 0) & (pvalues < 2.5e-6)).all()
+    assert mic_test(range(10_000), range(10_000)).pvalue > 0
+
+
+def test_a_constant_has_p_one():
+    assert mic_test(np.ones(200), Y) == tic_test(Y, np.ones(200)) == (0, 1)
+
+
+def test_untied_data_takes_the_table_unless_told_otherwise(simulated):
+    assert_array_equal(mic_test(X, Y).statistic, mic(X, Y))
+    mic_test(X, Y, alpha=0.55, c=5)
+    assert not simulated
+    mic_test(X, Y, n_permutations=300)
+    assert sum(simulated) == 300
+
+
+def test_one_pattern_costs_one_simulation_which_later_fits_reuse(simulated):
+    first = mic_test(X, Y > 0.5).pvalue
+    assert sum(simulated) == 10_000
+    assert_array_equal(mic_test(X[::-1], Y[::-1] <= 0.5).pvalue, first)
+    assert_array_equal(null_distribution(X[:, 0], Y > 0.5).pvalue(mic(X, Y > 0.5)), first)
+    assert sum(simulated) == 10_000
+    cache_slot.cache_clear()
+    assert_array_equal(mic_test(X, Y > 0.5).pvalue, first)
+    assert (mic_test(X, Y > 0.5, random_state=1).pvalue != first).any()
+
+
+def test_noise_with_its_own_ties_costs_tens_of_permutations(monkeypatch, rng):
+    runs, count_hits = [], skmic._null.pvalues.count_hits
+
+    def recording(*arguments):
+        runs.append(count_hits(*arguments))
+        return runs[-1]
+
+    monkeypatch.setattr(skmic._null.pvalues, "count_hits", recording)
+    mic_test(rng.poisson(5, (200, 300)), Y)
+    assert runs[0].shape == (2, 300)
+    assert np.median(runs[0][1]) < 30
+    assert runs[0][1].mean() < 100
+
+
+@pytest.mark.parametrize("random_state", [None, np.random.RandomState(0), np.random.default_rng(0)])
+def test_other_random_states(random_state):
+    assert mic_test(Y, Y, n_permutations=19, random_state=random_state).pvalue == 0.05
+
+
+@pytest.mark.parametrize("n", [30, 50, 150, 151, 777, 10_000])
+@pytest.mark.parametrize("level", [0.5, 0.05, 1e-3, 1e-5])
+def test_the_cutoff_is_where_p_passes_the_level(n, level):
+    null, cutoff = null_distribution(range(n), range(n)), mic_cutoff(n, level)
+    assert null.pvalue(cutoff) <= level < null.pvalue(cutoff - 1e-9)
+
+
+def test_cutoffs_step_with_the_budget():
+    cutoffs = [mic_cutoff(n) for n in (32, 33, 62, 63)]
+    assert_allclose(cutoffs, [0.367, 0.464, 0.336, 0.384], atol=0.002)
+    assert mic_cutoff(1025) > mic_cutoff(1024)
+
+
+def test_a_cutoff_in_the_tail_of_a_simulated_null():
+    null = null_distribution(*make_pair("counts", 100))
+    assert null.cutoff(1e-7) > null.extrapolates_above
+    assert 0.99e-7 < null.pvalue(null.cutoff(1e-7)) <= 1e-7
+
+
+def test_a_level_out_of_reach_gets_a_warning():
+    with pytest.warns(UserWarning, match="No score can reach"):
+        assert mic_cutoff(10, 1e-4) == np.inf
+    for features in (X, X.round(1)):
+        with pytest.warns(UserWarning, match="out of reach.*n_permutations"):
+            assert (
+                not MICSelector(level=0.01, n_permutations=99).fit(features, Y).get_support().any()
+            )
+    with pytest.warns(UserWarning, match="out of reach"):
+        rank_features(X[:10], Y[:10], level=0.001)
+    with pytest.warns(UserWarning, match="out of reach"):
+        top_pairs(X[:10], level=0.001)
+
+
+def test_noise_at_a_reachable_level_gets_none():
+    assert not rank_features(X[:, 3:].round(1), Y, level=0.001)["significant"].any()
+
+
+def test_corrections():
+    pvalues = np.array([0.04, 0.01, 0.6, 0.012])
+    assert_allclose(correct(pvalues, "bonferroni"), [0.16, 0.04, 1, 0.048])
+    assert_allclose(correct(pvalues, "holm"), [0.08, 0.04, 0.6, 0.04])
+    assert_array_equal(correct(pvalues, "fdr_bh"), false_discovery_control(pvalues))
+    assert_array_equal(correct(pvalues, "fdr_by"), false_discovery_control(pvalues, method="by"))
+    assert_array_equal(correct(pvalues, None), pvalues)

@@ -1,0 +1,161 @@
+import multiprocessing
+import os
+import pickle
+import queue
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import joblib
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster, WorkerPlugin
+from numpy.testing import assert_array_equal
+
+import skmic._batches
+from skmic import mic, mic_test, pairwise_mic, top_pairs
+from skmic._null.nulls import cache_slot
+from tests.samples import planted
+
+X, Y = planted(150, 120)
+X[:, 100:] = X[:, 100:].round(1)
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
+
+
+def everything(**options):
+    cache_slot.cache_clear()
+    return [
+        mic(X, Y, **options),
+        *mic_test(X, Y > 0.5, adjusted=True, n_permutations=1000, **options),
+        pairwise_mic(X[:, 60:], **options),
+        *top_pairs(X, k=20, **options).values(),
+    ]
+
+
+def assert_same_bits(results):
+    for result, expected in zip(results, everything(), strict=True):
+        assert_array_equal(result, expected)
+
+
+def test_threads_give_the_same_bits():
+    assert_same_bits(everything(n_jobs=3))
+
+
+@pytest.mark.parametrize("backend", ["loky", pytest.param("multiprocessing", marks=posix_only)])
+def test_processes_give_the_same_bits(backend):
+    with joblib.parallel_config(backend=backend, n_jobs=2):
+        results = everything()
+    assert_same_bits(results)
+
+
+def test_parallel_config_sets_the_number_of_threads(monkeypatch):
+    threads, allocate = set(), skmic._batches.allocate
+
+    def recording(*arguments):
+        threads.add(threading.current_thread())
+        return allocate(*arguments)
+
+    monkeypatch.setattr(skmic._batches, "allocate", recording)
+    pairwise_mic(X)
+    assert threads == {threading.current_thread()}
+    with joblib.parallel_config(n_jobs=2):
+        pairwise_mic(X)
+    assert len(threads) == 3
+
+
+def test_tasks_carry_only_their_own_columns(monkeypatch, rng):
+    table, sizes = rng.random((300, 400)), []
+
+    def measuring(tasks, *_):
+        for task in tasks:
+            sizes.append(len(pickle.dumps(task)))
+            yield task.call()
+
+    for module in ("_batches", "_tiles"):
+        monkeypatch.setattr(f"skmic.{module}.run_tasks", measuring)
+    for run in (lambda: mic(table, table[:, 0], n_jobs=4), lambda: top_pairs(table, max_cells=4)):
+        sizes.clear()
+        run()
+        assert 0 < max(sizes) < table.nbytes / 4
+
+
+class DieAtThirdTask(WorkerPlugin):
+    """Kills the first worker to start a third task; its successor lives."""
+
+    def __init__(self, marker):
+        self.marker, self.started = marker, 0
+
+    def transition(self, key, start, finish, **_):
+        self.started += finish == "executing"
+        if self.started == 3 and not self.marker.exists():
+            self.marker.touch(exist_ok=False)
+            os.kill(os.getpid(), signal.SIGKILL)
+
+
+@posix_only
+def test_a_dask_cluster_gives_the_same_bits_even_if_a_worker_dies(tmp_path):
+    expected = pairwise_mic(X)
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        with joblib.parallel_config(backend="dask"):
+            results = everything()
+        assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+        client.register_plugin(DieAtThirdTask(tmp_path / "killed"))
+        with joblib.parallel_config(backend="dask"):
+            survived = pairwise_mic(X)
+    assert (tmp_path / "killed").exists()
+    assert_array_equal(survived, expected)
+    assert_same_bits(results)
+
+
+def test_concurrent_calls():
+    with ThreadPoolExecutor(4) as pool:
+        for results in pool.map(lambda n_jobs: everything(n_jobs=n_jobs), [1, 2, 1, 2]):
+            assert_same_bits(results)
+
+
+@posix_only
+def test_use_after_a_fork():
+    expected = mic(X, Y, n_jobs=2)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert_array_equal(pool.apply_async(mic, (X, Y), {"n_jobs": 2}).get(120), expected)
+
+
+@posix_only
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_ctrl_c_stops_a_running_kernel(n_jobs, monkeypatch, rng):
+    once, last_scores = threading.Lock(), queue.Queue()
+    entry = skmic._null.permutation.simulate_batch
+
+    def interrupted(*arguments):
+        scores = arguments[-1]
+        scores[:] = np.nan
+        if once.acquire(blocking=False):
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        entry(*arguments)
+        last_scores.put(scores[0, -1])
+
+    monkeypatch.setattr("skmic._null.permutation.simulate_batch", interrupted)
+    monkeypatch.setattr("skmic._null.permutation.items_per_task", lambda *_: 2000)
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            mic_test(*rng.random((2, 20_000)), n_permutations=4000, n_jobs=n_jobs)
+    finally:
+        signal.signal(signal.SIGINT, inherited)
+    assert np.isnan(last_scores.get(timeout=300)), "the kernel ran to its end"
+
+
+def test_progress_goes_to_stderr(capsys):
+    cache_slot.cache_clear()
+    mic_test(X, Y > 0.5, n_permutations=99, progress=True)
+    printed = capsys.readouterr()
+    assert not printed.out
+    assert all(
+        f"{stage}: 100%" in printed.err
+        for stage in ("Scores", "Permutation tests", "Null distributions")
+    )

@@ -1,0 +1,33 @@
+"""What users stored with a release must keep opening. Never regenerate these files."""
+
+import json
+import pickle
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
+
+from skmic import NullDistribution
+from tests.samples import DATA
+
+STORED = DATA / "stored-0.1"
+EXPECTED = json.loads((STORED / "expected.json").read_text())
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.parametrize("name", ["MICSelector", "MRMRSelector"])
+def test_a_pickled_selector(name):
+    selector = pickle.loads((STORED / f"{name}.pickle").read_bytes())
+    X, y, expected = np.array(EXPECTED["X"]), EXPECTED["y"], EXPECTED[name]
+    assert selector.get_params().items() >= expected["params"].items()
+    assert selector.scores_.tolist() == expected["scores"]
+    assert_array_equal(selector.transform(X), X[:, expected["support"]])
+    assert_allclose(clone(selector).fit(X, y).scores_, expected["scores"], atol=1e-12)
+
+
+def test_a_saved_null_distribution():
+    null, expected = NullDistribution.load(STORED / "null.npz"), EXPECTED["null"]
+    assert (null.statistic, null.n_samples, null.n_permutations) == ("mic", 40, 2000)
+    assert (null.mean, null.cutoff(0.05)) == pytest.approx((expected["mean"], expected["cutoff"]))
+    assert_allclose(null.pvalue(expected["scores"]), expected["pvalues"], rtol=1e-12)
