@@ -25,4 +25,6 @@ def print_table(title: str, header: Iterable[Any], rows: Iterable[Iterable[Any]]
 
 def save_figure(figure: Any, arguments: argparse.Namespace, name: str) -> None:
     arguments.figures.mkdir(parents=True, exist_ok=True)
-    figure.savefig(arguments.figures / f"{name}.png", dpi=90)
+    path = arguments.figures / f"{name}.png"
+    figure.savefig(path, dpi=90)
+    print(f"\nWrote {path}")

@@ -44,10 +44,9 @@ def untied() -> None:
                 pvalues = np.concatenate(
                     [mic_test(X, rng.random(n), alpha=alpha, c=c).pvalue for X in blocks]
                 )
-                cells = [
-                    f"{np.mean(pvalues <= level) / level:.2f} ± {2 / np.sqrt(len(pvalues) * level):.2f}"
-                    for level in LEVELS
-                ]
+                ratios = [np.mean(pvalues <= level) / level for level in LEVELS]
+                errors = 2 / np.sqrt(len(pvalues) * np.array(LEVELS))
+                cells = map("{:.2f} ± {:.2f}".format, ratios, errors)
                 yield [f"{alpha}, {c}", f"{n:,}", f"{len(pvalues):,}", *cells]
 
     title = "Without ties: rate over level, with two standard errors"

@@ -33,7 +33,9 @@ else:
 rows = []
 for index, name in enumerate(data.columns[1:], 1):
     earlier = data.iloc[:, :index]
-    _, pvalues = tic_test(earlier, data[name], method="equi", max_cells=9, c=5)
+    _, pvalues = tic_test(
+        earlier, data[name], method="equi", max_cells=9, c=5, n_permutations=200_000
+    )
     rows += [(other, name, pvalue) for other, pvalue in zip(earlier, pvalues, strict=True)]
 pairs = pd.DataFrame(rows, columns=["a", "b", "pvalue"])
 pairs["corrected"] = false_discovery_control(pairs["pvalue"])

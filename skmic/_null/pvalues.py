@@ -40,12 +40,14 @@ def compute_pvalues(pairs: Pairs, scored: Scored, options: Options) -> Tested:
     alone = np.flatnonzero(permuted & ~whole_null)
     if len(alone):
         limit = permutation_limit(pairs.x.n_rows, options)
+        # Someone who allows more permutations than "auto" does is after more precision.
+        enough_hits = max(_ENOUGH_HITS, limit // 1000)
         has_tail = limit >= FEWEST_PERMUTATIONS
         # A pair that goes long without a hit is likely to need the tail of a whole null.
-        stopping = Stopping(_ENOUGH_HITS, limit, limit // 5 if has_tail else limit)
+        stopping = Stopping(enough_hits, limit, limit // 5 if has_tail else limit)
         hits, done = count_hits(pairs.select(alone), scored.scores[alone], stopping, options)
         # Besag and Clifford (1991).
-        pvalues[alone] = np.where(hits == _ENOUGH_HITS, hits / done, (hits + 1) / (done + 1))
+        pvalues[alone] = np.where(hits == enough_hits, hits / done, (hits + 1) / (done + 1))
         smallest[alone] = 0.0 if has_tail else 1 / (limit + 1)
         whole_null[alone] = (hits == 0) & has_tail
 

@@ -1,0 +1,45 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+ARGS ?=
+
+.PHONY: demo test lint docs bench check-installs test-lowest clean
+.SECONDARY:
+
+demo: $(VENV)/with-nothing
+	$(BIN)/python examples/demo.py
+
+test: $(VENV)/with-test
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+lint: $(VENV)/with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+docs: $(VENV)/with-docs
+	$(BIN)/sphinx-build -W --keep-going -q docs build/docs
+
+bench: $(VENV)/with-bench
+	$(BIN)/python examples/benchmarks/speed.py $(ARGS)
+	$(BIN)/python examples/benchmarks/scale.py $(ARGS)
+	$(BIN)/python examples/benchmarks/paper_runtimes.py $(ARGS)
+
+check-installs: $(VENV)/with-release
+	sh .ci/check-installs $(abspath $(BIN)/python) $(or $(ARGS),wheel sdist git)
+
+test-lowest: $(VENV)/with-release
+	$(BIN)/uv venv --clear --python $(BIN)/python .venv-lowest
+	$(BIN)/uv pip install --python .venv-lowest --resolution lowest-direct -e ".[test]"
+	.venv-lowest/bin/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+clean:
+	rm -rf .venv .venv-* build dist *.egg-info
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+# Each stamp file records that the package is installed with one extra.
+$(VENV)/with-%: pyproject.toml setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".$(if $(filter nothing,$*),,[$*])"
+	touch $@

@@ -1,0 +1,57 @@
+"""Run the code of the README, the manual and the examples."""
+
+import re
+
+import pytest
+
+from tests.processes import run_python
+from tests.samples import ROOT, outside_data
+
+CODE = re.compile(r"^```python\n(.*?)^```", re.M | re.S)
+PAGES = [
+    page
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    if CODE.search(page.read_text("utf-8"))
+]
+EXPECTED_OUTPUT = {
+    "calibration.py": "| Published |",
+    "demo.py": "Cross-validated accuracy on the best 10: 0.9",
+    "gallery.py": "gallery.png",
+    "mixed_frame.py": "Kept: {'age': 'Int64', 'plan': 'category'}",
+    "paper_equitability.py": "equitability-rivals.png",
+    "paper_power.py": "| Parabola |",
+    "screen_pairs.py": "2 of 15 pairs",
+    "which_score.py": "| wine |",
+}
+
+
+def run_example(name, *arguments, cwd):
+    path = ROOT / "examples" / name
+    code = f"""
+        import runpy, sys
+        sys.path.insert(0, {str(path.parent)!r})
+        sys.argv[1:] = {list(arguments)!r}
+        runpy.run_path({str(path)!r}, run_name="__main__")
+    """
+    return run_python(code, cwd)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_code_of_a_page_runs(page, tmp_path):
+    code = "\n".join(CODE.findall(page.read_text("utf-8")))
+    assert "reached the end" in run_python(code + "\nprint('reached the end')", tmp_path)
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in ROOT.glob("examples/[!_]*.py")))
+def test_an_example_runs(name, tmp_path):
+    quick = (
+        ["--quick"] if "parse_arguments" in (ROOT / "examples" / name).read_text("utf-8") else []
+    )
+    assert EXPECTED_OUTPUT[name] in run_example(name, *quick, cwd=tmp_path)
+
+
+def test_screening_the_datasaurus_finds_what_mictools_finds(tmp_path):
+    output = run_example("screen_pairs.py", str(outside_data("datasaurus.tsv")), cwd=tmp_path)
+    found = set(re.findall(r"(\w+)_x +\1_y", output))
+    assert found == {"bullseye", "circle", "dots", "slant_up", "star", "x_shape"}
+    assert output.startswith("6 of 325 pairs")
