@@ -54,6 +54,11 @@ def _label_ticks(axis: Any, names: Sequence[Any], **style: Any) -> None:
     axis.set_ticks(list(shown), texts, **_AS_TYPED, **style)
 
 
+def _room_for(names: Sequence[Any]) -> float:
+    """Return the inches that the longest label takes."""
+    return 0.075 * min(max(len(str(name)) for name in names), _LONGEST_LABEL)
+
+
 def _names(names: Any, count: int) -> list[Any]:
     listed = list(range(count) if names is None else names)
     if len(listed) != count:
@@ -140,7 +145,7 @@ def plot_scores(
         )
     names = _names(names if feature_names is None else feature_names, len(values))
     best = np.argsort(-values, kind="stable")[:top]
-    axes = _axes(ax, height=1.6 + 0.2 * min(len(best), _MOST_LABELS))
+    axes = _axes(ax, 5.5 + _room_for(names), 1.6 + 0.2 * min(len(best), _MOST_LABELS))
     filled = np.ones(len(best), bool) if significant is None else np.asarray(significant)[best]
     for chosen, face, label in (
         (filled, _COLOURS[0], "significant"),
@@ -241,7 +246,7 @@ def plot_pairwise(
         rows = columns = _cluster_order(1 - squareform(values, checks=False))
     elif cluster:
         rows, columns = _cluster_order(pdist(values)), _cluster_order(pdist(values.T))
-    side = 4.5 + 0.09 * min(max(values.shape), _MOST_LABELS)
+    side = 3.5 + 0.09 * min(max(values.shape), _MOST_LABELS) + _room_for(row_names)
     axes = _axes(ax, side + 1, side)
     image = axes.imshow(
         values[np.ix_(rows, columns)], vmin=0, vmax=1, cmap="viridis", aspect="auto"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import entry_point, inlined
+from .jit import entry_point, merged
 from .pair import Pair, load_pair
 from .patterns import begin_permutations, hash_pattern, load_permutation
 from .pointers import Floats, Ints, address, advance
@@ -29,7 +29,7 @@ class Batch(NamedTuple):
     j: NDArray[np.int64]
 
 
-@inlined
+@merged
 def load_from_batch(work: Workspace, settings: Settings, batch: Batch, index: int) -> Pair:
     """Load one pair of a batch."""
     rows, i, j = batch.x.shape[1], batch.i[index], batch.j[index]

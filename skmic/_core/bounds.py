@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from .costs import column_cost
 from .dense import best_halves, dense_search, normalise
-from .jit import compile_apart, inlined, kernel
+from .jit import compile_apart, inlined, kernel, merged
 from .lanes import LANES
 from .partition import pad_counts
 from .penalised import keep_promising_cuts, mark_best_path, penalised_pass
@@ -90,12 +90,11 @@ def _first_penalty(work: Workspace, search: _Search, top: int, best: float) -> f
     return min(usual, 1.2 * least + 0.5)
 
 
-@kernel
+@merged
 def _close_by_penalties(
     work: Workspace, search: _Search, top: int, down_to: int, best: float
 ) -> tuple[int, float]:
     """Close levels from the top with penalised passes; return the new top and best score."""
-    compile_apart()
     _, rows, clumps, whole = search
     penalty = _first_penalty(work, search, top, best)
     # The nearest known partitions with fewer and with more columns than the top level.
@@ -140,7 +139,7 @@ def _close_by_penalties(
     return top, best
 
 
-@inlined
+@merged
 def _close_by_spans(work: Workspace, search: _Search, top: int, span: int, best: float) -> float:
     """Settle the last few levels; return the new best score."""
     tighten_by_spans(work, search.rows, search.clumps, span, top, search.whole)

@@ -33,6 +33,15 @@ def inlined(function: Function) -> Function:
     return cast(Function, _njit(forceinline=True, **_INTERNAL)(function))
 
 
+def merged(function: Function) -> Function:
+    """Merge a kernel into its callers before compiling.
+
+    Numba optimises a function together with everything that it calls, so each layer above the
+    large kernels would otherwise add seconds to the first call.
+    """
+    return cast(Function, _njit(inline="always", **_INTERNAL)(function))
+
+
 def entry_point(function: Function) -> Function:
     """Compile, on first use, a function that Python calls; cache it on disk if possible."""
     # Numba names cache files after the function and overlooks changes to callees in other

@@ -7,7 +7,7 @@ leaves only whole spans to choose among.
 import numpy as np
 
 from .costs import block_costs
-from .jit import compile_apart, inlined, kernel
+from .jit import compile_apart, inlined, kernel, merged
 from .lanes import LANES, broadcast, load, relax, shift_in, store
 from .partition import pad_counts
 from .pointers import Floats, advance
@@ -53,7 +53,7 @@ def _search_spans(
             store(ends, 3 * LANES, relax(load(ends, 3 * LANES), opened, w3))
 
 
-@inlined
+@merged
 def tighten_by_spans(
     work: Workspace, rows: int, clumps: int, span: int, levels: int, whole: float
 ) -> None:

@@ -2,7 +2,7 @@
 
 from .bounds import bounded_search
 from .dense import dense_search, normalise
-from .jit import compile_apart, kernel
+from .jit import compile_apart, kernel, merged
 from .pair import Pair
 from .settings import TIC, Settings
 from .sweeps import count_sweeps, load_sweep
@@ -67,7 +67,7 @@ def fill_entries(work: Workspace, pair: Pair, settings: Settings) -> int:
     return size
 
 
-@kernel
+@merged
 def score_pair(
     work: Workspace, pair: Pair, settings: Settings, floor: float, enough: float
 ) -> float:
@@ -75,7 +75,6 @@ def score_pair(
 
     Otherwise the result is only sure to be on the same side of them, which saves work.
     """
-    compile_apart()
     if pair.x.groups < 2 or pair.y.groups < 2:
         return 0.0
     if settings.statistic == TIC or (pair.x.nominal and pair.y.nominal):

@@ -17,7 +17,7 @@ from .._parallel import Task, run_tasks
 from ._functions import FUNCTIONS, Function
 from ._intervals import interval_widths
 from ._measures import MEASURES, Measure
-from ._sampling import check_function, check_noise_model, check_r2, draw
+from ._sampling import Relationship, check_function, check_noise_model, check_r2, relationship
 
 Functions = Sequence[str] | Mapping[str, Function] | None
 
@@ -82,25 +82,17 @@ class _Trials(NamedTuple):
 
 
 def _score_trials(
-    measure: Measure,
-    function: Function,
-    r2: float,
-    seed: list[int],
-    *,
-    n: int,
-    noise_model: int,
-    n_trials: int,
-    shuffled_too: bool,
+    measure: Measure, source: Relationship, seed: list[int], n_trials: int, shuffled_too: bool
 ) -> Floats:
     generator = np.random.default_rng(seed)
     scores = np.zeros((2, n_trials))
     for trial in range(n_trials):
-        x, y = draw(function, n, noise_model, r2, generator)
+        x, y = source.draw(generator)
         if shuffled_too:
             scores[1, trial] = measure(x.copy(), generator.permutation(y))
         scores[0, trial] = measure(x, y)
     if not np.isfinite(scores).all():
-        raise ValueError(f"The measure returned NaN or infinity at R^2 = {r2:g}.")
+        raise ValueError("The measure returned NaN or infinity.")
     return scores
 
 
@@ -124,20 +116,17 @@ def _run_trials(given: dict[str, Any], shuffled_too: bool) -> _Trials:
     levels = np.unique([check_r2(r2) for r2 in np.ravel(given["r2"]).tolist()])
     if len(levels) < (1 if shuffled_too else 2):
         raise ValueError(f"r2 has too few noise levels: {given['r2']!r}.")
-    sizes: dict[str, Any] = {key: check_count(key, given[key], 2) for key in ("n", "n_trials")}
-    run = partial(_score_trials, noise_model=noise_model, shuffled_too=shuffled_too, **sizes)
-    # Seeds go by name and level, so every measure meets the same samples.
-    tasks = [
-        Task(
-            partial(
-                run, measure, function, r2, [options.seed, zlib.crc32(f"{label}{r2}".encode())]
-            ),
-            1,
-            0,
-        )
-        for label, function in functions.items()
-        for r2 in levels.tolist()
-    ]
+    for size in ("n", "n_trials"):
+        check_count(size, given[size], 2)
+
+    def task(label: str, r2: float) -> Task[Floats]:
+        source = relationship(functions[label], int(given["n"]), noise_model, r2)
+        # Seeds go by name and level, so every measure meets the same samples.
+        seed = [options.seed, zlib.crc32(f"{label}{r2}".encode())]
+        call = partial(_score_trials, measure, source, seed, given["n_trials"], shuffled_too)
+        return Task(call, 1, 0)
+
+    tasks = [task(label, r2) for label in functions for r2 in levels.tolist()]
     scores = np.array(list(run_tasks(tasks, len(tasks), name, options)))
     scores = scores.reshape(len(functions), len(levels), 2, -1)
     return _Trials(name, functions, levels, scores[:, :, 0], scores[:, :, 1])

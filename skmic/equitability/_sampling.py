@@ -1,7 +1,7 @@
 """The paper's six noise models."""
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -15,7 +15,8 @@ _NOISE_IN_X = (2, 3, 5, 6)
 _NOISE_IN_Y = (1, 2, 4, 5)
 _LEAST_R2 = 1e-3  # R^2 = 0 may take infinite noise.
 _CURVE_POINTS = 2**17
-_QUADRATURE_POINTS = 500
+_MOST_POINTS = 500  # On the curve, when solving for the noise
+_QUADRATURE_POINTS = 64
 
 
 def check_noise_model(noise_model: Any) -> int:
@@ -68,7 +69,7 @@ def _expected_correlation(function: Function, x: Floats, noise_model: int, width
 @lru_cache(maxsize=4096)
 def _noise_width(function: Function, n: int, noise_model: int, r2: float) -> float:
     """Solve for the narrowest noise that gives ``r2``; a periodic function has several."""
-    x = _noiseless_x(function, min(n, _QUADRATURE_POINTS), noise_model)
+    x = _noiseless_x(function, n, noise_model)
     if r2 > 1 - 1e-12 or np.ptp(function(x)) == 0:
         return 0.0
 
@@ -81,19 +82,29 @@ def _noise_width(function: Function, n: int, noise_model: int, r2: float) -> flo
     return float(brentq(excess, narrow, wide, rtol=1e-6))
 
 
-def draw(
-    function: Function, n: int, noise_model: int, r2: float, generator: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """Sample with checked arguments."""
-    x = _noiseless_x(function, n, noise_model)
-    if function.formula is None:
-        return x.copy(), generator.random(n)
-    width = _noise_width(function, n, noise_model, max(r2, _LEAST_R2))
-    x_noise, y_noise = width * generator.uniform(-0.5, 0.5, (2, n))
-    return (
-        x + x_noise * (noise_model in _NOISE_IN_X),
-        function(x) + y_noise * (noise_model in _NOISE_IN_Y),
-    )
+class Relationship(NamedTuple):
+    """A function's points and the widths of their noise, ready to be sampled many times."""
+
+    function: Function
+    x: Floats
+    x_width: float
+    y_width: float
+
+    def draw(self, generator: np.random.Generator) -> tuple[Floats, Floats]:
+        """Return one noisy sample."""
+        if self.function.formula is None:
+            return self.x.copy(), generator.random(len(self.x))
+        x_noise, y_noise = generator.uniform(-0.5, 0.5, (2, len(self.x)))
+        return self.x + self.x_width * x_noise, self.function(self.x) + self.y_width * y_noise
+
+
+def relationship(function: Function, n: int, noise_model: int, r2: float) -> Relationship:
+    """Set up a relationship from checked arguments."""
+    width = 0.0
+    if function.formula is not None:
+        width = _noise_width(function, min(n, _MOST_POINTS), noise_model, max(r2, _LEAST_R2))
+    widths = (width * (noise_model in models) for models in (_NOISE_IN_X, _NOISE_IN_Y))
+    return Relationship(function, _noiseless_x(function, n, noise_model), *widths)
 
 
 def sample(
@@ -135,4 +146,5 @@ def sample(
     noise_model = check_noise_model(noise_model)
     check_count("n", n, 2)
     generator = np.random.default_rng(check_seed(random_state))
-    return draw(check_function(function, noise_model), int(n), noise_model, check_r2(r2), generator)
+    function = check_function(function, noise_model)
+    return relationship(function, int(n), noise_model, check_r2(r2)).draw(generator)
