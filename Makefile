@@ -31,7 +31,7 @@ check-installs: $(VENV)/with-release
 test-lowest: $(VENV)/with-release
 	$(BIN)/uv venv --clear --python $(BIN)/python .venv-lowest
 	$(BIN)/uv pip install --python .venv-lowest --resolution lowest-direct -e ".[test]"
-	.venv-lowest/bin/python -m pytest -n 2 --dist loadfile $(ARGS)
+	NUMBA_CACHE_DIR=$(abspath .venv-lowest/numba) .venv-lowest/bin/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 clean:
 	rm -rf .venv .venv-* build dist *.egg-info

@@ -42,15 +42,15 @@ class MICSelector(TableSelector):
 
     Attributes
     ----------
-    scores_ : ndarray of shape (n_features_in_,)
+    scores_ : ndarray of shape (n_features,)
         Each feature's score.
-    pvalues_ : ndarray of shape (n_features_in_,) or None
+    pvalues_ : ndarray of shape (n_features,) or None
         Uncorrected p-values; None without ``level``.
-    ranking_ : ndarray of shape (n_features_in_,)
+    ranking_ : ndarray of shape (n_features,)
         Each feature's place by score; 1 is best.
     n_features_in_ : int
         The number of features seen by ``fit``.
-    feature_names_in_ : ndarray of shape (n_features_in_,)
+    feature_names_in_ : ndarray of shape (n_features,)
         Their names, if all are strings.
 
     Examples
@@ -140,13 +140,13 @@ class MRMRSelector(TableSelector):
 
     Attributes
     ----------
-    scores_ : ndarray of shape (n_features_in_,)
+    scores_ : ndarray of shape (n_features,)
         Each feature's MIC with the target.
     selection_order_ : ndarray of shape (k,)
         The indices of the picked features, first pick first.
     n_features_in_ : int
         The number of features seen by ``fit``.
-    feature_names_in_ : ndarray of shape (n_features_in_,)
+    feature_names_in_ : ndarray of shape (n_features,)
         Their names, if all are strings.
 
     Examples
