@@ -106,3 +106,11 @@ def test_a_search_too_large_for_memory_is_refused():
 def test_every_parameter_is_documented(name):
     public = getattr(skmic, name)
     assert all(f"\n{p} : " in public.__doc__ for p in inspect.signature(public).parameters)
+
+
+@pytest.mark.parametrize("name", [n for n in skmic.__all__ if n.islower() or "Selector" in n])
+def test_options_have_the_same_defaults_everywhere(name):
+    shared = inspect.signature(mic).parameters
+    for parameter in inspect.signature(getattr(skmic, name)).parameters.values():
+        if parameter.name in shared and parameter.name not in ("X", "y"):
+            assert parameter == shared[parameter.name]
