@@ -67,7 +67,7 @@ def tied() -> None:
             mic_test(
                 *tied_noise(kind, n, scaled(1000)), nan_policy="omit", random_state=block
             ).pvalue
-            for block in range(scaled(10))
+            for block in range(scaled(6))
         ]
         return f"{np.mean(np.array(pvalues) <= 0.05):.4f}"
 
@@ -86,7 +86,7 @@ def tied() -> None:
 
 def tails() -> None:
     def row(kind: str, score: Callable, fitted_on: int) -> list:
-        x, y = tied_noise(kind, 100, 1)
+        x, y = tied_noise(kind, 60, 1)
         shuffles = (rng.permuted(np.tile(x, scaled(10_000)), axis=0) for _ in range(scaled(200)))
         scores = np.sort(np.concatenate([score(X, y) for X in shuffles]))
         far = scores[-min(20, len(scores))]
@@ -96,7 +96,7 @@ def tails() -> None:
                 x, y, score.__name__, n_permutations=fitted_on, random_state=seed
             ).pvalue(far)
             / truth
-            for seed in range(scaled(40))
+            for seed in range(scaled(20))
         ]
         return [
             kind,
@@ -112,7 +112,7 @@ def tails() -> None:
         for score in (mic, tic)
     )
     header = ["Data", "Statistic", "True p", "5th percentile", "Median", "95th"]
-    print_table("Extrapolated over true p at n = 100, across seeds", header, rows)
+    print_table("Extrapolated over true p at n = 60, across seeds", header, rows)
 
 
 def selection() -> None:
@@ -127,7 +127,7 @@ def selection() -> None:
     def rows() -> Iterator[list]:
         for kind in ("no ties", "genotypes, binary target"):
             supports = {SelectFdr: [], SelectFwe: []}
-            for run in range(scaled(60)):
+            for run in range(scaled(40)):
                 X, y = strong_among_noise(kind)
                 result = mic_test(X, y, random_state=run)
                 for selector, found in supports.items():

@@ -19,7 +19,7 @@ CANDIDATES = MEASURES | {
 
 @cache
 def analyse(name: str, n: int, noise_model: int) -> EquitabilityResult:
-    size = {"n": n, "n_trials": 20}
+    size = {"n": n, "n_trials": 20 if n == 500 else 10}
     if arguments.quick:
         size = {"n": 40, "n_trials": 2, "r2": [0.5, 1], "functions": ["Line", "Parabola"]}
     return equitability_analysis(CANDIDATES[name], noise_model=noise_model, **size)

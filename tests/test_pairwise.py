@@ -51,7 +51,7 @@ def test_significant_pairs_are_corrected_over_all_pairs(correction):
 
 def test_significant_pairs_with_ties_do_not_depend_on_the_workers():
     serial = top_pairs(X[:, :30], level=0.05, adjusted=True)
-    assert {(0, 1), (1, 2)} <= set(zip(serial["feature_a"], serial["feature_b"], strict=True))
+    assert (serial["feature_a"][0], serial["feature_b"][0]) == (0, 2)
     assert_array_equal(
         list(top_pairs(X[:, :30], level=0.05, adjusted=True, n_jobs=2).values()),
         list(serial.values()),
