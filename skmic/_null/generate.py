@@ -21,6 +21,7 @@ from .trials import SMOOTH_FROM_N, planned_trials, run_trials
 
 SEED = 20111216
 _SMOOTH_SPREAD_FROM_N = 500
+_TRIALS_FOR_SKEW = 60_000
 _LEAST_MODELLED_PVALUE = 1e-4
 
 
@@ -47,24 +48,30 @@ def _exact_part(scores: dict[int, Floats]) -> dict[str, Any]:
     }
 
 
-def _regress(terms: list[Any], values: Floats, trials: Any) -> Floats:
-    """Return the coefficients of a least-squares fit, weighting each node by its trials."""
-    weights = np.sqrt(trials)
-    return np.asarray(np.linalg.lstsq((terms * weights).T, values * weights, rcond=None)[0])
-
-
 def _smooth(values: Floats, nodes: Any, columns: Any, trials: Any, first_n: int) -> Floats:
     """From ``first_n`` on, pool the nodes' few trials in a curve that steps with the budget."""
     late = nodes >= first_n
     across, within = np.log(columns[late]), np.log(nodes[late])
-    terms = [across**0, across, across**2, across**3, within, within * across]
+    terms = np.array([across**0, across, across**2, across**3, within, within * across])
+    weights = np.sqrt(trials[late])
+    fit = np.linalg.lstsq((terms * weights).T, np.log(values[late]) * weights, rcond=None)[0]
     smoothed = values.copy()
-    smoothed[late] = np.exp(_regress(terms, np.log(values[late]), trials[late]) @ terms)
+    smoothed[late] = np.exp(fit @ terms)
     return smoothed
 
 
+def _local_means(values: Floats, nodes: Any, trials: Any) -> Floats:
+    """Average each node's value over the nearest nodes that together have enough trials."""
+    means = np.empty(len(nodes))
+    for index, n in enumerate(nodes):
+        nearest = np.argsort(np.abs(np.log(nodes / n)), kind="stable")
+        nearest = nearest[: np.searchsorted(np.cumsum(trials[nearest]), _TRIALS_FOR_SKEW) + 1]
+        means[index] = np.average(values[nearest], weights=trials[nearest])
+    return means
+
+
 def _modelled_part(scores: dict[int, Floats], settings: Settings) -> dict[str, Any]:
-    """Model n times the score as mean + spread * shape, the shape's skew fading as n grows."""
+    """Model n times the score as mean + spread * shape, with a skew that varies with n."""
     nodes = np.array(sorted(n for n in scores if n > LAST_EXACT_N))
     gains = [n * scores[n] for n in nodes]
     trials = np.array([len(sample) for sample in gains])
@@ -76,18 +83,17 @@ def _modelled_part(scores: dict[int, Floats], settings: Settings) -> dict[str, A
 
     standard = [(g - mean) / spread for g, mean, spread in zip(gains, means, spreads, strict=True)]
     pooled = np.sort(np.concatenate(standard))
-    weights = columns**-0.5 - np.average(columns**-0.5, weights=trials)
-    skew_slope = _regress([weights**0, weights], np.array(list(map(skew, standard))), trials)[1]
+    skews = _local_means(np.array([skew(sample) for sample in standard]), nodes, trials)
     steps = math.ceil(-math.log(_LEAST_MODELLED_PVALUE, STEP_RATIO))
     survival = STEP_RATIO ** -np.arange(1.0, steps + 1)
     # Cornish and Fisher's first term says how a quantile moves with the skewness.
-    shapes = [np.quantile(pooled, 1 - survival), skew_slope * (ndtri(survival) ** 2 - 1) / 6]
+    shapes = [np.quantile(pooled, 1 - survival), (ndtri(survival) ** 2 - 1) / 6]
     return {
         "nodes": nodes,
         "node_trials": trials,
         "node_gains": means,
         "node_spreads": spreads,
-        "node_shape_weights": weights,
+        "node_extra_skews": skews - np.average(skews, weights=trials),
         "shapes": np.array(shapes),
         "shape_survival": survival,
         "shape_tail_scale": fit_tail(pooled, LAST_N, is_maximum=False).scale,

@@ -52,12 +52,12 @@ def null_from_table(table: dict[str, Any], n: int, settings: Settings) -> NullDi
         tail = Tail(*map(float, table["tails"][row]))
     else:
         # Both ends of every step of the grid budget are nodes, so no line crosses a step.
-        mean, spread, weight = (
+        mean, spread, extra_skew = (
             float(np.interp(n, table["nodes"], table[name]))
-            for name in ("node_gains", "node_spreads", "node_shape_weights")
+            for name in ("node_gains", "node_spreads", "node_extra_skews")
         )
         mean, spread = mean / n, spread / n
-        shape = table["shapes"][0] + weight * table["shapes"][1]
+        shape = table["shapes"][0] + extra_skew * table["shapes"][1]
         knots = mean + spread * np.maximum.accumulate(shape)
         survival = np.append(1.0, table["shape_survival"])
         trials = int(table["node_trials"].sum())
