@@ -19,7 +19,7 @@ FUNCTIONS = {
     "Varying cosine": "Varying Freq [Medium] Cosine",
     "Random": "Random",
 }
-# Milliseconds, on the authors' hardware of 2013.
+# Milliseconds, on other hardware.
 PUBLISHED = {
     (0.6, 15): {
         200: (25, 20, 21, 25, 26, 28, 27, 32),
