@@ -14,6 +14,7 @@ _ALONG_THE_CURVE = (1, 2, 3)
 _NOISE_IN_X = (2, 3, 5, 6)
 _NOISE_IN_Y = (1, 2, 4, 5)
 _LEAST_R2 = 1e-3  # R^2 = 0 may take infinite noise.
+_WIDEST_X_NOISE = 100  # Times the range of x. Much more would overflow an exponential.
 _CURVE_POINTS = 2**17
 _MOST_POINTS = 500  # On the curve, when solving for the noise
 _QUADRATURE_POINTS = 64
@@ -78,6 +79,8 @@ def _noise_width(function: Function, n: int, noise_model: int, r2: float) -> flo
 
     narrow, wide = 0.0, float(np.ptp(x)) / 100
     while excess(wide) > 0:
+        if noise_model in _NOISE_IN_X and wide > _WIDEST_X_NOISE * np.ptp(x):
+            return wide
         narrow, wide = wide, wide * 1.5
     return float(brentq(excess, narrow, wide, rtol=1e-6))
 
@@ -128,7 +131,7 @@ def sample(
         is added to y (1, 4), to both coordinates (2, 5) or to x (3, 6).
     r2 : float in [0, 1], default=1.0
         The squared Pearson correlation between the noisy y and the function of the noisy x,
-        taken over the noise's distribution. Values under 0.001 count as 0.001, and "Random"
+        taken over the noise's distribution. Noise stops growing near 0.001, and "Random"
         ignores it.
     random_state : int, RandomState, Generator or None, default=0
         Seeds the noise.
