@@ -17,7 +17,7 @@ FORMS = {
     "NA": lambda values, holes: np.where(holes, pd.NA, values),
     "NaT": lambda values, holes: np.where(holes, pd.NaT, values),
     "datetime": lambda values, holes: np.where(
-        holes, np.datetime64("NaT"), (values * 1e15).astype("M8[ns]")
+        holes, np.datetime64("NaT", "ns"), (values * 1e15).astype("M8[ns]")
     ),
     "masked": lambda values, holes: np.ma.array(np.where(holes, np.inf, values), mask=holes),
     "masked integers": lambda values, holes: np.ma.array((values * 1e15).astype(int), mask=holes),
