@@ -5,6 +5,7 @@ import queue
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 import joblib
 import numpy as np
@@ -32,8 +33,13 @@ def everything(**options):
     ]
 
 
+@cache
+def serial_results():
+    return everything()
+
+
 def assert_same_bits(results):
-    for result, expected in zip(results, everything(), strict=True):
+    for result, expected in zip(results, serial_results(), strict=True):
         assert_array_equal(result, expected)
 
 

@@ -10,6 +10,8 @@ import skmic
 from skmic import mic, mic_regression, tic
 from tests.samples import grid_options, pairs, planted
 
+TAKE_OPTIONS = [name for name in skmic.__all__ if name.islower() or "Selector" in name]
+
 
 @given(pairs(300), grid_options())
 def test_scores_lie_in_the_unit_interval(pair, options):
@@ -102,13 +104,13 @@ def test_a_search_too_large_for_memory_is_refused():
         mic(x, x, alpha=1)
 
 
-@pytest.mark.parametrize("name", [n for n in skmic.__all__ if n.islower() or "Selector" in n])
+@pytest.mark.parametrize("name", TAKE_OPTIONS)
 def test_every_parameter_is_documented(name):
     public = getattr(skmic, name)
     assert all(f"\n{p} : " in public.__doc__ for p in inspect.signature(public).parameters)
 
 
-@pytest.mark.parametrize("name", [n for n in skmic.__all__ if n.islower() or "Selector" in n])
+@pytest.mark.parametrize("name", TAKE_OPTIONS)
 def test_options_have_the_same_defaults_everywhere(name):
     shared = inspect.signature(mic).parameters
     for parameter in inspect.signature(getattr(skmic, name)).parameters.values():
