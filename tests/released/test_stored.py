@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 
 from skmic import NullDistribution
+from tests.released.record import observe
 from tests.samples import DATA
 
 STORED = DATA / "stored-0.1"
@@ -31,3 +32,17 @@ def test_a_saved_null_distribution():
     assert (null.statistic, null.n_samples, null.n_permutations) == ("mic", 40, 2000)
     assert (null.mean, null.cutoff(0.05)) == pytest.approx((expected["mean"], expected["cutoff"]))
     assert_allclose(null.pvalue(expected["scores"]), expected["pvalues"], rtol=1e-12)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.parametrize(
+    "path", sorted(DATA.glob("stored-*/pickles/*.pickle")), ids=lambda path: path.stem
+)
+def test_a_pickled_pipeline_or_result(path):
+    expected = json.loads(path.with_name("observed.json").read_text())[path.stem]
+    observed = observe(pickle.loads(path.read_bytes()))
+    for name, value in expected.items():
+        if np.asarray(value).dtype.kind == "f":
+            assert_allclose(observed[name], value, rtol=1e-9, atol=1e-12, err_msg=name)
+        else:
+            assert observed[name] == value, name
