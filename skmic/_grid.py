@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._batches import Pairs, call_kernel, map_pairs
+from ._core.one_pair import trace_best_grid
 from ._core.settings import MISSING, ORDERED, Settings
-from ._core.single import trace_best_grid
 from ._docstrings import with_options
 from ._input.tables import Table
 from ._options import (

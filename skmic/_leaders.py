@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._batches import Pairs
-from ._core.pointers import Floats
+from ._core.native.pointers import Floats
 from ._input.tables import Indices
 from ._memory import check_fits_in_memory
 from ._null.corrections import correct, warn_if_out_of_reach

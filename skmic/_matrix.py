@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from scipy.special import logsumexp
 
 from ._batches import Pairs, call_kernel, map_pairs
-from ._core.pointers import Floats
+from ._core.native.pointers import Floats
+from ._core.one_pair import matrix_entries
 from ._core.settings import Settings, grid_budget
-from ._core.single import matrix_entries
 from ._core.workspace import most_entries
 from ._docstrings import with_options
 from ._options import (

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ._batches import Pairs, call_kernel, check_scratch, map_pairs, pair_seconds
 from ._core.batch import COMPLETE_ROWS, FACTS, X_GROUPS, Y_GROUPS, score_batch
-from ._core.pointers import Floats
+from ._core.native.pointers import Floats
 from ._core.settings import MISSING, Settings
 from ._input.errors import listing
 from ._input.reading import Features, read_features, read_target

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._core.pointers import Floats
+from ._core.native.pointers import Floats
 from ._core.settings import ORDERED
 from ._docstrings import with_options
 from ._input.tables import Indices, Table

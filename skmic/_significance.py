@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from ._batches import Pairs, check_scratch
-from ._core.pointers import Floats
+from ._core.native.pointers import Floats
 from ._docstrings import with_options
 from ._null.corrections import correct, warn_if_out_of_reach
 from ._null.distribution import NullDistribution

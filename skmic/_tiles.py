@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._batches import Pairs, check_scratch, pair_seconds
-from ._core.pointers import Floats
+from ._core.native.pointers import Floats
 from ._input.declared import split_between
 from ._input.reading import Features, check_same_length, read_features
 from ._input.tables import CHUNK_CELLS, Indices

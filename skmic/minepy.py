@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ._batches import Pairs
-from ._core.pointers import Floats
+from ._core.native.pointers import Floats
 from ._input.reading import as_array
 from ._matrix import CharacteristicMatrix, matrix_of
 from ._memory import check_fits_in_memory

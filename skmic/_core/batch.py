@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import entry_point, merged
+from .native.jit import entry_point, merged
+from .native.pointers import Floats, Ints, address, advance
 from .pair import Pair, load_pair
 from .patterns import begin_permutations, hash_pattern, load_permutation
-from .pointers import Floats, Ints, address, advance
 from .settings import TOLERANCE, Settings
 from .statistic import score_pair
 from .workspace import Scratch, Workspace, carve

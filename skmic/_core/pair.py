@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from .jit import compile_apart, inlined, kernel
-from .pointers import Ints, advance
+from .native.jit import compile_apart, inlined, kernel
+from .native.pointers import Ints, advance
 from .settings import CATEGORIES, ORDERED, Settings, grid_budget
 from .workspace import AXIS_ARRAYS, JOINT_CELLS_PER_POINT, Workspace
 

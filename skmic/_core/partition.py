@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .jit import compile_apart, inlined, keep_loops_rolled, kernel
+from .native.jit import compile_apart, inlined, keep_loops_rolled, kernel
+from .native.pointers import Ints, advance
 from .pair import Axis
-from .pointers import Ints, advance
 from .workspace import BLOCK, Workspace
 
 _WALK_UP_TO = 6  # Groups a superclump, beyond which jumping is faster than walking

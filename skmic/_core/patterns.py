@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .jit import compile_apart, inlined, kernel
+from .native.jit import compile_apart, inlined, kernel
+from .native.pointers import Ints, advance
 from .pair import Axis, Pair, load_pair
-from .pointers import Ints, advance
 from .settings import CLASSES, ORDERED, Settings
 from .workspace import Workspace
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import entry_point
-from .pointers import Ints
+from .native.jit import entry_point
+from .native.pointers import Ints
 
 
 @entry_point

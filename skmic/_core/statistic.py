@@ -1,9 +1,9 @@
 """MIC, TIC and the characteristic matrix of a loaded pair."""
 
-from .bounds import bounded_search
-from .dense import dense_search, normalise
-from .jit import compile_apart, kernel, merged
+from .native.jit import compile_apart, kernel, merged
 from .pair import Pair
+from .search.bounds import bounded_search
+from .search.dense import dense_search, normalise
 from .settings import TIC, Settings
 from .sweeps import count_sweeps, load_sweep
 from .workspace import Workspace

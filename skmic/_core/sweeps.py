@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import compile_apart, inlined, kernel
+from .native.jit import compile_apart, inlined, kernel
 from .pair import Axis, Pair
 from .partition import count_cells, equipartition, label_rows, superclumps
 from .settings import EQUI, EXHAUSTIVE, Settings

@@ -1,22 +1,20 @@
 """Scratch memory: one allocation a batch, carved into named regions."""
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import types
 from numpy.typing import NDArray
 
-from .jit import inlined, intrinsic
-from .lanes import LANES
-from .pointers import Floats, Ints, address
+from .native.jit import inlined
+from .native.lanes import LANES
+from .native.pointers import CACHE_LINE, Floats, Ints, address, region_carver
 from .settings import Settings, grid_budget
 
 BLOCK = 4  # Searches take this many boundaries at a time.
 FINE_ROWS = 20  # The exhaustive search merges an equipartition into this many rows.
 JOINT_CELLS_PER_POINT = 16
 AXIS_ARRAYS = 6
-_CACHE_LINE = 64
 
 
 class Workspace(NamedTuple):
@@ -105,36 +103,18 @@ def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
 
 @lru_cache(maxsize=8)
 def _plan(n: int, categories: int, settings: Settings) -> tuple[NDArray[np.int64], Floats]:
-    lines = [size // _CACHE_LINE + 1 for size in region_bytes(n, categories, settings)]
-    offsets = np.cumsum([0, *lines], dtype=np.int64) * _CACHE_LINE
+    lines = [size // CACHE_LINE + 1 for size in region_bytes(n, categories, settings)]
+    offsets = np.cumsum([0, *lines], dtype=np.int64) * CACHE_LINE
     return offsets, np.log(np.maximum(np.arange(n + 2), 1))
 
 
 def allocate(n: int, categories: int, settings: Settings, stop: NDArray[np.int32]) -> Scratch:
     """Reserve scratch memory. Pages that no kernel touches cost nothing."""
     offsets, logs = _plan(n, categories, settings)
-    return Scratch(np.empty(int(offsets[-1]) + _CACHE_LINE, np.uint8), offsets, logs, stop)
+    return Scratch(np.empty(int(offsets[-1]) + CACHE_LINE, np.uint8), offsets, logs, stop)
 
 
-@intrinsic
-def _carve(_: Any, memory: Any, offsets: Any, logs: Any, stop: Any) -> Any:
-    pointers = [
-        types.CPointer(types.float64 if name in _FLOAT_REGIONS else types.int32)
-        for name in Workspace._fields
-    ]
-    workspace = types.NamedTuple(pointers, Workspace)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word = context.get_value_type(types.int64)
-        gap = builder.and_(builder.neg(builder.ptrtoint(arguments[0], word)), word(_CACHE_LINE - 1))
-        regions = []
-        for index, pointer in enumerate(pointers[: len(REGIONS)]):
-            offset = builder.load(builder.gep(arguments[1], [word(index)]))
-            start = builder.gep(arguments[0], [builder.add(gap, offset)])
-            regions.append(builder.bitcast(start, context.get_value_type(pointer)))
-        return context.make_tuple(builder, workspace, [*regions, *arguments[2:]])
-
-    return workspace(memory, offsets, logs, stop), generate
+_carve = region_carver(Workspace, _FLOAT_REGIONS, len(REGIONS))
 
 
 @inlined

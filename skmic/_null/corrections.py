@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import digamma
 from scipy.stats import false_discovery_control
 
-from .._core.pointers import Floats
+from .._core.native.pointers import Floats
 from .._warnings import warn
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.pointers import Floats
+from .._core.native.pointers import Floats
 from .._core.settings import TOLERANCE
 from .._options import check_level
 from .._warnings import warn

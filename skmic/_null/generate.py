@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import skew
 
-from .._core.pointers import Floats
+from .._core.native.pointers import Floats
 from .._core.settings import Settings, grid_budget
 from .._options import check_options
 from .atomic import save_arrays

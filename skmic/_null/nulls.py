@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._batches import Pairs, map_pairs
 from .._core.batch import COMPLETE_ROWS, NOMINAL, PATTERN, X_GROUPS, Y_GROUPS
-from .._core.pointers import Floats
+from .._core.native.pointers import Floats
 from .._input.tables import Indices
 from .._options import Options
 from .._problem import Scored

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._batches import Pairs, call_kernel, map_pairs, pair_seconds
 from .._core.batch import Stopping, count_hits_batch, simulate_batch
-from .._core.pointers import Floats
+from .._core.native.pointers import Floats
 from .._core.settings import Settings
 from .._input.tables import Ranks
 from .._options import Options

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._batches import Pairs
 from .._core.batch import COMPLETE_ROWS, PATTERN, X_GROUPS, Stopping
-from .._core.pointers import Floats
+from .._core.native.pointers import Floats
 from .._options import Options
 from .._problem import Scored
 from .nulls import fits_table, permutation_limit, simulated_nulls, tabled_nulls, without_ties

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import entr, gammaln
 
 from .._batches import Pairs
-from .._core.pointers import Floats
+from .._core.native.pointers import Floats
 from .._core.settings import MIC, MISSING, TOLERANCE, Settings
 from .._options import METHODS, STATISTICS
 from .distribution import NullDistribution

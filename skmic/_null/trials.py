@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from .._batches import pair_seconds
-from .._core.pointers import Floats
+from .._core.native.pointers import Floats
 from .._core.settings import Settings, grid_budget
 from .._options import Options
 from .._parallel import Task, run_tasks

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.pointers import Floats
+from .._core.native.pointers import Floats
 from .._core.settings import TOLERANCE
 from .._docstrings import with_options
 from .._options import RandomState, check_choice, check_count, check_level, check_options

@@ -8,7 +8,7 @@ import numpy as np
 from numpy import cos, pi, sin
 from numpy.typing import ArrayLike
 
-from .._core.pointers import Floats
+from .._core.native.pointers import Floats
 
 # The L-shaped function jumps. A ramp this narrow lets points lie on its upright.
 _JUMP = 1e-9

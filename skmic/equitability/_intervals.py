@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._core.pointers import Floats
+from .._core.native.pointers import Floats
 
 PERCENTILES = (5, 95)
 _R2_STEPS = 1000

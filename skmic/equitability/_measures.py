@@ -9,7 +9,7 @@ import numpy as np
 from sklearn.feature_selection import mutual_info_regression
 
 from .._batches import call_kernel
-from .._core.variants import best_equipartition, most_information
+from .._core.ablations import best_equipartition, most_information
 from .._extras import import_extra
 from .._options import check_options
 from .._parallel import Result

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from .._core.pointers import Floats
+from .._core.native.pointers import Floats
 from .._options import RandomState, check_choice, check_count, check_number, check_seed
 from ._functions import FUNCTIONS, Function
 

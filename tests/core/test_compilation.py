@@ -39,7 +39,7 @@ def test_import_loads_no_extras_and_compiles_nothing():
 def test_kernels_are_cached_until_any_core_file_changes(installed):
     assert run_python(RANK, installed) == "[[0, 0, 1]] 0"
     assert run_python(RANK, installed) == "[[0, 0, 1]] 1"
-    with (installed / "skmic" / "_core" / "costs.py").open("a") as file:
+    with (installed / "skmic" / "_core" / "search" / "costs.py").open("a") as file:
         file.write("# changed\n")
     assert run_python(RANK, installed) == "[[0, 0, 1]] 0"
 

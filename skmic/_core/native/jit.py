@@ -1,8 +1,9 @@
 """How kernels are compiled and cached."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import resources
+from importlib.resources.abc import Traversable
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,13 +15,16 @@ _njit: Any = numba.njit
 _INTERNAL = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
-def _source_digest() -> str:
-    files = sorted(resources.files(__package__).iterdir(), key=lambda file: file.name)
-    source = b"".join(file.read_bytes() for file in files if file.name.endswith(".py"))
-    return hashlib.sha256(source).hexdigest()[:12]
+def _sources(folder: Traversable) -> Iterator[bytes]:
+    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
+        if entry.name.endswith(".py"):
+            yield entry.read_bytes()
+        elif entry.is_dir():
+            yield from _sources(entry)
 
 
-_SOURCE_DIGEST = _source_digest()
+_CORE = resources.files(__name__.rsplit(".", 2)[0])
+_SOURCE_DIGEST = hashlib.sha256(b"".join(_sources(_CORE))).hexdigest()[:12]
 
 
 def kernel(function: Function) -> Function:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ..native.jit import compile_apart, inlined, kernel
+from ..native.lanes import LANES, broadcast, load, relax, shift_in, store
+from ..native.pointers import Floats, Ints, advance
+from ..settings import TOLERANCE
+from ..workspace import BLOCK, Workspace
 from .costs import block_costs, column_cost, inner_costs
-from .jit import compile_apart, inlined, kernel
-from .lanes import LANES, broadcast, load, relax, shift_in, store
-from .pointers import Floats, Ints, advance
-from .settings import TOLERANCE
-from .workspace import BLOCK, Workspace
 
 
 @inlined

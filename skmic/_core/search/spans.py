@@ -6,12 +6,12 @@ leaves only whole spans to choose among.
 
 import numpy as np
 
+from ..native.jit import compile_apart, inlined, kernel, merged
+from ..native.lanes import LANES, broadcast, load, relax, shift_in, store
+from ..native.pointers import Floats, advance
+from ..partition import pad_counts
+from ..workspace import BLOCK, Workspace
 from .costs import block_costs
-from .jit import compile_apart, inlined, kernel, merged
-from .lanes import LANES, broadcast, load, relax, shift_in, store
-from .partition import pad_counts
-from .pointers import Floats, advance
-from .workspace import BLOCK, Workspace
 
 
 @inlined

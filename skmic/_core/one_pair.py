@@ -3,11 +3,11 @@
 import numpy as np
 
 from .batch import Batch, load_from_batch
-from .costs import column_cost
-from .dense import dense_search, fill_table, normalise, table_index
-from .jit import compile_apart, entry_point, inlined, kernel
+from .native.jit import compile_apart, entry_point, inlined, kernel
+from .native.pointers import Floats, Ints, address
 from .pair import Axis
-from .pointers import Floats, Ints, address
+from .search.costs import column_cost
+from .search.dense import dense_search, fill_table, normalise, table_index
 from .settings import TOLERANCE, Settings
 from .statistic import fill_entries
 from .sweeps import Sweep, count_sweeps, load_sweep

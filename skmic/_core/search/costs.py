@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .jit import inlined, keep_loops_rolled
-from .pointers import Floats, Ints, advance
+from ..native.jit import inlined, keep_loops_rolled
+from ..native.pointers import Floats, Ints, advance
 
 
 @inlined

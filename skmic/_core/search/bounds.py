@@ -7,16 +7,16 @@ docs/algorithm.md gives the argument that nothing better is ever skipped.
 import math
 from typing import NamedTuple
 
+from ..native.jit import compile_apart, inlined, kernel, merged
+from ..native.lanes import LANES
+from ..native.pointers import Ints
+from ..partition import pad_counts
+from ..settings import TOLERANCE
+from ..workspace import Workspace
 from .costs import column_cost
 from .dense import best_halves, dense_search, normalise
-from .jit import compile_apart, inlined, kernel, merged
-from .lanes import LANES
-from .partition import pad_counts
 from .penalised import keep_promising_cuts, mark_best_path, penalised_pass
-from .pointers import Ints
-from .settings import TOLERANCE
 from .spans import keep_promising_spans, tighten_by_spans
-from .workspace import Workspace
 
 # These, and the guesses at penalties and spans below, steer the effort and never the result.
 _DENSE_UP_TO = 24  # Clumps for which bounds cost as much as the dense search

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..native.jit import compile_apart, kernel
+from ..native.pointers import Floats, Ints
+from ..partition import pad_counts
+from ..workspace import BLOCK, Workspace
 from .costs import block_costs, column_cost, inner_costs
-from .jit import compile_apart, kernel
-from .partition import pad_counts
-from .pointers import Floats, Ints
-from .workspace import BLOCK, Workspace
 
 
 @kernel

@@ -1,10 +1,10 @@
 """Entry points for MIC without its maximisation or its normalisation."""
 
 from .batch import Batch, load_from_batch
-from .costs import column_cost
-from .dense import dense_search, normalise
-from .jit import entry_point
+from .native.jit import entry_point
 from .partition import count_cells, equipartition, label_rows
+from .search.costs import column_cost
+from .search.dense import dense_search, normalise
 from .settings import Settings
 from .sweeps import count_sweeps, load_sweep
 from .workspace import Scratch, carve

@@ -1,0 +1,1 @@
+"""Compilation, pointers and vectors: the only code that knows LLVM."""
