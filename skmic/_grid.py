@@ -7,19 +7,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._batches import Pairs, call_kernel, map_pairs
-from ._core.one_pair import trace_best_grid
-from ._core.settings import MISSING, ORDERED, Settings
-from ._docstrings import with_options
-from ._input.tables import Table
-from ._options import (
+from ._common.docstrings import with_options
+from ._common.options import (
     Method,
     NanPolicy,
     Options,
     Target,
     check_options,
 )
-from ._problem import read_one_pair, score_pairs
+from ._core.one_pair import trace_best_grid
+from ._core.settings import MISSING, ORDERED, Settings
+from ._engine.batches import Pairs, call_kernel, map_pairs
+from ._engine.dataset import read_one_pair
+from ._engine.scoring import score_pairs
+from ._input.tables import Table
 
 
 @dataclass(frozen=True, eq=False)

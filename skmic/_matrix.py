@@ -8,13 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logsumexp
 
-from ._batches import Pairs, call_kernel, map_pairs
-from ._core.native.pointers import Floats
-from ._core.one_pair import matrix_entries
-from ._core.settings import Settings, grid_budget
-from ._core.workspace import most_entries
-from ._docstrings import with_options
-from ._options import (
+from ._common.docstrings import with_options
+from ._common.options import (
     Method,
     NanPolicy,
     Options,
@@ -22,7 +17,12 @@ from ._options import (
     check_number,
     check_options,
 )
-from ._problem import read_one_pair
+from ._core.native.pointers import Floats
+from ._core.one_pair import matrix_entries
+from ._core.settings import Settings, grid_budget
+from ._core.workspace import most_entries
+from ._engine.batches import Pairs, call_kernel, map_pairs
+from ._engine.dataset import read_one_pair
 
 _MCN_SLACK = 1e-4
 

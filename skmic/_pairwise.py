@@ -5,10 +5,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ._docstrings import with_options
-from ._leaders import best_pairs, significant_pairs
-from ._memory import check_fits_in_memory
-from ._options import (
+from ._common.docstrings import with_options
+from ._common.options import (
     Correction,
     Method,
     NanPolicy,
@@ -18,6 +16,8 @@ from ._options import (
     check_count,
     check_options,
 )
+from ._engine.memory import check_fits_in_memory
+from ._leaders import best_pairs, significant_pairs
 from ._tiles import AllPairs, read_all_pairs, score_tiles
 
 

@@ -5,12 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._core.native.pointers import Floats
-from ._core.settings import ORDERED
-from ._docstrings import with_options
-from ._input.tables import Indices, Table
-from ._null.corrections import correct
-from ._options import (
+from ._common.docstrings import with_options
+from ._common.options import (
     Correction,
     Method,
     NanPolicy,
@@ -19,7 +15,11 @@ from ._options import (
     Target,
     check_options,
 )
-from ._problem import read_problem
+from ._core.native.pointers import Floats
+from ._core.settings import ORDERED
+from ._engine.dataset import read_dataset
+from ._input.tables import Indices, Table
+from ._null.corrections import correct
 from ._significance import assess
 
 
@@ -96,11 +96,11 @@ def rank_features(
     array([2, 8])
     """
     options = check_options(locals())
-    problem = read_problem(X, y, options)
-    scores, pvalues = assess(problem, options)
-    pearson = _pearson(problem.features.table, problem.target)
+    dataset = read_dataset(X, y, options)
+    scores, pvalues = assess(dataset, options)
+    pearson = _pearson(dataset.features.table, dataset.target)
     report: dict[str, NDArray[Any]] = {
-        "feature": problem.features.identify(np.arange(len(scores))),
+        "feature": dataset.features.identify(np.arange(len(scores))),
         "mic": scores,
         "pearson": pearson,
         "nonlinearity": scores - pearson**2,

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from ._docstrings import with_options
-from ._null.nulls import adjust
-from ._options import (
+from ._common.docstrings import with_options
+from ._common.options import (
     Method,
     NanPolicy,
     Permutations,
@@ -12,14 +11,15 @@ from ._options import (
     Target,
     check_options,
 )
-from ._problem import read_problem, score_problem
+from ._engine.dataset import read_dataset, score_dataset
+from ._null.nulls import adjust
 
 
 def _score(arguments: dict[str, Any], **fixed: str) -> Any:
     options = check_options(arguments | fixed)
-    problem = read_problem(arguments["X"], arguments["y"], options)
-    scores = adjust(problem.pairs, score_problem(problem, options), options)
-    return float(scores[0]) if problem.features.one_dimensional else scores
+    dataset = read_dataset(arguments["X"], arguments["y"], options)
+    scores = adjust(dataset.pairs, score_dataset(dataset, options), options)
+    return float(scores[0]) if dataset.features.one_dimensional else scores
 
 
 @with_options

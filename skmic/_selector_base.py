@@ -9,11 +9,11 @@ from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import validate_data
 
+from ._common.options import NanPolicy, Options, check_count, check_options
+from ._common.warnings import warn
+from ._engine.dataset import Dataset, read_dataset
 from ._input import frames
 from ._input.reading import as_array
-from ._options import NanPolicy, Options, check_count, check_options
-from ._problem import Problem, read_problem
-from ._warnings import warn
 
 
 class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
@@ -29,19 +29,19 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         k = check_count("k", self.k, 0, "all")
         return n_features if k is None else min(k, n_features)
 
-    def _read(self, X: Any, y: Any) -> tuple[Problem, Options]:
+    def _read(self, X: Any, y: Any) -> tuple[Dataset, Options]:
         k = check_count("k", self.k, 0, "all")
         options = check_options(self.get_params())
-        problem = read_problem(X, y, options)
-        if problem.features.one_dimensional:
+        dataset = read_dataset(X, y, options)
+        if dataset.features.one_dimensional:
             raise ValueError(
                 "X must have two dimensions. Reshape your data with X.reshape(-1, 1) if it is "
                 "a single feature."
             )
-        count = problem.features.table.n_columns
+        count = dataset.features.table.n_columns
         if k is not None and k > count:
             warn(f"k={k} is greater than n_features={count}, so it leaves no feature out.")
-        return problem, options
+        return dataset, options
 
     def _note_features(self, X: Any) -> None:
         validate_data(self, X, skip_check_array=True)

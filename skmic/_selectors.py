@@ -6,11 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from ._batches import Pairs
-from ._docstrings import with_options
-from ._null.corrections import correct
-from ._null.nulls import adjust
-from ._options import (
+from ._common.docstrings import with_options
+from ._common.options import (
     Correction,
     Method,
     NanPolicy,
@@ -20,7 +17,10 @@ from ._options import (
     Target,
     check_number,
 )
-from ._problem import score_pairs
+from ._engine.batches import Pairs
+from ._engine.scoring import score_pairs
+from ._null.corrections import correct
+from ._null.nulls import adjust
 from ._selector_base import TableSelector
 from ._significance import assess
 
@@ -105,8 +105,8 @@ class MICSelector(TableSelector):
         """Score the features of ``X`` against ``y``."""
         if self.threshold is not None and check_number("threshold", self.threshold) > 1:
             raise ValueError(f"threshold must be at most 1, as scores are; got {self.threshold}.")
-        problem, options = self._read(X, y)
-        scores, pvalues = assess(problem, options)
+        dataset, options = self._read(X, y)
+        scores, pvalues = assess(dataset, options)
         self._note_features(X)
         self.scores_, self.pvalues_ = scores, pvalues
         self.ranking_ = len(scores) - np.argsort(np.argsort(scores, kind="stable"))
@@ -191,10 +191,10 @@ class MRMRSelector(TableSelector):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Pick features of ``X`` for ``y``."""
-        problem, options = self._read(X, y)
-        table = problem.features.table.for_reuse()
-        problem = problem._replace(pairs=problem.pairs._replace(x=table))
-        relevance, _ = assess(problem, options)
+        dataset, options = self._read(X, y)
+        table = dataset.features.table.for_reuse()
+        dataset = dataset._replace(pairs=dataset.pairs._replace(x=table))
+        relevance, _ = assess(dataset, options)
 
         # A constant column is redundant with nothing, which must not earn it a pick.
         merit = np.where(relevance == 0, -3.0, relevance)

@@ -2,15 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from ._batches import Pairs, check_scratch
-from ._core.native.pointers import Floats
-from ._docstrings import with_options
-from ._null.corrections import correct, warn_if_out_of_reach
-from ._null.distribution import NullDistribution
-from ._null.nulls import adjust, fits_table, simulated_nulls, tabled_nulls
-from ._null.permutation import untied_pair
-from ._null.pvalues import compute_pvalues
-from ._options import (
+from ._common.docstrings import with_options
+from ._common.options import (
     Method,
     NanPolicy,
     Options,
@@ -22,13 +15,15 @@ from ._options import (
     check_level,
     check_options,
 )
-from ._problem import (
-    Problem,
-    read_one_pair,
-    read_problem,
-    score_pairs,
-    score_problem,
-)
+from ._core.native.pointers import Floats
+from ._engine.batches import Pairs, check_scratch
+from ._engine.dataset import Dataset, read_dataset, read_one_pair, score_dataset
+from ._engine.scoring import score_pairs
+from ._null.corrections import correct, warn_if_out_of_reach
+from ._null.distribution import NullDistribution
+from ._null.nulls import adjust, fits_table, simulated_nulls, tabled_nulls
+from ._null.permutation import untied_pair
+from ._null.pvalues import compute_pvalues
 
 
 class SignificanceResult(NamedTuple):
@@ -38,13 +33,13 @@ class SignificanceResult(NamedTuple):
     pvalue: Any
 
 
-def assess(problem: Problem, options: Options) -> tuple[Floats, Floats | None]:
+def assess(dataset: Dataset, options: Options) -> tuple[Floats, Floats | None]:
     """Return each feature's score and, if the options have a level, its p-value."""
-    scored = score_problem(problem, options)
-    scores = adjust(problem.pairs, scored, options)
+    scored = score_dataset(dataset, options)
+    scores = adjust(dataset.pairs, scored, options)
     if options.level is None:
         return scores, None
-    pvalues, smallest = compute_pvalues(problem.pairs, scored, options)
+    pvalues, smallest = compute_pvalues(dataset.pairs, scored, options)
     if correct(pvalues, options.correction).min() > options.level:
         warn_if_out_of_reach(smallest.min(), len(pvalues), options.level, options.correction)
     return scores, pvalues
@@ -52,11 +47,11 @@ def assess(problem: Problem, options: Options) -> tuple[Floats, Floats | None]:
 
 def _test(arguments: dict[str, Any], statistic: str) -> SignificanceResult:
     options = check_options(arguments | {"statistic": statistic})
-    problem = read_problem(arguments["X"], arguments["y"], options)
-    scored = score_problem(problem, options)
-    scores = adjust(problem.pairs, scored, options)
-    pvalues = compute_pvalues(problem.pairs, scored, options).pvalues
-    if problem.features.one_dimensional:
+    dataset = read_dataset(arguments["X"], arguments["y"], options)
+    scored = score_dataset(dataset, options)
+    scores = adjust(dataset.pairs, scored, options)
+    pvalues = compute_pvalues(dataset.pairs, scored, options).pvalues
+    if dataset.features.one_dimensional:
         return SignificanceResult(float(scores[0]), float(pvalues[0]))
     return SignificanceResult(scores, pvalues)
 

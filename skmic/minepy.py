@@ -1,21 +1,27 @@
 """A drop-in for minepy 1.2.6. As there, variables are rows."""
 
+import sys
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ._batches import Pairs
+from ._common.options import Options, check_choice, check_number, check_options
 from ._core.native.pointers import Floats
+from ._engine.batches import Pairs
+from ._engine.dataset import read_one_pair
+from ._engine.memory import check_fits_in_memory
+from ._engine.scoring import score_pairs
 from ._input.reading import as_array
 from ._matrix import CharacteristicMatrix, matrix_of
-from ._memory import check_fits_in_memory
-from ._options import Options, check_choice, check_number, check_options
 from ._pairwise import fill_matrix
-from ._problem import read_one_pair, score_pairs
 from ._tiles import read_all_pairs, score_tiles
 
 __all__ = ["MINE", "cstats", "pstats"]
+
+# A MINE pickled by release 0.1 names these modules as the homes of its options and its pair.
+sys.modules.setdefault("skmic._options", sys.modules[Options.__module__])
+sys.modules.setdefault("skmic._batches", sys.modules[Pairs.__module__])
 
 _METHODS = {"mic_approx": "approx", "mic_e": "equi"}
 

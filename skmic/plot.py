@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import pdist, squareform
 
-from ._extras import import_extra
+from ._common.extras import import_extra
+from ._common.options import Correction, check_count, check_level, check_options
 from ._grid import best_grid, grid_and_points
 from ._matrix import CharacteristicMatrix, characteristic_matrix
 from ._null.corrections import correct
-from ._options import Correction, check_count, check_level, check_options
 from ._significance import SignificanceResult
 from .equitability import EquitabilityResult, PowerResult
 from .equitability._intervals import PERCENTILES

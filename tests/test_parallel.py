@@ -13,7 +13,7 @@ import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 from numpy.testing import assert_array_equal
 
-import skmic._batches
+import skmic._engine.batches
 from skmic import mic, mic_test, pairwise_mic, top_pairs
 from skmic._null.nulls import cache_slot
 from tests.samples import planted
@@ -55,13 +55,13 @@ def test_processes_give_the_same_bits(backend):
 
 
 def test_parallel_config_sets_the_number_of_threads(monkeypatch):
-    threads, allocate = set(), skmic._batches.allocate
+    threads, allocate = set(), skmic._engine.batches.allocate
 
     def recording(*arguments):
         threads.add(threading.current_thread())
         return allocate(*arguments)
 
-    monkeypatch.setattr(skmic._batches, "allocate", recording)
+    monkeypatch.setattr(skmic._engine.batches, "allocate", recording)
     pairwise_mic(X)
     assert threads == {threading.current_thread()}
     with joblib.parallel_config(n_jobs=2):

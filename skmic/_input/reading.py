@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from .._common.options import Options
+from .._common.warnings import warn
 from .._core.settings import CATEGORIES, CLASSES, MISSING, ORDERED
-from .._options import Options
-from .._warnings import warn
 from . import frames
 from .columns import Column, encode_array
 from .declared import nominal_mask

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from .._warnings import warn
+from .._common.warnings import warn
 from .columns import Column
 from .errors import listing
 

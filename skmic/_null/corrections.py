@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import digamma
 from scipy.stats import false_discovery_control
 
+from .._common.warnings import warn
 from .._core.native.pointers import Floats
-from .._warnings import warn
 
 
 def _harmonic(count: int) -> float:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._common.options import check_level
+from .._common.warnings import warn
 from .._core.native.pointers import Floats
 from .._core.settings import TOLERANCE
-from .._options import check_level
-from .._warnings import warn
 from . import storage
 from .tail import Tail
 

@@ -10,9 +10,9 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import skew
 
+from .._common.options import check_options
 from .._core.native.pointers import Floats
 from .._core.settings import Settings, grid_budget
-from .._options import check_options
 from .atomic import save_arrays
 from .summary import STEP_RATIO, describe, survival_steps
 from .tables import FIRST_N, LAST_EXACT_N, LAST_N, TABLE_SETTINGS, TABLE_VERSION, table_name

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._batches import Pairs, map_pairs
+from .._common.options import Options
 from .._core.batch import COMPLETE_ROWS, NOMINAL, PATTERN, X_GROUPS, Y_GROUPS
 from .._core.native.pointers import Floats
+from .._engine.batches import Pairs, map_pairs
+from .._engine.scoring import Scored
 from .._input.tables import Indices
-from .._options import Options
-from .._problem import Scored
 from .distribution import NullDistribution
 from .permutation import simulate, simulate_each
 from .summary import summarise

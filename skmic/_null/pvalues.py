@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._batches import Pairs
+from .._common.options import Options
 from .._core.batch import COMPLETE_ROWS, PATTERN, X_GROUPS, Stopping
 from .._core.native.pointers import Floats
-from .._options import Options
-from .._problem import Scored
+from .._engine.batches import Pairs
+from .._engine.scoring import Scored
 from .nulls import fits_table, permutation_limit, simulated_nulls, tabled_nulls, without_ties
 from .permutation import count_hits
 from .tail import FEWEST_PERMUTATIONS

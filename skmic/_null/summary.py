@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.special import entr, gammaln
 
-from .._batches import Pairs
+from .._common.options import METHODS, STATISTICS
 from .._core.native.pointers import Floats
 from .._core.settings import MIC, MISSING, TOLERANCE, Settings
-from .._options import METHODS, STATISTICS
+from .._engine.batches import Pairs
 from .distribution import NullDistribution
 from .tail import fit_tail
 

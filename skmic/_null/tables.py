@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from .._common.options import Options
 from .._core.settings import APPROX, MIC, Settings
-from .._options import Options
 from .distribution import NullDistribution
 from .summary import describe
 from .tail import Tail

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._common.docstrings import with_options
+from .._common.options import RandomState, check_choice, check_count, check_level, check_options
 from .._core.native.pointers import Floats
 from .._core.settings import TOLERANCE
-from .._docstrings import with_options
-from .._options import RandomState, check_choice, check_count, check_level, check_options
-from .._parallel import Task, run_tasks
+from .._engine.parallel import Task, run_tasks
 from ._functions import FUNCTIONS, Function
 from ._intervals import interval_widths
 from ._measures import MEASURES, Measure

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from sklearn.feature_selection import mutual_info_regression
 
-from .._batches import call_kernel
+from .._common.extras import import_extra
+from .._common.options import check_options
 from .._core.ablations import best_equipartition, most_information
-from .._extras import import_extra
-from .._options import check_options
-from .._parallel import Result
-from .._problem import read_one_pair
+from .._engine.batches import call_kernel
+from .._engine.dataset import read_one_pair
+from .._engine.parallel import Result
 from .._scores import mic
 
 Measure = Callable[[Any, Any], float]

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from .._common.options import RandomState, check_choice, check_count, check_number, check_seed
 from .._core.native.pointers import Floats
-from .._options import RandomState, check_choice, check_count, check_number, check_seed
 from ._functions import FUNCTIONS, Function
 
 _ALONG_THE_CURVE = (1, 2, 3)

@@ -60,7 +60,7 @@ def test_kernels_neither_overrun_nor_read_stale_memory(pair, options, x_levels, 
         return mic(x, y, **options), tic(x, y, **options), grid.counts.tolist(), pvalue
 
     allocator = GuardedAllocator(rubbish)
-    with mock.patch("skmic._batches.allocate", allocator):
+    with mock.patch("skmic._engine.batches.allocate", allocator):
         guarded = everything()
     allocator.check()
     assert guarded == everything()

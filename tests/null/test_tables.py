@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import skmic._null.trials
+from skmic._common.options import check_options
 from skmic._core.settings import grid_budget
 from skmic._null.generate import SEED, build_table
 from skmic._null.summary import STEP_RATIO, survival_steps
@@ -18,7 +19,6 @@ from skmic._null.tables import (
     table_null,
 )
 from skmic._null.trials import planned_trials, run_trials
-from skmic._options import check_options
 
 
 def test_the_tables_are_small():

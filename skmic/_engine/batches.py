@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._core.batch import Batch
-from ._core.settings import EXHAUSTIVE, TIC, Settings, grid_budget
-from ._core.workspace import allocate, region_bytes
-from ._input.tables import CHUNK_CELLS, Indices, Table
-from ._options import Options
-from ._parallel import Result, Task, items_per_task, run_tasks, stop_flag
+from .._common.options import Options
+from .._core.batch import Batch
+from .._core.settings import EXHAUSTIVE, TIC, Settings, grid_budget
+from .._core.workspace import allocate, region_bytes
+from .._input.tables import CHUNK_CELLS, Indices, Table
+from .parallel import Result, Task, items_per_task, run_tasks, stop_flag
 
 SCRATCH_LIMIT = 4 * 2**30
 

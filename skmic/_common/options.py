@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from sklearn.utils import check_random_state
 
-from ._core.settings import Settings
+from .._core.settings import Settings
 
 Statistic = Literal["mic", "tic"]
 Method = Literal["approx", "equi", "exhaustive"]

@@ -1,4 +1,4 @@
-"""Features read against a target, and their plain scores."""
+"""The plain scores of a set of pairs."""
 
 from functools import partial
 from typing import Any, NamedTuple
@@ -6,26 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._batches import Pairs, call_kernel, check_scratch, map_pairs, pair_seconds
-from ._core.batch import COMPLETE_ROWS, FACTS, X_GROUPS, Y_GROUPS, score_batch
-from ._core.native.pointers import Floats
-from ._core.settings import MISSING, Settings
-from ._input.errors import listing
-from ._input.reading import Features, read_features, read_target
-from ._input.tables import Table
-from ._options import Options
-from ._parallel import SHORTEST_TASK_SECONDS
-from ._warnings import warn
+from .._common.options import Options
+from .._common.warnings import warn
+from .._core.batch import COMPLETE_ROWS, FACTS, X_GROUPS, Y_GROUPS, score_batch
+from .._core.native.pointers import Floats
+from .._core.settings import Settings
+from .._input.errors import listing
+from .batches import Pairs, call_kernel, map_pairs, pair_seconds
+from .parallel import SHORTEST_TASK_SECONDS
 
 FEWEST_COMPLETE_ROWS = 10
-
-
-class Problem(NamedTuple):
-    """Features and their target."""
-
-    features: Features
-    target: Table
-    pairs: Pairs
 
 
 class Scored(NamedTuple):
@@ -43,27 +33,6 @@ class Scored(NamedTuple):
     def select(self, chosen: NDArray[np.int64]) -> "Scored":
         """Return the part for some of the pairs."""
         return Scored(self.scores[chosen], self.facts[chosen], self.too_few_rows[chosen])
-
-
-def read_problem(X: Any, y: Any, options: Options) -> Problem:
-    """Check the data and pair each feature with the target."""
-    features = read_features(X, options)
-    target = read_target(y, features.table.n_rows, options)
-    check_scratch(target.n_rows, options.settings)
-    return Problem(features, target, Pairs.against(features.table, target.ranks()))
-
-
-def read_one_pair(x: Any, y: Any, options: Options) -> Problem:
-    """Check data that must be a single pair of variables."""
-    problem = read_problem(x, y, options)
-    if (count := problem.features.table.n_columns) > 1:
-        raise ValueError(f"x must be one variable, but has {count} columns.")
-    if options.omit_missing:
-        pair = problem.pairs
-        complete = (pair.x.ranks().codes != MISSING) & (pair.y.ranks().codes != MISSING)
-        if complete.sum() < min(FEWEST_COMPLETE_ROWS, pair.x.n_rows):
-            raise ValueError(f"x and y have fewer than {FEWEST_COMPLETE_ROWS} complete rows.")
-    return problem
 
 
 def _score_chunk(
@@ -94,12 +63,3 @@ def warn_of_few_rows(what: str, examples: list[Any], count: int) -> None:
         f"These {what} have fewer than {FEWEST_COMPLETE_ROWS} complete rows and score 0: "
         f"{listing(examples, count)}."
     )
-
-
-def score_problem(problem: Problem, options: Options) -> Scored:
-    """Score each feature against the target."""
-    scored = score_pairs(problem.pairs, options)
-    if count := int(np.count_nonzero(scored.too_few_rows)):
-        columns = problem.features.identify(np.flatnonzero(scored.too_few_rows))
-        warn_of_few_rows("columns", columns.tolist(), count)
-    return scored

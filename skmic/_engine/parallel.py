@@ -12,7 +12,7 @@ import joblib
 import numpy as np
 from numpy.typing import NDArray
 
-from ._options import Options
+from .._common.options import Options
 
 Result = TypeVar("Result")
 

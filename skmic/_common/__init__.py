@@ -1,0 +1,1 @@
+"""Options, shared docstrings, warnings and optional imports."""

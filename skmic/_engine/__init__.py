@@ -1,0 +1,1 @@
+"""Score a set of pairs: task sizes, joblib, progress, interruption and memory limits."""

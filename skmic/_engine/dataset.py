@@ -1,0 +1,50 @@
+"""The user's features, each paired with the target."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._common.options import Options
+from .._core.settings import MISSING
+from .._input.reading import Features, read_features, read_target
+from .._input.tables import Table
+from .batches import Pairs, check_scratch
+from .scoring import FEWEST_COMPLETE_ROWS, Scored, score_pairs, warn_of_few_rows
+
+
+class Dataset(NamedTuple):
+    """Features and their target."""
+
+    features: Features
+    target: Table
+    pairs: Pairs
+
+
+def read_dataset(X: Any, y: Any, options: Options) -> Dataset:
+    """Check the data and pair each feature with the target."""
+    features = read_features(X, options)
+    target = read_target(y, features.table.n_rows, options)
+    check_scratch(target.n_rows, options.settings)
+    return Dataset(features, target, Pairs.against(features.table, target.ranks()))
+
+
+def read_one_pair(x: Any, y: Any, options: Options) -> Dataset:
+    """Check data that must be a single pair of variables."""
+    dataset = read_dataset(x, y, options)
+    if (count := dataset.features.table.n_columns) > 1:
+        raise ValueError(f"x must be one variable, but has {count} columns.")
+    if options.omit_missing:
+        pair = dataset.pairs
+        complete = (pair.x.ranks().codes != MISSING) & (pair.y.ranks().codes != MISSING)
+        if complete.sum() < min(FEWEST_COMPLETE_ROWS, pair.x.n_rows):
+            raise ValueError(f"x and y have fewer than {FEWEST_COMPLETE_ROWS} complete rows.")
+    return dataset
+
+
+def score_dataset(dataset: Dataset, options: Options) -> Scored:
+    """Score each feature against the target."""
+    scored = score_pairs(dataset.pairs, options)
+    if count := int(np.count_nonzero(scored.too_few_rows)):
+        columns = dataset.features.identify(np.flatnonzero(scored.too_few_rows))
+        warn_of_few_rows("columns", columns.tolist(), count)
+    return scored
