@@ -19,8 +19,8 @@ from ._core.native.pointers import Floats
 from ._core.settings import ORDERED
 from ._engine.dataset import read_dataset
 from ._input.tables import Indices, Table
+from ._null.assessment import assess
 from ._null.corrections import correct
-from ._significance import assess
 
 
 def _numbers(table: Table, columns: Indices) -> Floats:

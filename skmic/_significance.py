@@ -15,11 +15,9 @@ from ._common.options import (
     check_level,
     check_options,
 )
-from ._core.native.pointers import Floats
 from ._engine.batches import Pairs, check_scratch
-from ._engine.dataset import Dataset, read_dataset, read_one_pair, score_dataset
+from ._engine.dataset import read_dataset, read_one_pair, score_dataset
 from ._engine.scoring import score_pairs
-from ._null.corrections import correct, warn_if_out_of_reach
 from ._null.distribution import NullDistribution
 from ._null.nulls import adjust, fits_table, simulated_nulls, tabled_nulls
 from ._null.permutation import untied_pair
@@ -31,18 +29,6 @@ class SignificanceResult(NamedTuple):
 
     statistic: Any
     pvalue: Any
-
-
-def assess(dataset: Dataset, options: Options) -> tuple[Floats, Floats | None]:
-    """Return each feature's score and, if the options have a level, its p-value."""
-    scored = score_dataset(dataset, options)
-    scores = adjust(dataset.pairs, scored, options)
-    if options.level is None:
-        return scores, None
-    pvalues, smallest = compute_pvalues(dataset.pairs, scored, options)
-    if correct(pvalues, options.correction).min() > options.level:
-        warn_if_out_of_reach(smallest.min(), len(pvalues), options.level, options.correction)
-    return scores, pvalues
 
 
 def _test(arguments: dict[str, Any], statistic: str) -> SignificanceResult:

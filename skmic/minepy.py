@@ -14,8 +14,8 @@ from ._engine.memory import check_fits_in_memory
 from ._engine.scoring import score_pairs
 from ._input.reading import as_array
 from ._matrix import CharacteristicMatrix, matrix_of
-from ._pairwise import fill_matrix
-from ._tiles import read_all_pairs, score_tiles
+from ._pairwise.functions import fill_matrix
+from ._pairwise.tiles import read_all_pairs, score_tiles
 
 __all__ = ["MINE", "cstats", "pstats"]
 

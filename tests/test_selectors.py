@@ -17,7 +17,7 @@ from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_checks
 
-import skmic._selectors
+import skmic._selectors.mrmr
 from skmic import MICSelector, MRMRSelector, mic, mic_test, pairwise_mic, rank_features, tic
 from tests.samples import planted
 
@@ -177,13 +177,13 @@ def test_mrmr_takes_one_from_each_group(rng, monkeypatch):
     sources = rng.normal(size=(1000, 5))
     copies = np.tile(sources, 4) + 0.05 * rng.normal(size=(1000, 20))
     table = np.c_[sources, copies, rng.normal(size=(1000, 200))]
-    scored, score_pairs = [], skmic._selectors.score_pairs
+    scored, score_pairs = [], skmic._selectors.mrmr.score_pairs
 
     def counting(pairs, options):
         scored.append(len(pairs.i))
         return score_pairs(pairs, options)
 
-    monkeypatch.setattr(skmic._selectors, "score_pairs", counting)
+    monkeypatch.setattr(skmic._selectors.mrmr, "score_pairs", counting)
     picked = MRMRSelector(5).fit(table, sources.sum(axis=1)).selection_order_
     assert picked.max() < 25
     assert sorted(picked % 5) == [0, 1, 2, 3, 4]

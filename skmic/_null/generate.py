@@ -1,117 +1,20 @@
 """Rebuild the shipped null tables: ``python -m skmic._null.generate WORK_FOLDER``."""
 
 import argparse
-import json
-import math
 from pathlib import Path
-from typing import Any
-
-import numpy as np
-from scipy.special import ndtri
-from scipy.stats import skew
 
 from .._common.options import check_options
-from .._core.native.pointers import Floats
-from .._core.settings import Settings, grid_budget
 from .atomic import save_arrays
-from .summary import STEP_RATIO, describe, survival_steps
-from .tables import FIRST_N, LAST_EXACT_N, LAST_N, TABLE_SETTINGS, TABLE_VERSION, table_name
-from .tail import fit_tail
-from .trials import SMOOTH_FROM_N, planned_trials, run_trials
-
-SEED = 20111216
-_SMOOTH_SPREAD_FROM_N = 500
-_TRIALS_FOR_SKEW = 60_000
-_LEAST_MODELLED_PVALUE = 1e-4
-
-
-def _round_up(values: Floats) -> Any:
-    """Store as float32; rounding a knot up can only raise a p-value."""
-    short = values.astype(np.float32)
-    return np.where(short < values, np.nextafter(short, np.float32(2)), short)
-
-
-def _exact_part(scores: dict[int, Floats]) -> dict[str, Any]:
-    samples = [(n, scores[n]) for n in range(FIRST_N, LAST_EXACT_N + 1)]
-    knots, hits_above = [], []
-    for _, sample in samples:
-        steps, survival = survival_steps(sample, thin=True)
-        knots.append(_round_up(steps))
-        hits_above.append(np.round(survival[1:] * (len(sample) + 1) - 1).astype(np.uint32))
-    return {
-        "offsets": np.cumsum([0, *map(len, knots)]),
-        "knots": np.concatenate(knots),
-        "hits_above": np.concatenate(hits_above),
-        "trials": np.array([len(sample) for _, sample in samples]),
-        "means": np.array([sample.mean() for _, sample in samples]),
-        "tails": np.array([fit_tail(sample, n, is_maximum=True) for n, sample in samples]),
-    }
-
-
-def _smooth(values: Floats, nodes: Any, columns: Any, trials: Any, first_n: int) -> Floats:
-    """From ``first_n`` on, pool the nodes' few trials in a curve that steps with the budget."""
-    late = nodes >= first_n
-    across, within = np.log(columns[late]), np.log(nodes[late])
-    terms = np.array([across**0, across, across**2, across**3, within, within * across])
-    weights = np.sqrt(trials[late])
-    fit = np.linalg.lstsq((terms * weights).T, np.log(values[late]) * weights, rcond=None)[0]
-    smoothed = values.copy()
-    smoothed[late] = np.exp(fit @ terms)
-    return smoothed
-
-
-def _local_means(values: Floats, nodes: Any, trials: Any) -> Floats:
-    """Average each node's value over the nearest nodes that together have enough trials."""
-    means = np.empty(len(nodes))
-    for index, n in enumerate(nodes):
-        nearest = np.argsort(np.abs(np.log(nodes / n)), kind="stable")
-        nearest = nearest[: np.searchsorted(np.cumsum(trials[nearest]), _TRIALS_FOR_SKEW) + 1]
-        means[index] = np.average(values[nearest], weights=trials[nearest])
-    return means
-
-
-def _modelled_part(scores: dict[int, Floats], settings: Settings) -> dict[str, Any]:
-    """Model n times the score as mean + spread * shape, with a skew that varies with n."""
-    nodes = np.array(sorted(n for n in scores if n > LAST_EXACT_N))
-    gains = [n * scores[n] for n in nodes]
-    trials = np.array([len(sample) for sample in gains])
-    # The null is ruled by the grids of two rows, which have this many columns.
-    columns = np.array([grid_budget(int(n), settings) // 2 for n in nodes])
-    means, spreads = np.transpose([(sample.mean(), sample.std(ddof=1)) for sample in gains])
-    means = _smooth(means, nodes, columns, trials, SMOOTH_FROM_N)
-    spreads = _smooth(spreads, nodes, columns, trials, _SMOOTH_SPREAD_FROM_N)
-
-    standard = [(g - mean) / spread for g, mean, spread in zip(gains, means, spreads, strict=True)]
-    pooled = np.sort(np.concatenate(standard))
-    skews = _local_means(np.array([skew(sample) for sample in standard]), nodes, trials)
-    steps = math.ceil(-math.log(_LEAST_MODELLED_PVALUE, STEP_RATIO))
-    survival = STEP_RATIO ** -np.arange(1.0, steps + 1)
-    # Cornish and Fisher's first term says how a quantile moves with the skewness.
-    shapes = [np.quantile(pooled, 1 - survival), (ndtri(survival) ** 2 - 1) / 6]
-    return {
-        "nodes": nodes,
-        "node_trials": trials,
-        "node_gains": means,
-        "node_spreads": spreads,
-        "node_extra_skews": skews - np.average(skews, weights=trials),
-        "shapes": np.array(shapes),
-        "shape_survival": survival,
-        "shape_tail_scale": fit_tail(pooled, LAST_N, is_maximum=False).scale,
-    }
-
-
-def build_table(scores: dict[int, Floats], settings: Settings, seed: int) -> dict[str, Any]:
-    """Summarise the sorted scores of each planned n."""
-    statistic, _, options = describe(settings, 0)
-    header = {"version": TABLE_VERSION, "statistic": statistic, "options": options, "seed": seed}
-    return {"header": json.dumps(header)} | _exact_part(scores) | _modelled_part(scores, settings)
+from .tables.build import build_table
+from .tables.lookup import TABLE_SETTINGS, table_name
+from .tables.simulation import SEED, planned_trials, run_trials
 
 
 def main() -> None:
     """Simulate what the work folder lacks, then write the tables."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path, help="holds the trials, so that a run can be resumed")
-    parser.add_argument("--output", type=Path, default=Path(__file__).parent / "data")
+    parser.add_argument("--output", type=Path, default=Path(__file__).parent / "tables")
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--effort", type=float, default=1.0, help="scales the numbers of trials")
     arguments = parser.parse_args()

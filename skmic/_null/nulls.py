@@ -16,7 +16,7 @@ from .._input.tables import Indices
 from .distribution import NullDistribution
 from .permutation import simulate, simulate_each
 from .summary import summarise
-from .tables import FIRST_N, LAST_N, has_table, table_null
+from .tables.lookup import FIRST_N, LAST_N, has_table, table_null
 from .tail import FEWEST_PERMUTATIONS
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-import skmic._null.trials
+import skmic._null.tables.simulation
 from skmic._common.options import check_options
 from skmic._core.settings import grid_budget
-from skmic._null.generate import SEED, build_table
 from skmic._null.summary import STEP_RATIO, survival_steps
-from skmic._null.tables import (
+from skmic._null.tables.build import build_table
+from skmic._null.tables.lookup import (
     FIRST_N,
     LAST_EXACT_N,
     LAST_N,
@@ -18,11 +18,11 @@ from skmic._null.tables import (
     null_from_table,
     table_null,
 )
-from skmic._null.trials import planned_trials, run_trials
+from skmic._null.tables.simulation import SEED, planned_trials, run_trials
 
 
 def test_the_tables_are_small():
-    files = (resources.files("skmic._null") / "data").iterdir()
+    files = [f for f in resources.files("skmic._null.tables").iterdir() if f.name.endswith(".npz")]
     assert 0 < sum(len(file.read_bytes()) for file in files) < 3_000_000
 
 
@@ -60,13 +60,13 @@ def test_the_generator_resumes_and_agrees_with_the_shipped_table(tmp_path, monke
     options = check_options({"alpha": settings.alpha, "c": settings.c})
     trials = planned_trials(settings, effort=0.003)
     first = run_trials({20: trials[20]}, tmp_path, options)
-    simulate = skmic._null.trials.simulate
+    simulate = skmic._null.tables.simulation.simulate
 
     def all_but_20(pair, **arguments):
         assert pair.x.n_rows != 20
         return simulate(pair, **arguments)
 
-    monkeypatch.setattr(skmic._null.trials, "simulate", all_but_20)
+    monkeypatch.setattr(skmic._null.tables.simulation, "simulate", all_but_20)
     scores = run_trials(trials, tmp_path, options)
     assert_array_equal(scores[20], first[20])
     table = build_table(scores, settings, 0)

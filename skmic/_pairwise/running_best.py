@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._common.options import Options
-from ._core.native.pointers import Floats
-from ._engine.batches import Pairs
-from ._engine.memory import check_fits_in_memory
-from ._engine.scoring import Scored, score_pairs
-from ._input.tables import Indices
-from ._null.corrections import correct, warn_if_out_of_reach
-from ._null.nulls import adjust
-from ._null.pvalues import compute_pvalues
-from ._tiles import AllPairs, TileWork, map_tiles
+from .._common.options import Options
+from .._core.native.pointers import Floats
+from .._engine.batches import Pairs
+from .._engine.memory import check_fits_in_memory
+from .._engine.scoring import Scored, score_pairs
+from .._input.tables import Indices
+from .._null.corrections import correct, warn_if_out_of_reach
+from .._null.nulls import adjust
+from .._null.pvalues import compute_pvalues
+from .tiles import AllPairs, TileWork, map_tiles
 
 Found = dict[str, NDArray[Any]]
 

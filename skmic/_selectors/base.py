@@ -9,11 +9,11 @@ from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import validate_data
 
-from ._common.options import NanPolicy, Options, check_count, check_options
-from ._common.warnings import warn
-from ._engine.dataset import Dataset, read_dataset
-from ._input import frames
-from ._input.reading import as_array
+from .._common.options import NanPolicy, Options, check_count, check_options
+from .._common.warnings import warn
+from .._engine.dataset import Dataset, read_dataset
+from .._input import frames
+from .._input.reading import as_array
 
 
 class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._common.options import Options
-from .._core.settings import APPROX, MIC, Settings
-from .distribution import NullDistribution
-from .summary import describe
-from .tail import Tail
+from ..._common.options import Options
+from ..._core.settings import APPROX, MIC, Settings
+from ..distribution import NullDistribution
+from ..summary import describe
+from ..tail import Tail
 
 TABLE_VERSION = 1
 FIRST_N, LAST_EXACT_N, LAST_N = 10, 150, 10_000
@@ -32,7 +32,7 @@ def has_table(options: Options) -> bool:
 @cache
 def load_table(settings: Settings) -> dict[str, Any]:
     """Read a shipped table."""
-    path = resources.files(__package__) / "data" / table_name(settings)
+    path = resources.files(__package__) / table_name(settings)
     with path.open("rb") as file, np.load(file) as archive:
         table = dict(archive)
     table["header"] = json.loads(str(table["header"]))

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._common.options import Options
-from ._core.native.pointers import Floats
-from ._engine.batches import Pairs, check_scratch, pair_seconds
-from ._engine.parallel import Result, Task, run_tasks
-from ._engine.scoring import Scored, score_pairs, warn_of_few_rows
-from ._input.declared import split_between
-from ._input.reading import Features, check_same_length, read_features
-from ._input.tables import CHUNK_CELLS, Indices
-from ._null.nulls import adjust
+from .._common.options import Options
+from .._core.native.pointers import Floats
+from .._engine.batches import Pairs, check_scratch, pair_seconds
+from .._engine.parallel import Result, Task, run_tasks
+from .._engine.scoring import Scored, score_pairs, warn_of_few_rows
+from .._input.declared import split_between
+from .._input.reading import Features, check_same_length, read_features
+from .._input.tables import CHUNK_CELLS, Indices
+from .._null.nulls import adjust
 
 _TILE_SECONDS = 0.3
 _MOST_PAIRS_A_TILE = 2**16

@@ -1,12 +1,12 @@
-"""MIC for all pairs of columns."""
+"""The public functions: every pair's score, or just the best."""
 
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._common.docstrings import with_options
-from ._common.options import (
+from .._common.docstrings import with_options
+from .._common.options import (
     Correction,
     Method,
     NanPolicy,
@@ -16,9 +16,9 @@ from ._common.options import (
     check_count,
     check_options,
 )
-from ._engine.memory import check_fits_in_memory
-from ._leaders import best_pairs, significant_pairs
-from ._tiles import AllPairs, read_all_pairs, score_tiles
+from .._engine.memory import check_fits_in_memory
+from .running_best import best_pairs, significant_pairs
+from .tiles import AllPairs, read_all_pairs, score_tiles
 
 
 def _check_out(out: Any, shape: tuple[int, int], inputs: tuple[Any, Any]) -> None:

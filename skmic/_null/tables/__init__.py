@@ -1,0 +1,1 @@
+"""The shipped null tables: the files, how they are read, and how they are made."""

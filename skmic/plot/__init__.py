@@ -1,0 +1,15 @@
+"""Plots. Each takes ``ax=`` and returns the axes; all need matplotlib."""
+
+from ._analyses import plot_equitability, plot_power
+from ._one_pair import plot_characteristic_matrix, plot_grid
+from ._pairwise import plot_pairwise
+from ._scores import plot_scores
+
+__all__ = [
+    "plot_characteristic_matrix",
+    "plot_equitability",
+    "plot_grid",
+    "plot_pairwise",
+    "plot_power",
+    "plot_scores",
+]
