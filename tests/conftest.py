@@ -1,8 +1,11 @@
 import os
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.samples import planted
 
 os.environ["MPLBACKEND"] = "Agg"
 
@@ -20,3 +23,18 @@ settings.load_profile("seeded")
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)
+
+
+@pytest.fixture
+def mixed():
+    X, Y = planted()
+    frame = pd.DataFrame(
+        {
+            "count": pd.array(np.round(50 * Y), "Int64"),
+            "noise": X[:, 5],
+            "band": pd.Categorical(np.where(Y > 0.5, "high", "low")),
+            "when": pd.to_datetime(np.round(1e6 * Y), unit="s"),
+        }
+    ).set_axis(np.arange(200)[::-1])
+    frame.iloc[::9, [0, 2, 3]] = None
+    return frame

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from numba.extending import register_jitable
+from .native.jit import also_in_kernels
 
 APPROX, EQUI, EXHAUSTIVE = range(3)
 MIC, TIC = range(2)
@@ -25,11 +25,9 @@ class Settings(NamedTuple):
     c: float
 
 
+@also_in_kernels
 def grid_budget(n: int, settings: Settings) -> int:
     """Return the most cells that a grid on ``n`` points may have."""
     if settings.max_cells > 0:
         return max(int(min(settings.max_cells, float(n))), 4)
     return max(int(float(n) ** settings.alpha), 4)
-
-
-register_jitable(grid_budget)

@@ -46,6 +46,11 @@ def merged(function: Function) -> Function:
     return cast(Function, _njit(inline="always", **_INTERNAL)(function))
 
 
+def also_in_kernels(function: Function) -> Function:
+    """Leave a function in Python, and let kernels call it too."""
+    return cast(Function, extending.register_jitable(function))
+
+
 def entry_point(function: Function) -> Function:
     """Compile, on first use, a function that Python calls; cache it on disk if possible."""
     # Numba names cache files after the function and overlooks changes to callees in other

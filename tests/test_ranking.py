@@ -1,0 +1,29 @@
+import numpy as np
+import pandas as pd
+from numpy.testing import assert_allclose
+
+from skmic import mic, rank_features
+from tests.samples import planted
+
+X, Y = planted()
+
+
+def test_rank_features():
+    frame = pd.DataFrame(X[:, :5], columns=list("abcde"))
+    report = pd.DataFrame(rank_features(frame, Y, level=0.001, correction="bonferroni"))
+    assert report["mic"].is_monotonic_decreasing
+    report = report.set_index("feature").loc[frame.columns]
+    assert_allclose(report["pearson"], frame.corrwith(pd.Series(Y)))
+    assert_allclose(report["nonlinearity"], mic(frame, Y) - report["pearson"] ** 2)
+    assert_allclose(report["corrected_pvalue"], np.minimum(5 * report["pvalue"], 1))
+    assert report["significant"].tolist() == [True, True, True, False, False]
+    assert list(rank_features(X, Y)) == ["feature", "mic", "pearson", "nonlinearity"]
+
+
+def test_rank_features_correlates_whatever_has_a_line(mixed):
+    frame = mixed.assign(huge=Y * 1e300, flat=0.1, kind=np.array(list("abc"))[np.arange(200) % 3])
+    report = rank_features(frame, Y, nan_policy="omit")
+    pearson = dict(zip(report["feature"], report["pearson"], strict=True))
+    assert_allclose([pearson[name] for name in ("count", "when", "huge")], 1, atol=1e-3)
+    assert abs(pearson["band"]) > 0.8
+    assert np.isnan([pearson["flat"], pearson["kind"]]).all()
