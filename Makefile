@@ -16,6 +16,7 @@ lint: $(VENV)/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy tests/typed_script.py
 
 docs: $(VENV)/with-docs
 	$(BIN)/sphinx-build -W --keep-going -q docs build/docs

@@ -6,22 +6,24 @@ from ._common.docstrings import with_options
 from ._common.options import (
     Method,
     NanPolicy,
+    Options,
     Permutations,
     RandomState,
     Target,
     check_options,
 )
+from ._common.shapes import Scores, scores_by_shape
 from ._engine.dataset import read_dataset, score_dataset
 from ._null.nulls import adjust
 
 
-def _score(arguments: dict[str, Any], **fixed: str) -> Any:
-    options = check_options(arguments | fixed)
-    dataset = read_dataset(arguments["X"], arguments["y"], options)
+def _score(X: Any, y: Any, options: Options) -> float | Scores:
+    dataset = read_dataset(X, y, options)
     scores = adjust(dataset.pairs, score_dataset(dataset, options), options)
     return float(scores[0]) if dataset.features.one_dimensional else scores
 
 
+@scores_by_shape
 @with_options
 def mic(
     X: Any,
@@ -39,7 +41,7 @@ def mic(
     random_state: RandomState = 0,
     n_jobs: int | None = None,
     progress: bool = False,
-) -> Any:
+) -> float | Scores:
     """Score each feature by its maximal information coefficient with the target.
 
     Scores lie in [0, 1], and 1 is a noiseless relationship of any shape.
@@ -60,9 +62,10 @@ def mic(
     >>> mic(x, np.cos(8 * np.pi * x) + x / 100)
     1.0
     """
-    return _score(locals())
+    return _score(X, y, check_options(locals()))
 
 
+@scores_by_shape
 @with_options
 def mic_classif(
     X: Any,
@@ -79,7 +82,7 @@ def mic_classif(
     random_state: RandomState = 0,
     n_jobs: int | None = None,
     progress: bool = False,
-) -> Any:
+) -> float | Scores:
     """Score each feature by its MIC with class labels, whatever their names and order.
 
     Parameters
@@ -97,9 +100,10 @@ def mic_classif(
     >>> mic_classif(*load_iris(return_X_y=True)).argsort()
     array([1, 0, 2, 3])
     """
-    return _score(locals(), target="nominal")
+    return _score(X, y, check_options(locals(), target="nominal"))
 
 
+@scores_by_shape
 @with_options
 def mic_regression(
     X: Any,
@@ -116,7 +120,7 @@ def mic_regression(
     random_state: RandomState = 0,
     n_jobs: int | None = None,
     progress: bool = False,
-) -> Any:
+) -> float | Scores:
     """Score each feature by its MIC with an ordered target.
 
     Parameters
@@ -133,9 +137,10 @@ def mic_regression(
     >>> mic_regression([[1, 7], [2, 7], [3, 7], [4, 7]], [0.1, 0.4, 0.9, 1.6])
     array([1., 0.])
     """
-    return _score(locals(), target="ordered")
+    return _score(X, y, check_options(locals(), target="ordered"))
 
 
+@scores_by_shape
 @with_options
 def tic(
     X: Any,
@@ -153,7 +158,7 @@ def tic(
     random_state: RandomState = 0,
     n_jobs: int | None = None,
     progress: bool = False,
-) -> Any:
+) -> float | Scores:
     """Score each feature by its total information coefficient with the target.
 
     This is the mean entry of the characteristic matrix, in [0, 1].
@@ -172,4 +177,4 @@ def tic(
     >>> tic(range(120), range(120), max_cells=9)
     1.0
     """
-    return _score(locals(), statistic="tic")
+    return _score(X, y, check_options(locals(), statistic="tic"))

@@ -1,6 +1,7 @@
 """Tests of independence, cutoffs and null distributions."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Concatenate, Generic, NamedTuple, cast
 
 from ._common.docstrings import with_options
 from ._common.options import (
@@ -15,6 +16,7 @@ from ._common.options import (
     check_level,
     check_options,
 )
+from ._common.shapes import ByShape, Rest, Scores
 from ._engine.batches import Pairs, check_scratch
 from ._engine.dataset import read_dataset, read_one_pair, score_dataset
 from ._engine.scoring import score_pairs
@@ -23,17 +25,31 @@ from ._null.nulls import adjust, fits_table, simulated_nulls, tabled_nulls
 from ._null.permutation import untied_pair
 from ._null.pvalues import compute_pvalues
 
+if TYPE_CHECKING:  # The default lets users write the class without an argument.
+    from typing_extensions import TypeVar
 
-class SignificanceResult(NamedTuple):
-    """Scores and their p-values."""
+    Value_co = TypeVar("Value_co", covariant=True, default=float | Scores)
+else:
+    from typing import TypeVar
 
-    statistic: Any
-    pvalue: Any
+    Value_co = TypeVar("Value_co", covariant=True)
 
 
-def _test(arguments: dict[str, Any], statistic: str) -> SignificanceResult:
-    options = check_options(arguments | {"statistic": statistic})
-    dataset = read_dataset(arguments["X"], arguments["y"], options)
+class SignificanceResult(NamedTuple, Generic[Value_co]):
+    """Scores and their p-values: floats for one feature, arrays for a table."""
+
+    statistic: Value_co
+    pvalue: Value_co
+
+
+def _results_by_shape(
+    test: Callable[Concatenate[Any, Rest], SignificanceResult],
+) -> ByShape[Rest, SignificanceResult[float], SignificanceResult[Scores]]:
+    return cast(ByShape[Rest, SignificanceResult[float], SignificanceResult[Scores]], test)
+
+
+def _test(X: Any, y: Any, options: Options) -> SignificanceResult:
+    dataset = read_dataset(X, y, options)
     scored = score_dataset(dataset, options)
     scores = adjust(dataset.pairs, scored, options)
     pvalues = compute_pvalues(dataset.pairs, scored, options).pvalues
@@ -42,6 +58,7 @@ def _test(arguments: dict[str, Any], statistic: str) -> SignificanceResult:
     return SignificanceResult(scores, pvalues)
 
 
+@_results_by_shape
 @with_options
 def mic_test(
     X: Any,
@@ -80,9 +97,10 @@ def mic_test(
     >>> mic_test(x, np.sin(20 * x)).pvalue < 1e-6
     True
     """
-    return _test(locals(), "mic")
+    return _test(X, y, check_options(locals()))
 
 
+@_results_by_shape
 @with_options
 def tic_test(
     X: Any,
@@ -119,7 +137,7 @@ def tic_test(
     >>> tic_test(range(30), range(30), n_permutations=99).pvalue
     0.01
     """
-    return _test(locals(), "tic")
+    return _test(X, y, check_options(locals(), statistic="tic"))
 
 
 def _null_of(pair: Pairs, options: Options) -> NullDistribution:

@@ -134,8 +134,9 @@ def _check_jobs(n_jobs: Any) -> int | None:
     return None if n_jobs is None else int(n_jobs)
 
 
-def check_options(given: Mapping[str, Any]) -> Options:
+def check_options(given: Mapping[str, Any], **fixed: Any) -> Options:
     """Check the options among a public function's arguments, ignoring its other arguments."""
+    given = {**given, **fixed}
     level = given.get("level")
     corrections = ("fdr_bh", "fdr_by", "holm", "bonferroni", None)
     return Options(

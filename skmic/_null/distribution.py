@@ -2,11 +2,12 @@
 
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._common.options import check_level
 from .._common.warnings import warn
@@ -68,7 +69,13 @@ class NullDistribution:
         """The p-value of the highest score that such data could reach."""
         return float(self.pvalue(self._highest_score))
 
-    def pvalue(self, scores: ArrayLike) -> Any:
+    @overload
+    def pvalue(self, scores: float) -> float: ...
+    @overload
+    def pvalue(self, scores: Sequence[float] | NDArray[Any]) -> Floats: ...
+    @overload
+    def pvalue(self, scores: ArrayLike) -> float | Floats: ...
+    def pvalue(self, scores: ArrayLike) -> float | Floats:
         """Return the chance of each score or a higher one: a float, or an array for an array."""
         lowered = np.asarray(scores, np.float64) - TOLERANCE
         step = np.searchsorted(self._knots, lowered)

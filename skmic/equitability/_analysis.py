@@ -4,13 +4,20 @@ import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._common.docstrings import with_options
-from .._common.options import RandomState, check_choice, check_count, check_level, check_options
+from .._common.options import (
+    Options,
+    RandomState,
+    check_choice,
+    check_count,
+    check_level,
+    check_options,
+)
 from .._core.native.pointers import Floats
 from .._core.settings import TOLERANCE
 from .._engine.parallel import Task, run_tasks
@@ -105,25 +112,33 @@ def _choose_functions(functions: Functions, noise_model: int) -> dict[str, Funct
     return {name: check_function(function, noise_model) for name, function in named.items()}
 
 
-def _run_trials(given: dict[str, Any], shuffled_too: bool) -> _Trials:
-    options = check_options(given)
-    measure = given["measure"]
+def _run_trials(
+    measure: str | Measure,
+    n: int,
+    noise_model: int,
+    r2: ArrayLike,
+    n_trials: int,
+    chosen: Functions,
+    options: Options,
+    *,
+    shuffled_too: bool,
+) -> _Trials:
     name = getattr(getattr(measure, "func", measure), "__name__", str(measure))
     if not callable(measure):
         measure = MEASURES[check_choice("measure", measure, tuple(MEASURES))]
-    noise_model = check_noise_model(given["noise_model"])
-    functions = _choose_functions(given["functions"], noise_model)
-    levels = np.unique([check_r2(r2) for r2 in np.ravel(given["r2"]).tolist()])
+    noise_model = check_noise_model(noise_model)
+    functions = _choose_functions(chosen, noise_model)
+    levels = np.unique([check_r2(level) for level in np.ravel(r2).tolist()])
     if len(levels) < (1 if shuffled_too else 2):
-        raise ValueError(f"r2 has too few noise levels: {given['r2']!r}.")
-    for size in ("n", "n_trials"):
-        check_count(size, given[size], 2)
+        raise ValueError(f"r2 has too few noise levels: {r2!r}.")
+    check_count("n", n, 2)
+    check_count("n_trials", n_trials, 2)
 
     def task(label: str, r2: float) -> Task[Floats]:
-        source = relationship(functions[label], int(given["n"]), noise_model, r2)
+        source = relationship(functions[label], int(n), noise_model, r2)
         # Seeds go by name and level, so every measure meets the same samples.
         seed = [options.seed, zlib.crc32(f"{label}{r2}".encode())]
-        call = partial(_score_trials, measure, source, seed, given["n_trials"], shuffled_too)
+        call = partial(_score_trials, measure, source, seed, n_trials, shuffled_too)
         return Task(call, 1, 0)
 
     tasks = [task(label, r2) for label in functions for r2 in levels.tolist()]
@@ -174,7 +189,16 @@ def equitability_analysis(
     >>> equitability_analysis("pearson_r2", n=100).worst_width > 0.9
     True
     """
-    name, chosen, levels, scores, _ = _run_trials(locals(), shuffled_too=False)
+    name, chosen, levels, scores, _ = _run_trials(
+        measure,
+        n,
+        noise_model,
+        r2,
+        n_trials,
+        functions,
+        check_options(locals()),
+        shuffled_too=False,
+    )
     is_random = [function.formula is None for function in chosen.values()]
     widths = interval_widths(levels, scores, is_random)
     function, level, _ = np.indices(scores.shape).reshape(3, -1)
@@ -225,7 +249,9 @@ def power_analysis(
     array([[1.]])
     """
     check_count("n_trials", n_trials, int(np.ceil(1 / check_level(level))) - 1)
-    trials = _run_trials(locals(), shuffled_too=True)
+    trials = _run_trials(
+        measure, n, noise_model, r2, n_trials, functions, check_options(locals()), shuffled_too=True
+    )
     hits = (trials.null_scores[:, :, None, :] >= trials.scores[..., None] - TOLERANCE).sum(axis=-1)
     power = ((hits + 1) / (n_trials + 1) <= level).mean(axis=-1)
     return PowerResult(trials.measure, list(trials.functions), trials.levels, power, level)
