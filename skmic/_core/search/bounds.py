@@ -31,6 +31,18 @@ class _Search(NamedTuple):
     whole: float  # W of the single column that holds everything
 
 
+class _Partition(NamedTuple):
+    columns: int
+    gain: float
+
+
+class _Bracket(NamedTuple):
+    """The nearest known partitions with fewer and with more columns than the top level."""
+
+    few: _Partition
+    many: _Partition
+
+
 @inlined
 def _score(work: Workspace, search: _Search, gain: float, level: int) -> float:
     return normalise(work.logs, gain, search.n, search.rows, level)
@@ -90,6 +102,36 @@ def _first_penalty(work: Workspace, search: _Search, top: int, best: float) -> f
     return min(usual, 1.2 * least + 0.5)
 
 
+@inlined
+def _next_penalty(
+    search: _Search, bracket: _Bracket, penalty: float, columns: int, top: int
+) -> float:
+    """Aim at ``top`` columns: by the bracket's slope if passes found both ends, else by scaling."""
+    few, many = bracket
+    if 1 < few.columns < many.columns < search.clumps:
+        return (many.gain - few.gain) / (many.columns - few.columns)
+    scaled: float = penalty * (columns / top) ** (0.35 if top >= search.rows else 0.5)
+    return scaled
+
+
+@inlined
+def _is_last_useful_pass(search: _Search, bracket: _Bracket, columns: int, top: int) -> bool:
+    """Tell whether a pass came near the top level, or only found an end of the bracket again."""
+    stalled = columns == bracket.few.columns > 1 or columns == bracket.many.columns < search.clumps
+    return stalled or abs(columns - top) <= 0.3 * math.sqrt(top)
+
+
+@merged
+def _settle_top_level(
+    work: Workspace, search: _Search, penalty: float, top: int, best: float
+) -> float:
+    """Search the last pass's own cuts to raise ``best``, then every cut that could beat that."""
+    best = _search_kept(work, search, top, best)
+    need = _sum_to_beat(work, search, top, best) - penalty * top
+    keep_promising_cuts(work, search.rows, search.clumps, penalty, need)
+    return _search_kept(work, search, top, best)
+
+
 @merged
 def _close_by_penalties(
     work: Workspace, search: _Search, top: int, down_to: int, best: float
@@ -97,8 +139,8 @@ def _close_by_penalties(
     """Close levels from the top with penalised passes; return the new top and best score."""
     _, rows, clumps, whole = search
     penalty = _first_penalty(work, search, top, best)
-    # The nearest known partitions with fewer and with more columns than the top level.
-    few, few_gain, many, many_gain = 1, 0.0, clumps, work.finest[clumps] - whole
+    one_column = _Partition(1, 0.0)
+    bracket = _Bracket(one_column, _Partition(clumps, work.finest[clumps] - whole))
     # Give up once the passes have cost as much as the dense search.
     allowance = clumps * clumps // 2 * (rows + 2 + top // LANES) // (rows + 2)
     while top > down_to and not work.stop[0]:
@@ -112,30 +154,19 @@ def _close_by_penalties(
             break
 
         columns = mark_best_path(work, rows, clumps, penalty)
-        gain = intercept + penalty * columns
+        found = _Partition(columns, intercept + penalty * columns)
         if 2 <= columns <= top:
-            best = max(best, _score(work, search, gain, columns))
-        stalled = columns == few > 1 or columns == many < clumps
-        if stalled or abs(columns - top) <= 0.3 * math.sqrt(top):
+            best = max(best, _score(work, search, found.gain, columns))
+        if _is_last_useful_pass(search, bracket, columns, top):
             if columns != top:
-                best = _search_kept(work, search, top, best)
-                need = _sum_to_beat(work, search, top, best) - penalty * top
-                keep_promising_cuts(work, rows, clumps, penalty, need)
-                best = _search_kept(work, search, top, best)
+                best = _settle_top_level(work, search, penalty, top, best)
             # Levels from rows upwards share a divisor, so the highest settles them all.
             top = min(top, rows) - 1
         top = _top_open_level(work, search, top, best)
 
-        if top < aim:
-            few, few_gain = 1, 0.0
-        if columns > top:
-            many, many_gain = columns, gain
-        else:
-            few, few_gain = columns, gain
-        if 1 < few < many < clumps:
-            penalty = (many_gain - few_gain) / (many - few)
-        else:
-            penalty *= (columns / top) ** (0.35 if top >= rows else 0.5)
+        few = bracket.few if top == aim else one_column
+        bracket = _Bracket(few, found) if columns > top else _Bracket(found, bracket.many)
+        penalty = _next_penalty(search, bracket, penalty, columns, top)
     return top, best
 
 
