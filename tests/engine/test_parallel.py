@@ -77,7 +77,7 @@ def test_tasks_carry_only_their_own_columns(monkeypatch, rng):
             sizes.append(len(pickle.dumps(task)))
             yield task.call()
 
-    for module in ("_batches", "_tiles"):
+    for module in ("_engine.batches", "_pairwise.tiles"):
         monkeypatch.setattr(f"skmic.{module}.run_tasks", measuring)
     for run in (lambda: mic(table, table[:, 0], n_jobs=4), lambda: top_pairs(table, max_cells=4)):
         sizes.clear()
