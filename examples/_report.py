@@ -1,6 +1,7 @@
 """The command line and the table format that the longer scripts share."""
 
 import argparse
+import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,12 @@ def parse_arguments(description: str | None, sections: Iterable[str] = ()) -> ar
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to check that it runs")
     parser.add_argument("--figures", type=Path, default=Path("build/figures"), help="output folder")
-    parser.add_argument("--data", type=Path, help="a folder with spellman.csv.gz and colon.tsv.gz")
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=os.environ.get("SKMIC_DATA") or None,
+        help="the folder that docs/data.md describes; by default $SKMIC_DATA",
+    )
     parser.add_argument("--only", nargs="+", choices=list(sections), default=list(sections))
     return parser.parse_args()
 

@@ -98,7 +98,7 @@ tables = {"wine": (datasets.load_wine(return_X_y=True), 3)}
 if not arguments.quick:
     tables["breast cancer"] = datasets.load_breast_cancer(return_X_y=True), 5
     tables["digits"] = datasets.load_digits(return_X_y=True), 10
-if arguments.data:
+if arguments.data and not arguments.quick:
     tables["colon"] = load_colon(arguments.data), 20
 rows = accuracy_rows(tables, 1 if arguments.quick else 2)
 print_table("Accuracy of an SVM, mean ± sd over the folds", ["Data", "Kept", *NAMES], rows)

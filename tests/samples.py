@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -21,10 +22,10 @@ with gzip.open(DATA / "minepy_cases.jsonl.gz") as _lines:
 
 def outside_data(name):
     """Return the path of one of the data sets that cannot be kept in the repository."""
-    path = ROOT.parent / "shared" / "data" / name
-    if not path.exists():
-        pytest.skip(f"{name} is not available")
-    return path
+    folder = os.environ.get("SKMIC_DATA")
+    if not (folder and (Path(folder) / name).exists()):
+        pytest.skip(f"SKMIC_DATA names no folder with {name}")
+    return Path(folder).resolve() / name
 
 
 def make_pair(kind, n, seed=0):

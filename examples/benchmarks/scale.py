@@ -80,7 +80,7 @@ def jobs() -> None:
     }
     if arguments.quick:
         cases = dict(list(cases.items())[-2:])
-    if arguments.data:
+    elif arguments.data:
         folder = f"Path({str(arguments.data)!r})"
         cases["`top_pairs` on Spellman, two threads"] = (
             f"X = load_spellman({folder})",
