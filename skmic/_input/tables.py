@@ -121,7 +121,7 @@ class Dense(Table):
         missing = None if self.missing is None else self.missing[:, columns]
         return Dense(self.values[:, columns], self.kinds[columns], missing)
 
-    def ranks(self) -> Ranks:
+    def _sorted_codes(self) -> NDArray[np.int32]:
         if self.values.dtype.kind == "f":
             # Adding zero turns -0.0 into 0.0, so that tied values have the same bits.
             lines = np.add(self.values.T, 0.0, dtype=np.float64, order="C")
@@ -130,6 +130,15 @@ class Dense(Table):
             lines = np.array(self.values.T, wide, order="C")
         codes = np.empty(lines.shape, np.int32)
         dense_ranks(lines.view(np.int64), lines.argsort(), codes)
+        return codes
+
+    def ranks(self) -> Ranks:
+        values = self.values
+        if values.dtype.kind in "iu" and int(values.max()) - int(values.min()) < self.n_rows:
+            # Codes may skip values, so these need no sort. Any wrap-around cancels.
+            codes = np.subtract(values.T, values.min(), dtype=np.int32, order="C", casting="unsafe")
+        else:
+            codes = self._sorted_codes()
         if self.missing is not None:
             codes[self.missing.T] = MISSING
         return Ranks(codes, self.kinds)

@@ -149,3 +149,11 @@ def test_sparse_data_is_made_dense_a_chunk_at_a_time(monkeypatch, rng):
     matrix = sparse.csc_array(rng.random((500, 3000)) < 0.01)
     rank_features(matrix, rng.random(500), max_cells=4)
     assert 0 < max(sizes) <= CHUNK_CELLS < np.prod(matrix.shape)
+
+
+@pytest.mark.parametrize("dtype", [np.int8, np.uint8, np.int64, np.uint64])
+def test_integers_in_a_narrow_range_keep_their_order_at_either_end_of_their_type(dtype, rng):
+    steps, y = rng.integers(200, size=300).astype(np.uint64), rng.random(300)
+    for lowest in (np.iinfo(dtype).min, np.iinfo(dtype).max - 199):
+        x = np.array([lowest + int(step) for step in steps], dtype)
+        assert mic(x, y) == mic(steps + 0.5, y)
