@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 from .native.jit import compile_apart, inlined, kernel
 from .native.pointers import Ints, advance
-from .settings import CATEGORIES, ORDERED, Settings, grid_budget
+from .settings import CATEGORIES, ORDERED, RARE_BELOW, Settings, grid_budget
 from .workspace import AXIS_ARRAYS, JOINT_CELLS_PER_POINT, Workspace
-
-_RARE_BELOW = 5
 
 
 class Axis(NamedTuple):
@@ -43,7 +41,7 @@ def _number_groups(sizes: Ints, codes: int, kind: int, budget: int, start: Ints)
         for code in range(codes):
             present += sizes[code] > 0
         if present > budget // 2:
-            smallest = _RARE_BELOW
+            smallest = RARE_BELOW
     groups = placed = pooled = 0
     start[0] = 0
     for code in range(codes):

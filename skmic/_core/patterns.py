@@ -12,7 +12,7 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 @inlined
-def _mix(state: np.uint64) -> np.uint64:
+def mix(state: np.uint64) -> np.uint64:
     """Scramble 64 bits, as the SplitMix64 generator does."""
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -27,12 +27,12 @@ def _order_matters(axis: Axis) -> bool:
 @kernel
 def _hash_axis(axis: Axis, state: np.uint64) -> np.uint64:
     compile_apart()
-    state = _mix(state + _GOLDEN + np.uint64(2 * axis.groups + axis.nominal))
+    state = mix(state + _GOLDEN + np.uint64(2 * axis.groups + axis.nominal))
     if axis.groups < axis.start[axis.groups]:
         for group in range(axis.groups):
             term = _GOLDEN + np.uint64(axis.start[group + 1] - axis.start[group])
-            state = _mix(state + term) if _order_matters(axis) else state + _mix(term)
-    return _mix(state)
+            state = mix(state + term) if _order_matters(axis) else state + mix(term)
+    return mix(state)
 
 
 @inlined
@@ -67,7 +67,7 @@ def begin_permutations(work: Workspace, pair: Pair, seed: int) -> np.uint64:
     """Set the pair's pattern aside; return the key of its stream of permutations."""
     _write_pattern(pair.x, pair.n, work.cuts, work.shuffled)
     _write_pattern(pair.y, pair.n, work.cuts, advance(work.shuffled, pair.n))
-    return _mix(hash_pattern(pair) + _mix(np.uint64(seed) + _GOLDEN))
+    return mix(hash_pattern(pair) + mix(np.uint64(seed) + _GOLDEN))
 
 
 @kernel
@@ -78,10 +78,10 @@ def load_permutation(
     compile_apart()
     n = pair.n
     x, y, permuted = work.shuffled, advance(work.shuffled, n), advance(work.shuffled, 2 * n)
-    state = _mix(key + np.uint64(number) * _GOLDEN)
+    state = mix(key + np.uint64(number) * _GOLDEN)
     for position in range(n):
         state += _GOLDEN
-        uniform = np.int64(_mix(state) >> np.uint64(12)) * 2.0**-52
+        uniform = np.int64(mix(state) >> np.uint64(12)) * 2.0**-52
         other = int(uniform * (position + 1))
         permuted[position] = permuted[other]
         permuted[other] = y[position]

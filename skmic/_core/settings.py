@@ -10,6 +10,7 @@ MIC, TIC = range(2)
 # Kinds of variable. Rare CATEGORIES of a feature may be pooled; a target's CLASSES never are.
 ORDERED, CATEGORIES, CLASSES = range(3)
 MISSING = -1
+RARE_BELOW = 5  # Rows of a category
 
 # Scores this close are one value, reached by different roundings.
 TOLERANCE = 1e-12

@@ -37,6 +37,11 @@ def inlined(function: Function) -> Function:
     return cast(Function, _njit(forceinline=True, **_INTERNAL)(function))
 
 
+def any_order(function: Function) -> Function:
+    """Compile a kernel whose sums may be taken in vectors, so that their last bits vary by CPU."""
+    return cast(Function, _njit(fastmath={"reassoc"}, **_INTERNAL)(function))
+
+
 def merged(function: Function) -> Function:
     """Merge a kernel into its callers before compiling.
 

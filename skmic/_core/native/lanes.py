@@ -9,6 +9,7 @@ from numba.extending import models, register_model
 from .jit import intrinsic
 
 LANES = 8
+HALF_LANES = 4
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
@@ -90,3 +91,22 @@ def shift_in(_: Any, below: Any, vector: Any) -> Any:
         return _shuffle(builder, arguments[0], arguments[1], list(range(LANES - 1, 2 * LANES - 1)))
 
     return _lanes(_lanes, _lanes), generate
+
+
+def _adder(lanes: int) -> Any:
+    """Make a call that adds values of ``source``, from ``index`` on, to those of ``target``."""
+    vector = ir.VectorType(ir.DoubleType(), lanes).as_pointer()
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        to, of = (builder.bitcast(builder.gep(p, [arguments[2]]), vector) for p in arguments[:2])
+        total = builder.fadd(builder.load(to, align=8), builder.load(of, align=8))
+        builder.store(total, to, align=8)
+        return context.get_dummy_value()
+
+    def add(_: Any, target: Any, source: Any, index: Any) -> Any:
+        return types.none(target, source, types.int64), generate
+
+    return intrinsic(add)
+
+
+add_whole, add_half = _adder(LANES), _adder(HALF_LANES)
