@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from functools import lru_cache, partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ from .._core.settings import EXHAUSTIVE, TIC, Settings, grid_budget
 from .._core.workspace import allocate, region_bytes
 from .._input.tables import CHUNK_CELLS, Indices, Table
 from .parallel import Result, Task, items_per_task, run_tasks, stop_flag
+
+Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 
 SCRATCH_LIMIT = 4 * 2**30
 
@@ -69,6 +71,19 @@ def pair_seconds(n: int, settings: Settings) -> float:
     return seconds
 
 
+def for_kernel(array: NDArray[Any]) -> NDArray[Any]:
+    """Copy an array that is strided or read-only, as after crossing a network.
+
+    Such an array would compile the kernels again.
+    """
+    return array if array.flags.carray else array.copy()
+
+
+def writable(arrays: Arrays) -> Arrays:
+    """Apply ``for_kernel`` to the arrays in a named tuple."""
+    return type(arrays)(*(for_kernel(a) if isinstance(a, np.ndarray) else a for a in arrays))
+
+
 def call_kernel(
     entry: Callable[..., Result], pairs: Pairs, settings: Settings, *arguments: Any
 ) -> Result:
@@ -78,9 +93,8 @@ def call_kernel(
     for ranks in (x, y):
         if np.count_nonzero(ranks.kinds):
             categories = max(categories, int(ranks.codes[ranks.kinds != 0].max()) + 1)
-    # Arrays that crossed the network may be read-only, which would compile the kernels again.
     arrays: tuple[NDArray[Any], ...] = (x.codes, x.kinds, pairs.i, y.codes, y.kinds, pairs.j)
-    batch = Batch(*[array if array.flags.carray else array.copy() for array in arrays])
+    batch = Batch(*map(for_kernel, arrays))
     stop = stop_flag()
     result = entry(allocate(x.n_rows, categories, settings, stop), settings, batch, *arguments)
     if stop[0]:

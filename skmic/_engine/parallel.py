@@ -106,6 +106,12 @@ def _in_parallel(tasks: Iterable[Task[Result]], workers: int) -> Iterator[tuple[
         stop[0] = 1
 
 
+def _progress_bar(total: int | None, description: str) -> Any:
+    from tqdm.auto import tqdm  # noqa: PLC0415 - in a notebook this import may warn
+
+    return tqdm(total=total, desc=description, unit="", unit_scale=(total or 0) >= 10_000)
+
+
 def run_tasks(
     tasks: Iterable[Task[Result]], total: int, description: str, options: Options
 ) -> Iterator[Result]:
@@ -115,9 +121,20 @@ def run_tasks(
     if not (options.progress and total):
         yield from (result for _, result in results)
         return
-    from tqdm.auto import tqdm  # noqa: PLC0415 - in a notebook this import may warn
-
-    with tqdm(total=total, desc=description, unit="", unit_scale=total >= 10_000) as bar:
+    with _progress_bar(total, description) as bar:
         for size, result in results:
             bar.update(size)
             yield result
+
+
+def with_progress(
+    steps: Iterable[Result], total: int | None, description: str, options: Options
+) -> Iterator[Result]:
+    """Yield the steps, and count them on a bar if the options ask for one."""
+    if not options.progress:
+        yield from steps
+        return
+    with _progress_bar(total, description) as bar:
+        for step in steps:
+            bar.update()
+            yield step

@@ -1,0 +1,1 @@
+"""JointSelector's steps: binning, target, views, candidates, model, trends, pairs, search."""
