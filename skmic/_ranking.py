@@ -97,7 +97,7 @@ def rank_features(
     """
     options = check_options(locals())
     dataset = read_dataset(X, y, options)
-    scores, pvalues = assess(dataset, options)
+    scores, pvalues, _ = assess(dataset, options)
     pearson = _pearson(dataset.features.table, dataset.target)
     report: dict[str, NDArray[Any]] = {
         "feature": dataset.features.identify(np.arange(len(scores))),

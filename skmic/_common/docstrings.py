@@ -15,6 +15,8 @@ _OPTIONS = {
     The target, matched to the rows by position.""",
     "Y": """Y : array-like, sparse matrix or data frame, optional
     A second table with the same rows. By default ``X`` is paired with itself.""",
+    "keep": """keep : mask, indices or names, optional
+    Columns that are always selected. They come first and count towards ``k``.""",
     "statistic": """statistic : {"mic", "tic"}, default="mic"
     The largest or the mean entry of the characteristic matrix.""",
     "method": """method : {"approx", "equi", "exhaustive"}, default="approx"

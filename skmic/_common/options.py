@@ -69,14 +69,14 @@ def _is_integer(value: Any) -> bool:
     return isinstance(value, (int, Integral)) and not isinstance(value, bool)
 
 
-def check_count(name: str, value: Any, least: int, word: str | None = None) -> int | None:
-    """Return an integer of at least ``least``, or None for the alternative ``word``."""
-    if isinstance(value, str) and value == word:
+def check_count(name: str, value: Any, least: int, *words: str) -> int | None:
+    """Return an integer of at least ``least``, or None for one of the alternative ``words``."""
+    if isinstance(value, str) and value in words:
         return None
     if _is_integer(value) and value >= least:
         return int(value)
     error = ValueError if _is_integer(value) or isinstance(value, str) else TypeError
-    alternative = f" or {word!r}" if word else ""
+    alternative = "".join(f" or {word!r}" for word in words)
     raise error(f"{name} must be an integer of at least {least}{alternative}; got {value!r}.")
 
 

@@ -1,4 +1,4 @@
-"""Resolve ``categorical_features`` against a table."""
+"""Resolve the options that name columns against a table."""
 
 from typing import Any
 
@@ -8,37 +8,40 @@ from numpy.typing import NDArray
 from . import frames
 
 
+def named_columns(option: str, given: Any, count: int, names: list[Any] | None) -> list[int]:
+    """Return the columns that a mask, indices or names stand for, each once and in that order."""
+    if given is None:
+        return []
+    if isinstance(given, str) or not np.iterable(given):
+        default = "None" if option == "keep" else "'auto'"
+        raise ValueError(
+            f"{option} must be {default} or a list: a mask, indices or column names; got {given!r}."
+        )
+    items = list(given)
+    if items and all(isinstance(item, (bool, np.bool_)) for item in items):
+        if len(items) != count:
+            raise ValueError(f"{option} is a mask of {len(items)} entries, for {count} columns.")
+        return [column for column, item in enumerate(items) if item]
+    columns = []
+    for item in items:
+        if isinstance(item, (int, np.integer)):
+            if not -count <= item < count:
+                raise ValueError(f"{option} has the index {item}, but there are {count} columns.")
+            columns.append(int(item) % count)
+        elif names is not None and item in names:
+            columns += [column for column, name in enumerate(names) if name == item]
+        else:
+            reason = "is no column's name" if names else "is no index, and the data has no names"
+            raise ValueError(f"{option} has {item!r}, which {reason}.")
+    return list(dict.fromkeys(columns))
+
+
 def nominal_mask(declared: Any, count: int, names: list[Any] | None) -> NDArray[np.bool_] | None:
     """Return the columns that a mask, indices or names declare nominal; None for "auto"."""
     if isinstance(declared, str) and declared == "auto":
         return None
     mask = np.zeros(count, bool)
-    if declared is None:
-        return mask
-    if isinstance(declared, str) or not np.iterable(declared):
-        raise ValueError(
-            "categorical_features must be 'auto' or a list: a mask, indices or column names; "
-            f"got {declared!r}."
-        )
-    items = list(declared)
-    if items and all(isinstance(item, (bool, np.bool_)) for item in items):
-        if len(items) != count:
-            raise ValueError(
-                f"categorical_features is a mask of {len(items)} entries, for {count} columns."
-            )
-        return np.array(items, bool)
-    for item in items:
-        if isinstance(item, (int, np.integer)):
-            if not -count <= item < count:
-                raise ValueError(
-                    f"categorical_features has the index {item}, but there are {count} columns."
-                )
-            mask[item] = True
-        elif names is not None and item in names:
-            mask |= [name == item for name in names]
-        else:
-            reason = "is no column's name" if names else "is no index, and the data has no names"
-            raise ValueError(f"categorical_features has {item!r}, which {reason}.")
+    mask[named_columns("categorical_features", declared, count, names)] = True
     return mask
 
 

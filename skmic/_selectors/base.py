@@ -1,6 +1,6 @@
 """What the selectors share: reading any table, and passing its columns through unchanged."""
 
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -19,19 +19,20 @@ from .._input.reading import as_array
 class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     """A selector of up to ``k`` columns."""
 
-    k: int | Literal["all"]
+    k: Any
     nan_policy: NanPolicy
+    _k_words: tuple[str, ...] = ("all",)
 
     # scikit-learn has no public way to read back what set_output was given.
     _container: str | None = None
 
     def _count(self, n_features: int) -> int:
-        k = check_count("k", self.k, 0, "all")
+        k = check_count("k", self.k, 0, *self._k_words)
         return n_features if k is None else min(k, n_features)
 
-    def _read(self, X: Any, y: Any) -> tuple[Dataset, Options]:
-        k = check_count("k", self.k, 0, "all")
-        options = check_options(self.get_params())
+    def _read(self, X: Any, y: Any, **fixed: Any) -> tuple[Dataset, Options]:
+        k = check_count("k", self.k, 0, *self._k_words)
+        options = check_options(self.get_params(), **fixed)
         dataset = read_dataset(X, y, options)
         if dataset.features.one_dimensional:
             raise ValueError(

@@ -3,29 +3,78 @@
 from typing import Any, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
-from sklearn.utils.validation import check_is_fitted
 
 from .._common.docstrings import with_options
 from .._common.options import (
+    Correction,
     Method,
     NanPolicy,
+    Options,
     Permutations,
     RandomState,
     Target,
 )
+from .._common.warnings import warn
+from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
-from .._engine.scoring import score_pairs
-from .._null.assessment import assess
+from .._engine.dataset import Dataset
+from .._engine.scoring import Scored, score_pairs
+from .._input.tables import Indices, Table
+from .._null.assessment import Assessment, assess
+from .._null.corrections import correct
 from .._null.nulls import adjust
-from .base import TableSelector
+from .._null.quick_check import clearly_significant, first_at_chance
+from .greedy import GreedySelector
+
+
+def _pick(
+    table: Table, assessment: Assessment, kept: list[int], count: int, options: Options
+) -> tuple[Indices, Floats]:
+    """Return the picks, and each one's relevance less its redundancy."""
+    relevance, pvalues, _ = assessment
+    # A constant column is redundant with nothing, which must not earn it a pick.
+    merit = np.where(relevance == 0, -3.0, relevance)
+    significant = np.ones(len(merit), bool)
+    if pvalues is not None and options.level is not None:
+        significant = correct(pvalues, options.correction) <= options.level
+    redundancy, left = np.zeros(len(merit)), np.arange(len(merit))
+    order, gains = np.empty(count, np.int64), np.empty(count)
+    for made in range(count):
+        if made:
+            pairs = Pairs.against(table, table.take(order[made - 1 : made]).ranks()).select(left)
+            redundancy[left] += adjust(pairs, score_pairs(pairs, options), options)
+        eligible = left[significant[left]] if significant[left].any() else left
+        best = eligible[np.argmax(merit[eligible] - redundancy[eligible] / max(made, 1))]
+        order[made] = pick = kept[made] if made < len(kept) else best
+        gains[made] = relevance[pick] - redundancy[pick] / max(made, 1)
+        left = left[left != pick]
+    return order, gains
+
+
+def _warn_of_chance_picks(
+    dataset: Dataset, scored: Scored, order: Indices, kept: int, options: Options
+) -> None:
+    left = np.setdiff1d(np.arange(len(scored.scores)), order)
+    if (
+        not len(left)
+        or (noise := first_at_chance(dataset.pairs, order[kept:][::-1], options.settings)) is None
+    ):
+        return
+    if (missed := clearly_significant(dataset.pairs, scored, left, options.settings)) is not None:
+        noise_name, missed_name = dataset.features.identify(np.array([noise, missed])).tolist()
+        warn(
+            f"MRMRSelector picked column {noise_name!r}, which is no better than chance, and left "
+            f"out {missed_name!r}, which is clearly significant: noise is redundant with nothing. "
+            "Pass level=0.05 to pick the significant columns first, or use JointSelector."
+        )
 
 
 @with_options
-class MRMRSelector(TableSelector):
+class MRMRSelector(GreedySelector):
     """Select features that are relevant to the target and not to one another.
 
     Picks greedily by MIC with the target minus mean MIC with the features already picked.
+    With ``level``, features that are not significant are picked only after all that are.
 
     Parameters
     ----------
@@ -37,8 +86,12 @@ class MRMRSelector(TableSelector):
     ----------
     scores_ : ndarray of shape (n_features,)
         Each feature's MIC with the target.
+    pvalues_ : ndarray of shape (n_features,) or None
+        Uncorrected p-values; None without ``level``.
     selection_order_ : ndarray of shape (k,)
         The indices of the picked features, first pick first.
+    gains_ : ndarray of shape (k,)
+        Each pick's MIC with the target less its mean MIC with the earlier picks.
     n_features_in_ : int
         The number of features seen by ``fit``.
     feature_names_in_ : ndarray of shape (n_features,)
@@ -53,10 +106,17 @@ class MRMRSelector(TableSelector):
     array([0, 2])
     """
 
+    # For selectors pickled before these parameters existed.
+    level: float | None = None
+    correction: Correction = "fdr_bh"
+
     def __init__(
         self,
         k: int | Literal["all"] = 10,
         *,
+        keep: Any = None,
+        level: float | None = None,
+        correction: Correction = "fdr_bh",
         method: Method = "approx",
         alpha: float = 0.6,
         c: float = 15,
@@ -71,6 +131,9 @@ class MRMRSelector(TableSelector):
         progress: bool = False,
     ) -> None:
         self.k = k
+        self.keep = keep
+        self.level = level
+        self.correction = correction
         self.method = method
         self.alpha = alpha
         self.c = c
@@ -87,26 +150,13 @@ class MRMRSelector(TableSelector):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Pick features of ``X`` for ``y``."""
         dataset, options = self._read(X, y)
-        table = dataset.features.table.for_reuse()
+        kept, table = self._kept(dataset.features), dataset.features.table.for_reuse()
         dataset = dataset._replace(pairs=dataset.pairs._replace(x=table))
-        relevance, _ = assess(dataset, options)
-
-        # A constant column is redundant with nothing, which must not earn it a pick.
-        merit = np.where(relevance == 0, -3.0, relevance)
-        redundancy = np.zeros(table.n_columns)
-        left = np.arange(table.n_columns)
-        picked: list[int] = []
-        for _ in range(self._count(table.n_columns)):
-            if picked:
-                pairs = Pairs.against(table, table.take(np.array(picked[-1:])).ranks()).select(left)
-                redundancy[left] += adjust(pairs, score_pairs(pairs, options), options)
-            best = np.argmax(merit[left] - redundancy[left] / max(len(picked), 1))
-            picked.append(int(left[best]))
-            left = np.delete(left, best)
+        assessment = assess(dataset, options)
+        order, gains = _pick(table, assessment, kept, self._count(table.n_columns), options)
+        if options.level is None:
+            _warn_of_chance_picks(dataset, assessment.plain, order, len(kept), options)
         self._note_features(X)
-        self.scores_, self.selection_order_ = relevance, np.array(picked, np.int64)
+        self.scores_, self.pvalues_ = assessment.scores, assessment.pvalues
+        self.selection_order_, self.gains_ = order, gains
         return self
-
-    def _get_support_mask(self) -> NDArray[np.bool_]:
-        check_is_fitted(self)
-        return np.isin(np.arange(len(self.scores_)), self.selection_order_)

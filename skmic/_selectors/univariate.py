@@ -103,7 +103,7 @@ class MICSelector(TableSelector):
         if self.threshold is not None and check_number("threshold", self.threshold) > 1:
             raise ValueError(f"threshold must be at most 1, as scores are; got {self.threshold}.")
         dataset, options = self._read(X, y)
-        scores, pvalues = assess(dataset, options)
+        scores, pvalues, _ = assess(dataset, options)
         self._note_features(X)
         self.scores_, self.pvalues_ = scores, pvalues
         self.ranking_ = len(scores) - np.argsort(np.argsort(scores, kind="stable"))

@@ -1,0 +1,90 @@
+"""A rough, cheap test of a few columns, which only decides whether to warn."""
+
+import numpy as np
+from scipy.special import chdtrc, xlogy
+
+from .._core.batch import COMPLETE_ROWS, NOMINAL, X_GROUPS
+from .._core.native.pointers import Ints
+from .._core.settings import MISSING, ORDERED, Settings, grid_budget
+from .._engine.batches import Pairs
+from .._engine.scoring import Scored
+from .._input.tables import Indices
+
+_AT_CHANCE_ABOVE = 0.05  # On every grid
+_CLEAR_BELOW = 1e-5  # On some grid, after multiplying by the columns
+_MOST_CATEGORIES = 256  # More are merged in turn.
+_CELLS_TO_CHECK = 300_000
+_FEWEST_TO_CHECK, _MOST_TO_CHECK = 3, 30
+
+
+def _bin(codes: Ints, kind: int, bins: int) -> Indices:
+    sizes = np.bincount(codes)
+    if kind != ORDERED or np.count_nonzero(sizes) <= bins:
+        bin_of_code = (np.cumsum(sizes > 0) - 1) % _MOST_CATEGORIES
+    else:
+        bin_of_code = (2 * np.cumsum(sizes) - sizes) * bins // (2 * len(codes))
+    return np.asarray(bin_of_code[codes], np.int64)
+
+
+def _table_pvalue(x: Indices, y: Indices) -> float:
+    width = int(y.max()) + 1
+    counts = np.bincount(x * width + y, minlength=(x.max() + 1) * width).reshape(-1, width)
+    counts = counts[counts.any(axis=1)][:, counts.any(axis=0)]
+    expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / len(x)
+    # In sparse tables Pearson's statistic has too long a tail and the G statistic too high a mean.
+    statistic = min(
+        ((counts - expected) ** 2 / expected).sum(), 2 * xlogy(counts, counts / expected).sum()
+    )
+    freedom = (counts.shape[0] - 1) * (counts.shape[1] - 1)
+    return float(chdtrc(freedom, max(statistic, 0))) if freedom else 1.0
+
+
+def rough_pvalue(pairs: Pairs, index: int, settings: Settings) -> float:
+    """Return the least p-value of a square grid and of the two longest that MIC searches."""
+    x, y = pairs.x.take(pairs.i[[index]]).ranks(), pairs.y.ranks()
+    x_codes, y_codes = x.codes[0], y.codes[pairs.j[index]]
+    complete = (x_codes != MISSING) & (y_codes != MISSING)
+    x_codes, y_codes = x_codes[complete], y_codes[complete]
+    if len(x_codes) < 2:
+        return 1.0
+    longest = max(grid_budget(len(x_codes), settings) // 2, 3)
+    return min(
+        _table_pvalue(_bin(x_codes, x.kinds[0], across), _bin(y_codes, y.kinds[0], up))
+        for across, up in ((4, 4), (longest, 2), (2, longest))
+    )
+
+
+def noise_floor_groups(scored: Scored) -> Indices:
+    """Label the pairs so that those with one label have about the same noise floor."""
+    doublings = np.log2(np.maximum(scored.facts[:, [X_GROUPS, COMPLETE_ROWS]], 1)).round()
+    return np.asarray(doublings @ [128, 2] + scored.facts[:, NOMINAL], np.int64)
+
+
+def _how_many(pairs: Pairs) -> int:
+    return min(max(_CELLS_TO_CHECK // pairs.x.n_rows, _FEWEST_TO_CHECK), _MOST_TO_CHECK)
+
+
+def first_at_chance(pairs: Pairs, suspects: Indices, settings: Settings) -> int | None:
+    """Return the first of the first few suspects that shows no dependence."""
+    few = suspects[: _how_many(pairs)].tolist()
+    return next((i for i in few if rough_pvalue(pairs, i, settings) > _AT_CHANCE_ABOVE), None)
+
+
+def clearly_significant(
+    pairs: Pairs, scored: Scored, others: Indices, settings: Settings
+) -> int | None:
+    """Return a clearly significant one of ``others``, trying the best at each noise floor."""
+    others = others[np.argsort(-scored.scores[others], kind="stable")]
+    few = take_turns(others, noise_floor_groups(scored)[others])[: _how_many(pairs)].tolist()
+    level = _CLEAR_BELOW / len(scored.scores)
+    return next(
+        (i for i in few if scored.can_vary[i] and rough_pvalue(pairs, i, settings) < level), None
+    )
+
+
+def take_turns(items: Indices, groups: Indices) -> Indices:
+    """Reorder the items: the first of each group, then the second of each, and so on."""
+    by_group = np.argsort(groups, kind="stable")
+    turns = np.empty(len(items), np.int64)
+    turns[by_group] = np.arange(len(items)) - np.searchsorted(groups[by_group], groups[by_group])
+    return items[np.argsort(turns, kind="stable")]
