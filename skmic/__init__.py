@@ -6,7 +6,7 @@ from ._null.distribution import NullDistribution
 from ._pairwise import pairwise_mic, top_pairs
 from ._ranking import rank_features
 from ._scores import mic, mic_classif, mic_regression, tic
-from ._selectors import MICSelector, MRMRSelector
+from ._selectors import JointSelector, MICSelector, MRMRSelector
 from ._significance import SignificanceResult, mic_cutoff, mic_test, null_distribution, tic_test
 
 __version__ = "0.1.0"
@@ -14,6 +14,7 @@ __version__ = "0.1.0"
 __all__ = [
     "CharacteristicMatrix",
     "Grid",
+    "JointSelector",
     "MICSelector",
     "MRMRSelector",
     "NullDistribution",

@@ -1,6 +1,7 @@
 """The scikit-learn selectors. Released pickles look for them here."""
 
+from .joint import JointSelector
 from .mrmr import MRMRSelector
 from .univariate import MICSelector
 
-__all__ = ["MICSelector", "MRMRSelector"]
+__all__ = ["JointSelector", "MICSelector", "MRMRSelector"]

@@ -17,11 +17,11 @@ from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_checks
 
-from skmic import MICSelector, MRMRSelector, mic
+from skmic import JointSelector, MICSelector, MRMRSelector, mic
 from tests.samples import planted
 
 X, Y = planted()
-SELECTORS = [MICSelector, MRMRSelector]
+SELECTORS = [MICSelector, MRMRSelector, JointSelector]
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -29,6 +29,8 @@ SELECTORS = [MICSelector, MRMRSelector]
     [
         MICSelector(),
         MICSelector(1, nan_policy="omit"),
+        JointSelector(),
+        JointSelector("auto", nan_policy="omit"),
         MRMRSelector(),
         MRMRSelector(2, nan_policy="omit"),
     ]
