@@ -1,1 +1,1 @@
-"""JointSelector's steps: binning, target, views, candidates, model, trends, pairs, search."""
+"""JointSelector's method, a file for each step. docs/joint.md describes it."""

@@ -104,7 +104,11 @@ class Binned(NamedTuple):
 
 def shuffled(block: Block, order: NDArray[Any]) -> Block:
     """Return the block with each row's values moved to row ``order[row]``."""
-    return block._replace(rows=order[block.rows].astype(np.int32))
+    bins, n = block.bins.copy(), len(order)
+    places = block.bin_start[:-1][block.row_start == 0][:, None]
+    bins[places + order] = block.bins[places + np.arange(n)]
+    rows = np.concatenate([block.rows[:n], order[block.rows[n:]]], dtype=np.int32)
+    return block._replace(rows=rows, bins=bins)
 
 
 def _run_on(function: Callable[..., Result], calls: list[tuple[Any, ...]]) -> list[Result]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._common.options import Options
 from .._core.joint.block import VIEWS, Block
 from .._core.joint.residuals import Residuals, residual_gains
-from .._core.native.pointers import Floats, Ints
+from .._core.native.pointers import Floats, Ints, aligned_floats
 from .._engine.batches import writable
 from .binning import Binned, map_blocks
 from .chance import best_of_noise, chance_margin
@@ -23,6 +23,8 @@ from .trends import Trends
 from .views import cut_bonus, has_many_categories, view_block
 
 _WAVE_TESTS = 1000  # Fixed, so that a column's own score does not depend on the others.
+# Many bins of the target hold more than a few for any column, so a wave must show far more.
+_FINE_TARGET_FACTOR = 5
 
 
 class Unexplained(NamedTuple):
@@ -35,7 +37,7 @@ class Unexplained(NamedTuple):
 def _against_residuals(block: Block, fine_bins: Ints, residuals: Residuals) -> Floats:
     wanted = fine_bins > 0
     gains = np.zeros((VIEWS + len(wanted), len(block.n_bins)))
-    scratch = np.empty((block.n_bins.max() + 2) * len(residuals.totals))
+    scratch = aligned_floats((int(block.n_bins.max()) + 2) * len(residuals.totals))
     residual_gains(block, writable(residuals), wanted, gains, scratch)
     return gains
 
@@ -80,7 +82,7 @@ class Candidates:
             return
         finely = ConditionalGains(self.blocks, target, bonus, self._options)
         freedom = (np.minimum(self.n_bins, 3) - 1) * target.labels.max()
-        to_beat = np.maximum(chance_margin(freedom, _WAVE_TESTS), 2 * self.alone)
+        to_beat = np.maximum(chance_margin(freedom, _WAVE_TESTS), _FINE_TARGET_FACTOR * self.alone)
         self._follows_finely: NDArray[np.bool_] = (finely.least > to_beat) & ~self._by_category
         self.alone = np.where(self._follows_finely, finely.least, self.alone)
         self._fine_handicaps = chance_margin(freedom, rivals) - best_of_noise(rivals)

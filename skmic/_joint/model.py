@@ -9,11 +9,10 @@ from .._core.joint.block import Bins
 from .._core.joint.residuals import Residuals
 from .._core.joint.terms import refit_term
 from .._core.joint.views import WAVE_STRIDES
-from .._core.native.pointers import Floats, Ints
+from .._core.native.pointers import Floats, Ints, aligned_floats
 from .binning import Binned
 from .target import Target
 
-_SWEEPS = 2  # Over all terms, after each new one
 _MOST_OUTPUTS = 64  # More classes are merged in turn.
 _MOST_CELLS = 2**23  # Rows times outputs, unless that leaves under _FEWEST_OUTPUTS
 _FEWEST_OUTPUTS = 8
@@ -26,6 +25,10 @@ class Term(NamedTuple):
     bin_of_row: Bins
     trend: Floats  # Each bin's normal score, or zeros
     groupings: Ints  # From coarse to fine, each bin's group
+
+    def trend_of_rows(self) -> Floats:
+        """Return each row's normal score, which is 0 for a gap."""
+        return np.asarray(np.append(self.trend, 0.0)[self.bin_of_row])
 
 
 def unordered_term(bin_of_row: Bins, bins: int) -> Term:
@@ -66,8 +69,9 @@ class Model:
         self._nats = (1 - 1 / len(odds)) / 2  # The outputs sum to 1, so one of them is no news.
         if len(odds) == 2:
             self._outputs, odds, self._nats = self._outputs[:, 1:], odds[1:] - odds[0], 1 / 2
-        elif len(odds) % 2:  # Kernels take outputs two at a time, so add a class that never occurs.
-            self._outputs, odds = np.eye(len(odds) + 1)[classes], np.append(odds, -np.inf)
+        else:  # Kernels take outputs four at a time, so add classes that never occur.
+            odds = np.append(odds, np.full(-len(odds) % 4, -np.inf))
+            self._outputs = np.eye(len(odds))[classes]
         self._prediction = np.tile(odds, (target.n, 1))
 
     def _errors(self) -> tuple[Floats, Floats, Floats | float]:
@@ -83,16 +87,17 @@ class Model:
         return errors / spread, np.ones_like(errors), spread
 
     def _pack(self, errors: Floats, variances: Floats, ridge: float) -> Residuals:
-        by_row = np.concatenate([errors, variances], axis=1)
+        by_row = aligned_floats(2 * errors.size).reshape(len(errors), -1)
+        np.concatenate([errors, variances], axis=1, out=by_row)
         return Residuals(by_row, np.einsum("ij->j", by_row), ridge, self._nats, self._freedom)
 
     def add(self, term: Term) -> None:
-        """Add a term, and refit them all, newest first."""
+        """Fit a new term, and then refit them all, newest first."""
         self._terms.insert(0, term)
-        for _ in range(_SWEEPS):
+        for terms in ([term], self._terms):
             errors, variances, unit = self._errors()
             residuals, moves = self._pack(errors, variances, 1.0), np.zeros_like(errors)
-            for each in self._terms:
+            for each in terms:
                 scratch = np.zeros(3 * (len(each.trend) + 1) * len(residuals.totals))
                 refit_term(*each, residuals, moves, scratch)
             self._prediction += moves * unit

@@ -1,6 +1,7 @@
 """Pairs of columns that matter together, confirmed on the model's residuals."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -45,8 +46,8 @@ def confirm_pairs(
 ) -> list[Interaction]:
     """Return those that stand out among all pairs of this many columns, strongest first."""
     tests = len(_EQUAL_VIEWS) * columns**2
+    unpack = cache(candidates.column)
     found = (
-        _confirm((a, b), (candidates.column(a), candidates.column(b)), residuals, tests)
-        for a, b in dict.fromkeys(pairs)
+        _confirm((a, b), (unpack(a), unpack(b)), residuals, tests) for a, b in dict.fromkeys(pairs)
     )
     return sorted(filter(None, found), key=lambda each: (-round(each.gain, 6), each.columns))

@@ -19,6 +19,7 @@ from .screen import is_cheap, screen_pairs
 from .target import Target
 
 _PROBE_COPIES = 3
+_NEAR_COPY = 0.9  # A correlation of normal scores
 _TIE = 1e-6  # Gains this close differ by rounding alone.
 
 
@@ -47,7 +48,7 @@ class Search:
         copies = [shuffled(block, order) for order in orders for block in blocks]
         self._candidates = Candidates(blocks + copies, self._columns, target, options)
         self._model = Model(target)
-        self._picked = np.zeros(self._columns, bool)
+        self._picked, self._copies = np.zeros((2, self._columns), bool)
         self._has_probes, self._seeks_pairs = probes, interactions is not False
         self._pairs: list[tuple[int, int]] = []
         if interactions or (interactions is None and is_cheap(self._columns, target)):
@@ -69,7 +70,7 @@ class Search:
         return np.maximum(merits, unexplained.waves)[: self._columns]
 
     def _beat_probes(self, unexplained: Unexplained) -> NDArray[np.bool_]:
-        """Tell which columns add more than any probe does, and are no near-copy of a pick."""
+        """Tell which columns add more than any probe does."""
         count, alone, least = self._columns, self.gains_alone, self._candidates.given_one.least
         helps_model = unexplained.gains[:count] > unexplained.gains[count:].max(initial=0)
         is_wave = unexplained.waves[:count] > unexplained.waves[count:].max(
@@ -77,8 +78,22 @@ class Search:
         )
         # The model sees only the mean, so take also what informs and no pick explains half of.
         informs = least[:count] > np.maximum(least[count:].max(initial=0), alone / 2)
-        is_copy = least[:count] < alone / 4 - best_of_noise(count)
-        return np.asarray((helps_model & ~is_copy) | is_wave | informs)
+        return np.asarray(helps_model | is_wave | informs)
+
+    def _is_near_copy(self, column: int) -> bool:
+        """Tell whether a column follows a pick closely, and the pick explains most of its gain.
+
+        Such a column can still beat the probes, by averaging out the pick's noise.
+        """
+        alone, least = self.gains_alone[column], self._candidates.given_one.least[column]
+        if least >= alone / 4 - best_of_noise(self._columns):
+            return False
+        own = column_term(self._candidates.column(column)).trend_of_rows()
+        for pick in np.flatnonzero(self._picked & (self._candidates.n_bins[: self._columns] > 1)):
+            other = column_term(self._candidates.column(int(pick))).trend_of_rows()
+            if np.sum(own * other) ** 2 > _NEAR_COPY**2 * np.sum(own**2) * np.sum(other**2):
+                return True
+        return False
 
     def _take(self, column: int) -> None:
         self._picked[column] = True
@@ -111,10 +126,13 @@ class Search:
         merits, eligible = self._merits(unexplained), ~self._picked
         varies = eligible & (self._candidates.n_bins[: self._columns] > 1)
         if self._has_probes:
-            eligible = varies & self._beat_probes(unexplained)
+            eligible = varies & ~self._copies & self._beat_probes(unexplained)
         elif varies.any():
             eligible = varies
         column = _first_best(np.where(eligible, merits, -np.inf))
+        while self._has_probes and eligible.any() and self._is_near_copy(column):
+            self._copies[column], eligible[column] = True, False
+            column = _first_best(np.where(eligible, merits, -np.inf))
         best = [Pick(column, float(merits[column]))] if eligible.any() else []
         for pair in interactions:
             new = [column for column in pair.columns if not self._picked[column]]

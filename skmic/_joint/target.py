@@ -40,7 +40,7 @@ class Target(NamedTuple):
 
     def within(self, stratum_of_row: Ints | None = None) -> Strata:
         """Split the classes by a stratum for each view and row, or else not at all."""
-        classes = self.labels.max(axis=1) + 1
+        classes = np.maximum(self.labels.max(axis=1) + 1, 2)
         width, cell_of_row, count = int(classes.max()) + 1, self.labels, 1
         if stratum_of_row is not None:
             cell_of_row, count = stratum_of_row * width + self.labels, int(stratum_of_row.max()) + 1
@@ -50,7 +50,7 @@ class Target(NamedTuple):
         sizes = sizes.reshape(VIEWS, count, width)
         sizes[:, :, -1] = sizes.sum(axis=2)
         known = np.full((VIEWS, self.n + count), np.nan)
-        return Strata(cell_of_row, sizes, classes, self.entropy, known)
+        return Strata(cell_of_row, sizes, classes, self.outputs is not None, self.entropy, known)
 
 
 def make_target(

@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from .._common.options import Options
 from .._core.joint.block import Block
-from .._core.joint.residuals import trend_products
+from .._core.joint.trends import Scores, score_bins, trend_products
 from .._core.native.pointers import Floats
 from .._engine.batches import for_kernel
 from .binning import map_blocks
@@ -19,13 +19,18 @@ _SCORES = ndtri((np.arange(_SHARES) + 0.5) / _SHARES)
 _NOTHING_LEFT = 1e-6  # Of a vector's squared length
 
 
-def _products(block: Block, by_row: Floats) -> Floats:
-    products = np.zeros((len(block.n_bins), 2))
-    scratch = np.empty(2 * (block.n_bins.max() + 2))
-    trend_products(
-        block, for_kernel(by_row), np.einsum("ij->j", by_row), _SCORES, products, scratch
+def _score(block: Block, n: int) -> Scores:
+    scores = np.zeros(
+        (len(block.n_bins), block.n_bins[~block.nominal].max(initial=0) + 1), np.float32
     )
-    return products[:, 1]
+    score_bins(block, n, _SCORES, scores)
+    return scores
+
+
+def _products(block: Block, scores: Scores, by_row: Floats) -> Floats:
+    products = np.zeros(len(block.n_bins))
+    trend_products(block, for_kernel(scores), for_kernel(by_row), products)
+    return products
 
 
 class Trends:
@@ -33,6 +38,7 @@ class Trends:
 
     def __init__(self, blocks: list[Block], target: Target, options: Options) -> None:
         self._blocks, self._options = blocks, options
+        self._scores = map_blocks(partial(_score, n=target.n), blocks, options)
         values = target.places.astype(float) if target.outputs is None else target.outputs[:, 0]
         values = values - values.mean()
         self._target = values / max(np.sqrt(np.sum(values**2)), 1e-300)
@@ -41,12 +47,12 @@ class Trends:
         self._basis: list[Floats] = []
 
     def _multiply(self, vector: Floats) -> Floats:
-        multiply = partial(_products, by_row=np.stack([np.ones(len(vector)), vector], axis=1))
-        return np.concatenate(map_blocks(multiply, self._blocks, self._options))
+        multiply = partial(_products, by_row=vector)
+        return np.concatenate(map_blocks(multiply, self._blocks, self._options, self._scores))
 
     def remove(self, term: Term) -> None:
         """Project a pick's trend out of the target and of every column."""
-        vector = np.append(term.trend, 0.0)[term.bin_of_row]
+        vector = term.trend_of_rows()
         before = np.sum(vector**2)
         for earlier in self._basis:
             vector -= np.einsum("i,i", vector, earlier) * earlier

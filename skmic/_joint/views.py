@@ -16,7 +16,8 @@ from .target import Target, make_target
 
 _NOISE_BINS = (2, 3, 4, 6, 10, 18, SUPERCLUMPS)
 _NOISE_COLUMNS = 32  # For each number of bins
-_NOISE_ROWS = 1000  # The bonus hardly changes with more.
+_NOISE_ROWS_A_CLASS = 100  # The bonus hardly changes with more.
+_MOST_NOISE_ROWS = 1000
 _FEWEST_WAVE_ROWS = 4  # To a bin, for each class but one
 
 
@@ -84,9 +85,10 @@ def cut_bonus(target: Target, n_bins: Ints, seed: int) -> Floats:
     """Return the mean gain of noise with this many fine bins, which comes of choosing its cuts."""
     if n_bins.max() <= 2:
         return np.zeros(len(n_bins))
-    n = min(target.n, _NOISE_ROWS)
+    n = min(target.n, _NOISE_ROWS_A_CLASS * int(target.labels.max() + 1), _MOST_NOISE_ROWS)
     rows = np.argsort(target.places)[(2 * np.arange(n) + 1) * target.n // (2 * n)]
-    sample = make_target(target.labels[:, rows], target.places[rows])
+    outputs = None if target.outputs is None else target.outputs[rows]
+    sample = make_target(target.labels[:, rows], target.places[rows], outputs)
     shuffles = np.random.default_rng(seed).random((_NOISE_COLUMNS, n)).argsort()
     codes = np.concatenate([shuffles * bins // n for bins in _NOISE_BINS[1:]], dtype=np.int32)
     block = make_block(Ranks(codes, np.zeros(len(codes), np.int64)))

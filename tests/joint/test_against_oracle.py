@@ -10,7 +10,7 @@ from skmic._common.options import check_options
 from skmic._core.joint.block import VIEWS
 from skmic._core.joint.views import WAVE_STRIDES
 from skmic._input.reading import read_features
-from skmic._joint.binning import Binned, bin_table
+from skmic._joint.binning import Binned, bin_table, shuffled
 from skmic._joint.candidates import _against_residuals
 from skmic._joint.model import Model, column_term, unordered_term
 from skmic._joint.pairs import _confirm
@@ -196,3 +196,10 @@ def test_least_squares_bins_are_exact(values, seed):
         assert error(bins) == pytest.approx(
             min(error(np.digitize(values, c)) for c in cuts), abs=1e-9
         )
+
+
+def test_a_probe_is_the_table_with_its_rows_moved(rng):
+    case, order = Case(100, 2, 0), rng.permutation(100)
+    probes = shuffled(case.block, order)
+    for index, column in enumerate(case.columns):
+        assert_array_equal(Binned.of(probes, index, 100).bin_of_row[order], column.bin_of_row)

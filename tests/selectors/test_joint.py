@@ -135,3 +135,10 @@ def test_the_first_gain_is_the_picks_own_score():
 def test_progress_counts_the_picks(capsys):
     fitted(X, Y, 4, progress=True)
     assert "Picks: 100%" in capsys.readouterr().err
+
+
+def test_auto_keeps_a_correlated_column_that_is_no_near_copy(rng):
+    hidden = rng.normal(size=6000)
+    X = np.c_[hidden > 0, hidden + 0.7 * rng.normal(size=6000), rng.normal(size=(6000, 5))]
+    y = 2 * X[:, 0] + 0.15 * X[:, 1] + rng.normal(size=6000)
+    assert fitted(X, y, "auto")[0][:2].tolist() == [0, 1]

@@ -27,7 +27,7 @@ class Block(NamedTuple):
 
     rows: Ints
     bins: Bins
-    row_start: NDArray[np.int64]  # Where each column's entries start in rows
+    row_start: NDArray[np.int64]  # Where each column's entries start in rows; 0 if it lists all
     bin_start: NDArray[np.int64]  # And in bins, with the end of the last
     n_bins: Ints
     usual_bin: Ints  # The bin of the rows that are left out

@@ -35,13 +35,13 @@ def expected_entropy(entropy: Floats, drawn: int, marked: int, total: int) -> fl
 def line_excess(
     entropy: Floats, counts: Ints, sizes: Ints, classes: int, total: int, known: Floats
 ) -> float:
-    """Return the sum of k log k over a line of class counts, less its mean for random rows.
+    """Return the sum of k log k over two or more counts, less its mean for random rows.
 
     ``known`` remembers that mean by the line's size, and starts as NaN.
     """
     keep_loops_rolled()
-    drawn, observed = 0, 0.0
-    for label in range(classes):
+    drawn, observed = counts[0] + counts[1], entropy[counts[0]] + entropy[counts[1]]
+    for label in range(2, classes):
         drawn += counts[label]
         observed += entropy[counts[label]]
     if np.isnan(known[drawn]):

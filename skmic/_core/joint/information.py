@@ -14,6 +14,7 @@ class Strata(NamedTuple):
     cell_of_row: Ints  # By view and row: the place of its stratum and class in sizes
     sizes: Ints  # By view, stratum and class, and then for all classes
     classes: Ints  # Of each view; sizes is padded to the most.
+    classes_differ: bool  # From view to view
     entropy: Floats  # k log k, up to the number of rows
     known: Floats  # By view, for each stratum, a line's mean sum of k log k by its size, or NaN
 
@@ -38,8 +39,12 @@ def _count(
     for cell in range((lines + 1) * cells):
         counts[cell] = 0
     rows, bins, listed = entries(block, column)
-    for entry in range(listed):
-        counts[line_of_bin[bins[entry]] + cell_of_row[rows[entry]]] += 1
+    if block.row_start[column] == 0:  # Every row, so spare the look-up.
+        for row in range(listed):
+            counts[line_of_bin[bins[row]] + cell_of_row[row]] += 1
+    else:
+        for entry in range(listed):
+            counts[line_of_bin[bins[entry]] + cell_of_row[rows[entry]]] += 1
     return lines
 
 
@@ -85,15 +90,16 @@ def view_gains(block: Block, strata: Strata, gains: Floats, scratch: Ints) -> No
     ``scratch`` holds VIEW_BINS + 1 lines of a view's cells, then a place for each fine bin.
     """
     _, count, width = strata.sizes.shape
-    cells, n, entropy = count * width, len(strata.entropy) - 1, address(strata.entropy)
-    counts = address(scratch)
-    line_of_bin = advance(counts, (VIEW_BINS + 1) * cells)
+    n, entropy, counts = len(strata.entropy) - 1, address(strata.entropy), address(scratch)
+    line_of_bin = advance(counts, (VIEW_BINS + 1) * count * width)
     for view in range(VIEWS):
         cell_of_row, classes = advance(address(strata.cell_of_row), view * n), strata.classes[view]
-        sizes = advance(address(strata.sizes), view * cells)
+        sizes, cells = advance(address(strata.sizes), view * count * width), count * width
+        while sizes[cells - 1] == 0:  # Leave out the strata that only other views have.
+            cells -= width
         for column in range(len(gains)):
             lines = _count(block, column, view, cell_of_row, cells, line_of_bin, counts)
-            if entries(block, column)[2] < n:
+            if block.row_start[column]:
                 _add_left_out(counts, cells, lines, line_of_bin[block.usual_bin[column]], sizes)
             gain, has_gaps = 0.0, block.has_gaps[column]
             means = advance(address(strata.known), view * (n + count))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..native.jit import any_order, compile_apart, entry_point, inlined, keep_loops_rolled, kernel
-from ..native.lanes import HALF_LANES, LANES, add_half, add_whole
+from ..native.lanes import LANES, add_four, add_lanes, add_two
 from ..native.pointers import Floats, Ints, address, advance
 from .block import VIEW_BINS, VIEWS, Block, entries
 from .views import WAVE_STRIDES
@@ -27,18 +27,18 @@ class Residuals(NamedTuple):
 @inlined
 def _add_line(line: Floats, values: Floats, width: int) -> None:
     keep_loops_rolled()
-    if width == 2:  # Two classes, and trends: the usual case is worth a loop less.
-        line[0], line[1] = line[0] + values[0], line[1] + values[1]
-        return
-    if width % LANES:
-        add_half(line, values, width - HALF_LANES)
-    for index in range(0, width - HALF_LANES, LANES):
-        add_whole(line, values, index)
+    if width == 2:
+        add_two(line, values, 0)
+    elif width == 4:
+        add_four(line, values, 0)
+    else:
+        for index in range(0, width, LANES):
+            add_lanes(line, values, index)
 
 
 @inlined
-def sum_before(block: Block, column: int, by_row: Floats, totals: Floats, before: Floats) -> None:
-    """Sum the rows' values, 2 or a multiple of 4, before each fine bin. The gaps come last."""
+def _sum_before(block: Block, column: int, by_row: Floats, totals: Floats, before: Floats) -> None:
+    """Sum the rows' values, 2, 4 or a multiple of LANES, before each fine bin and the gaps."""
     (n, width), bins = by_row.shape, block.n_bins[column]
     for cell in range((bins + 2) * width):
         before[cell] = 0.0
@@ -100,7 +100,7 @@ def residual_gains(
     """
     outputs, before = len(residuals.totals) // 2, address(scratch)
     for column in range(gains.shape[1]):
-        sum_before(block, column, residuals.by_row, residuals.totals, before)
+        _sum_before(block, column, residuals.by_row, residuals.totals, before)
         for grid in range(VIEWS + len(WAVE_STRIDES)):
             if grid < VIEWS or wanted[grid - VIEWS, column]:
                 view, stride = (grid, 0) if grid < VIEWS else (0, WAVE_STRIDES[grid - VIEWS])
@@ -109,29 +109,3 @@ def residual_gains(
                     before, edges, stride, block.n_bins[column], outputs, residuals.ridge
                 )
                 gains[grid, column] = residuals.nats * gain
-
-
-@entry_point
-def trend_products(
-    block: Block, by_row: Floats, totals: Floats, scores: Floats, products: Floats, scratch: Floats
-) -> None:
-    """Multiply each column's normal scores, centred and of length 1, with the rows' values.
-
-    The first value of each row is 1, and its product 0. ``scores`` are those of evenly spaced
-    shares of the rows. A gap has the mean score.
-    """
-    width, before = len(totals), address(scratch)
-    for column in range(len(products)):
-        sum_before(block, column, by_row, totals, before)
-        whole = advance(before, block.n_bins[column] * width)
-        squares = 0.0
-        for line in range(block.n_bins[column]):
-            low, high = advance(before, line * width), advance(before, (line + 1) * width)
-            score = scores[int((low[0] + high[0]) / (2 * whole[0]) * len(scores))]
-            squares += score * score * (high[0] - low[0])
-            for index in range(width):
-                products[column, index] += score * (high[index] - low[index])
-        mean = products[column, 0] / (whole[0] + TINY)
-        length = np.sqrt(max(squares - mean * products[column, 0], TINY))
-        for index in range(width):
-            products[column, index] = (products[column, index] - mean * whole[index]) / length

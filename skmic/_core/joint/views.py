@@ -132,8 +132,10 @@ def cut_views(
     spare, before = advance(cuts, length), advance(cuts, 2 * length)
     for column in range(fine_gains.shape[1]):
         keeps_categories = block.nominal[column] and block.n_bins[column] <= VIEW_BINS
+        counts = _count(block, column, target, 0, before)
         for view in range(VIEWS):
-            counts = _count(block, column, target, view, before)
+            if view and target.classes_differ:
+                counts = _count(block, column, target, view, before)
             edges = advance(address(block.edges), (column * VIEWS + view) * (VIEW_BINS + 1))
             bins = VIEW_BINS if keeps_categories else _BINS_OF_VIEW[view]
             _cut(counts, bins, _IS_OPTIMISED[view], edges, cuts, spare, address(heads))

@@ -9,7 +9,6 @@ from numba.extending import models, register_model
 from .jit import intrinsic
 
 LANES = 8
-HALF_LANES = 4
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
@@ -109,4 +108,4 @@ def _adder(lanes: int) -> Any:
     return intrinsic(add)
 
 
-add_whole, add_half = _adder(LANES), _adder(HALF_LANES)
+add_two, add_four, add_lanes = map(_adder, (2, 4, LANES))

@@ -67,3 +67,9 @@ def region_carver(layout: Any, float_fields: set[str], regions: int) -> Any:
         return filled(memory, offsets, first, second), generate
 
     return intrinsic(carve)
+
+
+def aligned_floats(count: int) -> Floats:
+    """Return memory that starts on a cache line, so that no vector in it straddles two."""
+    memory = np.empty(count + CACHE_LINE // 8)
+    return memory[-memory.ctypes.data % CACHE_LINE // 8 :][:count]
