@@ -23,6 +23,7 @@ docs: $(VENV)/with-docs
 
 bench: $(VENV)/with-bench
 	$(BIN)/python examples/benchmarks/speed.py $(ARGS)
+	$(BIN)/python examples/benchmarks/selection.py $(ARGS)
 	$(BIN)/python examples/benchmarks/scale.py $(ARGS)
 	$(BIN)/python examples/benchmarks/paper_runtimes.py $(ARGS)
 

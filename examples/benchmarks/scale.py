@@ -18,7 +18,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.feature_selection import mutual_info_regression
 from _datasets import load_colon, load_spellman
-from skmic import mic, mic_test, top_pairs
+from skmic import JointSelector, mic, mic_test, top_pairs
 
 def megabytes(field):
     return int(Path("/proc/self/status").read_text().split(field)[1].split()[0]) / 1024
@@ -76,6 +76,10 @@ def jobs() -> None:
         "10,000 x 500 (40 MB)": (table(10_000, 500), score),
         "10,000 x 2,000 (160 MB)": (table(10_000, 2000), score),
         "Sparse 2,000 x 100,000, 1% filled": (thin, score),
+        "`JointSelector(20)`, 200 x 100,000 (160 MB)": (
+            table(200, 100_000) + "; JointSelector(2).fit(X[:, :9], y)",
+            "JointSelector(20).fit(X, y)",
+        ),
         "`top_pairs`, 1,000 x 200 (19,900 pairs)": (table(1000, 200), "top_pairs(X)"),
     }
     if arguments.quick:

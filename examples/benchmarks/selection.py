@@ -1,0 +1,202 @@
+"""Whose picks make the best models? JointSelector beside its rivals, on real data sets."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import lightgbm
+import matplotlib.pyplot as plt
+import numpy as np
+from _common import parse_arguments, print_table, race, save_figure
+from joblib import Parallel, delayed
+from sklearn import datasets, ensemble, feature_selection, metrics, svm
+from sklearn.model_selection import KFold, StratifiedKFold
+from sklearn.preprocessing import StandardScaler
+from threadpoolctl import threadpool_limits
+
+from skmic import JointSelector, MRMRSelector, mic
+
+PICKS = (5, 15)
+
+
+class Data(NamedTuple):
+    X: np.ndarray
+    y: np.ndarray
+    classification: bool
+    categorical: np.ndarray
+
+    def options(self) -> dict:
+        target = "nominal" if self.classification else "ordered"
+        return {"target": target, "categorical_features": self.categorical}
+
+
+def best_first(scores: np.ndarray) -> np.ndarray:
+    return np.argsort(-np.nan_to_num(scores), kind="stable")
+
+
+def greedy(selector: type, data: Data) -> np.ndarray:
+    k = min(max(PICKS), data.X.shape[1])
+    return selector(k, **data.options()).fit(data.X, data.y).selection_order_
+
+
+def boosted(data: Data) -> np.ndarray:
+    model = (lightgbm.LGBMClassifier if data.classification else lightgbm.LGBMRegressor)(
+        n_estimators=30 if data.classification and len(np.unique(data.y)) > 5 else 100,
+        max_bin=63,
+        min_child_samples=5 if len(data.y) < 200 else 20,
+        importance_type="gain",
+        random_state=0,
+        n_jobs=1,
+        verbose=-1,
+    )
+    return best_first(model.fit(data.X, data.y).feature_importances_)
+
+
+def forest(data: Data) -> np.ndarray:
+    model = (
+        ensemble.RandomForestClassifier(100, random_state=0)
+        if data.classification
+        else ensemble.RandomForestRegressor(60, max_features=0.33, random_state=0)
+    )
+    return best_first(model.fit(data.X, data.y).feature_importances_)
+
+
+def f_test(data: Data) -> np.ndarray:
+    test = feature_selection.f_classif if data.classification else feature_selection.f_regression
+    return best_first(test(data.X.astype(float), data.y)[0])
+
+
+def mutual_info(data: Data) -> np.ndarray:
+    score = getattr(
+        feature_selection,
+        "mutual_info_classif" if data.classification else "mutual_info_regression",
+    )
+    return best_first(score(data.X.astype(float), data.y, random_state=0))
+
+
+SELECTORS: dict[str, Callable[[Data], np.ndarray]] = {
+    "JointSelector": partial(greedy, JointSelector),
+    "LightGBM": boosted,
+    "Random forest": forest,
+    "MRMRSelector": partial(greedy, MRMRSelector),
+    "F test": f_test,
+    "mutual_info": mutual_info,
+    "mic": lambda data: best_first(mic(data.X, data.y, **data.options())),
+}
+
+
+def model_scores(data: Data, train: np.ndarray, test: np.ndarray, columns: np.ndarray) -> list:
+    X, y = StandardScaler().fit(data.X[train][:, columns]).transform(data.X[:, columns]), data.y
+    if data.classification:
+        models = ensemble.ExtraTreesClassifier(20, random_state=0), svm.SVC(C=3)
+        score = metrics.balanced_accuracy_score
+    else:
+        trees = ensemble.ExtraTreesRegressor(
+            20, max_features=0.5, min_samples_leaf=2, random_state=0
+        )
+        models, score = (trees, svm.SVR(C=3, epsilon=0.2)), metrics.r2_score
+        y = (y - y[train].mean()) / y[train].std()
+    return [score(y[test], model.fit(X[train], y[train]).predict(X[test])) for model in models]
+
+
+def evaluate(data: Data) -> list[float]:
+    """Return each selector's mean over the folds, the numbers of picks and the models."""
+    warnings.simplefilter("ignore")  # Constant columns in a fold, and MRMRSelector's coin flips
+    splitter, scores = StratifiedKFold if data.classification else KFold, {}
+    for seed in range(2 if len(data.y) < 260 and not arguments.quick else 1):
+        for train, test in splitter(4, shuffle=True, random_state=seed).split(data.X, data.y):
+            for name, select in SELECTORS.items():
+                order = select(data._replace(X=data.X[train], y=data.y[train]))
+                for k in PICKS:
+                    if k <= data.X.shape[1] / 2:
+                        scores.setdefault(name, []).extend(
+                            model_scores(data, train, test, np.sort(order[:k]))
+                        )
+    return [np.mean(scores[name]) for name in SELECTORS]
+
+
+def load_sets() -> dict[str, Data]:
+    folder = arguments.data and not arguments.quick and arguments.data / "selection"
+    if folder and folder.is_dir():
+        paths = [path for path in sorted(folder.glob("*.npz")) if path.stem != "madelon"]
+        return {path.stem: Data(**np.load(path)) for path in paths}
+    print("Using two of scikit-learn's data sets; docs/data.md says how to get the others.")
+    wine, diabetes = datasets.load_wine(return_X_y=True), datasets.load_diabetes(return_X_y=True)
+    return {"wine": Data(*wine, True, None), "diabetes": Data(*diabetes, False, None)}
+
+
+def total_seconds(sets: dict[str, Data]) -> np.ndarray:
+    """Time one selection from each set, on one thread, with the selectors taking turns."""
+    seconds = np.zeros(len(SELECTORS))
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+        for data in sets.values():
+            calls = {name: partial(select, data) for name, select in SELECTORS.items()}
+            seconds += list(race(calls, 1)[0].values())
+    return seconds
+
+
+def draw(names: list[str], scores: np.ndarray, seconds: np.ndarray) -> None:
+    figure, (overall, by_set) = plt.subplots(1, 2, figsize=(10.5, 5), layout="constrained")
+    colours = ["#0072B2", "#D55E00", "#009E73", *["grey"] * (len(SELECTORS) - 3)]
+    overall.scatter(seconds, scores.mean(axis=0), color=colours)
+    for name, *place in zip(SELECTORS, seconds, scores.mean(axis=0), strict=True):
+        overall.annotate(name, place, (0, 6), textcoords="offset points", ha="center")
+    overall.set(xscale="log", xlabel="Seconds to select from all sets", ylabel="Mean score")
+    overall.margins(0.15)
+    leads = scores[:, :1] - scores[:, 1:3]
+    order = np.argsort(leads[:, 0])
+    for rival, marker in ((1, "o"), (2, "x")):
+        style = {"color": colours[rival], "marker": marker, "label": list(SELECTORS)[rival]}
+        by_set.scatter(leads[order, rival - 1], np.array(names)[order], **style)
+    by_set.axvline(0, color="grey", linewidth=0.8)
+    by_set.set(xlabel="JointSelector's score less the rival's")
+    by_set.legend(loc="lower right", frameon=False)
+    save_figure(figure, arguments, "selection")
+
+
+def quality() -> None:
+    sets = load_sets()
+    scores = np.array(Parallel(1 if arguments.quick else -1)(map(delayed(evaluate), sets.values())))
+    seconds = total_seconds(sets)
+    classes = np.array([bool(data.classification) for data in sets.values()])
+    means = [scores[chosen].mean(axis=0) for chosen in (slice(None), classes, ~classes)]
+    rows = (
+        [name, *(f"{mean:.3f}" for mean in own), f"{spent:.3g}"]
+        for name, spent, *own in zip(SELECTORS, seconds, *means, strict=True)
+    )
+    header = ["Mean", f"{classes.sum()} classification", f"{(~classes).sum()} regression"]
+    print_table("Scores of models on the picks", ["Selector", *header, "Seconds"], rows)
+    print(f"\nLightGBM's time over JointSelector's: {seconds[1] / seconds[0]:.1f}")
+    rows = ([name, *(f"{s:.3f}" for s in line)] for name, line in zip(sets, scores, strict=True))
+    print_table("By data set", ["Data", *SELECTORS], rows)
+    draw(list(sets), scores, seconds)
+
+
+def scaling() -> None:
+    def call(rows: int, columns: int, k: int) -> Callable[[], object]:
+        shrink = 20 if arguments.quick else 1
+        X = np.random.default_rng(0).random((rows // shrink, columns // shrink + k))
+        return partial(JointSelector(k, interactions=False).fit, X, X[:, :3].sum(axis=1))
+
+    def rows() -> Iterator[list]:
+        calls = {
+            "5,000 x 1,000, k = 10": call(5000, 1000, 10),
+            "4 times the rows": call(20_000, 1000, 10),
+            "4 times the columns": call(5000, 4000, 10),
+            "4 times k": call(5000, 1000, 40),
+        }
+        seconds, _ = race(calls, 3)
+        for name, spent in seconds.items():
+            yield [name, f"{spent:.2f}", f"{spent / next(iter(seconds.values())):.1f}"]
+
+    print_table("JointSelector without the pair screen", ["Table", "Seconds", "Ratio"], rows())
+
+
+SECTIONS = {section.__name__: section for section in (quality, scaling)}
+arguments = parse_arguments(__doc__, SECTIONS)
+for warm_up in ("JointSelector", "MRMRSelector"):
+    SELECTORS[warm_up](Data(*datasets.load_diabetes(return_X_y=True), False, None))
+    SELECTORS[warm_up](Data(*datasets.load_iris(return_X_y=True), True, None))
+for section in arguments.only:
+    SECTIONS[section]()
