@@ -14,10 +14,13 @@ from ._common.options import (
 )
 from ._common.shapes import Scores, scores_by_shape
 from ._engine.dataset import read_dataset, score_dataset
+from ._engine.plain_pair import score_plain_pair
 from ._null.nulls import adjust
 
 
 def _score(X: Any, y: Any, options: Options) -> float | Scores:
+    if (score := score_plain_pair(X, y, options)) is not None:
+        return score
     dataset = read_dataset(X, y, options)
     scores = adjust(dataset.pairs, score_dataset(dataset, options), options)
     return float(scores[0]) if dataset.features.one_dimensional else scores

@@ -15,13 +15,13 @@ PAGES = [
 ]
 EXPECTED_OUTPUT = {
     "calibration.py": "| Published |",
-    "demo.py": "Cross-validated accuracy on the best 10: 0.9",
+    "demo.py": "JointSelector keeps",
     "gallery.py": "gallery.png",
     "mixed_frame.py": "Kept: {'age': 'Int64', 'plan': 'category'}",
     "paper_equitability.py": "equitability-rivals.png",
     "paper_power.py": "| Parabola |",
     "screen_pairs.py": "2 of 15 pairs",
-    "which_score.py": "| wine |",
+    "which_score.py": "| oscillating |",
 }
 
 

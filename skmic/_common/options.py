@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple
 
@@ -94,24 +95,39 @@ def _check_flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def _check_settings(given: Mapping[str, Any]) -> Settings:
-    alpha = check_number("alpha", given.get("alpha", 0.6))
+@lru_cache(maxsize=64, typed=True)
+def _check_settings(statistic: Any, method: Any, alpha: Any, max_cells: Any, c: Any) -> Settings:
+    alpha = check_number("alpha", alpha)
     if not 0 < alpha <= 1:
         raise ValueError(
             f"alpha must lie in (0, 1]; got {alpha:g}. "
             "To give the grid budget as a number of cells, use max_cells."
         )
-    c = check_number("c", given.get("c", 15))
+    c = check_number("c", c)
     if c <= 0:
         raise ValueError(f"c must be positive; got {c:g}.")
-    max_cells = 0.0
-    if given.get("max_cells") is not None:
-        max_cells = check_number("max_cells", given["max_cells"])
+    if max_cells is not None:
+        max_cells = check_number("max_cells", max_cells)
         if max_cells < 4:
             raise ValueError(f"max_cells must be at least 4; got {max_cells:g}.")
-    statistic = check_choice("statistic", given.get("statistic", "mic"), STATISTICS)
-    method = check_choice("method", given.get("method", "approx"), METHODS)
-    return Settings(STATISTICS.index(statistic), METHODS.index(method), alpha, max_cells, c)
+    statistic = check_choice("statistic", statistic, STATISTICS)
+    method = check_choice("method", method, METHODS)
+    return Settings(STATISTICS.index(statistic), METHODS.index(method), alpha, max_cells or 0.0, c)
+
+
+def _settings(given: Mapping[str, Any]) -> Settings:
+    get = given.get
+    values = (
+        get("statistic", "mic"),
+        get("method", "approx"),
+        get("alpha", 0.6),
+        get("max_cells"),
+        get("c", 15),
+    )
+    try:
+        return _check_settings(*values)
+    except TypeError:  # Perhaps only the cache's, for a list; let the checks name the option.
+        return _check_settings.__wrapped__(*values)
 
 
 def check_seed(random_state: Any) -> int:
@@ -136,11 +152,11 @@ def _check_jobs(n_jobs: Any) -> int | None:
 
 def check_options(given: Mapping[str, Any], **fixed: Any) -> Options:
     """Check the options among a public function's arguments, ignoring its other arguments."""
-    given = {**given, **fixed}
+    given = {**given, **fixed} if fixed else given
     level = given.get("level")
     corrections = ("fdr_bh", "fdr_by", "holm", "bonferroni", None)
     return Options(
-        _check_settings(given),
+        _settings(given),
         check_choice("target", given.get("target", "auto"), ("auto", "ordered", "nominal")),
         given.get("categorical_features", "auto"),
         check_choice("nan_policy", given.get("nan_policy", "raise"), ("raise", "omit")) == "omit",

@@ -3,7 +3,7 @@
 from .batch import Batch, load_from_batch
 from .native.jit import entry_point
 from .partition import count_cells, equipartition, label_rows
-from .search.costs import column_cost
+from .search.costs import finest_gain
 from .search.dense import dense_search, normalise
 from .settings import Settings
 from .sweeps import count_sweeps, load_sweep
@@ -24,9 +24,7 @@ def best_equipartition(scratch: Scratch, settings: Settings, batch: Batch) -> tu
             if min(rows, columns) < 2 or work.stop[0]:
                 continue
             count_cells(work, pair.y, pair.x, rows, columns)
-            gain = -column_cost(work.entropy, work.counts, rows, 0, columns)
-            for column in range(columns):
-                gain += column_cost(work.entropy, work.counts, rows, column, column + 1)
+            gain = finest_gain(work.entropy, work.counts, rows, columns)
             best_gain = max(best_gain, gain)
             best_score = max(best_score, normalise(work.logs, gain, pair.n, rows, columns))
     return best_score, best_gain / pair.n

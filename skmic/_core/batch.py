@@ -5,21 +5,26 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .native.jit import entry_point, merged
+from .cells import load_cells
+from .native.jit import entry_point, inlined, merged
 from .native.pointers import Floats, Ints, address, advance
-from .pair import Pair, load_pair
-from .patterns import begin_permutations, hash_pattern, load_permutation
-from .settings import TOLERANCE, Settings
-from .statistic import score_pair
+from .pair import Pair
+from .permutations import begin_permutations, hash_pattern, load_permutation
+from .points import load_pair
+from .settings import MIC, TIC, TOLERANCE, Settings
+from .statistic import best_score, mean_score, score_pair
 from .workspace import Scratch, Workspace, carve
 
-# The columns of the facts that score_batch reports.
+# The columns of the facts that scoring reports.
 PATTERN, COMPLETE_ROWS, X_GROUPS, Y_GROUPS, NOMINAL = range(5)
 FACTS = 5
 
 
 class Batch(NamedTuple):
-    """Pairs of ranked columns: pair k is line ``i[k]`` of x and line ``j[k]`` of y."""
+    """Pairs of ranked columns: pair k is line ``i[k]`` of x and line ``j[k]`` of y.
+
+    If there are ``cell_starts``, x instead lists the cells of each column's table with y.
+    """
 
     x: Ints
     x_kinds: NDArray[np.int64]
@@ -27,18 +32,33 @@ class Batch(NamedTuple):
     y: Ints
     y_kinds: NDArray[np.int64]
     j: NDArray[np.int64]
+    cell_starts: NDArray[np.int64]
 
 
 @merged
 def load_from_batch(work: Workspace, settings: Settings, batch: Batch, index: int) -> Pair:
     """Load one pair of a batch."""
-    rows, i, j = batch.x.shape[1], batch.i[index], batch.j[index]
+    rows, i, j = batch.y.shape[1], batch.i[index], batch.j[index]
+    if len(batch.cell_starts):
+        first, after = batch.cell_starts[i], batch.cell_starts[i + 1]
+        cells = advance(address(batch.x), 3 * first)
+        return load_cells(
+            work, settings, cells, after - first, batch.x_kinds[i], batch.y_kinds[j], rows
+        )
     x, y = advance(address(batch.x), i * rows), advance(address(batch.y), j * rows)
     return load_pair(work, settings, x, batch.x_kinds[i], y, batch.y_kinds[j], rows)
 
 
+@inlined
+def _describe(pair: Pair, facts: NDArray[np.int64]) -> None:
+    facts[PATTERN] = np.int64(hash_pattern(pair))
+    facts[COMPLETE_ROWS] = pair.n
+    facts[X_GROUPS], facts[Y_GROUPS] = pair.x.groups, pair.y.groups
+    facts[NOMINAL] = pair.x.nominal or pair.y.nominal
+
+
 @entry_point
-def score_batch(
+def mic_batch(
     scratch: Scratch,
     settings: Settings,
     batch: Batch,
@@ -50,12 +70,28 @@ def score_batch(
     work = carve(scratch)
     for index in range(len(scores)):
         pair = load_from_batch(work, settings, batch, index)
-        scores[index] = score_pair(work, pair, settings, floor, 1.0)
-        facts[index, PATTERN] = np.int64(hash_pattern(pair))
-        facts[index, COMPLETE_ROWS] = pair.n
-        facts[index, X_GROUPS] = pair.x.groups
-        facts[index, Y_GROUPS] = pair.y.groups
-        facts[index, NOMINAL] = pair.x.nominal or pair.y.nominal
+        scores[index] = best_score(work, pair, settings, floor, 1.0)
+        _describe(pair, advance(address(facts), index * FACTS))
+
+
+@entry_point
+def tic_batch(
+    scratch: Scratch,
+    settings: Settings,
+    batch: Batch,
+    _: float,
+    scores: Floats,
+    facts: NDArray[np.int64],
+) -> None:
+    """Do as ``mic_batch``. Apart, neither has to compile the other's search."""
+    work = carve(scratch)
+    for index in range(len(scores)):
+        pair = load_from_batch(work, settings, batch, index)
+        scores[index] = mean_score(work, pair, settings)
+        _describe(pair, advance(address(facts), index * FACTS))
+
+
+SCORE_BATCH = {MIC: mic_batch, TIC: tic_batch}
 
 
 @entry_point

@@ -48,14 +48,14 @@ def _trace_columns(work: Workspace, sweep: Sweep, columns: int, edges: Ints) -> 
 
 
 @kernel
-def _bin_codes(axis: Axis, edges: Ints, bins: int, codes: int, bin_of_code: Ints) -> None:
+def _bin_codes(axis: Axis, edges: Ints, bins: int, bin_of_code: Ints) -> None:
     """Note the bin of each code that occurs in the complete rows."""
     compile_apart()
     bin_of_group = axis.low
     for index in range(bins):
         for group in range(edges[index], edges[index + 1]):
             bin_of_group[group] = index
-    for code in range(codes):
+    for code in range(axis.codes):
         group = axis.group_of_code[code]
         if group >= 0:
             bin_of_code[code] = bin_of_group[group]
@@ -68,10 +68,11 @@ def trace_best_grid(
     """Find the grid with fewest cells that attains ``score``; write the bin of each code."""
     work = carve(scratch)
     pair = load_from_batch(work, settings, batch, 0)
-    codes = len(x_bins)
     if pair.x.nominal and pair.y.nominal:
-        for code in range(codes):
-            x_bins[code], y_bins[code] = pair.x.group_of_code[code], pair.y.group_of_code[code]
+        for code in range(pair.x.codes):
+            x_bins[code] = pair.x.group_of_code[code]
+        for code in range(pair.y.codes):
+            y_bins[code] = pair.y.group_of_code[code]
         return
 
     fewest_cells, winner, columns = 2 * pair.n + pair.budget + 1, -1, 0
@@ -96,5 +97,5 @@ def trace_best_grid(
     x_count, y_count = columns, sweep.rows
     if sweep.rows_on_x:
         x_edges, y_edges, x_count, y_count = y_edges, x_edges, y_count, x_count
-    _bin_codes(pair.x, x_edges, x_count, codes, address(x_bins))
-    _bin_codes(pair.y, y_edges, y_count, codes, address(y_bins))
+    _bin_codes(pair.x, x_edges, x_count, address(x_bins))
+    _bin_codes(pair.y, y_edges, y_count, address(y_bins))

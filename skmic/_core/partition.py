@@ -3,10 +3,12 @@
 import numpy as np
 
 from .native.jit import compile_apart, inlined, keep_loops_rolled, kernel
+from .native.lanes import INT_LANES, copy_ints
 from .native.pointers import Ints, advance
 from .pair import Axis
 from .workspace import BLOCK, Workspace
 
+_LONG_CLUMP = 8  # Points
 _WALK_UP_TO = 6  # Groups a superclump, beyond which jumping is faster than walking
 
 
@@ -24,7 +26,12 @@ def _aim(axis: Axis, opened: int, bins_left: int) -> int:
     """Return the group in which a bin would end if it took exactly its share of the rest."""
     position = axis.start[opened]
     share = np.uint32(axis.start[axis.groups] - position) // np.uint32(bins_left)
-    group: int = axis.group_at[position + np.int64(share)]
+    if axis.has_points:
+        group: int = axis.group_at[position + np.int64(share)]
+        return group
+    group = opened
+    while axis.start[group + 1] <= position + np.int64(share):
+        group += 1
     return group
 
 
@@ -123,6 +130,20 @@ def label_rows(edges: Ints, rows: int, row_of_group: Ints) -> None:
 
 
 @kernel
+def label_span_ends(axis: Axis, edges: Ints, rows: int, row_of_group: Ints) -> None:
+    """Note the row of just those groups that decide the clumps of ``axis``."""
+    compile_apart()
+    for index in range(2, 2 * axis.groups):
+        group = axis.high[index // 2] if index % 2 else axis.low[index // 2]
+        row, left = 0, rows
+        while left > 1:
+            half = left // 2
+            row += half * (edges[row + half] <= group)
+            left -= half
+        row_of_group[group] = row
+
+
+@kernel
 def pad_counts(counts: Ints, rows: int, clumps: int) -> None:
     """Repeat the last boundary, so that searches can always take a whole block."""
     compile_apart()
@@ -147,7 +168,7 @@ def _count_from_joint(work: Workspace, row_axis: Axis, axis: Axis, rows: int, cl
 
 
 @kernel
-def _count_points(work: Workspace, axis: Axis, rows: int, clumps: int) -> None:
+def _count_short_clumps(work: Workspace, axis: Axis, rows: int, clumps: int) -> None:
     """Count in one flat loop: a loop for each clump would mispredict its end every time."""
     width, counts, steps = rows + 1, work.counts, work.steps
     n = axis.start[axis.groups]
@@ -166,13 +187,29 @@ def _count_points(work: Workspace, axis: Axis, rows: int, clumps: int) -> None:
 
 
 @kernel
+def _count_long_clumps(work: Workspace, axis: Axis, rows: int, clumps: int) -> None:
+    """Keep one running line, and copy it at each boundary."""
+    compile_apart()
+    width, running, row_of_group = rows + 1, work.spare_counts, work.row_of_group
+    for row in range(width):
+        running[row] = work.counts[row] = 0
+    for boundary in range(1, clumps + 1):
+        for position in range(axis.start[work.cuts[boundary - 1]], axis.start[work.cuts[boundary]]):
+            running[row_of_group[axis.other_at[position]]] += 1
+        for row in range(0, width, INT_LANES):
+            copy_ints(advance(work.counts, boundary * width), running, row)
+
+
+@kernel
 def count_cells(work: Workspace, row_axis: Axis, column_axis: Axis, rows: int, clumps: int) -> None:
     """Count the points before each boundary, by row and in all."""
     compile_apart()
     if column_axis.joint_stride:
         _count_from_joint(work, row_axis, column_axis, rows, clumps)
+    elif column_axis.start[column_axis.groups] >= _LONG_CLUMP * clumps:
+        _count_long_clumps(work, column_axis, rows, clumps)
     else:
-        _count_points(work, column_axis, rows, clumps)
+        _count_short_clumps(work, column_axis, rows, clumps)
     for boundary in range(clumps + 1):
         work.counts[boundary * (rows + 1) + rows] = column_axis.start[work.cuts[boundary]]
     pad_counts(work.counts, rows, clumps)

@@ -1,10 +1,12 @@
-"""Dense ranks from a sort order."""
+"""Dense ranks from a sort."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .native.jit import entry_point
-from .native.pointers import Ints
+from .native.pointers import Ints, address, advance
+
+_SIGN = np.uint64(2**63)
 
 
 @entry_point
@@ -18,3 +20,41 @@ def dense_ranks(keys: NDArray[np.int64], order: NDArray[np.intp], ranks: Ints) -
             rank += keys[line, row] != previous
             previous = keys[line, row]
             ranks[line, row] = rank
+
+
+@entry_point
+def pack_floats(bits: NDArray[np.uint64], row_mask: np.uint64, packed: NDArray[np.uint64]) -> None:
+    """Give each float an integer in the same order, with its row in place of the lowest bits.
+
+    Sorting those is several times faster than an indirect sort.
+    """
+    for line in range(bits.shape[0]):
+        source, target = (
+            advance(address(bits), line * bits.shape[1]),
+            advance(address(packed), line * bits.shape[1]),
+        )
+        for row in range(bits.shape[1]):
+            key = ~source[row] if source[row] >= _SIGN else source[row] | _SIGN
+            target[row] = (key & ~row_mask) | np.uint64(row)
+
+
+@entry_point
+def unpack_ranks(
+    values: NDArray[np.float64],
+    row_mask: np.uint64,
+    packed: NDArray[np.uint64],
+    ranks: Ints,
+    failed: NDArray[np.bool_],
+) -> None:
+    """Rank each line from its sorted packed keys. It fails if the lost bits changed the order."""
+    n = values.shape[1]
+    for line in range(len(values)):
+        own, keys = advance(address(values), line * n), advance(address(packed), line * n)
+        out = advance(address(ranks), line * n)
+        rank, previous, disordered = 0, own[np.int64(keys[0] & row_mask)], False
+        for position in range(n):
+            row = np.int64(keys[position] & row_mask)
+            rank += own[row] > previous
+            disordered |= own[row] < previous
+            previous, out[row] = own[row], rank
+        failed[line] = disordered

@@ -1,12 +1,17 @@
 """MIC, TIC and the characteristic matrix of a loaded pair."""
 
+import numpy as np
+
+from .ceilings import find_ceilings, is_under_ceilings
 from .native.jit import compile_apart, kernel, merged
 from .pair import Pair
 from .search.bounds import bounded_search
+from .search.costs import finest_gain
 from .search.dense import dense_search, normalise
 from .settings import TIC, Settings
-from .sweeps import count_sweeps, load_sweep
-from .workspace import Workspace
+from .shortcuts import NO_EARLIER, is_finished, remember, repeats, whole_gain
+from .sweeps import count_clumps, count_sweeps, cut_rows, load_sweep
+from .workspace import FEW_GROUPS, Workspace
 
 
 @kernel
@@ -14,6 +19,8 @@ def _score_categories(work: Workspace, pair: Pair) -> float:
     """Score two nominal variables, visiting only their occupied cells."""
     compile_apart()
     x, y, tally = pair.x, pair.y, work.row_of_group
+    if not x.has_points:
+        return normalise(work.logs, whole_gain(work, pair), pair.n, x.groups, y.groups)
     gain = work.entropy[pair.n]
     for group in range(y.groups):
         gain -= work.entropy[y.start[group + 1] - y.start[group]]
@@ -68,6 +75,62 @@ def fill_entries(work: Workspace, pair: Pair, settings: Settings) -> int:
 
 
 @merged
+def best_score(
+    work: Workspace, pair: Pair, settings: Settings, best: float, enough: float
+) -> float:
+    """Return the larger of ``best`` and MIC, or any score from ``enough`` on."""
+    if pair.x.groups < 2 or pair.y.groups < 2:
+        return 0.0
+    if pair.x.nominal and pair.y.nominal:
+        return _score_categories(work, pair)
+    if not pair.x.has_points:
+        enough = min(enough, normalise(work.logs, whole_gain(work, pair), pair.n, 2, 2))
+    x_covered = y_covered = 0
+    on_x = on_y = NO_EARLIER
+    x_is_finished = y_is_finished = False
+    for number in range(count_sweeps(pair, settings)):
+        if best >= enough or work.stop[0] or (x_is_finished and y_is_finished):
+            break
+        if number == 1:  # The first sweep is often the last.
+            x_covered = find_ceilings(work, pair, settings, np.bool_(True))
+            y_covered = find_ceilings(work, pair, settings, np.bool_(False))
+        if x_is_finished if number % 2 else y_is_finished:
+            continue
+        sweep = cut_rows(work, pair, settings, number)
+        earlier, covered = (on_x, x_covered) if sweep.rows_on_x else (on_y, y_covered)
+        if not sweep.levels or repeats(work, sweep, earlier):
+            continue
+        if covered and is_under_ceilings(work, pair.n, sweep, covered, np.inf, best):
+            continue
+        sweep, before = count_clumps(work, pair, sweep), best
+        if covered and sweep.clumps <= FEW_GROUPS:
+            finest = finest_gain(work.entropy, work.counts, sweep.rows, sweep.clumps)
+            if is_under_ceilings(work, pair.n, sweep, covered, finest, best):
+                continue
+        if sweep.levels:
+            best = bounded_search(work, pair.n, sweep.rows, sweep.clumps, sweep.levels, best)
+        searched = remember(work, pair, sweep, best > before)
+        finished = is_finished(pair, settings, sweep, searched)
+        if sweep.rows_on_x:
+            on_x, x_is_finished = searched, finished
+        else:
+            on_y, y_is_finished = searched, finished
+    return best
+
+
+@merged
+def mean_score(work: Workspace, pair: Pair, settings: Settings) -> float:
+    """Return TIC."""
+    if pair.x.groups < 2 or pair.y.groups < 2:
+        return 0.0
+    size = fill_entries(work, pair, settings)
+    total = 0.0
+    for entry in range(size):
+        total += work.entries[entry]
+    return total / size
+
+
+@merged
 def score_pair(
     work: Workspace, pair: Pair, settings: Settings, floor: float, enough: float
 ) -> float:
@@ -75,20 +138,6 @@ def score_pair(
 
     Otherwise the result is only sure to be on the same side of them, which saves work.
     """
-    if pair.x.groups < 2 or pair.y.groups < 2:
-        return 0.0
-    if settings.statistic == TIC or (pair.x.nominal and pair.y.nominal):
-        size = fill_entries(work, pair, settings)
-        total = 0.0
-        for entry in range(size):
-            total += work.entries[entry]
-        return total / size
-
-    best = floor
-    for number in range(count_sweeps(pair, settings)):
-        if best >= enough or work.stop[0]:
-            break
-        sweep = load_sweep(work, pair, settings, number)
-        if sweep.levels:
-            best = bounded_search(work, pair.n, sweep.rows, sweep.clumps, sweep.levels, best)
-    return best
+    if settings.statistic == TIC:
+        return mean_score(work, pair, settings)
+    return best_score(work, pair, settings, floor, enough)

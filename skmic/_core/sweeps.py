@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .native.jit import compile_apart, inlined, kernel
+from .native.jit import compile_apart, inlined, kernel, merged
 from .pair import Axis, Pair
-from .partition import count_cells, equipartition, label_rows, superclumps
+from .partition import count_cells, equipartition, label_rows, label_span_ends, superclumps
 from .settings import EQUI, EXHAUSTIVE, Settings
 from .workspace import FINE_ROWS, Workspace
 
@@ -15,16 +15,18 @@ from .workspace import FINE_ROWS, Workspace
 _MERGES = np.array(list(combinations(range(FINE_ROWS), 2)))
 _TWO_ROW_MERGES = FINE_ROWS - 1
 _ALL_MERGES = len(_MERGES)
+_LABELS_A_SEARCH = 64  # Groups that can be labelled in the time of searching for a span's two
 
 
 class Sweep(NamedTuple):
-    """A sweep whose counts are in the workspace."""
+    """A sweep whose rows are in the workspace, and its counts too once it has clumps."""
 
     rows_on_x: bool
     bins: int  # The rows asked for
     rows: int  # The rows obtained
+    most_clumps: int
     clumps: int
-    levels: int  # The most columns to score; under 2 when there is nothing to search
+    levels: int  # The most columns to score; 0 when there is nothing to search
 
 
 @inlined
@@ -54,11 +56,11 @@ def _merge_fine_rows(work: Workspace, axis: Axis, merge: int) -> tuple[int, int]
 
 
 @kernel
-def load_sweep(work: Workspace, pair: Pair, settings: Settings, number: int) -> Sweep:
-    """Partition and count for one sweep. Few rows come first, as they tend to score best."""
+def cut_rows(work: Workspace, pair: Pair, settings: Settings, number: int) -> Sweep:
+    """Set the row edges of one sweep. Few rows come first, as they tend to score best."""
     compile_apart()
     rows_on_x = pair.x.nominal or (number % 2 == 1 and not pair.y.nominal)
-    row_axis, column_axis = (pair.x, pair.y) if rows_on_x else (pair.y, pair.x)
+    row_axis = pair.x if rows_on_x else pair.y
     bins = number // 2 + 2
     if row_axis.nominal:
         bins = rows = row_axis.groups
@@ -73,9 +75,26 @@ def load_sweep(work: Workspace, pair: Pair, settings: Settings, number: int) -> 
     most_clumps = max(int(min(settings.c * levels, float(pair.n))), 1)
     if settings.method == EQUI and not row_axis.nominal:
         levels = min(levels, bins if rows_on_x else bins - 1)
-    if rows < 2 or levels < 2:
-        return Sweep(rows_on_x, bins, rows, 0, 0)
-    label_rows(work.row_edges, rows, work.row_of_group)
+    return Sweep(rows_on_x, bins, rows, most_clumps, 0, levels if min(rows, levels) > 1 else 0)
+
+
+@kernel
+def count_clumps(work: Workspace, pair: Pair, sweep: Sweep) -> Sweep:
+    """Find and count the superclumps for the sweep's rows."""
+    compile_apart()
+    rows_on_x, bins, rows, most_clumps, _, levels = sweep
+    row_axis, column_axis = (pair.x, pair.y) if rows_on_x else (pair.y, pair.x)
+    if column_axis.joint_stride and _LABELS_A_SEARCH * column_axis.groups < row_axis.groups:
+        label_span_ends(column_axis, work.row_edges, rows, work.row_of_group)
+    else:
+        label_rows(work.row_edges, rows, work.row_of_group)
     clumps = superclumps(column_axis, work.row_of_group, most_clumps, work.cuts)
     count_cells(work, row_axis, column_axis, rows, clumps)
-    return Sweep(rows_on_x, bins, rows, clumps, levels if clumps > 1 else 0)
+    return Sweep(rows_on_x, bins, rows, most_clumps, clumps, levels if clumps > 1 else 0)
+
+
+@merged
+def load_sweep(work: Workspace, pair: Pair, settings: Settings, number: int) -> Sweep:
+    """Partition and count for one sweep."""
+    sweep = cut_rows(work, pair, settings, number)
+    return count_clumps(work, pair, sweep) if sweep.levels else sweep

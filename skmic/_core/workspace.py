@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .native.jit import inlined
-from .native.lanes import LANES
+from .native.lanes import INT_LANES, LANES
 from .native.pointers import CACHE_LINE, Floats, Ints, address, region_carver
 from .settings import Settings, grid_budget
 
 BLOCK = 4  # Searches take this many boundaries at a time.
 FINE_ROWS = 20  # The exhaustive search merges an equipartition into this many rows.
+FEW_GROUPS = 128  # With no more on either axis, the whole table of counts can be searched.
+VERY_FEW_GROUPS = 16  # With no more on one, it can be searched against spans of the other.
+MOST_SPANS = 512
 JOINT_CELLS_PER_POINT = 16
 AXIS_ARRAYS = 6
 
@@ -21,11 +24,15 @@ class Workspace(NamedTuple):
     """Pointers to the scratch regions."""
 
     entropy: Floats  # k log k
+    tabulated: Floats  # The rounding and the length of that table
+    cells: Ints  # Of a small table of counts
     axes: Ints  # The arrays of both axes of the loaded pair
     joint: Ints  # Two-dimensional prefix counts, for pairs with many ties
     shuffled: Ints  # Three columns: x, y and permuted y
     fine_edges: Ints
     row_edges: Ints
+    earlier_edges: Ints  # The row edges of the last sweep each way round
+    ceilings: Floats  # Each way round, bounds on the gains of any rows, by number of columns
     row_of_group: Ints
     cuts: Ints  # Superclump boundaries, as groups of the column variable
     steps: Ints
@@ -69,17 +76,22 @@ def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
     """Size each region for any pair of up to ``n`` points and ``categories`` categories."""
     budget = grid_budget(n, settings)
     levels = budget // 2
-    rows = max(levels, categories, FINE_ROWS)
-    boundaries = int(min(settings.c * levels, n)) + BLOCK + 1
+    rows = max(levels, categories, FINE_ROWS, min(FEW_GROUPS, n))
+    boundaries = int(min(max(settings.c * levels, FEW_GROUPS), n)) + BLOCK + 1
     cells = int(min(settings.c * max(budget, 2 * categories), n * rows))
-    counts = cells + boundaries + (BLOCK + 1) * (rows + 1)
+    cells = max(cells, min(FEW_GROUPS**2, 2 * n), VERY_FEW_GROUPS * min(budget + 2, MOST_SPANS))
+    counts = cells + boundaries + (BLOCK + 1) * (rows + 1) + INT_LANES
     lengths = {
         "entropy": n + 1,
+        "tabulated": 2,
+        "cells": 3 * n,
         "axes": 2 * AXIS_ARRAYS * (n + 1),
         "joint": JOINT_CELLS_PER_POINT * n,
         "shuffled": 3 * n,
         "fine_edges": FINE_ROWS + 1,
         "row_edges": rows + 1,
+        "earlier_edges": 2 * (rows + 1),
+        "ceilings": 2 * (levels + 1),
         "row_of_group": n,
         "cuts": n + 1,
         "steps": n,
@@ -122,4 +134,5 @@ def carve(scratch: Scratch) -> Workspace:
     """Lay the regions out from the first whole cache line of the scratch memory."""
     memory, offsets, logs, stop = scratch
     work: Workspace = _carve(address(memory), address(offsets), address(logs), address(stop))
+    work.tabulated[0] = 0.0
     return work

@@ -12,12 +12,13 @@ from .._common.options import Options
 from .._core.batch import Batch
 from .._core.settings import EXHAUSTIVE, TIC, Settings, grid_budget
 from .._core.workspace import allocate, region_bytes
-from .._input.tables import CHUNK_CELLS, Indices, Table
+from .._input.tables import CHUNK_CELLS, Indices, Ranks, Table
 from .parallel import Result, Task, items_per_task, run_tasks, stop_flag
 
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 
 SCRATCH_LIMIT = 4 * 2**30
+NO_CELLS = np.empty(0, np.int64)
 
 
 class Pairs(NamedTuple):
@@ -84,22 +85,32 @@ def writable(arrays: Arrays) -> Arrays:
     return type(arrays)(*(for_kernel(a) if isinstance(a, np.ndarray) else a for a in arrays))
 
 
+def count_categories(ranks: Ranks) -> int:
+    """Return the most codes of a nominal column."""
+    return int(ranks.codes[ranks.kinds != 0].max()) + 1 if np.count_nonzero(ranks.kinds) else 0
+
+
+def run_entry(
+    entry: Callable[..., Result], batch: Batch, categories: int, settings: Settings, *arguments: Any
+) -> Result:
+    """Run one of the core's entry points on a batch."""
+    stop = stop_flag()
+    scratch = allocate(batch.y.shape[1], categories, settings, stop)
+    result = entry(scratch, settings, writable(batch), *arguments)
+    if stop[0]:
+        raise CancelledError
+    return result
+
+
 def call_kernel(
     entry: Callable[..., Result], pairs: Pairs, settings: Settings, *arguments: Any
 ) -> Result:
     """Rank the pairs' columns and run one of the core's entry points on them."""
     x, y = pairs.x.ranks(), pairs.y.ranks()
-    categories = 0
-    for ranks in (x, y):
-        if np.count_nonzero(ranks.kinds):
-            categories = max(categories, int(ranks.codes[ranks.kinds != 0].max()) + 1)
-    arrays: tuple[NDArray[Any], ...] = (x.codes, x.kinds, pairs.i, y.codes, y.kinds, pairs.j)
-    batch = Batch(*map(for_kernel, arrays))
-    stop = stop_flag()
-    result = entry(allocate(x.n_rows, categories, settings, stop), settings, batch, *arguments)
-    if stop[0]:
-        raise CancelledError
-    return result
+    batch = Batch(x.codes, x.kinds, pairs.i, y.codes, y.kinds, pairs.j, NO_CELLS)
+    return run_entry(
+        entry, batch, max(count_categories(x), count_categories(y)), settings, *arguments
+    )
 
 
 def map_pairs(

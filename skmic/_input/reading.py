@@ -14,7 +14,8 @@ from . import frames
 from .columns import Column, encode_array
 from .declared import nominal_mask
 from .errors import complex_error, infinity_error, missing_error
-from .tables import Dense, Indices, Ranks, Sparse, Table
+from .sparse import Sparse
+from .tables import Dense, Indices, Ranks, Table
 from .text import check_text
 
 _EXACT_FLOAT_INTEGERS = 2.0**53
@@ -134,6 +135,9 @@ def _read_sparse(source: _Source, kinds: Indices, omit_missing: bool) -> Sparse:
 
     if matrix.dtype.kind == "c":
         raise complex_error(source.argument)
+    if not matrix.has_canonical_format:
+        matrix = matrix.copy()
+        matrix.sum_duplicates()
     refuse(np.isinf(matrix.data), infinity_error)
     if not omit_missing:
         refuse(np.isnan(matrix.data), missing_error)

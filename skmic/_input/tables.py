@@ -8,12 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.ranks import dense_ranks
+from .._core.native.pointers import Ints
 from .._core.settings import MISSING
+from .ranking import FEWEST_ROWS_TO_HASH, Tally, rank_columns, tally_columns
 
 Indices = NDArray[np.int64]
 
 CHUNK_CELLS = 2**18
+
+
+def as_run(columns: Indices) -> Indices | slice:
+    """Return consecutive columns as a slice, which takes them without a copy."""
+    is_run = len(columns) and (len(columns) == 1 or (np.diff(columns) == 1).all())
+    return slice(int(columns[0]), int(columns[-1]) + 1) if is_run else columns
 
 
 class Table(ABC):
@@ -33,6 +40,18 @@ class Table(ABC):
     @abstractmethod
     def ranks(self) -> "Ranks":
         """Rank every column."""
+
+    @abstractmethod
+    def tally(self, classes: Ints, class_sizes: Ints) -> Tally:
+        """Count, against each row's class, those columns for which that beats ranking them."""
+
+    def tally_work(self) -> Indices | None:
+        """Return the cells that ``tally`` reads for each column, or None if it cannot pay."""
+        return (
+            np.full(self.n_columns, self.n_rows, np.int64)
+            if self.n_rows >= FEWEST_ROWS_TO_HASH
+            else None
+        )
 
     @abstractmethod
     def values_of(self, column: int) -> NDArray[Any]:
@@ -88,10 +107,14 @@ class Ranks(Table):
         return int(self.codes.shape[1])
 
     def take(self, columns: Indices) -> "Ranks":
-        return Ranks(self.codes[columns], self.kinds[columns])
+        return Ranks(self.codes[as_run(columns)], self.kinds[columns])
 
     def ranks(self) -> "Ranks":
         return self
+
+    def tally(self, classes: Ints, class_sizes: Ints) -> Tally:
+        gaps = self.codes.T == MISSING if self.codes.min() == MISSING else None
+        return tally_columns(self.codes.T, gaps, classes, class_sizes)
 
     def values_of(self, column: int) -> NDArray[Any]:
         labels = self.labels[column]
@@ -118,30 +141,15 @@ class Dense(Table):
         return len(self.values)
 
     def take(self, columns: Indices) -> "Dense":
-        missing = None if self.missing is None else self.missing[:, columns]
-        return Dense(self.values[:, columns], self.kinds[columns], missing)
-
-    def _sorted_codes(self) -> NDArray[np.int32]:
-        if self.values.dtype.kind == "f":
-            # Adding zero turns -0.0 into 0.0, so that tied values have the same bits.
-            lines = np.add(self.values.T, 0.0, dtype=np.float64, order="C")
-        else:
-            wide = np.uint64 if self.values.dtype.kind == "u" else np.int64
-            lines = np.array(self.values.T, wide, order="C")
-        codes = np.empty(lines.shape, np.int32)
-        dense_ranks(lines.view(np.int64), lines.argsort(), codes)
-        return codes
+        run = as_run(columns)
+        missing = None if self.missing is None else self.missing[:, run]
+        return Dense(self.values[:, run], self.kinds[columns], missing)
 
     def ranks(self) -> Ranks:
-        values = self.values
-        if values.dtype.kind in "iu" and int(values.max()) - int(values.min()) < self.n_rows:
-            # Codes may skip values, so these need no sort. Any wrap-around cancels.
-            codes = np.subtract(values.T, values.min(), dtype=np.int32, order="C", casting="unsafe")
-        else:
-            codes = self._sorted_codes()
-        if self.missing is not None:
-            codes[self.missing.T] = MISSING
-        return Ranks(codes, self.kinds)
+        return Ranks(rank_columns(self.values, self.missing), self.kinds)
+
+    def tally(self, classes: Ints, class_sizes: Ints) -> Tally:
+        return tally_columns(self.values, self.missing, classes, class_sizes)
 
     def values_of(self, column: int) -> NDArray[Any]:
         return self.values[:, column]
@@ -151,34 +159,3 @@ class Dense(Table):
         if self.missing is not None:
             lines[self.missing.T[columns]] = np.nan
         return lines
-
-
-@dataclass
-class Sparse(Table):
-    """A SciPy matrix in compressed column form."""
-
-    matrix: Any
-    kinds: Indices
-
-    @property
-    def n_rows(self) -> int:
-        return int(self.matrix.shape[0])
-
-    def take(self, columns: Indices) -> "Sparse":
-        return Sparse(self.matrix[:, columns], self.kinds[columns])
-
-    def _dense(self) -> Dense:
-        values = self.matrix.toarray(order="F")
-        return Dense(values, self.kinds, np.isnan(values) if values.dtype.kind == "f" else None)
-
-    def ranks(self) -> Ranks:
-        return self._dense().ranks()
-
-    def values_of(self, column: int) -> NDArray[Any]:
-        return self.take(np.array([column]))._dense().values_of(0)
-
-    def numbers(self, columns: Indices) -> NDArray[np.float64]:
-        return self.take(columns)._dense().numbers(np.arange(len(columns)))
-
-    def for_reuse(self) -> Table:
-        return self  # Ranks of the whole table would be dense.

@@ -31,7 +31,7 @@ def test_import_loads_no_extras_and_compiles_nothing():
         with event.install_recorder("numba:compile") as recorder:
             import skmic, skmic.minepy, skmic.equitability, skmic.plot
         extras = {"matplotlib", "dask", "distributed", "dcor"} & set(sys.modules)
-        print(len(recorder.buffer), len(skmic._core.batch.score_batch.signatures), sorted(extras))
+        print(len(recorder.buffer), len(skmic._core.batch.mic_batch.signatures), sorted(extras))
     """)
     assert loaded == "0 0 []"
 

@@ -5,6 +5,7 @@ from unittest import mock
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 
 from skmic import best_grid, mic, mic_test, tic
 from skmic._core.workspace import allocate, region_bytes
@@ -46,21 +47,46 @@ class GuardedAllocator:
     st.sampled_from([0x7F, 0xFF, 0x40]),
 )
 def test_kernels_neither_overrun_nor_read_stale_memory(pair, options, x_levels, classes, rubbish):
-    x, y = pair
+    x, y = pair[0][:, None], pair[1]  # Two dimensions take the general way.
     if x_levels:
-        x, options = np.argsort(x) % x_levels, options | {"categorical_features": [0]}
+        x, options = np.argsort(x, axis=0) % x_levels, options | {"categorical_features": [0]}
     if classes:
         y, options = np.argsort(y) % min(classes, len(y) // 2), options | {"target": "nominal"}
     if len(x) > 40:
-        x, options = np.where(np.arange(len(x)) % 7, x, np.nan), options | {"nan_policy": "omit"}
+        x, options = (
+            np.where(np.arange(len(x))[:, None] % 7, x, np.nan),
+            options | {"nan_policy": "omit"},
+        )
 
     def everything():
         grid = best_grid(x, y, **options)
         pvalue = mic_test(x, y, n_permutations=3, **options).pvalue
-        return mic(x, y, **options), tic(x, y, **options), grid.counts.tolist(), pvalue
+        return *mic(x, y, **options), *tic(x, y, **options), grid.counts.tolist(), *pvalue
 
     allocator = GuardedAllocator(rubbish)
     with mock.patch("skmic._engine.batches.allocate", allocator):
         guarded = everything()
     allocator.check()
     assert guarded == everything()
+
+
+@settings(max_examples=120)
+@given(
+    st.integers(200, 5000),
+    st.sampled_from([2, 16, 17, 100, 128]),
+    st.sampled_from([2, 14, 64, 128, 10**6]),
+    st.sampled_from([0.02, 1]),
+    grid_options(),
+)
+def test_tables_of_counts_and_ceilings_keep_within_their_regions(
+    n, x_values, y_values, filled, options
+):
+    rng = np.random.default_rng(n)
+    X = rng.integers(x_values, size=(n, 2)) * (rng.random((n, 2)) < filled)
+    X, y = X if filled == 1 else sparse.csc_array(X), rng.integers(y_values, size=n)
+    allocator = GuardedAllocator(0x7F)
+    with mock.patch("skmic._engine.scoring.SHORTEST_TASK_SECONDS", 0):
+        with mock.patch("skmic._engine.batches.allocate", allocator):
+            guarded = mic(X, y, **options)
+        allocator.check()
+        assert guarded.tolist() == mic(X, y, **options).tolist()

@@ -9,6 +9,7 @@ from numba.extending import models, register_model
 from .jit import intrinsic
 
 LANES = 8
+INT_LANES = 16
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
@@ -109,3 +110,16 @@ def _adder(lanes: int) -> Any:
 
 
 add_two, add_four, add_lanes = map(_adder, (2, 4, LANES))
+
+
+@intrinsic
+def copy_ints(_: Any, target: Any, source: Any, index: Any) -> Any:
+    """Copy INT_LANES 32-bit values, from ``index`` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(ir.IntType(32), INT_LANES).as_pointer()
+        to, of = (builder.bitcast(builder.gep(p, [arguments[2]]), vector) for p in arguments[:2])
+        builder.store(builder.load(of, align=4), to, align=4)
+        return context.get_dummy_value()
+
+    return types.none(target, source, types.int64), generate

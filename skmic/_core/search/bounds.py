@@ -19,7 +19,7 @@ from .penalised import keep_promising_cuts, mark_best_path, penalised_pass
 from .spans import keep_promising_spans, tighten_by_spans
 
 # These, and the guesses at penalties and spans below, steer the effort and never the result.
-_DENSE_UP_TO = 24  # Clumps for which bounds cost as much as the dense search
+DENSE_UP_TO = 24  # Clumps for which bounds cost as much as the dense search
 _DENSE_UP_TO_WITHOUT_BEST = 120
 _WIDEST_SPAN = 8
 
@@ -208,7 +208,7 @@ def bounded_search(
         work.bounds[level] = finest - search.whole
     top = _top_open_level(work, search, top, best)
 
-    if top > 2 and clumps > (_DENSE_UP_TO if best > 0 else _DENSE_UP_TO_WITHOUT_BEST):
+    if top > 2 and clumps > (DENSE_UP_TO if best > 0 else _DENSE_UP_TO_WITHOUT_BEST):
         # A span loosens the bound by about the gain of its cuts, so fit it to the room there is.
         room = (_sum_to_beat(work, search, 3, best) - halves) / (finest - search.whole)
         span = int(min(_WIDEST_SPAN, clumps / 8, 0.3 * room * clumps))

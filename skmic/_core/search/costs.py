@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..native.jit import inlined, keep_loops_rolled
+from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.pointers import Floats, Ints, advance
 
 
@@ -59,3 +59,13 @@ def inner_costs(
         w13 += sign * entropy[c3 - c1]
         w23 += sign * entropy[c3 - c2]
     return w01, w02, w03, w12, w13, w23
+
+
+@kernel
+def finest_gain(entropy: Floats, counts: Ints, rows: int, clumps: int) -> float:
+    """Return the gain with every clump a column."""
+    compile_apart()
+    gain = -column_cost(entropy, counts, rows, 0, clumps)
+    for boundary in range(clumps):
+        gain += column_cost(entropy, counts, rows, boundary, boundary + 1)
+    return gain

@@ -4,7 +4,8 @@ import numpy as np
 
 from .native.jit import compile_apart, inlined, kernel
 from .native.pointers import Ints, advance
-from .pair import Axis, Pair, load_pair
+from .pair import Axis, Pair
+from .points import load_pair
 from .settings import CLASSES, ORDERED, Settings
 from .workspace import Workspace
 
@@ -46,8 +47,9 @@ def _write_pattern(axis: Axis, n: int, tally: Ints, codes: Ints) -> None:
     """Write sorted codes with the axis's ties; unordered groups go by size, not by label."""
     compile_apart()
     if _order_matters(axis):
-        for position in range(n):
-            codes[position] = axis.group_at[position]
+        for group in range(axis.groups):
+            for position in range(axis.start[group], axis.start[group + 1]):
+                codes[position] = group
         return
     for size in range(n + 1):
         tally[size] = 0

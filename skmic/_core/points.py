@@ -1,0 +1,94 @@
+"""Load a pair by arranging its complete rows along both axes."""
+
+from .cells import count_small_table, load_cells
+from .native.jit import compile_apart, kernel, merged
+from .native.pointers import Ints, advance
+from .pair import Axis, Pair, code_sizes, make_axis, tabulate_entropy, with_stride
+from .settings import Settings, grid_budget
+from .workspace import JOINT_CELLS_PER_POINT, Workspace
+
+
+@kernel
+def _place_points(own: Axis, other: Axis, own_codes: Ints, other_codes: Ints, rows: int) -> None:
+    """Order the points by counting, then find what each two neighbouring groups span."""
+    compile_apart()
+    free = own.low
+    for group in range(own.groups):
+        free[group] = own.start[group]
+    for row in range(rows):
+        if (own_codes[row] | other_codes[row]) >= 0:
+            group = own.group_of_code[own_codes[row]]
+            position = free[group]
+            free[group] = position + 1
+            own.group_at[position] = group
+            own.other_at[position] = other.group_of_code[other_codes[row]]
+
+    previous_low = previous_high = own.other_at[0]
+    for group in range(own.groups):
+        low = high = own.other_at[own.start[group]]
+        for position in range(own.start[group] + 1, own.start[group + 1]):
+            low = min(low, own.other_at[position])
+            high = max(high, own.other_at[position])
+        own.low[group] = min(low, previous_low)
+        own.high[group] = max(high, previous_high)
+        previous_low, previous_high = low, high
+
+
+@kernel
+def _fill_joint(joint: Ints, few: Axis, many: Axis) -> None:
+    """Count the points that lie before group i of one axis and group j of the other."""
+    compile_apart()
+    width = many.groups + 1
+    for cell in range((few.groups + 1) * width):
+        joint[cell] = 0
+    for group in range(few.groups):
+        line = advance(joint, (group + 1) * width)
+        for position in range(few.start[group], few.start[group + 1]):
+            line[few.other_at[position] + 1] += 1
+        running = 0
+        for other in range(1, width):
+            running += line[other]
+            line[other] = running + line[other - width]
+
+
+@kernel
+def load_points(
+    work: Workspace, settings: Settings, x: Ints, x_kind: int, y: Ints, y_kind: int, rows: int
+) -> Pair:
+    """Load two columns of codes below ``rows``; a negative code is a missing value."""
+    compile_apart()
+    x_sizes, y_sizes = code_sizes(work, rows, False), code_sizes(work, rows, True)
+    for code in range(rows):
+        x_sizes[code] = y_sizes[code] = 0
+    n = 0
+    for row in range(rows):
+        if (x[row] | y[row]) >= 0:
+            x_sizes[x[row]] += 1
+            y_sizes[y[row]] += 1
+            n += 1
+    budget = grid_budget(n, settings)
+    x_axis = make_axis(x_sizes, rows, x_kind, rows, budget, True)
+    y_axis = make_axis(y_sizes, rows, y_kind, rows, budget, True)
+    _place_points(x_axis, y_axis, x, y, rows)
+    _place_points(y_axis, x_axis, y, x, rows)
+
+    # A small joint table pays for itself: sweeps then count without visiting every point.
+    if (x_axis.groups + 1) * (y_axis.groups + 1) <= n * min(budget // 2, JOINT_CELLS_PER_POINT):
+        x_is_few = x_axis.groups <= y_axis.groups
+        x_axis = with_stride(x_axis, y_axis.groups + 1 if x_is_few else 1)
+        y_axis = with_stride(y_axis, 1 if x_is_few else x_axis.groups + 1)
+        few, many = (x_axis, y_axis) if x_is_few else (y_axis, x_axis)
+        _fill_joint(work.joint, few, many)
+    tabulate_entropy(work, n)
+    return Pair(n, budget, x_axis, y_axis)
+
+
+@merged
+def load_pair(
+    work: Workspace, settings: Settings, x: Ints, x_kind: int, y: Ints, y_kind: int, rows: int
+) -> Pair:
+    """Load two columns by their table of counts if that is small, and else by their points."""
+    cells = count_small_table(x, y, rows, work.joint, work.cells)
+    if cells < 0:
+        return load_points(work, settings, x, x_kind, y, y_kind, rows)
+    return load_cells(work, settings, work.cells, cells, x_kind, y_kind, rows)

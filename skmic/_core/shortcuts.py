@@ -1,0 +1,80 @@
+"""Tell that a sweep cannot raise the best score before counting for it, where there are ties.
+
+The penalised search rounds, so its last bit depends on its path. These rules skip only sweeps that
+would have left the best score exactly as it was.
+"""
+
+from typing import NamedTuple
+
+from .native.jit import compile_apart, inlined, kernel
+from .native.pointers import advance
+from .pair import Pair
+from .search.bounds import DENSE_UP_TO
+from .settings import APPROX, EQUI, Settings
+from .sweeps import Sweep
+from .workspace import Workspace
+
+
+class Earlier(NamedTuple):
+    """The last sweep that was searched one way round."""
+
+    rows: int  # 0 before the first, and if its clumps were merged
+    clumps: int
+    top: int  # The most columns that it could use
+    raised_best: bool
+
+
+NO_EARLIER = Earlier(0, 0, 0, False)
+
+
+@kernel
+def whole_gain(work: Workspace, pair: Pair) -> float:
+    """Return n times the information of the ungridded pair, which bounds any grid's."""
+    compile_apart()
+    x, y, entropy = pair.x, pair.y, work.entropy
+    gain: float = entropy[pair.n]
+    for group in range(y.groups):
+        gain -= entropy[y.start[group + 1] - y.start[group]]
+    for group in range(x.groups):
+        gain -= entropy[x.start[group + 1] - x.start[group]]
+        low = advance(work.joint, group * x.joint_stride)
+        high, below = advance(low, x.joint_stride), 0
+        for other in range(y.joint_stride, (y.groups + 1) * y.joint_stride, y.joint_stride):
+            gain += entropy[high[other] - low[other] - below]
+            below = high[other] - low[other]
+    return gain
+
+
+@inlined
+def remember(work: Workspace, pair: Pair, sweep: Sweep, raised_best: bool) -> Earlier:
+    """Note a searched sweep, for ``repeats``."""
+    columns = pair.y if sweep.rows_on_x else pair.x
+    if columns.groups > sweep.most_clumps:
+        return Earlier(0, 0, 0, False)
+    for row in range(sweep.rows):
+        work.earlier_edges[2 * row + sweep.rows_on_x] = work.row_edges[row]
+    return Earlier(sweep.rows, sweep.clumps, min(sweep.levels, sweep.clumps), raised_best)
+
+
+@inlined
+def repeats(work: Workspace, sweep: Sweep, earlier: Earlier) -> bool:
+    """Tell whether the earlier sweep had the same rows, and tried every grid of this one."""
+    if sweep.rows != earlier.rows:
+        return False
+    for row in range(sweep.rows):
+        if work.earlier_edges[2 * row + sweep.rows_on_x] != work.row_edges[row]:
+            return False
+    top = min(sweep.levels, earlier.clumps)
+    if earlier.clumps <= DENSE_UP_TO:
+        return top <= earlier.top
+    return top == earlier.top and earlier.clumps <= sweep.most_clumps and not earlier.raised_best
+
+
+@inlined
+def is_finished(pair: Pair, settings: Settings, sweep: Sweep, searched: Earlier) -> bool:
+    """Tell whether each group is a row already, so that all later sweeps this way repeat."""
+    groups = pair.x.groups if sweep.rows_on_x else pair.y.groups
+    no_more_levels = settings.method == APPROX or (
+        settings.method == EQUI and searched.top == searched.clumps
+    )
+    return searched.rows == groups and searched.clumps <= DENSE_UP_TO and no_more_levels

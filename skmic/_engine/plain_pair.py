@@ -1,0 +1,52 @@
+"""One short pair of plain arrays, for which the general checks would cost more than the score."""
+
+from typing import Any
+
+import numpy as np
+
+from .._common.options import Options
+from .._core.batch import FACTS, SCORE_BATCH, Batch
+from .._core.ranks import dense_ranks
+from .._core.workspace import allocate
+from .batches import NO_CELLS, pair_seconds
+from .parallel import SHORTEST_TASK_SECONDS, stop_flag
+
+_EXACT_FLOAT_INTEGERS = 2.0**53
+_ORDERED, _FIRST, _SECOND = np.zeros(2, np.int64), np.zeros(1, np.int64), np.ones(1, np.int64)
+
+
+def _is_plain(values: Any) -> bool:
+    return type(values) is np.ndarray and values.ndim == 1 and values.dtype.char in "dfbhilqBHILQ?"
+
+
+def score_plain_pair(x: Any, y: Any, options: Options) -> float | None:
+    """Return the score, or None if anything about the data or the options needs the general way."""
+    if not (_is_plain(x) and _is_plain(y) and len(x) == len(y) > 1):
+        return None
+    declared, settings = options.categorical_features, options.settings
+    if options.adjusted or options.progress or options.target == "nominal":
+        return None
+    if (
+        not (isinstance(declared, str) and declared == "auto")
+        or pair_seconds(len(x), settings) > SHORTEST_TASK_SECONDS
+    ):
+        return None
+    lines = np.array((x, y), np.float64)
+    lines += 0.0  # Turns -0.0 into 0.0, so that tied values have the same bits.
+    order = lines.argsort()
+    # NaN sorts last, and fails the comparison as infinity does.
+    for line in (0, 1):
+        lowest, highest = (
+            lines.item(line, order.item(line, 0)),
+            lines.item(line, order.item(line, -1)),
+        )
+        if not -_EXACT_FLOAT_INTEGERS < lowest <= highest < _EXACT_FLOAT_INTEGERS:
+            return None
+    codes, scores = np.empty(lines.shape, np.int32), np.empty(1)
+    dense_ranks(lines.view(np.int64), order, codes)
+    batch = Batch(codes, _ORDERED, _FIRST, codes, _ORDERED, _SECOND, NO_CELLS)
+    scratch = allocate(len(x), 0, settings, stop_flag())
+    SCORE_BATCH[settings.statistic](
+        scratch, settings, batch, 0.0, scores, np.empty((1, FACTS), np.int64)
+    )
+    return scores.item()

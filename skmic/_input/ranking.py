@@ -1,0 +1,117 @@
+"""Rank the columns of an array of numbers, each by the quickest way that suits it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core.few_values import (
+    MOST_VALUES,
+    SLOTS,
+    Dictionaries,
+    list_counted_cells,
+    read_entries,
+    recode,
+)
+from .._core.native.pointers import Ints
+from .._core.ranks import dense_ranks, pack_floats, unpack_ranks
+from .._core.settings import MISSING
+
+Indices = NDArray[np.int64]
+Gaps = NDArray[np.bool_] | None
+
+FEWEST_ROWS_TO_HASH = 200
+_FEWEST_CELLS_FOR_SPECIAL_WAYS = 4096
+_MOST_ROWS_TO_PACK = 2**16  # With more, the rows would displace bits that tell values apart.
+
+
+class Tally(NamedTuple):
+    """The tables of counts of some columns against a target, as the core's cells."""
+
+    columns: Indices
+    cells: Ints
+    starts: Indices
+
+
+def _lines(values: NDArray[Any]) -> NDArray[Any]:
+    if values.dtype.kind == "f":
+        # Adding zero turns -0.0 into 0.0, so that tied values have the same bits.
+        return np.asarray(np.add(values.T, 0.0, dtype=np.float64, order="C"))
+    return np.array(values.T, np.uint64 if values.dtype.kind == "u" else np.int64, order="C")
+
+
+def by_argsort(values: NDArray[Any]) -> Ints:
+    """Return a line of dense ranks for each column."""
+    lines = _lines(values)
+    codes = np.empty(lines.shape, np.int32)
+    dense_ranks(lines.view(np.int64), lines.argsort(), codes)
+    return codes
+
+
+def _by_sort(values: NDArray[Any]) -> Ints:
+    if values.dtype.kind != "f" or len(values) > _MOST_ROWS_TO_PACK:
+        return by_argsort(values)
+    lines, row_mask = _lines(values), np.uint64(2 ** (len(values) - 1).bit_length() - 1)
+    packed, codes = np.empty(lines.shape, np.uint64), np.empty(lines.shape, np.int32)
+    failed = np.empty(len(lines), bool)
+    pack_floats(lines.view(np.uint64), row_mask, packed)
+    packed.sort()
+    unpack_ranks(lines, row_mask, packed, codes, failed)
+    if failed.any():
+        codes[failed] = by_argsort(lines[failed].T)
+    return codes
+
+
+def _read(
+    values: NDArray[Any], gaps: Gaps, labels: Ints | None, out: Ints
+) -> tuple[Indices, Ints, Ints]:
+    """Return the columns with few values, their entries' codes, and every column's entries."""
+    count, bits = values.shape[1], values.view(f"u{values.itemsize}")
+    found = Dictionaries(
+        np.zeros((count, SLOTS), np.uint8),
+        np.zeros((count, MOST_VALUES + 1), np.uint64),
+        np.zeros(count, np.int32),
+    )
+    read_entries(bits, gaps, found, labels, out)
+    columns = np.flatnonzero(found.sizes <= MOST_VALUES).astype(np.int64)
+    code_of_entry = np.full((len(columns), MOST_VALUES + 1), MISSING, np.int32)
+    if most := int(found.sizes[columns].max(initial=0)):
+        # Unused entries hold 0, which can only make the codes skip a value.
+        distinct = found.keys[columns, 1 : most + 1].astype(bits.dtype).view(values.dtype)
+        code_of_entry[:, 1 : most + 1] = by_argsort(distinct.T)
+    return columns, code_of_entry, found.sizes
+
+
+def rank_columns(values: NDArray[Any], gaps: Gaps) -> Ints:
+    """Return a line for each column: codes below the rows, in the values' order, or MISSING."""
+    n, count = values.shape
+    if values.size < _FEWEST_CELLS_FOR_SPECIAL_WAYS:
+        codes = by_argsort(values)
+    elif values.dtype.kind in "iu" and int(values.max()) - int(values.min()) < n:
+        # Codes may skip values, so these need no sort. Any wrap-around cancels.
+        codes = np.subtract(values.T, values.min(), dtype=np.int32, order="C", casting="unsafe")
+    elif n < FEWEST_ROWS_TO_HASH:
+        codes = _by_sort(values)
+    else:
+        codes = np.empty((count, n), np.int32)
+        few, code_of_entry, sizes = _read(values, gaps, None, codes)
+        if not len(few):
+            codes = _by_sort(values)
+        else:
+            recode(code_of_entry, few, codes)
+            if len(few) < count:
+                codes[sizes > MOST_VALUES] = _by_sort(values[:, sizes > MOST_VALUES])
+    if gaps is not None:
+        codes[gaps.T] = MISSING
+    return codes
+
+
+def tally_columns(values: NDArray[Any], gaps: Gaps, classes: Ints, class_sizes: Ints) -> Tally:
+    """Count the columns that have few values against each row's class."""
+    counts = np.zeros((values.shape[1], (MOST_VALUES + 1) * (len(class_sizes) + 1)), np.int32)
+    columns, code_of_entry, sizes = _read(values, gaps, (classes + 1) * (MOST_VALUES + 1), counts)
+    cells = np.empty((int(sizes[columns].sum()) * len(class_sizes) + 1, 3), np.int32)
+    starts = np.empty(len(columns) + 1, np.int64)
+    if len(columns):
+        list_counted_cells(code_of_entry, columns, sizes, counts, cells, starts)
+    return Tally(columns, cells, starts)
