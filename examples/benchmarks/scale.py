@@ -76,6 +76,7 @@ def jobs() -> None:
         "10,000 x 500 (40 MB)": (table(10_000, 500), score),
         "10,000 x 2,000 (160 MB)": (table(10_000, 2000), score),
         "Sparse 2,000 x 100,000, 1% filled": (thin, score),
+        "The same against two classes": (thin + " > 0.5", score),
         "`JointSelector(20)`, 200 x 100,000 (160 MB)": (
             table(200, 100_000) + "; JointSelector(2).fit(X[:, :9], y)",
             "JointSelector(20).fit(X, y)",

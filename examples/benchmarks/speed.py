@@ -1,7 +1,9 @@
 """Time skmic beside fast-mine and scikit-learn in one run, and check that the values agree."""
 
+import warnings
 from collections.abc import Iterator
 from functools import cache, partial
+from itertools import product
 
 import fast_mine
 import matplotlib.pyplot as plt
@@ -16,10 +18,11 @@ from _common import (
     race,
     save_figure,
 )
+from scipy import sparse
 from scipy.stats import gmean
-from sklearn.feature_selection import mutual_info_classif, mutual_info_regression
+from sklearn.feature_selection import f_classif, mutual_info_classif, mutual_info_regression
 
-from skmic import mic, mic_test, tic
+from skmic import mic, mic_classif, mic_test, tic
 
 
 def sized(n: int) -> tuple[int, int, int]:
@@ -150,6 +153,15 @@ def ratios() -> None:
             partial(mic_test, *short),
             partial(mic, *short),
         )
+        wide = 300 if arguments.quick else 300_000
+        genotypes = np.random.default_rng(0).integers(3, size=(len(y), wide), dtype=np.int8)
+        words = sparse.random_array((len(y), wide), density=0.02, format="csc", rng=0)
+        for name, table in (("genotypes", genotypes), ("sparse", words)):
+            yield ratio(
+                f"`n_jobs=1` over `n_jobs=2`, {name}, 1,000 x 300,000, two classes",
+                partial(mic, table, y > 0.5),
+                partial(mic, table, y > 0.5, n_jobs=2),
+            )
         X = X[:, :200]
         forms = {
             "sorted": (np.sort(X, axis=0), y),
@@ -163,7 +175,53 @@ def ratios() -> None:
     print_table("Ratios of times", ["Comparison", "Ratio"], rows())
 
 
-SECTIONS = {run.__name__: run for run in (speedups, peers, ratios)}
+def few_values() -> None:
+    rng, shrink = np.random.default_rng(0), 10 if arguments.quick else 1
+
+    def dense(n: int, values: int, classes: int, dtype: type) -> tuple:
+        X = rng.integers(values, size=(n // shrink, 4_000_000 // n // shrink)).astype(dtype)
+        name = f"{values} values as {dtype.__name__}, {classes} classes, n = {n:,}"
+        return name, X, rng.integers(classes, size=len(X))
+
+    def thin(n: int, kind: str, classes: int) -> tuple:
+        X = sparse.random_array(
+            (n // shrink, 20_000 // shrink), density=20 / n, format="csr", rng=rng
+        )
+        X.data = np.ceil(-np.log(X.data)) if kind == "counts" else X.data
+        name = f"Sparse {kind}, 20 a column, {classes} classes, n = {n:,}"
+        return name, X, rng.integers(classes, size=X.shape[0])
+
+    def tables() -> Iterator[tuple]:
+        for n, (values, classes), dtype in product(
+            (2000, 20_000), ((3, 2), (10, 10)), (np.float64, np.int8)
+        ):
+            yield dense(n, values, classes, dtype)
+        for n, kind, classes in product((2000, 20_000), ("counts", "reals"), (2, 10)):
+            yield thin(n, kind, classes)
+        if arguments.data and (path := arguments.data / "selection" / "basehock.npz").exists():
+            words = np.load(path)
+            yield "basehock, 1,200 x 2,000 word counts", words["X"], words["y"]
+            yield "basehock, sparse", sparse.csr_array(words["X"]), words["y"]
+
+    def rows() -> Iterator[list]:
+        for name, X, y in tables():
+            calls = {
+                score.__name__: partial(score, X, y) for score in (mic_classif, mic, f_classif)
+            }
+            with warnings.catch_warnings(action="ignore"):  # f_classif on empty columns
+                ours, ordered, theirs = race(calls, 1 if arguments.quick else 5)[0].values()
+            yield [
+                name,
+                f"{1e6 * ours / X.shape[1]:.1f}",
+                f"{ours / theirs:.2f}",
+                f"{ordered / theirs:.2f}",
+            ]
+
+    header = ["Columns", "µs a column", "`mic_classif`", "`mic`"]
+    print_table("Few values and sparse matrices: time over f_classif's", header, rows())
+
+
+SECTIONS = {run.__name__: run for run in (speedups, peers, ratios, few_values)}
 arguments = parse_arguments(__doc__, SECTIONS)
 for warm_up in (peer, mic, mic_test):
     warm_up(*make_table("independent", 20, 1))
