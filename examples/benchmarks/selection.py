@@ -132,6 +132,8 @@ def total_seconds(sets: dict[str, Data]) -> np.ndarray:
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
         for data in sets.values():
             calls = {name: partial(select, data) for name, select in SELECTORS.items()}
+            for name in ("JointSelector", "mic"):  # A new dtype or layout may compile a kernel.
+                calls[name]()
             seconds += list(race(calls, 1)[0].values())
     return seconds
 
@@ -197,6 +199,6 @@ SECTIONS = {section.__name__: section for section in (quality, scaling)}
 arguments = parse_arguments(__doc__, SECTIONS)
 for warm_up in ("JointSelector", "MRMRSelector"):
     SELECTORS[warm_up](Data(*datasets.load_diabetes(return_X_y=True), False, None))
-    SELECTORS[warm_up](Data(*datasets.load_iris(return_X_y=True), True, None))
+    SELECTORS[warm_up](Data(*datasets.load_digits(return_X_y=True), True, None))
 for section in arguments.only:
     SECTIONS[section]()

@@ -40,25 +40,23 @@ def _lines(values: NDArray[Any]) -> NDArray[Any]:
     return np.array(values.T, np.uint64 if values.dtype.kind == "u" else np.int64, order="C")
 
 
-def by_argsort(values: NDArray[Any]) -> Ints:
-    """Return a line of dense ranks for each column."""
-    lines = _lines(values)
+def _by_argsort(lines: NDArray[Any]) -> Ints:
     codes = np.empty(lines.shape, np.int32)
     dense_ranks(lines.view(np.int64), lines.argsort(), codes)
     return codes
 
 
-def _by_sort(values: NDArray[Any]) -> Ints:
-    if values.dtype.kind != "f" or len(values) > _MOST_ROWS_TO_PACK:
-        return by_argsort(values)
-    lines, row_mask = _lines(values), np.uint64(2 ** (len(values) - 1).bit_length() - 1)
+def _by_sort(lines: NDArray[Any]) -> Ints:
+    if lines.dtype.kind != "f" or lines.shape[1] > _MOST_ROWS_TO_PACK:
+        return _by_argsort(lines)
+    row_mask = np.uint64(2 ** (lines.shape[1] - 1).bit_length() - 1)
     packed, codes = np.empty(lines.shape, np.uint64), np.empty(lines.shape, np.int32)
     failed = np.empty(len(lines), bool)
     pack_floats(lines.view(np.uint64), row_mask, packed)
     packed.sort()
     unpack_ranks(lines, row_mask, packed, codes, failed)
     if failed.any():
-        codes[failed] = by_argsort(lines[failed].T)
+        codes[failed] = _by_argsort(lines[failed])
     return codes
 
 
@@ -78,29 +76,33 @@ def _read(
     if most := int(found.sizes[columns].max(initial=0)):
         # Unused entries hold 0, which can only make the codes skip a value.
         distinct = found.keys[columns, 1 : most + 1].astype(bits.dtype).view(values.dtype)
-        code_of_entry[:, 1 : most + 1] = by_argsort(distinct.T)
+        code_of_entry[:, 1 : most + 1] = _by_argsort(_lines(distinct.T))
     return columns, code_of_entry, found.sizes
+
+
+def _by_hash_or_sort(lines: NDArray[Any]) -> Ints:
+    # If the first rows never repeat, no column has few values, and nothing need be compiled.
+    codes, first = np.empty(lines.shape, np.int32), np.sort(lines[:, : MOST_VALUES + 1])
+    if not (first[:, 1:] <= first[:, :-1]).any():
+        return _by_sort(lines)
+    few, code_of_entry, sizes = _read(lines.T, None, None, codes)
+    recode(code_of_entry, few, codes)
+    if len(few) < len(lines):
+        codes[sizes > MOST_VALUES] = _by_sort(lines[sizes > MOST_VALUES])
+    return codes
 
 
 def rank_columns(values: NDArray[Any], gaps: Gaps) -> Ints:
     """Return a line for each column: codes below the rows, in the values' order, or MISSING."""
-    n, count = values.shape
+    n = len(values)
     if values.size < _FEWEST_CELLS_FOR_SPECIAL_WAYS:
-        codes = by_argsort(values)
+        codes = _by_argsort(_lines(values))
     elif values.dtype.kind in "iu" and int(values.max()) - int(values.min()) < n:
         # Codes may skip values, so these need no sort. Any wrap-around cancels.
         codes = np.subtract(values.T, values.min(), dtype=np.int32, order="C", casting="unsafe")
-    elif n < FEWEST_ROWS_TO_HASH:
-        codes = _by_sort(values)
     else:
-        codes = np.empty((count, n), np.int32)
-        few, code_of_entry, sizes = _read(values, gaps, None, codes)
-        if not len(few):
-            codes = _by_sort(values)
-        else:
-            recode(code_of_entry, few, codes)
-            if len(few) < count:
-                codes[sizes > MOST_VALUES] = _by_sort(values[:, sizes > MOST_VALUES])
+        lines = _lines(values)
+        codes = _by_sort(lines) if n < FEWEST_ROWS_TO_HASH else _by_hash_or_sort(lines)
     if gaps is not None:
         codes[gaps.T] = MISSING
     return codes
