@@ -133,6 +133,6 @@ def map_pairs(
         for first in range(0, count, step):
             chunk, size = slice(first, first + step), min(step, count - first)
             call = partial(function, pairs.take(chunk), *(array[chunk] for array in per_pair))
-            yield Task(call, size, size * seconds)
+            yield Task(call, size)
 
     return run_tasks(tasks(), count, description, options)

@@ -18,7 +18,6 @@ Result = TypeVar("Result")
 
 TASK_SECONDS = 0.1
 SHORTEST_TASK_SECONDS = 0.005
-_UNINTERRUPTED_SECONDS = 0.5
 _TASKS_PER_WORKER = 8
 
 _NEVER = np.zeros(1, np.int32)
@@ -35,7 +34,7 @@ class Task(Generic[Result]):
 
     call: Callable[[], Result]
     size: int  # Its share of the progress bar
-    seconds: float  # A rough estimate
+    runs_kernels: bool = True  # Else it is Python, which Ctrl-C can stop where it is.
 
 
 def stop_flag() -> NDArray[np.int32]:
@@ -69,24 +68,21 @@ def items_per_task(items: int, seconds_each: float, options: Options) -> int:
 
 
 def _in_series(tasks: Iterable[Task[Result]]) -> Iterator[tuple[int, Result]]:
-    for task in tasks:
-        if (
-            task.seconds < _UNINTERRUPTED_SECONDS
-            or threading.current_thread() is not threading.main_thread()
-        ):
-            yield task.size, task.call()
-            continue
-        # Python sees Ctrl-C only between kernels, so wait for a long one from outside.
-        stop = np.zeros(1, np.int32)
-        helper = ThreadPoolExecutor(1)
-        try:
+    """Wait for each task from outside, since Python sees Ctrl-C only between kernels."""
+    sees_signals = threading.current_thread() is threading.main_thread()
+    stop, helper = np.zeros(1, np.int32), ThreadPoolExecutor(1)
+    try:
+        for task in tasks:
+            if not (sees_signals and task.runs_kernels):
+                yield task.size, task.call()
+                continue
             future = helper.submit(_perform, task, (stop,))
             while not wait([future], timeout=TASK_SECONDS).done:
                 pass  # A wait without a timeout can sleep through a signal.
             yield future.result()
-        finally:
-            stop[0] = 1
-            helper.shutdown(wait=False)
+    finally:
+        stop[0] = 1
+        helper.shutdown(wait=False)
 
 
 def _in_parallel(tasks: Iterable[Task[Result]], workers: int) -> Iterator[tuple[int, Result]]:

@@ -17,7 +17,6 @@ from .parallel import Task, run_tasks
 _MOST_CLASSES = 64
 _CELLS_A_TASK = 2**23
 _CELLS_A_CLASS = 512  # A column's table costs about as much as reading this many, for each class.
-_SECONDS_A_CELL = 2e-9
 
 Part = tuple[Indices, Floats, NDArray[np.int64]]
 
@@ -64,7 +63,6 @@ def score_by_tallies(pairs: Pairs, options: Options, floor: float) -> Iterator[P
         Task(
             partial(run, pairs.x.take(pairs.i[chunk])),
             len(chunk),
-            work[chunk].sum() * _SECONDS_A_CELL,
         )
         for chunk in chunks
     )

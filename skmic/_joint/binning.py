@@ -64,7 +64,6 @@ def bin_table(
         Task(
             partial(_bin_chunk, table.take(columns), rows, fewest_rows),
             len(columns),
-            len(columns) * seconds,
         )
         for columns in table.chunks()
     )
@@ -126,5 +125,5 @@ def map_blocks(
     options, seconds = options._replace(progress=False), seconds / len(calls)
     step = items_per_task(len(calls), seconds, options)
     runs = [calls[first : first + step] for first in range(0, len(calls), step)]
-    tasks = (Task(partial(_run_on, function, run), len(run), len(run) * seconds) for run in runs)
+    tasks = (Task(partial(_run_on, function, run), len(run)) for run in runs)
     return list(chain.from_iterable(run_tasks(tasks, len(calls), "", options)))

@@ -21,7 +21,6 @@ _MOST_CONTRASTS = 3
 _SMALLEST_HALF = 0.05  # A rarer one has too few rows in common with any other.
 _TILE_COLUMNS = 512
 _ROWS_AT_ONCE = 4096
-_SECONDS_A_PRODUCT = 1e-10
 
 
 class _Halves(NamedTuple):
@@ -95,8 +94,7 @@ def screen_pairs(blocks: list[Block], target: Target, options: Options) -> list[
     def tasks() -> Iterator[Task[list[tuple[float, int, int]]]]:
         for index, a in enumerate(tiles):
             for b in tiles[index:]:
-                seconds = _SECONDS_A_PRODUCT * contrasts.size * len(a.columns) * len(b.columns)
-                yield Task(partial(_best_of_tile, a, b, contrasts), 1, seconds)
+                yield Task(partial(_best_of_tile, a, b, contrasts), 1)
 
     best: list[tuple[float, int, int]] = []
     for found in run_tasks(tasks(), len(tiles) * (len(tiles) + 1) // 2, "Pairs", options):

@@ -130,14 +130,12 @@ def map_tiles(
     """Yield each tile with its result. ``make_work`` is called as late as possible for each."""
     x = everything.x.table.for_reuse()
     y = x if everything.symmetric else everything.y.table.for_reuse()
-    seconds = _seconds_per_pair(x.n_rows, options)
     tasks = (
         Task(
             partial(
                 _work_on_tile, make_work(), tile, x.take(tile.x_columns), y.take(tile.y_columns)
             ),
             tile.size(),
-            tile.size() * seconds,
         )
         for tile in cut_tiles(everything, options, diagonal)
     )

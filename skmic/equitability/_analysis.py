@@ -139,7 +139,7 @@ def _run_trials(
         # Seeds go by name and level, so every measure meets the same samples.
         seed = [options.seed, zlib.crc32(f"{label}{r2}".encode())]
         call = partial(_score_trials, measure, source, seed, n_trials, shuffled_too)
-        return Task(call, 1, 0)
+        return Task(call, 1, runs_kernels=False)
 
     tasks = [task(label, r2) for label in functions for r2 in levels.tolist()]
     scores = np.array(list(run_tasks(tasks, len(tasks), name, options)))

@@ -165,3 +165,26 @@ def test_progress_goes_to_stderr(capsys):
         f"{stage}: 100%" in printed.err
         for stage in ("Scores", "Permutation tests", "Null distributions")
     )
+
+
+@posix_only
+def test_ctrl_c_stops_a_columns_own_permutations_although_they_were_thought_brief(monkeypatch, rng):
+    entry, runs = skmic._null.permutation.count_hits_batch, queue.Queue()
+
+    def interrupted(*arguments):
+        threading.Timer(
+            0.2, signal.pthread_kill, (threading.main_thread().ident, signal.SIGINT)
+        ).start()
+        entry(*arguments)
+        runs.put(arguments[-1][0, 1])
+
+    y = rng.random(200)
+    mic_test(y.round(1), y, n_permutations=9)
+    monkeypatch.setattr("skmic._null.permutation.count_hits_batch", interrupted)
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            mic_test(y.round(1), y, n_permutations=5_000_000)
+    finally:
+        signal.signal(signal.SIGINT, inherited)
+    assert runs.get(timeout=300) < 1_000_000, "the kernel ran to its end"
