@@ -6,18 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .cells import load_cells
-from .native.jit import entry_point, inlined, merged
+from .native.jit import compile_apart, entry_point, inlined, kernel, merged
 from .native.pointers import Floats, Ints, address, advance
-from .pair import Pair
-from .permutations import begin_permutations, hash_pattern, load_permutation
+from .pair import Axis, Pair
+from .permutations import begin_permutations, hash_pattern, least_pvalue, load_permutation
 from .points import load_pair
 from .settings import MIC, TIC, TOLERANCE, Settings
 from .statistic import best_score, mean_score, score_pair
 from .workspace import Scratch, Workspace, carve
 
 # The columns of the facts that scoring reports.
-PATTERN, COMPLETE_ROWS, X_GROUPS, Y_GROUPS, NOMINAL = range(5)
-FACTS = 5
+# LARGEST_TIE is the size of the largest group, of the variable for which that is smaller.
+PATTERN, COMPLETE_ROWS, X_GROUPS, Y_GROUPS, NOMINAL, LARGEST_TIE = range(6)
+FACTS = 6
 
 
 class Batch(NamedTuple):
@@ -49,11 +50,21 @@ def load_from_batch(work: Workspace, settings: Settings, batch: Batch, index: in
     return load_pair(work, settings, x, batch.x_kinds[i], y, batch.y_kinds[j], rows)
 
 
+@kernel
+def _largest_group(axis: Axis) -> int:
+    compile_apart()
+    largest = 1
+    for group in range(axis.groups if axis.groups < axis.start[axis.groups] else 0):
+        largest = max(largest, axis.start[group + 1] - axis.start[group])
+    return largest
+
+
 @inlined
 def _describe(pair: Pair, facts: NDArray[np.int64]) -> None:
     facts[PATTERN] = np.int64(hash_pattern(pair))
     facts[COMPLETE_ROWS] = pair.n
     facts[X_GROUPS], facts[Y_GROUPS] = pair.x.groups, pair.y.groups
+    facts[LARGEST_TIE] = min(_largest_group(pair.x), _largest_group(pair.y))
     facts[NOMINAL] = pair.x.nominal or pair.y.nominal
 
 
@@ -126,9 +137,9 @@ def count_hits_batch(
     seed: int,
     observed: Floats,
     stopping: Stopping,
-    tallies: NDArray[np.int64],
+    tallies: Floats,
 ) -> None:
-    """For each pair, write how many permutations reached its score and how many were run."""
+    """For each pair, write the permutations that reached its score, those run, and its least p."""
     work = carve(scratch)
     for index in range(len(observed)):
         pair = load_from_batch(work, settings, batch, index)
@@ -141,4 +152,4 @@ def count_hits_batch(
             done += 1
             if hits == 0 and done == stopping.permutations_without_hit:
                 break
-        tallies[index, 0], tallies[index, 1] = hits, done
+        tallies[index, 0], tallies[index, 1], tallies[index, 2] = hits, done, least_pvalue(pair)

@@ -9,7 +9,7 @@ from .native.jit import compile_apart, inlined, kernel
 from .native.pointers import Ints, advance
 from .pair import Axis, Pair, code_sizes, make_axis, tabulate_entropy, with_stride
 from .settings import Settings, grid_budget
-from .workspace import Workspace
+from .workspace import MOST_TABLE_CELLS, Workspace
 
 
 @inlined
@@ -26,7 +26,7 @@ def count_small_table(x: Ints, y: Ints, rows: int, table: Ints, cells: Ints) -> 
     for row in range(rows):
         x_last, y_last = max(x_last, x[row]), max(y_last, y[row])
     width = y_last + 2  # The gaps' code is -1.
-    if (x_last + 2) * width > rows:
+    if (x_last + 2) * width > min(rows, MOST_TABLE_CELLS):
         return -1
     for cell in range((x_last + 2) * width):
         table[cell] = 0

@@ -1,5 +1,7 @@
 """Tie patterns, which decide a pair's null distribution, and permutations of them."""
 
+import math
+
 import numpy as np
 
 from .native.jit import compile_apart, inlined, kernel
@@ -90,3 +92,16 @@ def load_permutation(
     x_kind = CLASSES if pair.x.nominal else ORDERED
     y_kind = CLASSES if pair.y.nominal else ORDERED
     return load_pair(work, settings, x, x_kind, permuted, y_kind, n)
+
+
+@kernel
+def least_pvalue(pair: Pair) -> float:
+    """Return a chance that the observed table has at least, and so a bound on any p-value."""
+    compile_apart()
+    most_orders = 0.0
+    for axis in (pair.x, pair.y):
+        orders = 0.0
+        for group in range(axis.groups):
+            orders += math.lgamma(axis.start[group + 1] - axis.start[group] + 1.0)
+        most_orders = max(most_orders, orders)
+    return math.exp(most_orders - math.lgamma(pair.n + 1.0))

@@ -26,6 +26,9 @@ class Settings(NamedTuple):
     c: float
 
 
+TIC_E_TEST = Settings(TIC, EQUI, 0.6, 16.0, 5.0)
+
+
 @also_in_kernels
 def grid_budget(n: int, settings: Settings) -> int:
     """Return the most cells that a grid on ``n`` points may have."""

@@ -16,6 +16,7 @@ FINE_ROWS = 20  # The exhaustive search merges an equipartition into this many r
 FEW_GROUPS = 128  # With no more on either axis, the whole table of counts can be searched.
 VERY_FEW_GROUPS = 16  # With no more on one, it can be searched against spans of the other.
 MOST_SPANS = 512
+MOST_TABLE_CELLS = 2**14
 JOINT_CELLS_PER_POINT = 16
 AXIS_ARRAYS = 6
 
@@ -84,7 +85,7 @@ def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
     lengths = {
         "entropy": n + 1,
         "tabulated": 2,
-        "cells": 3 * n,
+        "cells": 3 * min(n, MOST_TABLE_CELLS),
         "axes": 2 * AXIS_ARRAYS * (n + 1),
         "joint": JOINT_CELLS_PER_POINT * n,
         "shuffled": 3 * n,

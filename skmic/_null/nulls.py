@@ -19,6 +19,9 @@ from .summary import summarise
 from .tables.lookup import FIRST_N, LAST_N, has_table, table_null
 from .tail import FEWEST_PERMUTATIONS
 
+_LIGHT_TIES_DISTINCT = 0.96  # The share of the rows
+_LIGHT_TIES_FROM_N = 50  # With fewer rows, one tie moves the null's few values.
+
 
 def permutation_limit(n: int, options: Options) -> int:
     """Return the most permutations for one null; "auto" takes fewer where each costs more."""
@@ -31,11 +34,18 @@ def without_ties(scored: Scored, groups: int) -> NDArray[np.bool_]:
     return untied
 
 
-def fits_table(scored: Scored, options: Options) -> NDArray[np.bool_]:
-    """Tell which pairs a shipped table covers."""
+def nearly_untied(scored: Scored, groups: int) -> NDArray[np.bool_]:
+    """Tell where that variable's ties are so light that the untied null is valid and close."""
     n = scored.facts[:, COMPLETE_ROWS]
+    is_light = (n >= _LIGHT_TIES_FROM_N) & (scored.facts[:, groups] >= _LIGHT_TIES_DISTINCT * n)
+    return np.asarray(is_light | without_ties(scored, groups))
+
+
+def fits_table(scored: Scored, options: Options, light_ties: bool = False) -> NDArray[np.bool_]:
+    """Tell which pairs a shipped table covers."""
+    n, untied = scored.facts[:, COMPLETE_ROWS], nearly_untied if light_ties else without_ties
     covered = (n >= FIRST_N) & (n <= LAST_N) & (scored.facts[:, NOMINAL] == 0) & has_table(options)
-    return np.asarray(covered & without_ties(scored, X_GROUPS) & without_ties(scored, Y_GROUPS))
+    return np.asarray(covered & untied(scored, X_GROUPS) & untied(scored, Y_GROUPS))
 
 
 def _group(keys: Indices, members: Indices) -> list[Indices]:

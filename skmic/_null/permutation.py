@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._common.options import Options
 from .._core.batch import Stopping, count_hits_batch, simulate_batch
@@ -42,7 +41,7 @@ def simulate_each(pairs: Pairs, count: int, options: Options) -> Iterator[Floats
             pair = pairs.take(slice(index, index + 1))
             for first in range(0, count, step):
                 size = min(step, count - first)
-                yield Task(partial(run, pair, first=first, count=size), size, size * seconds)
+                yield Task(partial(run, pair, first=first, count=size), size)
 
     parts = []
     for part in run_tasks(tasks(), total, "Null distributions", options):
@@ -54,16 +53,14 @@ def simulate_each(pairs: Pairs, count: int, options: Options) -> Iterator[Floats
 
 def _count_hits(
     pairs: Pairs, observed: Floats, *, settings: Settings, seed: int, stopping: Stopping
-) -> NDArray[np.int64]:
-    tallies = np.empty((len(observed), 2), np.int64)
+) -> Floats:
+    tallies = np.empty((len(observed), 3))
     call_kernel(count_hits_batch, pairs, settings, seed, observed.copy(), stopping, tallies)
     return tallies
 
 
-def count_hits(
-    pairs: Pairs, observed: Floats, stopping: Stopping, options: Options
-) -> NDArray[np.int64]:
-    """Return the permutations that reached each pair's score, and the permutations run."""
+def count_hits(pairs: Pairs, observed: Floats, stopping: Stopping, options: Options) -> Floats:
+    """Return the permutations that reached each pair's score, those run, and its least p."""
     run = partial(_count_hits, settings=options.settings, seed=options.seed, stopping=stopping)
     parts = map_pairs(
         run, pairs, options, "Permutation tests", observed, repeats=_TYPICAL_SEQUENTIAL_RUN

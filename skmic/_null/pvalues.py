@@ -4,14 +4,17 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._common.options import Options
 from .._core.batch import COMPLETE_ROWS, PATTERN, X_GROUPS, Stopping
 from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored
+from .models import modelled_pvalues
 from .nulls import fits_table, permutation_limit, simulated_nulls, tabled_nulls, without_ties
 from .permutation import count_hits
+from .reference import reference_nulls, shares_reference
 from .tail import FEWEST_PERMUTATIONS
 
 _ENOUGH_HITS = 10
@@ -25,34 +28,68 @@ class Tested(NamedTuple):
     smallest: Floats
 
 
-def compute_pvalues(pairs: Pairs, scored: Scored, options: Options) -> Tested:
-    """Test each pair for independence."""
-    pvalues, smallest = np.ones((2, len(scored.scores)))
-    tabled = fits_table(scored, options)
-    permuted = scored.can_vary & ~tabled
-    whole_null = np.zeros_like(permuted)
-    if permuted.any():
-        _, pattern, sharers = np.unique(scored.facts[:, PATTERN], False, True, True)
-        complete = scored.facts[:, COMPLETE_ROWS] == pairs.x.n_rows
-        shared = (sharers[pattern] >= _SHARED_FROM) | (complete & without_ties(scored, X_GROUPS))
-        whole_null = permuted & shared
+def _has_sharers(scored: Scored) -> NDArray[np.bool_]:
+    _, pattern, sharers = np.unique(scored.facts[:, PATTERN], False, True, True)
+    return np.asarray(sharers[pattern] >= _SHARED_FROM)
 
-    alone = np.flatnonzero(permuted & ~whole_null)
-    if len(alone):
-        limit = permutation_limit(pairs.x.n_rows, options)
-        # Someone who allows more permutations than "auto" does is after more precision.
-        enough_hits = max(_ENOUGH_HITS, limit // 1000)
-        has_tail = limit >= FEWEST_PERMUTATIONS
-        # A pair that goes long without a hit is likely to need the tail of a whole null.
-        stopping = Stopping(enough_hits, limit, limit // 5 if has_tail else limit)
-        hits, done = count_hits(pairs.select(alone), scored.scores[alone], stopping, options)
-        # Besag and Clifford (1991).
-        pvalues[alone] = np.where(hits == enough_hits, hits / done, (hits + 1) / (done + 1))
-        smallest[alone] = 0.0 if has_tail else 1 / (limit + 1)
-        whole_null[alone] = (hits == 0) & has_tail
+
+def _test_sequentially(
+    pairs: Pairs, scores: Floats, moderate: bool, options: Options
+) -> tuple[Tested, NDArray[np.bool_]]:
+    """Permute each pair until it has enough hits; also tell which need the tail of a whole null."""
+    limit = permutation_limit(pairs.x.n_rows, options)
+    # Someone who allows more permutations than "auto" does is after more precision.
+    enough_hits = max(_ENOUGH_HITS, limit // 1000)
+    has_tail = limit >= FEWEST_PERMUTATIONS
+    # A pair that goes long without a hit is likely to need that tail.
+    stopping = Stopping(enough_hits, limit, limit // 5 if has_tail else limit)
+    if moderate:
+        stopping = Stopping(enough_hits, FEWEST_PERMUTATIONS, FEWEST_PERMUTATIONS)
+    hits, done, least = count_hits(pairs, scores, stopping, options)
+    # Besag and Clifford (1991).
+    pvalues = np.where(hits == enough_hits, hits / done, (hits + 1) / (done + 1))
+    smallest = np.maximum(least, 0.0 if has_tail else 1 / (limit + 1))
+    return Tested(pvalues, np.minimum(smallest, pvalues)), (hits == 0) & has_tail
+
+
+def compute_pvalues(
+    pairs: Pairs, scored: Scored, options: Options, tests: int | None = None
+) -> Tested:
+    """Test each pair for independence, as one of so many ``tests``; by default just these."""
+    pvalues, smallest = np.ones((2, len(scored.scores)))
+    is_auto = options.n_permutations is None
+    tabled = fits_table(scored, options, light_ties=True)
+    left = scored.can_vary & ~tabled
+    referred, whole_null = np.zeros((2, len(left)), bool)
+    if left.any():
+        whole_null = _has_sharers(scored)
+        if is_auto:
+            referred = shares_reference(pairs, scored, left)
+        else:
+            whole_null |= (scored.facts[:, COMPLETE_ROWS] == pairs.x.n_rows) & without_ties(
+                scored, X_GROUPS
+            )
+        whole_null &= left & ~referred
+
+    alone = np.flatnonzero(left & ~referred & ~whole_null)
+    moderate = np.zeros(len(alone), bool)
+    if is_auto and len(alone):
+        modelled, moderate = modelled_pvalues(
+            pairs.select(alone), scored.select(alone), tests or len(left), options
+        )
+        pvalues[alone] = smallest[alone] = modelled
+        alone, moderate = alone[np.isnan(modelled)], moderate[np.isnan(modelled)]
+    for is_moderate in np.unique(moderate).tolist():
+        own = alone[moderate == is_moderate]
+        tested, whole_null[own] = _test_sequentially(
+            pairs.select(own), scored.scores[own], is_moderate, options
+        )
+        pvalues[own], smallest[own] = tested
 
     for members, null in chain(
-        tabled_nulls(scored, tabled, options), simulated_nulls(pairs, scored, whole_null, options)
+        tabled_nulls(scored, tabled, options),
+        reference_nulls(pairs, referred, options),
+        simulated_nulls(pairs, scored, whole_null, options),
     ):
         pvalues[members] = null.pvalue(scored.scores[members])
         smallest[members] = null.smallest_pvalue

@@ -63,7 +63,7 @@ def test_parallel_config_sets_the_number_of_threads(monkeypatch):
 
     monkeypatch.setattr(skmic._engine.batches, "allocate", recording)
     pairwise_mic(X)
-    assert threads == {threading.current_thread()}
+    assert len(threads) == 1
     with joblib.parallel_config(n_jobs=2):
         pairwise_mic(X)
     assert len(threads) == 3

@@ -1,0 +1,44 @@
+"""One null for a target, shared by its complete columns with no ties or only light ones."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._common.options import Options
+from .._core.batch import COMPLETE_ROWS, X_GROUPS
+from .._core.settings import MISSING, ORDERED
+from .._engine.batches import Pairs
+from .._engine.scoring import Scored, score_pairs
+from .._input.tables import Indices
+from .distribution import NullDistribution
+from .nulls import nearly_untied, simulated_nulls
+from .permutation import untied_pair
+
+_SHARED_FROM = 8  # Fewer columns are quicker with permutations of their own.
+
+
+def shares_reference(
+    pairs: Pairs, scored: Scored, eligible: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """Tell which of the eligible pairs take the null of an untied column against their y."""
+    rows_of_y = np.count_nonzero(pairs.y.ranks().codes != MISSING, axis=1)
+    complete = scored.facts[:, COMPLETE_ROWS] == rows_of_y[pairs.j]
+    fitting = (
+        eligible & complete & nearly_untied(scored, X_GROUPS) & (pairs.x.kinds[pairs.i] == ORDERED)
+    )
+    return np.asarray(fitting & (np.bincount(pairs.j, fitting)[pairs.j] >= _SHARED_FROM))
+
+
+def reference_nulls(
+    pairs: Pairs, chosen: NDArray[np.bool_], options: Options
+) -> Iterator[tuple[Indices, NullDistribution]]:
+    """Yield groups of the chosen pairs, each with that null."""
+    if not chosen.any():
+        return
+    targets = np.unique(pairs.j[chosen])
+    references = Pairs(untied_pair(pairs.x.n_rows).x, pairs.y, np.zeros_like(targets), targets)
+    # A floor of 1 ends the search at once; only the facts about the ties are wanted.
+    scored = score_pairs(references, options.serial(), floor=1.0)
+    for alike, null in simulated_nulls(references, scored, np.ones(len(targets), bool), options):
+        yield np.flatnonzero(chosen & np.isin(pairs.j, targets[alike])), null
