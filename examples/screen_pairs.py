@@ -1,16 +1,16 @@
-"""Screen all pairs with TIC_e, then rank the survivors by MIC_e, as MICtools does.
+"""Screen all pairs with TIC_e, and rank the survivors by MIC.
 
 Give a tab-separated file with one named variable a row, such as MICtools' datasaurus.txt (data
 by Matejka and Fitzmaurice, 2017). Without one, a few shapes are generated.
 """
 
 import argparse
+import math
 
 import numpy as np
 import pandas as pd
-from scipy.stats import false_discovery_control
 
-from skmic import mic, tic_test
+from skmic import top_pairs
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("file", nargs="?")
@@ -30,20 +30,7 @@ else:
     }
     data = pd.DataFrame(shapes) + 0.05 * rng.normal(size=(142, 6))
 
-rows = []
-for index, name in enumerate(data.columns[1:], 1):
-    earlier = data.iloc[:, :index]
-    _, pvalues = tic_test(
-        earlier, data[name], method="equi", max_cells=9, c=5, n_permutations=200_000
-    )
-    rows += [(other, name, pvalue) for other, pvalue in zip(earlier, pvalues, strict=True)]
-pairs = pd.DataFrame(rows, columns=["a", "b", "pvalue"])
-pairs["corrected"] = false_discovery_control(pairs["pvalue"])
-
-found = pairs[pairs["corrected"] <= 0.05].copy()
-found["mic_e"] = [
-    mic(data[a], data[b], method="equi", alpha=0.75, c=5)
-    for a, b in zip(found.a, found.b, strict=True)
-]
-print(f"{len(found)} of {len(pairs)} pairs pass at a false discovery rate of 0.05")
-print(found.sort_values("mic_e", ascending=False).to_string(index=False))
+found = pd.DataFrame(top_pairs(data, level=0.05, test="tic_e"))
+pairs = math.comb(data.shape[1], 2)
+print(f"{len(found)} of {pairs} pairs pass at a false discovery rate of 0.05")
+print(found.to_string(index=False))

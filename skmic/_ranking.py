@@ -12,46 +12,15 @@ from ._common.options import (
     NanPolicy,
     Permutations,
     RandomState,
+    Statistic,
     Target,
+    Test,
     check_options,
 )
-from ._core.native.pointers import Floats
-from ._core.settings import ORDERED
+from ._engine.correlation import pearson
 from ._engine.dataset import read_dataset
-from ._input.tables import Indices, Table
 from ._null.assessment import assess
 from ._null.corrections import correct
-
-
-def _numbers(table: Table, columns: Indices) -> Floats:
-    """Return the columns as floats; all NaN for three or more categories, which have no line."""
-    lines = table.numbers(columns)
-    for line in np.flatnonzero(table.kinds[columns] != ORDERED):
-        if len(np.unique(lines[line][~np.isnan(lines[line])])) > 2:
-            lines[line] = np.nan
-    return lines
-
-
-def _standardise(lines: Floats, complete: NDArray[np.bool_]) -> Floats:
-    lines = np.where(complete, lines, 0.0)
-    # Scaling first keeps squares finite, and makes a constant column exactly constant.
-    lines /= np.abs(lines).max(axis=1, keepdims=True)
-    lines -= lines.sum(axis=1, keepdims=True) / complete.sum(axis=1, keepdims=True)
-    lines *= complete
-    lines /= np.linalg.norm(lines, axis=1, keepdims=True)
-    return lines
-
-
-def _pearson(features: Table, target: Table) -> Floats:
-    """Correlate each feature with the target on their complete rows."""
-    y = _numbers(target, np.arange(1))
-    parts = []
-    for columns in features.chunks():
-        x = _numbers(features, columns)
-        complete = ~(np.isnan(x) | np.isnan(y))
-        with np.errstate(invalid="ignore"):
-            parts.append((_standardise(x, complete) * _standardise(y, complete)).sum(axis=1))
-    return np.asarray(np.clip(np.concatenate(parts), -1, 1))
 
 
 @with_options
@@ -69,6 +38,8 @@ def rank_features(
     adjusted: bool = False,
     level: float | None = None,
     correction: Correction = "fdr_bh",
+    test: Test = "same",
+    statistic: Statistic = "mic",
     n_permutations: Permutations = "auto",
     random_state: RandomState = 0,
     n_jobs: int | None = None,
@@ -83,7 +54,7 @@ def rank_features(
     Returns
     -------
     dict of ndarray
-        Arrays of equal length, best feature first: ``feature`` (name or index), ``mic``,
+        Arrays of equal length, best feature first: ``feature`` (name or index), ``mic`` or ``tic``,
         ``pearson`` and ``nonlinearity`` (``mic - pearson ** 2``). The last two are NaN for a
         constant variable or one with three or more categories. With ``level``, also
         ``pvalue``, ``corrected_pvalue`` and ``significant``.
@@ -98,12 +69,12 @@ def rank_features(
     options = check_options(locals())
     dataset = read_dataset(X, y, options)
     scores, pvalues, _ = assess(dataset, options)
-    pearson = _pearson(dataset.features.table, dataset.target)
+    correlations = pearson(dataset.pairs._replace(y=dataset.target))
     report: dict[str, NDArray[Any]] = {
         "feature": dataset.features.identify(np.arange(len(scores))),
-        "mic": scores,
-        "pearson": pearson,
-        "nonlinearity": scores - pearson**2,
+        statistic: scores,
+        "pearson": correlations,
+        "nonlinearity": scores - correlations**2,
     }
     if pvalues is not None and options.level is not None:
         corrected = correct(pvalues, options.correction)

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tests.processes import run_python
-from tests.samples import ROOT, outside_data
+from tests.samples import ROOT
 
 CODE = re.compile(r"^```python\n(.*?)^```", re.M | re.S)
 PAGES = [
@@ -48,10 +48,3 @@ def test_an_example_runs(name, tmp_path):
         ["--quick"] if "parse_arguments" in (ROOT / "examples" / name).read_text("utf-8") else []
     )
     assert EXPECTED_OUTPUT[name] in run_example(name, *quick, cwd=tmp_path)
-
-
-def test_screening_the_datasaurus_finds_what_mictools_finds(tmp_path):
-    output = run_example("screen_pairs.py", str(outside_data("datasaurus.tsv")), cwd=tmp_path)
-    found = set(re.findall(r"(\w+)_x +\1_y", output))
-    assert found == {"bullseye", "circle", "dots", "slant_up", "star", "x_shape"}
-    assert output.startswith("6 of 325 pairs")

@@ -59,7 +59,7 @@ def test_spellman_top_pairs_are_the_top_of_all_pairs(spellman):
     scores = pairwise_mic(genes)[i, j]
     best = np.argsort(-scores, kind="stable")[:200]
     found = top_pairs(genes, k=200, n_jobs=2)
-    assert_array_equal(list(found.values()), [i[best], j[best], scores[best]])
+    assert_array_equal(list(found.values())[:3], [i[best], j[best], scores[best]])
 
 
 def test_colon():
@@ -81,3 +81,13 @@ def test_datasaurus():
     for name, value in known.items():
         score = mic(table[f"{name}_x"], table[f"{name}_y"], method="equi", alpha=0.75, c=5)
         assert score == pytest.approx(value, abs=5e-7)
+
+
+def test_tic_e_finds_most_of_the_datasaurus():
+    table = pd.read_csv(outside_data("datasaurus.tsv"), sep="\t", index_col=0).T
+    found = top_pairs(table, level=0.05, test="tic_e")
+    is_true = [
+        a[:-1] == b[:-1] for a, b in zip(found["feature_a"], found["feature_b"], strict=True)
+    ]
+    assert sum(is_true) >= 8
+    assert len(is_true) - sum(is_true) <= 1

@@ -39,11 +39,15 @@ _OPTIONS = {
     Use ``(score - null mean) / (1 - null mean)``, which averages 0 on noise of any type.""",
     "level": """level : float in (0, 1), optional
     The significance level, after ``correction``.""",
-    "correction": """correction : {"fdr_bh", "fdr_by", "holm", "bonferroni", None}, default="fdr_bh"
-    The correction for multiple testing.""",
+    "correction": """correction : str or None, default="fdr_bh"
+    The correction for multiple testing: "fdr_bh", "fdr_by", "fdr_storey", "holm" or
+    "bonferroni".""",
+    "test": """test : {"same", "tic_e"}, default="same"
+    The statistic behind the p-values: the score's own, or TIC_e on 16 cells with ``c=5``,
+    which finds weaker signal. The scores stay as they are.""",
     "n_permutations": """n_permutations : int or "auto", default="auto"
-    The most permutations for one null. "auto" takes a shipped table where one applies; a
-    number always simulates.""",
+    The most permutations for one null. "auto" spends them only where they can matter;
+    a number always simulates.""",
     "random_state": """random_state : int, RandomState, Generator or None, default=0
     Seeds the random draws.""",
     "n_jobs": """n_jobs : int, optional

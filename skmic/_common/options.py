@@ -9,13 +9,14 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from sklearn.utils import check_random_state
 
-from .._core.settings import Settings
+from .._core.settings import TIC_E_TEST, Settings
 
 Statistic = Literal["mic", "tic"]
 Method = Literal["approx", "equi", "exhaustive"]
 Target = Literal["auto", "ordered", "nominal"]
 NanPolicy = Literal["raise", "omit"]
-Correction = Literal["fdr_bh", "fdr_by", "holm", "bonferroni"] | None
+Correction = Literal["fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni"] | None
+Test = Literal["same", "tic_e"]
 Permutations = int | Literal["auto"]
 RandomState = int | np.random.RandomState | np.random.Generator | None
 
@@ -40,10 +41,16 @@ class Options(NamedTuple):
     seed: int
     n_jobs: int | None
     progress: bool
+    # Released pickles lack the fields from here on.
+    test: str = "same"
 
     def serial(self) -> "Options":
         """Return the options for work inside a task."""
         return self._replace(n_jobs=1, progress=False)
+
+    def for_pvalues(self) -> "Options":
+        """Return the options for the statistic that is tested."""
+        return self._replace(settings=TIC_E_TEST) if self.test == "tic_e" else self
 
     def with_statistic(self, statistic: Statistic) -> "Options":
         """Return the same options for another statistic."""
@@ -154,7 +161,7 @@ def check_options(given: Mapping[str, Any], **fixed: Any) -> Options:
     """Check the options among a public function's arguments, ignoring its other arguments."""
     given = {**given, **fixed} if fixed else given
     level = given.get("level")
-    corrections = ("fdr_bh", "fdr_by", "holm", "bonferroni", None)
+    corrections = ("fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni", None)
     return Options(
         _settings(given),
         check_choice("target", given.get("target", "auto"), ("auto", "ordered", "nominal")),
@@ -167,4 +174,5 @@ def check_options(given: Mapping[str, Any], **fixed: Any) -> Options:
         check_seed(given.get("random_state", 0)),
         _check_jobs(given.get("n_jobs")),
         _check_flag("progress", given.get("progress", False)),
+        check_choice("test", given.get("test", "same"), ("same", "tic_e")),
     )

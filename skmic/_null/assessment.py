@@ -2,13 +2,20 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from .._common.options import Options
+from .._core.batch import PATTERN
 from .._core.native.pointers import Floats
+from .._engine.batches import Pairs
 from .._engine.dataset import Dataset, score_dataset
-from .._engine.scoring import Scored
+from .._engine.scoring import Scored, score_pairs
 from .corrections import correct, warn_if_out_of_reach
-from .nulls import adjust
+from .nulls import adjust, fits_table, simulated_nulls
 from .pvalues import compute_pvalues
+
+_TINY_ROWS = 30
+_MOST_TIGHTENED = 10
 
 
 class Assessment(NamedTuple):
@@ -19,13 +26,29 @@ class Assessment(NamedTuple):
     plain: Scored
 
 
+def _least_within_reach(pairs: Pairs, scored: Scored, smallest: Floats, options: Options) -> float:
+    """Return a bound on any pair's p-value, which a tiny sample can afford to simulate."""
+    lowest = np.zeros(len(smallest), bool)
+    if pairs.x.n_rows <= _TINY_ROWS:
+        lowest[np.argsort(smallest)[:_MOST_TIGHTENED]] = True
+    lowest &= scored.can_vary & ~fits_table(scored, options)
+    for members, null in simulated_nulls(pairs, scored, lowest, options):
+        smallest[scored.facts[:, PATTERN] == scored.facts[members[0], PATTERN]] = (
+            null.smallest_pvalue
+        )
+    return float(smallest.min())
+
+
 def assess(dataset: Dataset, options: Options) -> Assessment:
     """Return each feature's score and, if the options have a level, its p-value."""
     scored = score_dataset(dataset, options)
     scores = adjust(dataset.pairs, scored, options)
-    if options.level is None:
+    if (level := options.level) is None:
         return Assessment(scores, None, scored)
-    pvalues, smallest = compute_pvalues(dataset.pairs, scored, options)
-    if correct(pvalues, options.correction).min() > options.level:
-        warn_if_out_of_reach(smallest.min(), len(pvalues), options.level, options.correction)
+    options = options.for_pvalues()
+    tested = scored if options.test == "same" else score_pairs(dataset.pairs, options)
+    pvalues, smallest = compute_pvalues(dataset.pairs, tested, options)
+    if correct(pvalues, options.correction).min() > level:
+        least = _least_within_reach(dataset.pairs, tested, smallest, options)
+        warn_if_out_of_reach(least, len(pvalues), level, options.correction)
     return Assessment(scores, pvalues, scored)

@@ -12,10 +12,23 @@ def _harmonic(count: int) -> float:
     return float(digamma(count + 1) + np.euler_gamma)
 
 
-def correct(pvalues: Floats, correction: str | None, tests: int | None = None) -> Floats:
+def count_above_half(pvalues: Floats) -> int:
+    """Count the p-values from which Storey's correction estimates the true nulls."""
+    return int(np.count_nonzero(pvalues > 0.5))
+
+
+def null_share(above_half: int, tests: int) -> float:
+    """Estimate the share of true nulls, which put half their p-values above a half (Storey)."""
+    return min(2 * (above_half + 1) / tests, 1.0)
+
+
+def correct(
+    pvalues: Floats, correction: str | None, tests: int | None = None, above_half: int | None = None
+) -> Floats:
     """Correct the smallest p-values of ``tests`` tests, which by default are all of them.
 
     If those left out exceed a level, every corrected p-value up to that level is exact.
+    Storey's correction then needs to know how many of all are ``above_half``.
     """
     given = len(pvalues)
     tests = tests or given
@@ -28,16 +41,20 @@ def correct(pvalues: Floats, correction: str | None, tests: int | None = None) -
         corrected = np.empty(given)
         corrected[order] = np.maximum.accumulate(pvalues[order] * (tests - np.arange(given)))
     else:
-        method = correction.removeprefix("fdr_")
+        method = "by" if correction == "fdr_by" else "bh"
         corrected = false_discovery_control(pvalues, method=method) * (tests / given)
         if method == "by":
             corrected *= _harmonic(tests) / _harmonic(given)
+        elif correction == "fdr_storey":
+            above_half = count_above_half(pvalues) if above_half is None else above_half
+            corrected *= null_share(above_half, tests)
+            corrected = np.where(pvalues > 0.5, np.maximum(corrected, pvalues), corrected)
     return np.minimum(corrected, 1.0)
 
 
 def warn_if_out_of_reach(smallest: float, tests: int, level: float, correction: str | None) -> None:
     """Warn, when nothing was significant, if even a perfect score on its own could not be."""
-    corrected = correct(np.array([smallest]), correction, tests)[0]
+    corrected = correct(np.array([smallest]), correction, tests, tests)[0]
     if corrected > level:
         warn(
             f"Nothing is significant, and level={level:g} is out of reach: the smallest possible "

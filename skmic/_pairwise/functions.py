@@ -13,9 +13,13 @@ from .._common.options import (
     Options,
     Permutations,
     RandomState,
+    Statistic,
+    Test,
     check_count,
     check_options,
 )
+from .._engine.batches import Pairs
+from .._engine.correlation import pearson
 from .._engine.memory import check_fits_in_memory
 from .running_best import best_pairs, significant_pairs
 from .tiles import AllPairs, read_all_pairs, score_tiles
@@ -109,6 +113,8 @@ def top_pairs(
     adjusted: bool = False,
     level: float | None = None,
     correction: Correction = "fdr_bh",
+    test: Test = "same",
+    statistic: Statistic = "mic",
     n_permutations: Permutations = "auto",
     random_state: RandomState = 0,
     n_jobs: int | None = None,
@@ -126,8 +132,9 @@ def top_pairs(
     -------
     dict of ndarray
         Arrays of equal length, best pair first and equals in column order: ``feature_a``,
-        ``feature_b`` (names or indices) and ``mic``. With ``level``, only pairs that are
-        significant among all those tested, with ``pvalue`` and ``corrected_pvalue``.
+        ``feature_b`` (names or indices) and ``mic`` or ``tic``. With ``level``, only pairs that
+        are significant among all those tested, with ``pvalue`` and ``corrected_pvalue``. Last,
+        ``pearson`` and ``nonlinearity``, as in :func:`rank_features`.
 
     Examples
     --------
@@ -135,8 +142,9 @@ def top_pairs(
     >>> from skmic import top_pairs
     >>> X = np.random.default_rng(0).random((100, 5))
     >>> X[:, 4] = np.sin(9 * X[:, 1])
-    >>> top_pairs(X, k=1)
-    {'feature_a': array([1]), 'feature_b': array([4]), 'mic': array([1.])}
+    >>> best = top_pairs(X, k=1)
+    >>> best["feature_a"], best["feature_b"], best["mic"]
+    (array([1]), array([4]), array([1.]))
     """
     options = check_options(locals())
     most = check_count("k", k, 0, "all")
@@ -145,8 +153,13 @@ def top_pairs(
         found = best_pairs(everything, most, options)
     else:
         found = significant_pairs(everything, most, options.level, options)
+    i, j, scores = found.pop("i"), found.pop("j"), found.pop("score")
+    correlations = pearson(Pairs(everything.x.table, everything.y.table, i, j))
     return {
-        "feature_a": everything.x.identify(found.pop("i")),
-        "feature_b": everything.y.identify(found.pop("j")),
+        "feature_a": everything.x.identify(i),
+        "feature_b": everything.y.identify(j),
+        statistic: scores,
         **found,
+        "pearson": correlations,
+        "nonlinearity": scores - correlations**2,
     }

@@ -1,7 +1,7 @@
 """Keep the best pairs, or the significant ones, as tiles come in."""
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from .._engine.batches import Pairs
 from .._engine.memory import check_fits_in_memory
 from .._engine.scoring import Scored, score_pairs
 from .._input.tables import Indices
-from .._null.corrections import correct, warn_if_out_of_reach
+from .._null.corrections import correct, count_above_half, null_share, warn_if_out_of_reach
 from .._null.nulls import adjust
 from .._null.pvalues import compute_pvalues
 from .tiles import AllPairs, TileWork, map_tiles
@@ -27,12 +27,12 @@ def _gather(parts: list[Found]) -> Found:
 
 
 def _best_first(found: Found, most: int | None) -> Found:
-    order = np.lexsort((found["j"], found["i"], -found["mic"]))[:most]
+    order = np.lexsort((found["j"], found["i"], -found["score"]))[:most]
     return {name: values[order] for name, values in found.items()}
 
 
 def _nothing() -> Found:
-    return {"i": np.empty(0, np.int64), "j": np.empty(0, np.int64), "mic": np.empty(0)}
+    return {"i": np.empty(0, np.int64), "j": np.empty(0, np.int64), "score": np.empty(0)}
 
 
 def _above_floor(
@@ -61,38 +61,67 @@ def best_pairs(everything: AllPairs, most: int | None, options: Options) -> Foun
 
     for tile, (chosen, scores) in map_tiles(work_from_latest_floor, everything, options):
         i, j = tile.pairs(chosen)
-        parts.append({"i": i, "j": j, "mic": scores})
+        parts.append({"i": i, "j": j, "score": scores})
         held += len(scores)
         if held >= 2 * most:
             parts, held = [_best_first(_gather(parts), most)], most
-            floor = parts[0]["mic"].min(initial=1.0) - _FLOOR_MARGIN
+            floor = parts[0]["score"].min(initial=1.0) - _FLOOR_MARGIN
     return _best_first(_gather(parts), most)
 
 
+class _Candidates(NamedTuple):
+    """A tile's pairs that could be significant, and what the correction needs of the rest."""
+
+    chosen: Indices
+    scores: Floats
+    pvalues: Floats
+    smallest: float
+    above_half: int
+
+
 def _candidates(
-    pairs: Pairs, highest_pvalue: float, options: Options
-) -> tuple[Scored, tuple[Indices, Floats, Floats, float]]:
-    scored = score_pairs(pairs, options)
-    pvalues, smallest = compute_pvalues(pairs, scored, options)
+    pairs: Pairs, highest_pvalue: float, tests: int, options: Options
+) -> tuple[Scored, _Candidates]:
+    testing = options.for_pvalues()
+    tested = score_pairs(pairs, testing)
+    pvalues, smallest = compute_pvalues(pairs, tested, testing, tests)
     chosen = np.flatnonzero(pvalues <= highest_pvalue)
-    scores = adjust(pairs.select(chosen), scored.select(chosen), options)
-    return scored, (chosen, scores, pvalues[chosen], float(smallest.min()))
+    pairs = pairs.select(chosen)
+    scored = (
+        tested.select(chosen)
+        if testing is options or not len(chosen)
+        else score_pairs(pairs, options)
+    )
+    scores = adjust(pairs, scored, options)
+    return tested, _Candidates(
+        chosen, scores, pvalues[chosen], float(smallest.min()), count_above_half(pvalues)
+    )
 
 
 def significant_pairs(
-    everything: AllPairs, most: int | None, level: float, options: Options
+    everything: AllPairs,
+    most: int | None,
+    level: float,
+    options: Options,
+    highest: float | None = None,
 ) -> Found:
     """Return the ``most`` best significant pairs, holding only those that could be."""
     tests = everything.count()
-    highest = level / max(tests, 1) if options.correction == "bonferroni" else level
-    work = partial(_candidates, highest_pvalue=highest, options=options.serial())
-    parts, least = [_nothing() | {"pvalue": np.empty(0)}], 1.0
-    for tile, (chosen, scores, pvalues, smallest) in map_tiles(lambda: work, everything, options):
-        i, j = tile.pairs(chosen)
-        parts.append({"i": i, "j": j, "mic": scores, "pvalue": pvalues})
-        least = min(least, smallest)
+    highest = highest or (level / max(tests, 1) if options.correction == "bonferroni" else level)
+    work = partial(_candidates, highest_pvalue=highest, tests=tests, options=options.serial())
+    parts, least, above_half = [_nothing() | {"pvalue": np.empty(0)}], 1.0, 0
+    for tile, candidates in map_tiles(lambda: work, everything, options):
+        if len(candidates.chosen):
+            i, j = tile.pairs(candidates.chosen)
+            parts.append({"i": i, "j": j, "score": candidates.scores, "pvalue": candidates.pvalues})
+        least, above_half = min(least, candidates.smallest), above_half + candidates.above_half
+    if options.correction == "fdr_storey" and tests:
+        # Where most pairs are related, one with a p-value above the level can pass.
+        reach = level * (1 - above_half / tests) / null_share(above_half, tests)
+        if reach > highest:
+            return significant_pairs(everything, most, level, options, reach)
     found = _gather(parts)
-    found["corrected_pvalue"] = correct(found["pvalue"], options.correction, tests)
+    found["corrected_pvalue"] = correct(found["pvalue"], options.correction, tests, above_half)
     significant = found["corrected_pvalue"] <= level
     if tests and not significant.any():
         warn_if_out_of_reach(least, tests, level, options.correction)

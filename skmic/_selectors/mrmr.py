@@ -13,6 +13,7 @@ from .._common.options import (
     Permutations,
     RandomState,
     Target,
+    Test,
 )
 from .._common.warnings import warn
 from .._core.native.pointers import Floats
@@ -109,6 +110,7 @@ class MRMRSelector(GreedySelector):
     # For selectors pickled before these parameters existed.
     level: float | None = None
     correction: Correction = "fdr_bh"
+    test: Test = "same"
 
     def __init__(
         self,
@@ -117,6 +119,7 @@ class MRMRSelector(GreedySelector):
         keep: Any = None,
         level: float | None = None,
         correction: Correction = "fdr_bh",
+        test: Test = "same",
         method: Method = "approx",
         alpha: float = 0.6,
         c: float = 15,
@@ -134,6 +137,7 @@ class MRMRSelector(GreedySelector):
         self.keep = keep
         self.level = level
         self.correction = correction
+        self.test = test
         self.method = method
         self.alpha = alpha
         self.c = c

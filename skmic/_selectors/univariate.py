@@ -15,6 +15,7 @@ from .._common.options import (
     RandomState,
     Statistic,
     Target,
+    Test,
     check_number,
 )
 from .._null.assessment import assess
@@ -59,6 +60,8 @@ class MICSelector(TableSelector):
     array([2, 3])
     """
 
+    test: Test = "same"  # For selectors pickled before this parameter existed
+
     def __init__(
         self,
         k: int | Literal["all"] = 10,
@@ -67,6 +70,7 @@ class MICSelector(TableSelector):
         threshold: float | None = None,
         level: float | None = None,
         correction: Correction = "fdr_bh",
+        test: Test = "same",
         method: Method = "approx",
         alpha: float = 0.6,
         c: float = 15,
@@ -85,6 +89,7 @@ class MICSelector(TableSelector):
         self.threshold = threshold
         self.level = level
         self.correction = correction
+        self.test = test
         self.method = method
         self.alpha = alpha
         self.c = c

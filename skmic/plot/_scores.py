@@ -18,8 +18,16 @@ def _unpack_scores(
     result: Any, pvalues: Any, level: float, correction: Correction
 ) -> tuple[Any, Any, Any]:
     """Return scores, names or None, and which are significant or None."""
-    if hasattr(result, "keys") and {"feature", "mic"} <= set(result.keys()):
-        return result["mic"], result["feature"], result.get("significant")
+    if (
+        hasattr(result, "keys")
+        and "feature" in (keys := set(result.keys()))
+        and keys & {"mic", "tic"}
+    ):
+        return (
+            result["mic" if "mic" in keys else "tic"],
+            result["feature"],
+            result.get("significant"),
+        )
     names = getattr(result, "feature_names_in_", None)
     if hasattr(result, "fit"):
         if not hasattr(result, "scores_"):

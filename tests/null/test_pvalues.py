@@ -9,6 +9,7 @@ import skmic._null.permutation
 import skmic._null.pvalues
 from skmic import (
     MICSelector,
+    MRMRSelector,
     mic,
     mic_cutoff,
     mic_test,
@@ -106,7 +107,7 @@ def test_noise_with_its_own_ties_costs_tens_of_permutations(monkeypatch, rng):
 
     monkeypatch.setattr(skmic._null.pvalues, "count_hits", recording)
     mic_test(rng.poisson(5, (200, 300)), Y)
-    assert runs[0].shape == (2, 300)
+    assert runs[0].shape == (3, 300)
     assert np.median(runs[0][1]) < 30
     assert runs[0][1].mean() < 100
 
@@ -160,3 +161,34 @@ def test_corrections():
     assert_array_equal(correct(pvalues, "fdr_bh"), false_discovery_control(pvalues))
     assert_array_equal(correct(pvalues, "fdr_by"), false_discovery_control(pvalues, method="by"))
     assert_array_equal(correct(pvalues, None), pvalues)
+
+
+def test_a_level_that_ties_put_out_of_reach_gets_a_warning():
+    y = np.repeat([0, 1], 4)
+    for level in (0.01, 0.02):  # The smallest p-value is 2 / 70.
+        with pytest.warns(UserWarning, match="out of reach"):
+            rank_features(y[:, None], y, level=level)
+    assert rank_features(y[:, None], y, level=0.1)["significant"].all()
+    flag = np.arange(100) == 0
+    with pytest.warns(UserWarning, match="out of reach.*p-value is 0.01,"):
+        top_pairs(np.c_[flag, flag], level=0.001)
+
+
+def test_storeys_correction_scales_by_the_share_of_true_nulls(rng):
+    pvalues = np.r_[rng.random(600) / 1e3, rng.random(400)]
+    share = 2 * (np.sum(pvalues > 0.5) + 1) / 1000
+    assert_allclose(correct(pvalues, "fdr_storey")[:600], share * correct(pvalues, "fdr_bh")[:600])
+    assert correct(np.array([0.9, 1e-3]), "fdr_storey").tolist() == [0.9, 2e-3]
+
+
+def test_tic_e_tests_while_mic_scores(simulated):
+    expected = tic_test(X, Y, method="equi", max_cells=16, c=5).pvalue
+    for selector in (MICSelector, MRMRSelector):
+        fitted = selector(3, level=0.05, test="tic_e").fit(X, Y)
+        assert_array_equal(np.r_[fitted.scores_, fitted.pvalues_], np.r_[mic(X, Y), expected])
+    report = rank_features(X, Y, level=0.05, test="tic_e", statistic="tic", alpha=0.5)
+    assert_array_equal(report["tic"], tic(X, Y, alpha=0.5)[report["feature"]])
+    assert_array_equal(report["pvalue"], expected[report["feature"]])
+    assert not simulated, "a table covers it"
+    with pytest.raises(ValueError, match="test must be"):
+        rank_features(X, Y, level=0.05, test="tic")

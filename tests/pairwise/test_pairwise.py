@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
-from skmic import mic, mic_test, pairwise_mic, top_pairs
+from skmic import mic, mic_test, pairwise_mic, tic, top_pairs
 from skmic._null.corrections import correct
 from tests.samples import planted
 
@@ -32,10 +32,12 @@ def test_top_pairs_are_the_top_of_the_matrix(k, options):
     best = np.argsort(-scores, kind="stable")[: None if k == "all" else k]
     for n_jobs in (1, 2):
         found = top_pairs(X, k=k, n_jobs=n_jobs, **options)
-        assert_array_equal(list(found.values()), [ABOVE[0][best], ABOVE[1][best], scores[best]])
+        assert_array_equal(list(found.values())[:3], [ABOVE[0][best], ABOVE[1][best], scores[best]])
 
 
-@pytest.mark.parametrize("correction", ["fdr_bh", "fdr_by", "holm", "bonferroni", None])
+@pytest.mark.parametrize(
+    "correction", ["fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni", None]
+)
 def test_significant_pairs_are_corrected_over_all_pairs(correction):
     table, _ = planted(100, 67)
     table[:, 3:30] += 4 * table[:, :1]
@@ -69,8 +71,8 @@ def test_frames_with_names_categories_and_holes():
 
 
 def test_one_column_has_no_pairs():
-    assert [len(values) for values in top_pairs(X[:, :1]).values()] == [0] * 3
-    assert [len(values) for values in top_pairs(X[:, :1], level=0.05).values()] == [0] * 5
+    assert [len(values) for values in top_pairs(X[:, :1]).values()] == [0] * 5
+    assert [len(values) for values in top_pairs(X[:, :1], level=0.05).values()] == [0] * 7
 
 
 def test_out_may_be_a_memmap(tmp_path):
@@ -98,3 +100,21 @@ def test_impossible_requests_are_refused():
         pairwise_mic(sparse.csc_array((20, 5_000_000)))
     with pytest.raises(ValueError, match="X and Y have unequal lengths"):
         pairwise_mic(X, X[1:])
+
+
+def test_top_pairs_by_tic_beside_their_correlation():
+    found = top_pairs(X[:, :8], k="all", statistic="tic")
+    a, b = found["feature_a"], found["feature_b"]
+    assert list(found) == ["feature_a", "feature_b", "tic", "pearson", "nonlinearity"]
+    assert_array_equal(found["tic"], [tic(X[:, i], X[:, j]) for i, j in zip(a, b, strict=True)])
+    assert_allclose(found["pearson"], np.corrcoef(X.T)[a, b])
+    assert_allclose(found["nonlinearity"], found["tic"] - found["pearson"] ** 2)
+
+
+def test_storey_can_pass_a_pair_whose_own_pvalue_is_above_the_level(rng):
+    table = rng.normal(size=(100, 30)) + 1.1 * rng.normal(size=(100, 1))
+    pvalues = np.transpose([mic_test(table, column).pvalue for column in table.T])
+    expected = correct(pvalues[np.triu_indices(30, 1)], "fdr_storey")
+    found = top_pairs(table, k="all", level=0.05, correction="fdr_storey")
+    assert found["pvalue"].max() > 0.05
+    assert_allclose(np.sort(found["corrected_pvalue"]), np.sort(expected[expected <= 0.05]))

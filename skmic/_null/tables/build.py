@@ -9,14 +9,14 @@ from scipy.special import ndtri
 from scipy.stats import skew
 
 from ..._core.native.pointers import Floats
-from ..._core.settings import Settings, grid_budget
+from ..._core.settings import MIC, Settings, grid_budget
 from ..summary import STEP_RATIO, describe, survival_steps
 from ..tail import fit_tail
 from .lookup import FIRST_N, LAST_EXACT_N, LAST_N, TABLE_VERSION
-from .simulation import SMOOTH_FROM_N
+from .simulation import SMOOTH_FROM_N, wavers
 
 _SMOOTH_SPREAD_FROM_N = 500
-_TRIALS_FOR_SKEW = 60_000
+_TRIALS_TO_POOL = 60_000
 _LEAST_MODELLED_PVALUE = 1e-4
 
 
@@ -26,7 +26,7 @@ def _round_up(values: Floats) -> Any:
     return np.where(short < values, np.nextafter(short, np.float32(2)), short)
 
 
-def _exact_part(scores: dict[int, Floats]) -> dict[str, Any]:
+def _exact_part(scores: dict[int, Floats], settings: Settings) -> dict[str, Any]:
     samples = [(n, scores[n]) for n in range(FIRST_N, LAST_EXACT_N + 1)]
     knots, hits_above = [], []
     for _, sample in samples:
@@ -39,7 +39,9 @@ def _exact_part(scores: dict[int, Floats]) -> dict[str, Any]:
         "hits_above": np.concatenate(hits_above),
         "trials": np.array([len(sample) for _, sample in samples]),
         "means": np.array([sample.mean() for _, sample in samples]),
-        "tails": np.array([fit_tail(sample, n, is_maximum=True) for n, sample in samples]),
+        "tails": np.array(
+            [fit_tail(sample, n, settings.statistic == MIC) for n, sample in samples]
+        ),
     }
 
 
@@ -60,7 +62,7 @@ def _local_means(values: Floats, nodes: Any, trials: Any) -> Floats:
     means = np.empty(len(nodes))
     for index, n in enumerate(nodes):
         nearest = np.argsort(np.abs(np.log(nodes / n)), kind="stable")
-        nearest = nearest[: np.searchsorted(np.cumsum(trials[nearest]), _TRIALS_FOR_SKEW) + 1]
+        nearest = nearest[: np.searchsorted(np.cumsum(trials[nearest]), _TRIALS_TO_POOL) + 1]
         means[index] = np.average(values[nearest], weights=trials[nearest])
     return means
 
@@ -73,8 +75,12 @@ def _modelled_part(scores: dict[int, Floats], settings: Settings) -> dict[str, A
     # The null is ruled by the grids of two rows, which have this many columns.
     columns = np.array([grid_budget(int(n), settings) // 2 for n in nodes])
     means, spreads = np.transpose([(sample.mean(), sample.std(ddof=1)) for sample in gains])
-    means = _smooth(means, nodes, columns, trials, SMOOTH_FROM_N)
-    spreads = _smooth(spreads, nodes, columns, trials, _SMOOTH_SPREAD_FROM_N)
+    if not settings.max_cells:
+        means = _smooth(means, nodes, columns, trials, SMOOTH_FROM_N)
+        spreads = _smooth(spreads, nodes, columns, trials, _SMOOTH_SPREAD_FROM_N)
+    if wavers(settings):
+        squares = [np.mean((g - mean) ** 2) for g, mean in zip(gains, means, strict=True)]
+        spreads *= np.sqrt(_local_means(squares / spreads**2, nodes, trials))
 
     standard = [(g - mean) / spread for g, mean, spread in zip(gains, means, spreads, strict=True)]
     pooled = np.sort(np.concatenate(standard))
@@ -99,4 +105,8 @@ def build_table(scores: dict[int, Floats], settings: Settings, seed: int) -> dic
     """Summarise the sorted scores of each planned n."""
     statistic, _, options = describe(settings, 0)
     header = {"version": TABLE_VERSION, "statistic": statistic, "options": options, "seed": seed}
-    return {"header": json.dumps(header)} | _exact_part(scores) | _modelled_part(scores, settings)
+    return (
+        {"header": json.dumps(header)}
+        | _exact_part(scores, settings)
+        | _modelled_part(scores, settings)
+    )

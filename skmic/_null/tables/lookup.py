@@ -1,4 +1,4 @@
-"""The shipped null tables: MIC without ties, at two settings."""
+"""The shipped null tables: MIC at two settings and the TIC_e test, without ties."""
 
 import json
 import math
@@ -9,18 +9,24 @@ from typing import Any
 import numpy as np
 
 from ..._common.options import Options
-from ..._core.settings import APPROX, MIC, Settings
+from ..._core.settings import APPROX, MIC, TIC_E_TEST, Settings
 from ..distribution import NullDistribution
 from ..summary import describe
 from ..tail import Tail
 
 TABLE_VERSION = 1
 FIRST_N, LAST_EXACT_N, LAST_N = 10, 150, 10_000
-TABLE_SETTINGS = (Settings(MIC, APPROX, 0.6, 0.0, 15.0), Settings(MIC, APPROX, 0.55, 0.0, 5.0))
+TABLE_SETTINGS = (
+    Settings(MIC, APPROX, 0.6, 0.0, 15.0),
+    Settings(MIC, APPROX, 0.55, 0.0, 5.0),
+    TIC_E_TEST,
+)
 
 
 def table_name(settings: Settings) -> str:
     """Return the name of a setting's file."""
+    if settings == TIC_E_TEST:
+        return "tic-e-cells16-c5.npz"
     return f"mic-alpha{settings.alpha:g}-c{settings.c:g}.npz"
 
 

@@ -9,23 +9,33 @@ import numpy as np
 from ..._common.options import Options
 from ..._core.native.pointers import Floats
 from ..._core.settings import Settings, grid_budget
-from ..._engine.batches import pair_seconds
 from ..._engine.parallel import Task, run_tasks
 from ..atomic import save_arrays
 from ..permutation import simulate, untied_pair
-from .lookup import FIRST_N, LAST_EXACT_N, LAST_N
+from .lookup import FIRST_N, LAST_EXACT_N, LAST_N, table_name
 
 SEED = 20111216
 SMOOTH_FROM_N = 2_000
 
 
+def wavers(settings: Settings) -> bool:
+    """Tell whether superclumps are so coarse that the null's spread follows no smooth curve."""
+    return settings.c < 10 and not settings.max_cells
+
+
 def planned_trials(settings: Settings, effort: float = 1.0) -> dict[int, int]:
     """Return the trials for each n: all small n, then both ends of each step of the budget."""
+    if settings.max_cells:  # The budget has no steps, and the null hardly changes with n.
+        nodes = np.geomspace(LAST_EXACT_N + 1, LAST_N, 14).round().astype(int).tolist()
+        trials = dict.fromkeys(range(FIRST_N, LAST_EXACT_N + 1), 100_000)
+        trials |= {n: max(100_000_000 // n, 40_000) for n in nodes}
+        return {n: max(int(count * effort), 2) for n, count in trials.items()}
     trials = {n: 2_000_000 if n <= 64 else 200_000 for n in range(FIRST_N, LAST_EXACT_N + 1)}
     for _, step in groupby(range(LAST_EXACT_N + 1, LAST_N + 1), lambda n: grid_budget(n, settings)):
         sizes = list(step)
         for n in (sizes[0], sizes[-1]):
-            trials[n] = (8_000_000 if n < SMOOTH_FROM_N else 4_000_000) // n
+            points = 8_000_000 if n < SMOOTH_FROM_N else 4_000_000
+            trials[n] = (12_000_000 if wavers(settings) else points) // n
     return {n: max(int(count * effort), 2) for n, count in trials.items()}
 
 
@@ -39,14 +49,13 @@ def _simulate_to_file(path: Path, n: int, count: int, options: Options) -> None:
 def run_trials(trials: dict[int, int], folder: Path, options: Options) -> dict[int, Floats]:
     """Return the sorted scores for each n, simulating those that ``folder`` does not hold yet."""
     settings = options.settings
-    name = f"alpha{settings.alpha:g}-c{settings.c:g}-seed{options.seed}"
+    name = f"{Path(table_name(settings)).stem}-seed{options.seed}"
     paths = {n: folder / f"{name}-n{n}-trials{count}.npz" for n, count in trials.items()}
     folder.mkdir(parents=True, exist_ok=True)
     tasks = [
         Task(
             partial(_simulate_to_file, paths[n], n, count, options),
             1,
-            count * pair_seconds(n, settings),
         )
         for n, count in trials.items()
         if not paths[n].exists()

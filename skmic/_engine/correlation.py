@@ -1,0 +1,41 @@
+"""Pearson's correlation, which the reports show beside the scores."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core.native.pointers import Floats
+from .._core.settings import ORDERED
+from .._input.tables import CHUNK_CELLS, Indices, Table
+from .batches import Pairs
+
+
+def _numbers(table: Table, columns: Indices) -> Floats:
+    """Return the columns as floats; all NaN for three or more categories, which have no line."""
+    columns, repeats = np.unique(columns, return_inverse=True)
+    lines = table.numbers(columns)
+    for line in np.flatnonzero(table.kinds[columns] != ORDERED):
+        if len(np.unique(lines[line][~np.isnan(lines[line])])) > 2:
+            lines[line] = np.nan
+    return lines if len(columns) == 1 else lines[repeats]
+
+
+def _standardise(lines: Floats, complete: NDArray[np.bool_]) -> Floats:
+    lines = np.where(complete, lines, 0.0)
+    # Scaling first keeps squares finite, and makes a constant column exactly constant.
+    lines /= np.abs(lines).max(axis=1, keepdims=True)
+    lines -= lines.sum(axis=1, keepdims=True) / complete.sum(axis=1, keepdims=True)
+    lines *= complete
+    lines /= np.linalg.norm(lines, axis=1, keepdims=True)
+    return lines
+
+
+def pearson(pairs: Pairs) -> Floats:
+    """Correlate each pair on its complete rows. The tables must be the user's, not just ranks."""
+    correlations, step = np.empty(len(pairs.i)), max(CHUNK_CELLS // pairs.x.n_rows, 1)
+    for first in range(0, len(correlations), step):
+        run = slice(first, first + step)
+        x, y = _numbers(pairs.x, pairs.i[run]), _numbers(pairs.y, pairs.j[run])
+        complete = ~(np.isnan(x) | np.isnan(y))
+        with np.errstate(invalid="ignore"):
+            correlations[run] = (_standardise(x, complete) * _standardise(y, complete)).sum(axis=1)
+    return np.asarray(np.clip(correlations, -1, 1))
