@@ -1,15 +1,18 @@
 """Check the p-values on fresh noise, and print the tables of docs/calibration.md."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 from _report import parse_arguments, print_table
 from joblib import parallel_config
+from scipy.stats import pearsonr
 from sklearn.feature_selection import SelectFdr, SelectFwe
 
-from skmic import mic, mic_test, null_distribution, tic
+from skmic import mic, mic_test, null_distribution, tic, tic_test
 
 LEVELS = (0.05, 0.01, 0.001)
+TESTS = {"MIC": mic_test, "TIC_e": partial(tic_test, method="equi", max_cells=16, c=5)}
 PUBLISHED_FOR_50 = {0.05: 0.40023, 0.01: 0.45994, 1e-3: 0.53756, 1e-4: 0.61145, 1e-5: 0.68019}
 UNTIED_TRIALS = {32: 500, 33: 500, 62: 500, 63: 500, 137: 300, 1000: 100, 1025: 100, 4321: 30}
 
@@ -60,28 +63,61 @@ def published() -> None:
     print_table("The MINE authors' table for n = 50", ["MIC", *scores], rows)
 
 
-def tied() -> None:
-    def rate(kind: str, n: int) -> str:
-        # Each block draws its own nulls, so that their sampling error averages out too.
-        pvalues = [
-            mic_test(
-                *tied_noise(kind, n, scaled(1000)), nan_policy="omit", random_state=block
-            ).pvalue
-            for block in range(scaled(6))
-        ]
-        return f"{np.mean(np.array(pvalues) <= 0.05):.4f}"
+def column_kinds(n: int) -> dict[str, Callable[[], np.ndarray]]:
+    return {
+        "light ties": lambda: rng.integers(15 * n, size=n),
+        "rounded": lambda: rng.normal(size=n).round(1),
+        "80% zeros": lambda: np.maximum(rng.random(n) - 0.8, 0),
+        "ratings": lambda: rng.choice(5, n, p=[0.05, 0.1, 0.2, 0.35, 0.3]),
+        "genotypes": lambda: rng.binomial(2, rng.uniform(0.1, 0.5), n),
+        "8 categories": lambda: rng.integers(8, size=n),
+        "30% missing": lambda: np.where(rng.random(n) < 0.3, np.nan, rng.random(n)),
+    }
 
-    kinds = [
-        "10% class",
-        "three classes",
-        "Poisson counts",
-        "genotypes, binary target",
-        "80% zeros",
-        "30% missing",
-        "30% missing, binary target",
+
+def target_kinds(n: int) -> list[np.ndarray]:
+    rows = np.arange(n)
+    classes = np.array(list("abcde"))[rows % 5]
+    return [rows % 2, rows < n // 10, classes, rng.normal(size=n).round(1), rng.random(n)]
+
+
+def tied() -> None:
+    def row(test: str, n: int, kind: str) -> list:
+        options = {"nan_policy": "omit", "categorical_features": range(columns * ("cat" in kind))}
+        make, by_target = column_kinds(n)[kind], []
+        for y in target_kinds(n):
+            X = np.column_stack([make() for _ in range(columns)])
+            by_target.append(TESTS[test](X, y, **options).pvalue)
+        ratios = np.mean(np.array(by_target)[:, :, None] <= LEVELS, axis=1) / LEVELS
+        pooled = (f"{ratio:.2f}" for ratio in ratios.mean(axis=0))
+        return [test, n, kind, *pooled, f"{ratios[:, 0].min():.2f} to {ratios[:, 0].max():.2f}"]
+
+    columns = scaled(1500)
+    cases = [
+        (test, n, kind) for test, n in (("MIC", 250), ("TIC_e", 100)) for kind in column_kinds(n)
     ]
-    rows = ([kind, rate(kind, 50), rate(kind, 200)] for kind in kinds)
-    print_table("With ties: rate at 0.05", ["Data", "n = 50", "n = 200"], rows)
+    header = ["Test", "n", "Columns", *LEVELS, "0.05, by target"]
+    print_table("With ties: rate over level", header, (row(*case) for case in cases))
+
+
+def power() -> None:
+    shapes = {
+        "line": lambda x: x,
+        "step": lambda x: x > 0.7,
+        "parabola": lambda x: (x - 0.5) ** 2,
+        **{f"{k} periods": lambda x, k=k: np.cos(2 * np.pi * k * x) for k in (2, 4, 7)},
+    }
+
+    def row(name: str, r2: float) -> list:
+        pvalues = []
+        for x in rng.random((scaled(1000), 300)):
+            signal = shapes[name](x)
+            y = signal / signal.std() * np.sqrt(r2 / (1 - r2)) + rng.normal(size=300)
+            pvalues.append([*(test(x, y).pvalue for test in TESTS.values()), pearsonr(x, y).pvalue])
+        return [name, r2, *(f"{share:.2f}" for share in np.mean(np.array(pvalues) <= 0.01, axis=0))]
+
+    rows = (row(name, 0.15 if "periods" in name else 0.05) for name in shapes)
+    print_table("Power at level 0.01, n = 300", ["Shape", "R²", *TESTS, "F test"], rows)
 
 
 def tails() -> None:
@@ -170,7 +206,9 @@ def adjusted() -> None:
     print_table("Mean score at n = 200", header, rows)
 
 
-SECTIONS = {run.__name__: run for run in (untied, published, tied, tails, selection, adjusted)}
+SECTIONS = {
+    run.__name__: run for run in (untied, published, tied, tails, selection, adjusted, power)
+}
 arguments = parse_arguments(__doc__, SECTIONS)
 with parallel_config(n_jobs=-1):
     for section in arguments.only:
