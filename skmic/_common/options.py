@@ -14,7 +14,7 @@ from .._core.settings import TIC_E_TEST, Settings
 Statistic = Literal["mic", "tic"]
 Method = Literal["approx", "equi", "exhaustive"]
 Target = Literal["auto", "ordered", "nominal"]
-NanPolicy = Literal["raise", "omit"]
+NanPolicy = Literal["raise", "omit", "category"]
 Correction = Literal["fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni"] | None
 Test = Literal["same", "tic_e"]
 Permutations = int | Literal["auto"]
@@ -43,6 +43,7 @@ class Options(NamedTuple):
     progress: bool
     # Released pickles lack the fields from here on.
     test: str = "same"
+    gaps_as_value: bool = False  # In the features; omit_missing is then set too.
 
     def serial(self) -> "Options":
         """Return the options for work inside a task."""
@@ -151,6 +152,13 @@ def check_seed(random_state: Any) -> int:
     )
 
 
+def _check_permutations(n_permutations: Any) -> int | None:
+    count = check_count("n_permutations", n_permutations, 1, "auto")
+    if count is not None and count > _LARGEST_SEED:
+        raise ValueError(f"n_permutations must be below 2**63; got {count}.")
+    return count
+
+
 def _check_jobs(n_jobs: Any) -> int | None:
     if n_jobs is not None and not (_is_integer(n_jobs) and n_jobs != 0):
         raise ValueError(f"n_jobs must be None or an integer other than 0; got {n_jobs!r}.")
@@ -162,17 +170,21 @@ def check_options(given: Mapping[str, Any], **fixed: Any) -> Options:
     given = {**given, **fixed} if fixed else given
     level = given.get("level")
     corrections = ("fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni", None)
+    nan_policy = check_choice(
+        "nan_policy", given.get("nan_policy", "raise"), ("raise", "omit", "category")
+    )
     return Options(
         _settings(given),
         check_choice("target", given.get("target", "auto"), ("auto", "ordered", "nominal")),
         given.get("categorical_features", "auto"),
-        check_choice("nan_policy", given.get("nan_policy", "raise"), ("raise", "omit")) == "omit",
+        nan_policy != "raise",
         _check_flag("adjusted", given.get("adjusted", False)),
         None if level is None else check_level(level),
         check_choice("correction", given.get("correction", "fdr_bh"), corrections),
-        check_count("n_permutations", given.get("n_permutations", "auto"), 1, "auto"),
+        _check_permutations(given.get("n_permutations", "auto")),
         check_seed(given.get("random_state", 0)),
         _check_jobs(given.get("n_jobs")),
         _check_flag("progress", given.get("progress", False)),
         check_choice("test", given.get("test", "same"), ("same", "tic_e")),
+        nan_policy == "category",
     )

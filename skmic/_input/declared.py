@@ -5,7 +5,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._common.warnings import warn
 from . import frames
+from .errors import listing
+
+
+def _is_integer(item: Any) -> bool:
+    return isinstance(item, (int, np.integer)) and not isinstance(item, bool)
+
+
+def _warn_of_integer_labels(option: str, items: list[Any], names: list[Any]) -> None:
+    if not any(_is_integer(name) and name != place for place, name in enumerate(names)):
+        return
+    places = [int(item) for item in items if _is_integer(item) and 0 <= item < len(names)]
+    if unclear := [
+        place for place in places if not (_is_integer(names[place]) and names[place] == place)
+    ]:
+        warn(
+            f"{option} has the integers {listing(unclear)}, which were read as positions: the "
+            f"columns labelled {listing([names[place] for place in unclear])}. To go by label, "
+            "pass a mask, such as X.columns.isin([...])."
+        )
 
 
 def named_columns(option: str, given: Any, count: int, names: list[Any] | None) -> list[int]:
@@ -13,7 +33,7 @@ def named_columns(option: str, given: Any, count: int, names: list[Any] | None) 
     if given is None:
         return []
     if isinstance(given, str) or not np.iterable(given):
-        default = "None" if option == "keep" else "'auto'"
+        default = "None" if option == "keep" else "'auto', True, False"
         raise ValueError(
             f"{option} must be {default} or a list: a mask, indices or column names; got {given!r}."
         )
@@ -23,10 +43,16 @@ def named_columns(option: str, given: Any, count: int, names: list[Any] | None) 
             raise ValueError(f"{option} is a mask of {len(items)} entries, for {count} columns.")
         return [column for column, item in enumerate(items) if item]
     columns = []
+    _warn_of_integer_labels(option, items, names or [])
     for item in items:
         if isinstance(item, (int, np.integer)):
             if not -count <= item < count:
-                raise ValueError(f"{option} has the index {item}, but there are {count} columns.")
+                hint = " Integers are positions; to go by label, pass a mask." * (
+                    item in (names or ())
+                )
+                raise ValueError(
+                    f"{option} has the index {item}, but there are {count} columns.{hint}"
+                )
             columns.append(int(item) % count)
         elif names is not None and item in names:
             columns += [column for column, name in enumerate(names) if name == item]
@@ -40,6 +66,8 @@ def nominal_mask(declared: Any, count: int, names: list[Any] | None) -> NDArray[
     """Return the columns that a mask, indices or names declare nominal; None for "auto"."""
     if isinstance(declared, str) and declared == "auto":
         return None
+    if isinstance(declared, (bool, np.bool_)):
+        return np.full(count, declared)
     mask = np.zeros(count, bool)
     mask[named_columns("categorical_features", declared, count, names)] = True
     return mask

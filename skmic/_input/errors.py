@@ -10,7 +10,7 @@ def missing_error(where: str) -> ValueError:
     """Complain of missing values."""
     return ValueError(
         f"{where} contains NaN or another missing value. Impute it, or pass nan_policy='omit' "
-        "to score each pair on its complete rows."
+        "to score each pair on its complete rows, or 'category' to make a feature's gaps a value."
     )
 
 
@@ -27,8 +27,8 @@ def complex_error(where: str) -> ValueError:
     return ValueError(f"Complex data not supported: {where} holds complex numbers.")
 
 
-def listing(items: Sequence[Any], total: int | None = None) -> str:
+def listing(items: Sequence[Any], total: int | None = None, most: int = _LISTED) -> str:
     """Join the first few of ``total`` items for a message."""
-    shown = items[:_LISTED]
+    shown = items[:most]
     more = (len(items) if total is None else total) - len(shown)
     return ", ".join(map(repr, shown)) + (f" and {more:,} more" if more else "")

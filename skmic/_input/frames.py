@@ -6,17 +6,19 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
+from .._common.warnings import warn
+from . import arrow
 from .columns import Column, encode_array, encode_objects, object_array, spread
 
 _TIMES = (nw.Datetime, nw.Duration, nw.Date)
 
 
-def lift_to_series(data: Any) -> Any:
-    """Put a pandas index or extension array in a series, where its dtype can be read."""
+def lift(data: Any) -> Any:
+    """Put a pandas index or extension array in a series, and Arrow's parts in their wholes."""
     pandas = nw.dependencies.get_pandas()
     if pandas and isinstance(data, (pandas.Index, pandas.api.extensions.ExtensionArray)):
         return pandas.Series(data)
-    return data
+    return arrow.lift(data)
 
 
 def is_frame_or_series(data: Any) -> bool:
@@ -44,7 +46,39 @@ def as_plain_array(data: Any) -> NDArray[Any] | None:
     return np.asarray(data) if plain else None
 
 
-def _wrap_frame(data: Any) -> Any:
+def as_sparse_matrix(data: Any) -> Any:
+    """Return the CSC matrix behind a pandas frame whose columns all leave out zeros, or None."""
+    if not nw.dependencies.is_pandas_dataframe(data) or not data.shape[1]:
+        return None
+    sparse_dtype = nw.dependencies.get_pandas().SparseDtype
+    for dtype in set(data.dtypes):
+        if not (
+            isinstance(dtype, sparse_dtype)
+            and dtype.subtype.kind in "biuf"
+            and str(dtype.fill_value) in ("0", "0.0", "False")
+        ):
+            return None
+    return data.sparse.to_coo().tocsc()
+
+
+def warn_if_reordered(first: Any, second: Any, second_argument: str) -> None:
+    """Warn if two pandas objects hold the same index labels in different orders."""
+    pandas = nw.dependencies.get_pandas()
+    if not (
+        pandas
+        and all(isinstance(data, (pandas.DataFrame, pandas.Series)) for data in (first, second))
+    ):
+        return
+    a, b = first.index, second.index
+    if a.nlevels == b.nlevels and not a.equals(b) and a.isin(b).all() and b.isin(a).all():
+        warn(
+            f"X and {second_argument} have the same index labels in different orders, and their "
+            f"rows are matched by position. To match by label, pass "
+            f"{second_argument}.loc[X.index]; if position is right, pass a NumPy array."
+        )
+
+
+def wrap_frame(data: Any) -> Any:
     if nw.dependencies.is_pandas_dataframe(data):
         # narwhals refuses repeated names, so give a shallow copy positions instead.
         data = data.copy(deep=False)
@@ -54,11 +88,11 @@ def _wrap_frame(data: Any) -> Any:
 
 def split_columns(data: Any) -> list[Any]:
     """Return a frame's columns, or the one series, as narwhals series."""
-    wrapped = _wrap_frame(data)
+    wrapped = wrap_frame(data)
     return [wrapped] if isinstance(wrapped, nw.Series) else list(wrapped.iter_columns())
 
 
-def _is_numpy_number(dtype: Any) -> bool:
+def is_numpy_number(dtype: Any) -> bool:
     too_wide = (nw.Decimal, nw.Int128, nw.UInt128)
     return bool(dtype == nw.Boolean or (dtype.is_numeric() and dtype not in too_wide))
 
@@ -79,41 +113,16 @@ def _encode_categories(series: Any, where: str) -> Column:
 
 def encode_series(series: Any, where: str) -> Column:
     """Encode a narwhals series. Nulls go first, or they would turn integers into floats."""
+    if (special := arrow.encode_special(series, where)) is not None:
+        return special
     missing = np.asarray(series.is_null().to_numpy(), bool)
     present, dtype = series.drop_nulls() if missing.any() else series, series.dtype
     if dtype in (nw.Categorical, nw.Enum):
         column = _encode_categories(present, where)
-    elif dtype in _TIMES or _is_numpy_number(dtype):
+    elif dtype in _TIMES or is_numpy_number(dtype):
         column = encode_array(present.to_numpy(), where)
     elif dtype == nw.Time and series.implementation.is_polars():
         column = encode_array(present.cast(nw.Duration("ns")).to_numpy(), where)
     else:
         column = encode_objects(present.to_list(), where)
     return spread(column, missing)
-
-
-def _numbers_with_nan(series: Any) -> NDArray[Any]:
-    if not series.null_count():
-        return np.asarray(series.to_numpy())
-    numbers = np.full(len(series), np.nan)
-    numbers[~series.is_null().to_numpy()] = series.drop_nulls().to_numpy()
-    return numbers
-
-
-def select_columns(data: Any, columns: NDArray[np.intp], container: str) -> Any:
-    """Select from a frame, keeping its dtypes if ``container`` names its own library."""
-    if nw.dependencies.is_pandas_dataframe(data) and container == "pandas":
-        return data.take(columns, axis=1)
-    frame = _wrap_frame(data)
-    if len(columns) == 0:
-        return np.empty((len(frame), 0))
-    selected = frame[:, columns.tolist()]
-    if container == "polars" and selected.implementation.is_polars():
-        return selected.to_native()
-    series = list(selected.iter_columns())
-    if all(_is_numpy_number(column.dtype) for column in series):
-        return np.column_stack([_numbers_with_nan(column) for column in series])
-    cells = np.column_stack([object_array(column.to_list()) for column in series])
-    # NaN is the missing value that scikit-learn's imputers and encoders look for.
-    cells[np.column_stack([column.is_null().to_numpy() for column in series])] = np.nan
-    return cells

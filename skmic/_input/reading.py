@@ -1,6 +1,6 @@
 """Read the user's features and target into checked tables, modifying neither."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,12 +13,14 @@ from .._core.settings import CATEGORIES, CLASSES, MISSING, ORDERED
 from . import frames
 from .columns import Column, encode_array
 from .declared import nominal_mask
-from .errors import complex_error, infinity_error, missing_error
+from .errors import complex_error, infinity_error, listing, missing_error
+from .gaps import GapsAsValue
 from .sparse import Sparse
 from .tables import Dense, Indices, Ranks, Table
-from .text import check_text
+from .text import NumbersAsTextError, check_text
 
 _EXACT_FLOAT_INTEGERS = 2.0**53
+_MOST_NAMED = 100
 
 
 class Features(NamedTuple):
@@ -51,6 +53,20 @@ class _Source(NamedTuple):
             return self.argument
         return f"Column {column} of {self.argument}"
 
+    def and_others(self, error: ValueError, columns: Sequence[int]) -> ValueError:
+        """Add to an error about the first of these columns that it holds for the rest."""
+        others = [column if self.names is None else self.names[column] for column in columns[1:]]
+        if not others:
+            return ValueError(*error.args)
+        return ValueError(
+            f"{error} The same holds for columns {listing(others, most=_MOST_NAMED)}."
+        )
+
+    def refuse(self, error: Callable[[str], ValueError], columns: Any) -> None:
+        """Raise the error, if there are any of these columns."""
+        if len(columns):
+            raise self.and_others(error(self.where(columns[0])), np.asarray(columns).tolist())
+
 
 def as_array(data: Any, argument: str) -> NDArray[Any]:
     """Convert to an array, keeping masks, and each value of a mixed list as it is."""
@@ -71,13 +87,15 @@ def as_array(data: Any, argument: str) -> NDArray[Any]:
 def _open(data: Any, argument: str) -> _Source:
     names = None
     if not isinstance(data, (np.ndarray, list, tuple)):
-        data = frames.lift_to_series(data)
+        data = frames.lift(data)
         if sparse.issparse(data):
             if data.ndim == 2:
                 return _Source(data.tocsc(), data.shape, None, False, argument)
             data = data.toarray()
         elif frames.is_frame_or_series(data):
             names = frames.column_names(data)
+            if (matrix := frames.as_sparse_matrix(data)) is not None:
+                return _Source(matrix, data.shape, names, False, argument)
             plain = frames.as_plain_array(data)
             if plain is None:
                 series = frames.split_columns(data)
@@ -107,21 +125,16 @@ def _check_shape(source: _Source) -> None:
         )
 
 
-def _first_column(flags: NDArray[np.bool_]) -> int:
-    return int(flags.any(axis=0).argmax())
-
-
 def _read_dense(source: _Source, kinds: Indices, omit_missing: bool) -> Dense:
     values, missing = source.content, None
     if isinstance(values, np.ma.MaskedArray):
         values, missing = np.asarray(values.data), np.ma.getmaskarray(values)
     if values.dtype.kind == "f" and np.count_nonzero(np.isfinite(values)) < values.size:
         infinite = np.isinf(values) if missing is None else np.isinf(values) & ~missing
-        if infinite.any():
-            raise infinity_error(source.where(_first_column(infinite)))
+        source.refuse(infinity_error, np.flatnonzero(infinite.any(axis=0)))
         missing = np.isnan(values) if missing is None else np.isnan(values) | missing
-    if missing is not None and not omit_missing and missing.any():
-        raise missing_error(source.where(_first_column(missing)))
+    if missing is not None and not omit_missing:
+        source.refuse(missing_error, np.flatnonzero(missing.any(axis=0)))
     return Dense(values, kinds, missing)
 
 
@@ -129,9 +142,10 @@ def _read_sparse(source: _Source, kinds: Indices, omit_missing: bool) -> Sparse:
     matrix = source.content
 
     def refuse(flags: NDArray[np.bool_], error: Callable[[str], ValueError]) -> None:
-        if flags.any():
-            column = np.searchsorted(matrix.indptr, flags.argmax(), side="right") - 1
-            raise error(source.where(int(column)))
+        source.refuse(
+            error,
+            np.unique(np.searchsorted(matrix.indptr, np.flatnonzero(flags), side="right") - 1),
+        )
 
     if matrix.dtype.kind == "c":
         raise complex_error(source.argument)
@@ -162,8 +176,7 @@ def _is_nominal(column: Column, declared: bool | None, where: str, is_target: bo
 
 def _read(source: _Source, declared: Any, nominal_kind: int, omit_missing: bool) -> Table:
     _check_shape(source)
-    content, (rows, count) = source.content, source.shape
-    kinds = np.zeros(count, np.int64)
+    content, kinds = source.content, np.zeros(source.shape[1], np.int64)
     if declared is not None:
         kinds[declared] = nominal_kind
     if isinstance(content, np.ndarray):
@@ -172,19 +185,34 @@ def _read(source: _Source, declared: Any, nominal_kind: int, omit_missing: bool)
     elif not isinstance(content, list):
         return _read_sparse(source, kinds, omit_missing)
 
-    codes, labels = np.empty((count, rows), np.int32), []
+    return _encode(source, declared, nominal_kind, omit_missing)
+
+
+def _encode(source: _Source, declared: Any, nominal_kind: int, omit_missing: bool) -> Ranks:
+    """Read column by column, and name in one error all the columns that have one fault."""
+    content, (rows, count) = source.content, source.shape
+    codes, kinds, labels = np.empty((count, rows), np.int32), np.zeros(count, np.int64), []
+    numbers_as_text: dict[int, ValueError] = {}
     for index in range(count):
         where = source.where(index)
         if isinstance(content, list):
             column = frames.encode_series(content[index], where)
         else:
             column = encode_array(content[:, index], where)
-        if not omit_missing and (column.codes == MISSING).any():
-            raise missing_error(where)
-        choice = None if declared is None else bool(declared[index])
-        nominal = _is_nominal(column, choice, where, nominal_kind == CLASSES)
-        codes[index], kinds[index] = column.codes, nominal_kind if nominal else ORDERED
+        codes[index], choice = column.codes, None if declared is None else bool(declared[index])
         labels.append(column.labels)
+        try:
+            kinds[index] = (
+                nominal_kind
+                if _is_nominal(column, choice, where, nominal_kind == CLASSES)
+                else ORDERED
+            )
+        except NumbersAsTextError as error:
+            numbers_as_text[index] = error
+    if numbers_as_text:
+        raise source.and_others(next(iter(numbers_as_text.values())), list(numbers_as_text))
+    if not omit_missing:
+        source.refuse(missing_error, np.flatnonzero((codes == MISSING).any(axis=1)))
     return Ranks(codes, kinds, labels)
 
 
@@ -193,6 +221,8 @@ def read_features(data: Any, options: Options, argument: str = "X") -> Features:
     source = _open(data, argument)
     declared = nominal_mask(options.categorical_features, source.shape[1], source.names)
     table = _read(source, declared, CATEGORIES, options.omit_missing)
+    if options.gaps_as_value and table.has_gaps():
+        table = GapsAsValue(table, table.kinds)
     return Features(table, source.names, source.one_dimensional)
 
 

@@ -57,6 +57,9 @@ class Sparse(Table):
         codes[columns, self.matrix.indices] = entry_codes
         return Ranks(codes, self.kinds)
 
+    def has_gaps(self) -> bool:
+        return bool(np.isnan(self.matrix.data).any())
+
     def tally_work(self) -> Indices:
         return _READS_AN_ENTRY * (np.asarray(np.diff(self.matrix.indptr), np.int64) + 1)
 

@@ -54,6 +54,10 @@ class Table(ABC):
         )
 
     @abstractmethod
+    def has_gaps(self) -> bool:
+        """Tell whether any value is missing."""
+
+    @abstractmethod
     def values_of(self, column: int) -> NDArray[Any]:
         """Return a column in the user's units. Missing rows hold anything."""
 
@@ -112,8 +116,11 @@ class Ranks(Table):
     def ranks(self) -> "Ranks":
         return self
 
+    def has_gaps(self) -> bool:
+        return bool(self.codes.min() == MISSING)
+
     def tally(self, classes: Ints, class_sizes: Ints) -> Tally:
-        gaps = self.codes.T == MISSING if self.codes.min() == MISSING else None
+        gaps = self.codes.T == MISSING if self.has_gaps() else None
         return tally_columns(self.codes.T, gaps, classes, class_sizes)
 
     def values_of(self, column: int) -> NDArray[Any]:
@@ -147,6 +154,9 @@ class Dense(Table):
 
     def ranks(self) -> Ranks:
         return Ranks(rank_columns(self.values, self.missing), self.kinds)
+
+    def has_gaps(self) -> bool:
+        return self.missing is not None and bool(self.missing.any())
 
     def tally(self, classes: Ints, class_sizes: Ints) -> Tally:
         return tally_columns(self.values, self.missing, classes, class_sizes)

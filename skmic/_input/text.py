@@ -14,6 +14,13 @@ _INTEGER = re.compile(r"[-+]?\d+(\.0*)?")
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}|\d{4}/\d\d?/\d\d?)([T ]\d.*)?")
 _PLACEHOLDER = re.compile(r"\W*|#?n/?a|nan|null|none|missing|unknown", re.I)
 _PLAUSIBLE_CLASSES = 50
+_LETTER = re.compile(r"[^\W\d_]")
+# So many distinct values with letters, and such a share of all, are codes and no stray notes.
+_FEWEST_LETTERED, _LETTERED_SHARE = 10, 0.05
+
+
+class NumbersAsTextError(ValueError):
+    """A column that nobody declared nominal holds numbers as text."""
 
 
 def _texts(column: Column) -> list[str]:
@@ -44,6 +51,9 @@ def check_text(column: Column, where: str, is_target: bool) -> None:
     numbers = _most_match(_NUMBER, texts)
     if not numbers:
         return
+    lettered = sum(bool(_LETTER.search(text)) for text in set(texts) - set(numbers))
+    if lettered >= max(_FEWEST_LETTERED, _LETTERED_SHARE * len(texts)):
+        return
     stray = sorted(set(map(str, column.labels)) - set(numbers))
     message = (
         f"{where} holds numbers stored as text, such as {numbers[0]!r}"
@@ -52,6 +62,6 @@ def check_text(column: Column, where: str, is_target: bool) -> None:
         f"decimal and na_values options, or, if these are categories, {declare}."
     )
     if not (is_target and all(map(_INTEGER.fullmatch, numbers))):
-        raise ValueError(message)
+        raise NumbersAsTextError(message)
     if len(numbers) > _PLAUSIBLE_CLASSES:
         warn(message + " To score it as numbers, use mic_regression after converting.")

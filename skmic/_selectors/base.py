@@ -12,8 +12,16 @@ from sklearn.utils.validation import validate_data
 from .._common.options import NanPolicy, Options, check_count, check_options
 from .._common.warnings import warn
 from .._engine.dataset import Dataset, read_dataset
-from .._input import frames
+from .._input import arrow, frames, selecting
 from .._input.reading import as_array
+
+
+def _is_frame(X: Any) -> bool:
+    return (
+        not sparse.issparse(X)
+        and frames.is_frame_or_series(X)
+        and frames.column_names(X) is not None
+    )
 
 
 class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
@@ -39,13 +47,16 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
                 "X must have two dimensions. Reshape your data with X.reshape(-1, 1) if it is "
                 "a single feature."
             )
+        validate_data(
+            BaseEstimator(), arrow.lift(X), skip_check_array=True
+        )  # Bad names, before the work
         count = dataset.features.table.n_columns
         if k is not None and k > count:
             warn(f"k={k} is greater than n_features={count}, so it leaves no feature out.")
         return dataset, options
 
     def _note_features(self, X: Any) -> None:
-        validate_data(self, X, skip_check_array=True)
+        validate_data(self, arrow.lift(X), skip_check_array=True)
 
     def set_output(self, *, transform: str | None = None) -> Self:
         """Choose the container that ``transform`` returns: "default", "pandas" or "polars"."""
@@ -55,18 +66,41 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
 
     def transform(self, X: Any) -> Any:
         """Reduce ``X`` to the selected features, keeping its missing values and dtypes."""
-        columns = self.get_support(indices=True)
-        is_frame = not sparse.issparse(X) and frames.is_frame_or_series(X)
-        if is_frame and frames.column_names(X) is not None:
-            validate_data(self, X, skip_check_array=True, reset=False)
-            if len(columns) == 0:
-                warn("No features were selected: the data is too noisy or the test too strict.")
-            container = self._container or get_config()["transform_output"]
-            return frames.select_columns(X, columns, container)
-        if isinstance(X, np.ma.MaskedArray) and X.ndim == 2:
-            validate_data(self, X, skip_check_array=True, reset=False)
+        columns, X = self.get_support(indices=True), arrow.lift(X)
+        is_masked = isinstance(X, np.ma.MaskedArray) and X.ndim == 2
+        if not (is_masked or _is_frame(X)):
+            return super().transform(as_array(X, "X") if isinstance(X, (list, tuple)) else X)
+        validate_data(self, X, skip_check_array=True, reset=False)
+        if len(columns) == 0:
+            warn("No features were selected: the data is too noisy or the test too strict.")
+        elif self.nan_policy == "raise" and (
+            np.ma.is_masked(X[:, columns]) if is_masked else selecting.has_gaps(X, columns)
+        ):
+            warn(
+                "The selected columns hold missing values, which are passed through, although "
+                "nan_policy='raise'. Impute them, or set nan_policy='omit' or 'category'."
+            )
+        if is_masked:
             return X[:, columns]
-        return super().transform(as_array(X, "X") if isinstance(X, (list, tuple)) else X)
+        return selecting.select_columns(
+            X, columns, self._container or get_config()["transform_output"]
+        )
+
+    def inverse_transform(self, X: Any) -> Any:
+        """Put the selected features back in their places, among columns of zeros."""
+        if sparse.issparse(X):
+            return super().inverse_transform(X)
+        support, X = self.get_support(), arrow.lift(X)
+        cells = selecting.as_cells(X, np.arange(X.shape[1])) if _is_frame(X) else as_array(X, "X")
+        if cells.ndim != 2 or cells.shape[1] != support.sum():
+            raise ValueError(
+                f"X has a different shape than during fitting: {cells.shape}, where "
+                f"{support.sum()} features are selected."
+            )
+        zeros: Any = np.ma.zeros if isinstance(cells, np.ma.MaskedArray) else np.zeros
+        restored = zeros((len(cells), len(support)), cells.dtype)
+        restored[:, support] = cells
+        return restored
 
     def __sklearn_clone__(self) -> Any:
         clone = super().__sklearn_clone__()
@@ -76,6 +110,6 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
         tags.input_tags.sparse = True
-        tags.input_tags.allow_nan = self.nan_policy == "omit"
+        tags.input_tags.allow_nan = self.nan_policy != "raise"
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags

@@ -88,7 +88,9 @@ class JointSelector(GreedySelector):
         interactions = _check_interactions(self.interactions)
         (features, target, _), options = self._read(X, y, max_cells=4)  # No search for MIC runs.
         most = None if self.k == "auto" else self._count(features.table.n_columns)
-        selection = select(features, target, self._kept(features), most, interactions, options)
+        kept = self._kept(features)
+        selection = select(features, target, kept, most, interactions, options)
         self._note_features(X)
         self.selection_order_, self.gains_, self.scores_ = selection
+        self._n_kept = len(kept)
         return self

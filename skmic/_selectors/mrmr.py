@@ -163,4 +163,5 @@ class MRMRSelector(GreedySelector):
         self._note_features(X)
         self.scores_, self.pvalues_ = assessment.scores, assessment.pvalues
         self.selection_order_, self.gains_ = order, gains
+        self._n_kept = len(kept)
         return self

@@ -7,7 +7,15 @@ import pyarrow as pa
 import pytest
 from numpy.testing import assert_array_equal
 
-from skmic import MICSelector, mic, mic_classif, mic_regression, rank_features
+from skmic import (
+    MICSelector,
+    MRMRSelector,
+    mic,
+    mic_classif,
+    mic_regression,
+    pairwise_mic,
+    rank_features,
+)
 from tests.samples import make_pair
 
 X, Y = make_pair("line", 120)
@@ -117,7 +125,7 @@ def test_large_integers_beside_floats_keep_their_order():
 def test_rows_match_by_position_and_names_may_repeat():
     frame = pd.DataFrame({"a": X, "b": WORDS}, index=RANKS).set_axis(["same", "same"], axis=1)
     before = frame.copy()
-    assert mic(frame, pd.Series(Y, index=RANKS[::-1])).tolist() == [mic(X, Y), mic(WORDS, Y)]
+    assert mic(frame, pd.Series(Y, index=RANKS + 1)).tolist() == [mic(X, Y), mic(WORDS, Y)]
     pd.testing.assert_frame_equal(frame, before)
 
 
@@ -158,3 +166,68 @@ def test_text_targets():
         mic_regression(X, WORDS)
     with pytest.warns(UserWarning, match="numbers stored as text"):
         mic(X, (RANKS // 2).astype(str))
+
+
+def test_the_same_index_in_another_order_gets_a_warning():
+    frame, y = pd.DataFrame({"a": X}), pd.Series(Y, index=RANKS)
+    with pytest.warns(UserWarning, match=r"X and y have the same index.*y\.loc"):
+        assert mic(frame, y) == mic(X, Y)
+    with pytest.warns(UserWarning, match="X and Y have the same index"):
+        pairwise_mic(frame, y.to_frame())
+
+
+def test_integer_labels_that_are_not_positions_get_a_warning():
+    frame = pd.DataFrame({1: LEVELS, 2: X})
+    with pytest.warns(UserWarning, match="integers 0, .*positions: the columns labelled 1"):
+        assert mic(frame, Y, categorical_features=[0])[0] == mic(WORDS, Y)
+    with pytest.warns(UserWarning, match="keep has the integers 1, .*labelled 2"):
+        MRMRSelector(2, keep=[1]).fit(frame, Y)
+    with pytest.raises(ValueError, match="Integers are positions"):
+        mic(frame, Y, categorical_features=[2])
+    assert mic(frame.set_axis([0, 1], axis=1), Y, categorical_features=[0])[0] == mic(WORDS, Y)
+
+
+def test_all_or_no_columns_are_declared_by_a_flag():
+    frame = pd.DataFrame({"a": LEVELS, "b": pd.Categorical(LEVELS)})
+    assert mic(frame, Y, categorical_features=True).tolist() == [mic(WORDS, Y)] * 2
+    assert mic(frame, Y, categorical_features=False).tolist() == [mic(LEVELS, Y)] * 2
+
+
+def test_codes_with_many_lettered_values_are_nominal():
+    codes = [f"AB {i}" if i % 2 and i < 30 else str(5000 + i % 60) for i in range(120)]
+    assert mic(codes, Y) == mic(codes, Y, categorical_features=True)
+
+
+def test_one_error_names_every_column_of_numbers_as_text():
+    frame = pd.DataFrame({f"c{i}": ["?", *map(str, X[1:])] for i in range(21)})
+    with pytest.raises(ValueError, match=r"Column 'c0' of X holds numbers.*'c1', .*'c20'\.$"):
+        mic(frame, Y)
+
+
+def arrow_forms(array):
+    backed = pd.Series(pd.arrays.ArrowExtensionArray(array))
+    chunks = pa.chunked_array([array[:50], array[50:]])
+    return array, chunks, backed, pa.record_batch({"a": array}), pd.DataFrame({"a": backed})
+
+
+@pytest.mark.parametrize(
+    ("array", "clean"),
+    [
+        (pa.array(pd.Categorical(WORDS)), WORDS),
+        (pa.array(pd.Categorical(WORDS, NAMES, True)), LEVELS),
+        (pa.array(RANKS, pa.time64("ns")), RANKS),
+        (
+            pa.array(np.where(HOLES, None, WORDS)).dictionary_encode(null_encoding="encode"),
+            np.where(HOLES, None, WORDS),
+        ),
+    ],
+    ids=["dictionary", "ordered", "nanoseconds", "encoded nulls"],
+)
+def test_arrow_types_in_every_container(array, clean):
+    forms = arrow_forms(array)
+    for form in forms:
+        assert mic(form, Y, nan_policy="omit") == mic(clean, Y, nan_policy="omit")
+    for table in forms[-2:]:
+        assert rank_features(table, Y, nan_policy="omit")["feature"].tolist() == ["a"]
+        selected = MICSelector(1, nan_policy="omit").fit_transform(table, Y)
+        assert pd.isna(selected[:, 0]).tolist() == pd.isna(clean).tolist()

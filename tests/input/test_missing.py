@@ -4,7 +4,17 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy import sparse
 
-from skmic import mic, mic_test, tic, top_pairs
+from skmic import (
+    JointSelector,
+    MICSelector,
+    MRMRSelector,
+    best_grid,
+    mic,
+    mic_test,
+    pairwise_mic,
+    tic,
+    top_pairs,
+)
 from tests.samples import planted
 
 X, Y = planted(300, 2)
@@ -56,3 +66,42 @@ def test_a_short_table_without_holes_is_scored():
 def test_infinity_is_not_missing():
     with pytest.raises(ValueError, match="infinity"):
         mic(np.where(HOLES, np.inf, X), Y, nan_policy="omit")
+
+
+@pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
+def test_a_gap_as_a_value_lies_below_all_others(form):
+    filled = np.where(HOLES, -99, X)[~Y_HOLES]
+    scores = mic(form(X, HOLES), form(Y, Y_HOLES), nan_policy="category")
+    assert_array_equal(scores, mic(filled, Y[~Y_HOLES]))
+
+
+def test_a_gap_as_one_more_category(rng):
+    y = rng.random(300) < 0.4
+    words = pd.Series(np.where(y, rng.choice(["p", "q"], 300), None))
+    assert mic(words, y, nan_policy="omit") == 0
+    assert mic(words, y, nan_policy="category") == mic(words.fillna("r"), y) > 0.9
+    assert best_grid(words, y, nan_policy="category").x_categories.tolist() == [
+        "(missing)",
+        "p",
+        "q",
+    ]
+    frame = pd.DataFrame({"noise": rng.random(300), "words": words, "y": y})
+    assert pairwise_mic(frame, nan_policy="category")[1, 2] == mic(words.fillna("r"), y)
+    for selector in (MICSelector, MRMRSelector, JointSelector):
+        assert selector(1, nan_policy="category").fit(frame.iloc[:, :2], y).get_support()[1]
+
+
+def test_a_masked_value_that_ranks_last_leaves_room_for_the_gap():
+    x = np.ma.masked_array(np.arange(20), np.arange(20) == 0)
+    assert mic(x, np.arange(20), nan_policy="category") == 1
+    grid = best_grid(
+        np.where(np.arange(20) < 10, np.nan, np.arange(20)), np.arange(20), nan_policy="category"
+    )
+    assert grid.x_edges < 10
+    assert grid.counts.tolist() == [[10, 0], [0, 10]]
+
+
+@pytest.mark.parametrize("form", [FORMS[name] for name in ("nan", "None", "sparse")])
+def test_one_error_names_every_column_with_gaps(form):
+    with pytest.raises(ValueError, match=r"Column 1 of X contains NaN.*columns 2, 3, 4\."):
+        mic(form(X, HOLES), Y)

@@ -118,3 +118,64 @@ def test_bad_options_leave_the_selector_unfitted(options):
         selector.fit(X, Y)
     with pytest.raises(NotFittedError):
         selector.get_support()
+
+
+@pytest.mark.parametrize("selector", SELECTORS)
+@pytest.mark.parametrize("container", ["default", "pandas", "polars"])
+def test_whatever_transform_gives_goes_back(selector, container, mixed):
+    chooser = selector(3, nan_policy="omit").set_output(transform=container).fit(mixed, Y)
+    restored, kept = chooser.inverse_transform(chooser.transform(mixed)), chooser.get_support()
+    assert (restored[:, ~kept] == 0).all()
+    assert_array_equal(pd.isna(restored[:, kept]), mixed.loc[:, kept].isna())
+    assert restored[1, kept].tolist() == mixed.iloc[1][kept].tolist()
+    with pytest.raises(ValueError, match="different shape"):
+        chooser.inverse_transform(mixed)
+
+
+def test_sparse_pandas_columns_stay_sparse_and_numeric():
+    thin = np.where(X > 0.8, X, 0)
+    frame = pd.DataFrame(thin).astype(pd.SparseDtype(float, 0))
+    selector = MICSelector(3).fit(frame, Y)
+    assert_array_equal(selector.scores_, mic(thin, Y))
+    assert_array_equal(selector.transform(frame).toarray(), thin[:, selector.get_support()])
+    frame[0] = thin[:, 0]
+    assert MICSelector("all").fit_transform(frame, Y).dtype == float
+
+
+def test_another_librarys_container_keeps_numbers_as_numbers():
+    frame = pd.DataFrame({"a": Y, "s": np.where(Y > 0.5, "hi", "lo")})
+    selector = MICSelector("all").set_output(transform="polars")
+    assert selector.fit_transform(frame, Y).dtypes == [pl.Float64, pl.String]
+    selector.set_output(transform="pandas")
+    assert selector.fit_transform(pl.from_pandas(frame), Y)["a"].dtype == float
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_gaps_that_the_policy_forbids_pass_with_a_warning(library):
+    selector = MICSelector(1).fit(library.DataFrame({"a": Y, "b": X[:, 5]}), Y)
+    holed = np.where(Y > 0.9, np.nan, Y)
+    assert len(selector.transform(library.DataFrame({"a": Y, "b": holed}))) == 200
+    with pytest.warns(UserWarning, match="missing values.*nan_policy='raise'"):
+        assert np.isnan(selector.transform(library.DataFrame({"a": holed, "b": Y}))).any()
+
+
+@pytest.mark.parametrize("selector", SELECTORS)
+def test_bad_column_names_are_refused_before_any_score(selector, monkeypatch):
+    monkeypatch.delattr("skmic._engine.batches.allocate")
+    monkeypatch.delattr("skmic._joint.selection.bin_table")
+    with pytest.raises(TypeError, match="names"):
+        selector(2).fit(pd.DataFrame(X[:, :3], columns=["a", 1, 2]), Y)
+
+
+@pytest.mark.parametrize("selector", SELECTORS)
+def test_lowering_k_needs_no_new_fit(selector):
+    lowered = selector(3).fit(X[:, :3], Y).set_params(k=2)
+    assert_array_equal(lowered.get_support(), selector(2).fit(X[:, :3], Y).get_support())
+
+
+def test_a_greedy_selector_cannot_raise_k_or_drop_what_it_keeps():
+    selector = JointSelector(3, keep=[5, 6]).fit(X, Y)
+    with pytest.warns(UserWarning, match="only 3 picks"):
+        assert selector.set_params(k=4).get_support().sum() == 3
+    with pytest.raises(ValueError, match="keep has 2 columns"):
+        selector.set_params(k=1).get_support()
