@@ -19,6 +19,7 @@ from ._core.one_pair import trace_best_grid
 from ._core.settings import MISSING, ORDERED, Settings
 from ._engine.batches import Pairs, call_kernel, map_pairs
 from ._engine.dataset import read_one_pair
+from ._engine.memory import check_fits_in_memory
 from ._engine.scoring import score_pairs
 from ._input.tables import Table
 
@@ -109,7 +110,10 @@ def grid_and_points(x: Any, y: Any, options: Options) -> tuple[Grid, NDArray[Any
     complete = (x_codes != MISSING) & (y_codes != MISSING)
     across = _cut_axis(features.table, x_codes, complete, x_bins)
     up = _cut_axis(target, y_codes, complete, y_bins)
-    counts = np.zeros((len(across.edges) + 1, len(up.edges) + 1), np.int64)
+    shape = len(across.edges) + 1, len(up.edges) + 1
+    advice = "Merge categories, or use mic for the score alone."
+    check_fits_in_memory(8 * shape[0] * shape[1], f"A grid of shape {shape}", advice, touched=False)
+    counts = np.zeros(shape, np.int64)
     np.add.at(counts, (across.bins, up.bins), 1)
     grid = Grid(across.edges, up.edges, counts, score, across.categories, up.categories)
     return grid, across.places, up.places

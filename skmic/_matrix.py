@@ -1,10 +1,12 @@
 """The characteristic matrix of one pair, and its statistics."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.special import logsumexp
 
@@ -23,8 +25,10 @@ from ._core.settings import Settings, grid_budget
 from ._core.workspace import most_entries
 from ._engine.batches import Pairs, call_kernel, map_pairs
 from ._engine.dataset import read_one_pair
+from ._engine.memory import check_fits_in_memory
 
 _MCN_SLACK = 1e-4
+_MOST_HELD_CELLS = 10**6
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,25 +44,36 @@ class CharacteristicMatrix:
 
     values: Floats
 
+    @property
+    def _is_folded(self) -> bool:
+        """Whether this is the one entry of two nominal variables, and its NaNs share memory."""
+        return self.values.size > _MOST_HELD_CELLS and len(set(self.values.strides)) == 1
+
     def _entries(self) -> tuple[Floats, NDArray[np.int64]]:
         """Return the entries within the budget, and the cells of each."""
+        if self._is_folded:
+            return self.values[-1, -1:], np.array(
+                [math.prod(size + 1 for size in self.values.shape)], np.int64
+            )
         i, j = np.nonzero(~np.isnan(self.values))
         return self.values[i, j], (i + 2) * (j + 2)
 
     @property
     def mic(self) -> float:
         """The maximal information coefficient: the largest entry."""
-        return float(np.nanmax(self.values))
+        return float(self._entries()[0].max())
 
     @property
     def tic(self) -> float:
         """The total information coefficient: the mean entry."""
-        return float(np.nanmean(self.values))
+        return float(self.values[-1, -1] if self._is_folded else np.nanmean(self.values))
 
     @property
     def mas(self) -> float:
         """The maximum asymmetry score, a measure of non-monotonicity."""
         side = min(self.values.shape)
+        if self._is_folded:
+            return 0.0 if self.values.shape == (side, side) else math.nan
         square = self.values[:side, :side]
         return float(np.fmax.reduce(np.abs(square - square.T), axis=None))
 
@@ -69,8 +84,8 @@ class CharacteristicMatrix:
 
     def mcn(self, eps: float = 0) -> float:
         """Return the minimum cell number: log2 of the fewest cells that score (1 - eps) MIC."""
-        if not 0 <= check_number("eps", eps) <= 1:
-            raise ValueError(f"eps must lie in [0, 1]; got {eps!r}.")
+        if check_number("eps", eps) < 0:
+            raise ValueError(f"eps must not be negative; got {eps!r}.")
         entries, cells = self._entries()
         return float(np.log2(cells[entries + _MCN_SLACK >= (1 - eps) * self.mic].min()))
 
@@ -78,9 +93,10 @@ class CharacteristicMatrix:
         """Return the generalised MIC: the power mean of the best score within each grid's cells."""
         p = p if p in (-np.inf, np.inf) else check_number("p", p)
         entries, cells = self._entries()
-        best = np.zeros(cells.max() + 1)
-        np.maximum.at(best, cells, entries)
-        within = np.maximum.accumulate(best)[cells]
+        sizes, size_of_entry = np.unique(cells, return_inverse=True)
+        best = np.zeros(len(sizes))
+        np.maximum.at(best, size_of_entry, entries)
+        within = np.maximum.accumulate(best)[size_of_entry]
         if np.isinf(p):
             return float(within.max() if p > 0 else within.min())
         with np.errstate(divide="ignore"):
@@ -92,6 +108,9 @@ class CharacteristicMatrix:
 def _compute_values(pair: Pairs, settings: Settings) -> Floats:
     entries = np.empty(most_entries(grid_budget(pair.x.n_rows, settings)))
     size, budget, x_categories, y_categories = call_kernel(matrix_entries, pair, settings, entries)
+    if (x_categories - 1) * (y_categories - 1) > _MOST_HELD_CELLS:
+        diagonals = np.append(np.full(x_categories + y_categories - 4, np.nan), entries[0])
+        return sliding_window_view(diagonals, y_categories - 1)
     if x_categories or y_categories:
         line = np.arange(size)
         i = np.full(size, x_categories - 2) if x_categories else line
@@ -99,7 +118,11 @@ def _compute_values(pair: Pairs, settings: Settings) -> Floats:
     else:
         bins = np.arange(2, budget // 2 + 1)
         i, j = np.nonzero(bins <= budget // bins[:, None])
-    values = np.full((i.max() + 1, j.max() + 1), np.nan)
+    shape = int(i.max()) + 1, int(j.max()) + 1
+    check_fits_in_memory(
+        8 * math.prod(shape), f"A matrix of shape {shape}", "Lower alpha, or set max_cells."
+    )
+    values = np.full(shape, np.nan)
     values[i, j] = entries[:size]
     return values
 

@@ -17,8 +17,9 @@ from ._common.options import (
     check_options,
 )
 from ._common.shapes import ByShape, Rest, Scores
-from ._engine.batches import Pairs, check_scratch
+from ._engine.batches import Pairs
 from ._engine.dataset import read_dataset, read_one_pair, score_dataset
+from ._engine.memory import check_scratch
 from ._engine.scoring import score_pairs
 from ._null.distribution import NullDistribution
 from ._null.nulls import adjust, fits_table, simulated_nulls, tabled_nulls

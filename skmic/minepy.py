@@ -18,6 +18,7 @@ from ._pairwise.functions import fill_matrix
 from ._pairwise.tiles import read_all_pairs, score_tiles
 
 __all__ = ["MINE", "cstats", "pstats"]
+__version__ = "1.2.6"  # Of the minepy that this module stands in for
 
 # A MINE pickled by release 0.1 names these modules as the homes of its options and its pair.
 sys.modules.setdefault("skmic._options", sys.modules[Options.__module__])
@@ -50,6 +51,11 @@ def _columns(variables: Any, argument: str) -> Any:
     if array.ndim != 2:
         raise ValueError(f"{argument} must have one variable a row; got shape {array.shape}.")
     return array.T
+
+
+def _check_results_fit(pairs: int) -> None:
+    advice = "Use skmic.pairwise_mic with a numpy.memmap as out=, or skmic.top_pairs."
+    check_fits_in_memory(16 * pairs, f"MIC and TIC for {pairs:,} pairs", advice)
 
 
 class MINE:
@@ -152,7 +158,7 @@ def pstats(
     """
     options = _translate(alpha, c, est, n_jobs)
     everything = read_all_pairs(_columns(X, "X"), None, options)
-    check_fits_in_memory((2, everything.count()))
+    _check_results_fit(everything.count())
     mic, tic = np.empty((2, everything.count()))
     variables = everything.shape[0]
     for out, each in ((mic, options), (tic, options.with_statistic("tic"))):
@@ -181,6 +187,6 @@ def cstats(
     """
     options = _translate(alpha, c, est, n_jobs)
     everything = read_all_pairs(_columns(X, "X"), _columns(Y, "Y"), options)
-    check_fits_in_memory((2, *everything.shape))
+    _check_results_fit(everything.count())
     mic = fill_matrix(everything, options, np.empty(everything.shape))
     return mic, fill_matrix(everything, options.with_statistic("tic"), np.empty(everything.shape))

@@ -3,7 +3,10 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy.spatial.distance import pdist
 
+import skmic.minepy
 from skmic import mic, tic
+from skmic._common.options import check_options
+from skmic._pairwise.tiles import cut_tiles, read_all_pairs
 from skmic.minepy import MINE, cstats, pstats
 from tests.samples import make_pair, planted
 
@@ -58,3 +61,18 @@ def test_pstats_and_cstats():
     for score, vector, matrix in zip((mic, tic), condensed, crossed, strict=True):
         assert_array_equal(vector, pdist(rows, score, **options))
         assert_array_equal(matrix, [[score(x, y, **options) for y in rows] for x in rows[:3]])
+
+
+def test_what_else_minepy_allows():
+    mine = MINE()
+    mine.compute_score(range(50), np.sin(np.arange(50) / 3))
+    assert mine.mcn(1.5) == 2 < mine.mcn()
+    assert skmic.minepy.__version__ == "1.2.6"
+
+
+def test_indices_have_64_bits_where_numpys_default_has_32(monkeypatch):
+    arange = np.arange
+    monkeypatch.setattr(np, "arange", lambda *span, dtype=np.int32: arange(*span, dtype=dtype))
+    options = check_options({})
+    tile = next(cut_tiles(read_all_pairs(np.zeros((2, 70_000)), None, options), options, False))
+    assert [columns.dtype for columns in tile.pairs()] == [np.int64] * 2

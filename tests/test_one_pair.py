@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from numpy.testing import assert_array_equal
 
-from skmic import best_grid, characteristic_matrix, mic, tic
+from skmic import CharacteristicMatrix, best_grid, characteristic_matrix, mic, tic
 from tests import naive
 from tests.samples import grid_options, make_pair, pairs
 
@@ -77,3 +77,16 @@ def test_gmic_is_a_power_mean():
 def test_several_columns_are_refused(function):
     with pytest.raises(ValueError, match="one variable"):
         function(np.eye(3), [1, 2, 3])
+
+
+def test_the_matrix_of_two_variables_with_many_categories():
+    x, y = np.arange(6000) // 5, np.arange(6000) % 1100
+    options = {"categorical_features": True, "target": "nominal"}
+    matrix = characteristic_matrix(x, y, **options)
+    plain = CharacteristicMatrix(matrix.values.copy())
+    assert matrix.values.shape == (1199, 1099)
+    assert np.count_nonzero(~np.isnan(plain.values)) == 1
+    for each in (matrix, plain):
+        assert each.mic == each.tic == mic(x, y, **options) == pytest.approx(each.gmic())
+        assert each.mcn() == np.log2(1200 * 1100)
+        assert np.isnan([each.mas, each.mev]).all()

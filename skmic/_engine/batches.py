@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from .._common.options import Options
 from .._core.batch import Batch
-from .._core.settings import EXHAUSTIVE, TIC, Settings, grid_budget
-from .._core.workspace import allocate, region_bytes
+from .._core.settings import CATEGORIES, EXHAUSTIVE, RARE_BELOW, TIC, Settings, grid_budget
+from .._core.workspace import allocate
 from .._input.tables import CHUNK_CELLS, Indices, Ranks, Table
+from .memory import check_scratch
 from .parallel import Result, Task, items_per_task, run_tasks, stop_flag
 
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 
-SCRATCH_LIMIT = 4 * 2**30
 NO_CELLS = np.empty(0, np.int64)
 
 
@@ -33,7 +33,7 @@ class Pairs(NamedTuple):
     def against(cls, features: Table, target: Table) -> "Pairs":
         """Pair every feature with a table's only column."""
         count = features.n_columns
-        return cls(features, target, np.arange(count), np.zeros(count, np.int64))
+        return cls(features, target, np.arange(count, dtype=np.int64), np.zeros(count, np.int64))
 
     def select(self, selection: Indices) -> "Pairs":
         """Return some of the pairs, on the same tables."""
@@ -44,19 +44,6 @@ class Pairs(NamedTuple):
         x_columns, i = np.unique(self.i[selection], return_inverse=True)
         y_columns, j = np.unique(self.j[selection], return_inverse=True)
         return Pairs(self.x.take(x_columns), self.y.take(y_columns), i, j)
-
-
-@lru_cache(maxsize=64)
-def check_scratch(n: int, settings: Settings) -> None:
-    """Refuse a search that would need too much memory."""
-    needed = sum(region_bytes(n, 0, settings))
-    if needed > SCRATCH_LIMIT:
-        raise ValueError(
-            f"Grids of up to {grid_budget(n, settings):,} cells on {n:,} samples need "
-            f"{needed / 2**30:,.1f} GiB of scratch memory, and the limit is "
-            f"{SCRATCH_LIMIT // 2**30} GiB. Lower alpha or c (alpha=0.55, c=5 suits large "
-            "samples), or set max_cells."
-        )
 
 
 @lru_cache(maxsize=64)
@@ -85,9 +72,17 @@ def writable(arrays: Arrays) -> Arrays:
     return type(arrays)(*(for_kernel(a) if isinstance(a, np.ndarray) else a for a in arrays))
 
 
-def count_categories(ranks: Ranks) -> int:
-    """Return the most codes of a nominal column."""
-    return int(ranks.codes[ranks.kinds != 0].max()) + 1 if np.count_nonzero(ranks.kinds) else 0
+def count_categories(ranks: Ranks, settings: Settings) -> int:
+    """Bound the categories of any nominal column, once its rare ones are pooled."""
+    if not np.count_nonzero(ranks.kinds):
+        return 0
+    most = grid_budget(ranks.n_rows, settings) // 2  # No more than these are ever pooled.
+    nominal = np.flatnonzero(ranks.kinds)
+    for column in nominal[ranks.codes[nominal].max(axis=1) >= most]:
+        sizes = np.bincount(ranks.codes[column] + 1)
+        smallest = RARE_BELOW if ranks.kinds[column] == CATEGORIES else 1
+        most = max(most, int(np.count_nonzero(sizes >= smallest)) + 1)
+    return most
 
 
 def run_entry(
@@ -95,6 +90,7 @@ def run_entry(
 ) -> Result:
     """Run one of the core's entry points on a batch."""
     stop = stop_flag()
+    check_scratch(batch.y.shape[1], settings, categories)
     scratch = allocate(batch.y.shape[1], categories, settings, stop)
     result = entry(scratch, settings, writable(batch), *arguments)
     if stop[0]:
@@ -109,7 +105,11 @@ def call_kernel(
     x, y = pairs.x.ranks(), pairs.y.ranks()
     batch = Batch(x.codes, x.kinds, pairs.i, y.codes, y.kinds, pairs.j, NO_CELLS)
     return run_entry(
-        entry, batch, max(count_categories(x), count_categories(y)), settings, *arguments
+        entry,
+        batch,
+        max(count_categories(x, settings), count_categories(y, settings)),
+        settings,
+        *arguments,
     )
 
 

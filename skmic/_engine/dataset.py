@@ -6,9 +6,11 @@ import numpy as np
 
 from .._common.options import Options
 from .._core.settings import MISSING
+from .._input.frames import warn_if_reordered
 from .._input.reading import Features, read_features, read_target
 from .._input.tables import Table
-from .batches import Pairs, check_scratch
+from .batches import Pairs
+from .memory import check_scratch
 from .scoring import FEWEST_COMPLETE_ROWS, Scored, score_pairs, warn_of_few_rows
 
 
@@ -24,6 +26,7 @@ def read_dataset(X: Any, y: Any, options: Options) -> Dataset:
     """Check the data and pair each feature with the target."""
     features = read_features(X, options)
     target = read_target(y, features.table.n_rows, options)
+    warn_if_reordered(X, y, "y")
     check_scratch(target.n_rows, options.settings)
     return Dataset(features, target, Pairs.against(features.table, target.ranks()))
 

@@ -1,29 +1,91 @@
-"""Refuse a result that this machine cannot hold."""
+"""Refuse, before the work, what this process cannot hold."""
 
 import math
 import os
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
-_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
+from .._core.settings import Settings, grid_budget
+from .._core.workspace import region_bytes
+
+SCRATCH_LIMIT = 4 * 2**30
+_ALWAYS_FITS = 2**24
+_PROCESS, _CGROUPS = Path("/proc/self"), Path("/sys/fs/cgroup")
 
 
-def _memory_bytes() -> float:
-    """Return the memory of the machine or container, or infinity if the system does not say."""
-    limit = math.inf
-    with suppress(AttributeError, OSError, ValueError):
-        limit = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    with suppress(OSError, ValueError):
-        limit = min(limit, int(_CONTAINER_LIMIT.read_text()))
+def _cgroup_files() -> Iterator[Path]:
+    """Yield the files that may limit this process, in versions 1 and 2, with its ancestors'."""
+    for line in (_PROCESS / "cgroup").read_text().splitlines():
+        _, controllers, path = line.split(":", 2)
+        if not controllers or "memory" in controllers.split(","):
+            name = "memory.limit_in_bytes" if controllers else "memory.max"
+            for group in (Path(path), *Path(path).parents):
+                yield _CGROUPS / controllers / str(group).lstrip("/") / name
+
+
+def _address_space_left() -> float:
+    import resource  # noqa: PLC0415 - Windows lacks it
+
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if limit == resource.RLIM_INFINITY:
+        return math.inf
+    with suppress(OSError):
+        limit -= int((_PROCESS / "statm").read_text().split()[0]) * resource.getpagesize()
     return limit
 
 
-def check_fits_in_memory(shape: tuple[int, ...]) -> None:
-    """Refuse float64 scores of this shape if they would not fit."""
-    needed, available = 8 * math.prod(shape), _memory_bytes()
-    if needed > available:
+def available_bytes(touched: bool = True) -> float:
+    """Return the most memory to be had, or infinity if the system does not say.
+
+    Memory that is not ``touched`` counts only against the address space.
+    """
+    limit = math.inf
+    with suppress(ImportError):
+        limit = _address_space_left()
+    with suppress(AttributeError, OSError, ValueError):
+        limit = min(limit, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with suppress(OSError, ValueError):
+        for file in _cgroup_files() if touched else ():
+            with suppress(OSError, ValueError):  # No such file, or "max"
+                limit = min(limit, int(file.read_text()))
+    return limit
+
+
+def check_fits_in_memory(needed: int, what: str, advice: str, touched: bool = True) -> None:
+    """Refuse a need of so many bytes if it cannot be met."""
+    if needed > _ALWAYS_FITS and needed > (available := available_bytes(touched)):
         raise ValueError(
-            f"A result of shape {shape} needs {needed / 2**30:,.1f} GiB, and there are "
-            f"{available / 2**30:,.1f} GiB of memory. Pass a numpy.memmap as out= to pairwise_mic, "
-            "or keep just the best pairs with top_pairs."
+            f"{what} needs {needed / 2**30:,.1f} GiB, and {max(available, 0) / 2**30:,.1f} GiB of "
+            f"memory can be had. {advice}"
         )
+
+
+@lru_cache(maxsize=64)
+def _scratch_bytes(n: int, categories: int, settings: Settings) -> int:
+    return sum(region_bytes(n, categories, settings))
+
+
+def check_scratch(n: int, settings: Settings, categories: int = 0) -> None:
+    """Refuse a search that would need too much scratch memory, and say what would help."""
+    if (needed := _scratch_bytes(n, categories, settings)) <= _ALWAYS_FITS:
+        return
+    limit = min(SCRATCH_LIMIT, available_bytes(touched=False))
+    if needed <= limit:
+        return
+    what = f"Grids of up to {grid_budget(n, settings):,} cells on {n:,} samples"
+    advice = "Lower alpha or c (alpha=0.55, c=5 suits large samples), or set max_cells."
+    least = _scratch_bytes(n, 0, settings._replace(max_cells=4.0, c=1.0))
+    if least > limit:
+        most_rows = n * max(limit, 0) / least
+        advice = f"No setting takes more than about {most_rows:,.0f} rows; score a sample of them."
+    elif _scratch_bytes(n, 0, settings) <= limit:
+        what, advice = (
+            f"{categories:,} categories on {n:,} samples",
+            "Lower c, or merge categories.",
+        )
+    raise ValueError(
+        f"{what} need {needed / 2**30:,.1f} GiB of scratch memory, and the limit is "
+        f"{max(limit, 0) / 2**30:.2g} GiB. {advice}"
+    )

@@ -55,7 +55,10 @@ def _workers(n_jobs: int | None) -> int:
     # processes, although threads would do.
     if n_jobs is not None and n_jobs > 0:
         return n_jobs
-    return int(joblib.effective_n_jobs(n_jobs))
+    if n_jobs is None:
+        return int(joblib.effective_n_jobs(n_jobs))
+    with joblib.parallel_config(prefer="threads"):
+        return int(joblib.effective_n_jobs(n_jobs))
 
 
 def items_per_task(items: int, seconds_each: float, options: Options) -> int:

@@ -32,7 +32,7 @@ def _score_tallied(x: Table, y: Ranks, class_sizes: Ints, settings: Settings, fl
         run_entry(
             SCORE_BATCH[settings.statistic],
             batch,
-            max(categories, count_categories(y)),
+            max(categories, count_categories(y, settings)),
             settings,
             floor,
             scores,

@@ -86,7 +86,7 @@ def cut_bonus(target: Target, n_bins: Ints, seed: int) -> Floats:
     if n_bins.max() <= 2:
         return np.zeros(len(n_bins))
     n = min(target.n, _NOISE_ROWS_A_CLASS * int(target.labels.max() + 1), _MOST_NOISE_ROWS)
-    rows = np.argsort(target.places)[(2 * np.arange(n) + 1) * target.n // (2 * n)]
+    rows = np.argsort(target.places)[(2 * np.arange(n, dtype=np.int64) + 1) * target.n // (2 * n)]
     outputs = None if target.outputs is None else target.outputs[rows]
     sample = make_target(target.labels[:, rows], target.places[rows], outputs)
     shuffles = np.random.default_rng(seed).random((_NOISE_COLUMNS, n)).argsort()

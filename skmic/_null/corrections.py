@@ -39,7 +39,9 @@ def correct(
     elif correction == "holm":
         order = np.argsort(pvalues)
         corrected = np.empty(given)
-        corrected[order] = np.maximum.accumulate(pvalues[order] * (tests - np.arange(given)))
+        corrected[order] = np.maximum.accumulate(
+            pvalues[order] * (tests - np.arange(given, dtype=np.int64))
+        )
     else:
         method = "by" if correction == "fdr_by" else "bh"
         corrected = false_discovery_control(pvalues, method=method) * (tests / given)

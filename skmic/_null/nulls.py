@@ -11,6 +11,7 @@ from .._common.options import Options
 from .._core.batch import COMPLETE_ROWS, NOMINAL, PATTERN, X_GROUPS, Y_GROUPS
 from .._core.native.pointers import Floats
 from .._engine.batches import Pairs, map_pairs
+from .._engine.memory import check_fits_in_memory
 from .._engine.scoring import Scored
 from .._input.tables import Indices
 from .distribution import NullDistribution
@@ -19,6 +20,8 @@ from .summary import summarise
 from .tables.lookup import FIRST_N, LAST_N, has_table, table_null
 from .tail import FEWEST_PERMUTATIONS
 
+_SUMMED_AT_ONCE = 2**16
+_BYTES_A_PERMUTATION = 32  # Its score, and the copies that sorting and summarising make
 _LIGHT_TIES_DISTINCT = 0.96  # The share of the rows
 _LIGHT_TIES_FROM_N = 50  # With fewer rows, one tie moves the null's few values.
 
@@ -87,6 +90,9 @@ def simulated_nulls(
             missed.append((members, slot))
     if not missed:
         return
+    check_fits_in_memory(
+        _BYTES_A_PERMUTATION * count, f"A null of {count:,} permutations", "Lower n_permutations."
+    )
     examples = np.array([members[0] for members, _ in missed])
     samples = simulate_each(pairs.select(examples), count, options)
     for (members, slot), scores in zip(missed, samples, strict=True):
@@ -96,8 +102,13 @@ def simulated_nulls(
 
 
 def _mean_of_permutations(pairs: Pairs, count: int, options: Options) -> Floats:
-    scores = simulate(pairs, settings=options.settings, seed=options.seed, first=0, count=count)
-    return np.asarray(scores.mean(axis=1))
+    run, total = (
+        partial(simulate, pairs, settings=options.settings, seed=options.seed),
+        np.zeros(len(pairs.i)),
+    )
+    for first in range(0, count, _SUMMED_AT_ONCE):
+        total += run(first=first, count=min(_SUMMED_AT_ONCE, count - first)).sum(axis=1)
+    return total / count
 
 
 def adjust(pairs: Pairs, scored: Scored, options: Options) -> Floats:

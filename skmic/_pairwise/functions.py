@@ -1,5 +1,6 @@
 """The public functions: every pair's score, or just the best."""
 
+import math
 from typing import Any, Literal
 
 import numpy as np
@@ -88,7 +89,10 @@ def pairwise_mic(
     options = check_options(locals())
     everything = read_all_pairs(X, Y, options)
     if out is None:
-        check_fits_in_memory(everything.shape)
+        advice = "Pass a numpy.memmap as out=, or keep just the best pairs with top_pairs."
+        check_fits_in_memory(
+            8 * math.prod(everything.shape), f"A result of shape {everything.shape}", advice
+        )
         out = np.empty(everything.shape)
     else:
         _check_out(out, everything.shape, (X, Y))

@@ -20,15 +20,21 @@ from .tiles import AllPairs, TileWork, map_tiles
 Found = dict[str, NDArray[Any]]
 
 _FLOOR_MARGIN = 1e-9
+BYTES_A_PAIR = 64  # At the peak: three numbers and a sort's copies, or the result's five and more
+_SPARE_PAIRS = 100_000
 
 
 def _gather(parts: list[Found]) -> Found:
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    """Join the parts, and empty them as it goes, so that nothing is held twice for long."""
+    return {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
 
 
 def _best_first(found: Found, most: int | None) -> Found:
+    """Sort and cut in place."""
     order = np.lexsort((found["j"], found["i"], -found["score"]))[:most]
-    return {name: values[order] for name, values in found.items()}
+    for name in found:
+        found[name] = found[name][order]
+    return found
 
 
 def _nothing() -> Found:
@@ -49,21 +55,30 @@ def _above_floor(
     return scored, (chosen, scores[chosen])
 
 
+def _spare(most: int) -> int:
+    """Return the pairs to take in beyond ``most`` before sorting, which is worth doing seldom."""
+    return min(most, max(most // 4, _SPARE_PAIRS))
+
+
 def best_pairs(everything: AllPairs, most: int | None, options: Options) -> Found:
-    """Return the ``most`` best pairs, holding at most twice as many and a tile."""
+    """Return the ``most`` best pairs, holding a few more and a tile."""
     if most is None or most > everything.count():
         most = everything.count()
-    check_fits_in_memory((most, 3))
+    held_at_most = min(most + _spare(most), everything.count())
+    check_fits_in_memory(
+        BYTES_A_PAIR * held_at_most, f"Keeping the best {most:,} pairs", "Lower k."
+    )
     parts, held, floor = [_nothing()], 0, -np.inf
 
     def work_from_latest_floor() -> TileWork[tuple[Indices, Floats]]:
         return partial(_above_floor, floor=floor, options=options.serial())
 
     for tile, (chosen, scores) in map_tiles(work_from_latest_floor, everything, options):
-        i, j = tile.pairs(chosen)
-        parts.append({"i": i, "j": j, "score": scores})
+        if len(chosen):
+            i, j = tile.pairs(chosen)
+            parts.append({"i": i, "j": j, "score": scores})
         held += len(scores)
-        if held >= 2 * most:
+        if held > most + _spare(most):
             parts, held = [_best_first(_gather(parts), most)], most
             floor = parts[0]["score"].min(initial=1.0) - _FLOOR_MARGIN
     return _best_first(_gather(parts), most)
@@ -110,10 +125,17 @@ def significant_pairs(
     highest = highest or (level / max(tests, 1) if options.correction == "bonferroni" else level)
     work = partial(_candidates, highest_pvalue=highest, tests=tests, options=options.serial())
     parts, least, above_half = [_nothing() | {"pvalue": np.empty(0)}], 1.0, 0
+    held = 0
     for tile, candidates in map_tiles(lambda: work, everything, options):
         if len(candidates.chosen):
             i, j = tile.pairs(candidates.chosen)
             parts.append({"i": i, "j": j, "score": candidates.scores, "pvalue": candidates.pvalues})
+            held += len(i)
+            check_fits_in_memory(
+                2 * BYTES_A_PAIR * held,
+                f"Correcting {held:,} small p-values",
+                "Lower level, or pass correction='bonferroni'.",
+            )
         least, above_half = min(least, candidates.smallest), above_half + candidates.above_half
     if options.correction == "fdr_storey" and tests:
         # Where most pairs are related, one with a p-value above the level can pass.

@@ -9,10 +9,12 @@ import numpy as np
 
 from .._common.options import Options
 from .._core.native.pointers import Floats
-from .._engine.batches import Pairs, check_scratch, pair_seconds
+from .._engine.batches import Pairs, pair_seconds
+from .._engine.memory import check_scratch
 from .._engine.parallel import Result, Task, run_tasks
 from .._engine.scoring import Scored, score_pairs, warn_of_few_rows
 from .._input.declared import split_between
+from .._input.frames import warn_if_reordered
 from .._input.reading import Features, check_same_length, read_features
 from .._input.tables import CHUNK_CELLS, Indices
 from .._null.nulls import adjust
@@ -81,6 +83,7 @@ def read_all_pairs(X: Any, Y: Any, options: Options) -> AllPairs:
         x = read_features(X, options._replace(categorical_features=for_x))
         y = read_features(Y, options._replace(categorical_features=for_y), "Y")
         check_same_length(x.table.n_rows, y.table.n_rows, "Y")
+        warn_if_reordered(X, Y, "Y")
     check_scratch(x.table.n_rows, options.settings)
     return AllPairs(x, y, Y is None)
 
@@ -106,8 +109,8 @@ def cut_tiles(everything: AllPairs, options: Options, diagonal: bool) -> Iterato
         for left in range(top if everything.symmetric else 0, b, width):
             on_diagonal = everything.symmetric and left == top
             tile = Tile(
-                np.arange(top, min(top + height, a)),
-                np.arange(left, min(left + width, b)),
+                np.arange(top, min(top + height, a), dtype=np.int64),
+                np.arange(left, min(left + width, b), dtype=np.int64),
                 int(not diagonal) if on_diagonal else None,
             )
             if tile.size():

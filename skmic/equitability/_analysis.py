@@ -252,6 +252,9 @@ def power_analysis(
     trials = _run_trials(
         measure, n, noise_model, r2, n_trials, functions, check_options(locals()), shuffled_too=True
     )
-    hits = (trials.null_scores[:, :, None, :] >= trials.scores[..., None] - TOLERANCE).sum(axis=-1)
+    hits = np.empty(trials.scores.shape)
+    for case in np.ndindex(hits.shape[:2]):
+        below = np.searchsorted(np.sort(trials.null_scores[case]), trials.scores[case] - TOLERANCE)
+        hits[case] = n_trials - below
     power = ((hits + 1) / (n_trials + 1) <= level).mean(axis=-1)
     return PowerResult(trials.measure, list(trials.functions), trials.levels, power, level)

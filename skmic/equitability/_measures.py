@@ -48,9 +48,13 @@ def pearson_r2(x: Any, y: Any) -> float:
 
 
 def dcor(x: Any, y: Any) -> float:
-    """Return the distance correlation."""
+    """Return the distance correlation, which is 0 for a constant."""
     package = import_extra("dcor", "dcor", "Distance correlation")
-    return float(package.distance_correlation(np.array(x, float), np.array(y, float)))
+    x, y = np.array(x, float), np.array(y, float)
+    if not (np.ptp(x) and np.ptp(y)):
+        return 0.0
+    # Its fast algorithm cancels catastrophically where the offset dwarfs the spread.
+    return float(package.distance_correlation(x - x.mean(axis=0), y - y.mean(axis=0)))
 
 
 def linfoot(x: Any, y: Any, *, k: int) -> float:

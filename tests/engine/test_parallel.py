@@ -4,6 +4,7 @@ import pickle
 import queue
 import signal
 import threading
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
@@ -188,3 +189,15 @@ def test_ctrl_c_stops_a_columns_own_permutations_although_they_were_thought_brie
     finally:
         signal.signal(signal.SIGINT, inherited)
     assert runs.get(timeout=300) < 1_000_000, "the kernel ran to its end"
+
+
+def _score_on_all_cores():
+    with warnings.catch_warnings(action="error"):
+        return skmic._engine.parallel._workers(-1), mic(X, Y, n_jobs=-1).shape
+
+
+@posix_only
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_all_cores_are_used_inside_a_process_pool():
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply(_score_on_all_cores) == (joblib.cpu_count(), X.shape[1:])

@@ -148,3 +148,9 @@ def test_power_is_the_level_for_noise_and_one_for_a_clear_line():
     result = power_analysis("pearson_r2", n=50, r2=[0.01, 0.6], n_trials=2000, functions=functions)
     assert_allclose(result.power[0], 0.05, atol=0.025)
     assert result.power[1, 0] < 0.2 < 0.99 < result.power[1, 1]
+
+
+def test_distance_correlation_of_a_constant_or_a_far_offset():
+    x = np.arange(50.0)
+    assert MEASURES["dcor"](x, np.full(50, 0.1)) == 0
+    assert MEASURES["dcor"](x, x + 1e9) == pytest.approx(1)

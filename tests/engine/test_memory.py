@@ -1,0 +1,99 @@
+"""Whatever will not fit is refused at once, and what is accepted takes little."""
+
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from skmic import mic, top_pairs
+from skmic._engine import memory
+from skmic._pairwise.running_best import BYTES_A_PAIR
+from skmic.equitability import power_analysis
+from tests.processes import run_python
+
+CAPPED = """
+    import resource, warnings, numpy as np, skmic
+    warnings.simplefilter("ignore")
+    rng = np.random.default_rng(0)
+    x, classes = rng.random(100_000), rng.integers(20_000, size=100_000)
+    fives = np.arange(200_000) // 5
+    short, nominal = x[:100].round(1), {"categorical_features": True, "target": "nominal"}
+    skmic.mic_test(short, x[100:200], n_permutations=1000, adjusted=True)
+    skmic.best_grid(short, short), skmic.characteristic_matrix(short, short)
+    in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (in_use + 3 * 2**29,) * 2)
+    for call in CALLS:
+        try:
+            print(eval(call))
+        except ValueError as error:
+            print(error)
+"""
+OUTCOMES = {
+    "skmic.mic_classif(x, classes, c=1e6)": "categories on 100,000 samples need",
+    "skmic.mic(np.arange(100_000), x, categorical_features=True, c=1e6)": "0.0",
+    "skmic.characteristic_matrix(fives, fives, **nominal).gmic()": "1.0",
+    "skmic.best_grid(fives, fives, **nominal)": "use mic for the score alone",
+    "skmic.mic_cutoff(30_000_000, max_cells=4)": "rows; score a sample",
+    "skmic.mic(fives, fives, max_cells=10_000)": "Lower alpha or c",
+    "skmic.null_distribution(short, short, n_permutations=10**9)": "Lower n_permutations",
+    "skmic.mic_test(short, short, n_permutations=10**20)": "must be below 2**63",
+    "skmic.pairwise_mic(np.zeros((4, 20_000)))": "memmap",
+    "skmic.top_pairs(np.zeros((4, 10_000)), k='all')": "Lower k",
+    "len(skmic.top_pairs(rng.random((20, 50)), k=10**9)['mic'])": "1225",
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
+def test_under_a_cap_on_memory():
+    lines = run_python(CAPPED.replace("CALLS", repr(list(OUTCOMES)))).splitlines()
+    for line, expected in zip(lines, OUTCOMES.values(), strict=True):
+        assert expected in line
+
+
+@pytest.mark.parametrize(
+    ("membership", "file"),
+    [("0::/jobs/mine", "jobs/memory.max"), ("4:memory:/jobs", "memory/jobs/memory.limit_in_bytes")],
+)
+def test_a_control_group_limits_the_memory(membership, file, tmp_path, monkeypatch):
+    (tmp_path / "cgroup").write_text(f"3:cpu:/\n{membership}\n")
+    (tmp_path / file).parent.mkdir(parents=True)
+    (tmp_path / file).write_text("123456789\n")
+    (tmp_path / "memory.max").write_text("max\n")
+    for name in ("_PROCESS", "_CGROUPS"):
+        monkeypatch.setattr(memory, name, tmp_path)
+    assert memory.available_bytes() == 123456789
+
+
+def peak_bytes(call):
+    call()
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+@pytest.mark.parametrize("k", [600_000, 900_000])
+def test_top_pairs_takes_what_its_guard_assumes(k, rng):
+    table = rng.random((6, 1300))
+    assert peak_bytes(lambda: top_pairs(table, k=k)) < BYTES_A_PAIR * min(1.25 * k, 1300 * 1299 / 2)
+
+
+def test_top_pairs_holds_nothing_for_each_tile(rng, monkeypatch):
+    monkeypatch.setattr("skmic._pairwise.tiles._MOST_PAIRS_A_TILE", 1)
+    table = rng.random((40, 70))
+    assert peak_bytes(lambda: top_pairs(table, k=20)) < 200 * 2415
+
+
+def test_power_analysis_is_linear_in_its_trials():
+    options = {"n": 5, "n_trials": 3000, "functions": ["Line"], "r2": [0.5]}
+    assert peak_bytes(lambda: power_analysis(lambda x, y: y[0], **options)) < 3000**2 / 10
+
+
+def test_a_mean_of_permutations_holds_only_a_few(monkeypatch):
+    x = np.arange(12) // 2
+    whole = mic(x, x, adjusted=True, n_permutations=50_000)
+    monkeypatch.setattr("skmic._null.nulls._SUMMED_AT_ONCE", 1000)
+    assert mic(x, x, adjusted=True, n_permutations=50_000) == pytest.approx(whole, abs=1e-12)
+    assert peak_bytes(lambda: mic(x, x, adjusted=True, n_permutations=50_000)) < 50_000 * 8 / 2
