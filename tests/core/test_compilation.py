@@ -1,3 +1,4 @@
+import compileall
 import shutil
 from pathlib import Path
 
@@ -61,3 +62,27 @@ def test_a_generic_cpu_gives_the_same_bits(tmp_path):
     """
     generic = run_python(code, ROOT, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path))
     assert generic == run_python(code, ROOT)
+
+
+def test_works_from_a_zip_file_with_no_writable_cache_folder(installed):
+    archive = shutil.make_archive(installed / "package", "zip", installed, "skmic")
+    shutil.rmtree(installed / "skmic")
+    homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), archive)
+    code = "import skmic; print('.zip' in skmic.__file__, skmic.mic_cutoff(50) > 0)"
+    assert run_python(code, installed, PYTHONPATH=archive, **homes) == "True True"
+
+
+def test_works_frozen_without_its_sources(installed):
+    compileall.compile_dir(installed, quiet=1, legacy=True)
+    for source in list(installed.rglob("*.py")):
+        source.unlink()
+    code = f"import sys; sys.frozen = True; {SCORE}; print(skmic.__file__[-4:])"
+    assert run_python(code, installed, XDG_CACHE_HOME=str(installed)).split() == ["1.0", ".pyc"]
+    assert not list(installed.rglob("*.nbi")), "nothing would tell such a cache from a stale one"
+
+
+def test_says_why_it_cannot_run_without_the_compiler():
+    with pytest.raises(
+        AssertionError, match="RuntimeError: skmic cannot run with NUMBA_DISABLE_JIT"
+    ):
+        run_python(SCORE, NUMBA_DISABLE_JIT="1")

@@ -1,7 +1,10 @@
 """How kernels are compiled and cached."""
 
 import hashlib
+import os
+import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from importlib import resources
 from importlib.resources.abc import Traversable
 from typing import Any, TypeVar, cast
@@ -23,8 +26,16 @@ def _sources(folder: Traversable) -> Iterator[bytes]:
             yield from _sources(entry)
 
 
-_CORE = resources.files(__name__.rsplit(".", 2)[0])
-_SOURCE_DIGEST = hashlib.sha256(b"".join(_sources(_CORE))).hexdigest()[:12]
+def _source_digest() -> str | None:
+    """Return a name for the core's source, or None if it was frozen without that."""
+    try:
+        source = b"".join(_sources(resources.files(__name__.rsplit(".", 2)[0])))
+    except (OSError, TypeError, ValueError):
+        return None
+    return hashlib.sha256(source).hexdigest()[:12] if source else None
+
+
+_SOURCE_DIGEST = _source_digest()
 
 
 def kernel(function: Function) -> Function:
@@ -56,16 +67,29 @@ def also_in_kernels(function: Function) -> Function:
     return cast(Function, extending.register_jitable(function))
 
 
+def _refuse_to_interpret(*_: Any) -> None:
+    raise RuntimeError(
+        "skmic cannot run with NUMBA_DISABLE_JIT set: its kernels use raw pointers and vector "
+        "instructions that exist only when compiled. Unset that variable."
+    )
+
+
 def entry_point(function: Function) -> Function:
     """Compile, on first use, a function that Python calls; cache it on disk if possible."""
-    # Numba names cache files after the function and overlooks changes to callees in other
-    # files. With the digest in the name, any change to the core misses the cache.
-    function.__qualname__ += f"_{_SOURCE_DIGEST}"
+    if numba.config.DISABLE_JIT:
+        return cast(Function, _refuse_to_interpret)
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return cast(Function, _njit(cache=True, **options)(function))
-    except RuntimeError:  # No cache folder is writable.
-        return cast(Function, _njit(**options)(function))
+    if _SOURCE_DIGEST:
+        # Numba names cache files after the function and overlooks changes to callees in other
+        # files. With the digest in the name, any change to the core misses the cache.
+        function.__qualname__ += f"_{_SOURCE_DIGEST}"
+        with suppress(RuntimeError, OSError, ValueError):  # No cache folder is writable.
+            cached = _njit(cache=True, **options)(function)
+            # For a zip file, Numba would find that out only after compiling.
+            os.makedirs(cached.stats.cache_path, exist_ok=True)
+            tempfile.TemporaryFile(dir=cached.stats.cache_path).close()
+            return cast(Function, cached)
+    return cast(Function, _njit(**options)(function))
 
 
 def intrinsic(definition: Callable[..., Any]) -> Any:
