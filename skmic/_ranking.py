@@ -17,10 +17,13 @@ from ._common.options import (
     Test,
     check_options,
 )
+from ._core.batch import COMPLETE_ROWS
 from ._engine.correlation import pearson
 from ._engine.dataset import read_dataset
-from ._null.assessment import assess
+from ._null.assessment import assess, best_first, warn_if_noise_outranks
 from ._null.corrections import correct
+
+_HEAD_OF_REPORT = 10  # Further down, a misplaced column hardly misleads.
 
 
 @with_options
@@ -57,7 +60,9 @@ def rank_features(
         Arrays of equal length, best feature first: ``feature`` (name or index), ``mic`` or ``tic``,
         ``pearson`` and ``nonlinearity`` (``mic - pearson ** 2``). The last two are NaN for a
         constant variable or one with three or more categories. With ``level``, also
-        ``pvalue``, ``corrected_pvalue`` and ``significant``.
+        ``pvalue``, ``corrected_pvalue`` and ``significant``. Last, ``complete_rows``: the
+        rows behind each score. Of equal scores the later column comes first, as in
+        :class:`MICSelector`.
 
     Examples
     --------
@@ -68,7 +73,7 @@ def rank_features(
     """
     options = check_options(locals())
     dataset = read_dataset(X, y, options)
-    scores, pvalues, _ = assess(dataset, options)
+    scores, pvalues, plain = assess(dataset, options)
     correlations = pearson(dataset.pairs._replace(y=dataset.target))
     report: dict[str, NDArray[Any]] = {
         "feature": dataset.features.identify(np.arange(len(scores))),
@@ -83,5 +88,7 @@ def rank_features(
             "corrected_pvalue": corrected,
             "significant": corrected <= options.level,
         }
-    order = np.argsort(-scores, kind="stable")
+    report["complete_rows"] = plain.facts[:, COMPLETE_ROWS]
+    order = best_first(scores)
+    warn_if_noise_outranks(dataset, plain, order[:_HEAD_OF_REPORT], None, options)
     return {name: values[order] for name, values in report.items()}

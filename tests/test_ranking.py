@@ -1,8 +1,9 @@
 import numpy as np
 import pandas as pd
+import pytest
 from numpy.testing import assert_allclose
 
-from skmic import mic, rank_features
+from skmic import MICSelector, mic, rank_features
 from tests.samples import planted
 
 X, Y = planted()
@@ -17,7 +18,13 @@ def test_rank_features():
     assert_allclose(report["nonlinearity"], mic(frame, Y) - report["pearson"] ** 2)
     assert_allclose(report["corrected_pvalue"], np.minimum(5 * report["pvalue"], 1))
     assert report["significant"].tolist() == [True, True, True, False, False]
-    assert list(rank_features(X, Y)) == ["feature", "mic", "pearson", "nonlinearity"]
+    assert list(rank_features(X, Y)) == [
+        "feature",
+        "mic",
+        "pearson",
+        "nonlinearity",
+        "complete_rows",
+    ]
 
 
 def test_rank_features_correlates_whatever_has_a_line(mixed):
@@ -27,3 +34,16 @@ def test_rank_features_correlates_whatever_has_a_line(mixed):
     assert_allclose([pearson[name] for name in ("count", "when", "huge")], 1, atol=1e-3)
     assert abs(pearson["band"]) > 0.8
     assert np.isnan([pearson["flat"], pearson["kind"]]).all()
+
+
+@pytest.mark.parametrize("k", [1, 2, 4])
+def test_the_reports_top_k_are_the_selectors_k(k):
+    tied = np.c_[X[:, :2], X[:, :2], X[:, :2]]
+    top = rank_features(tied, Y)["feature"][:k]
+    assert sorted(top) == MICSelector(k).fit(tied, Y).get_support(indices=True).tolist()
+
+
+def test_complete_rows_come_last(mixed):
+    report = rank_features(mixed, Y, nan_policy="omit", level=0.05)
+    assert list(report)[-1] == "complete_rows"
+    assert report["complete_rows"].tolist() == mixed.count()[report["feature"]].tolist()

@@ -5,14 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .._common.options import Options
+from .._common.warnings import warn
 from .._core.batch import PATTERN
 from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.dataset import Dataset, score_dataset
 from .._engine.scoring import Scored, score_pairs
+from .._input.tables import Indices
 from .corrections import correct, warn_if_out_of_reach
 from .nulls import adjust, fits_table, simulated_nulls
 from .pvalues import compute_pvalues
+from .quick_check import outranked_by_chance
 
 _TINY_ROWS = 30
 _MOST_TIGHTENED = 10
@@ -52,3 +55,23 @@ def assess(dataset: Dataset, options: Options) -> Assessment:
         least = _least_within_reach(dataset.pairs, tested, smallest, options)
         warn_if_out_of_reach(least, len(pvalues), level, options.correction)
     return Assessment(scores, pvalues, scored)
+
+
+def best_first(scores: Floats) -> Indices:
+    """Order the columns by score; of equals the later comes first, as ``SelectKBest`` has it."""
+    return np.argsort(scores, kind="stable")[::-1]
+
+
+def warn_if_noise_outranks(
+    dataset: Dataset, scored: Scored, top: Indices, below: Indices | None, options: Options
+) -> None:
+    """Warn if unequal noise floors put one of ``top``, at chance, above a clear signal."""
+    if options.adjusted:
+        return
+    if found := outranked_by_chance(dataset.pairs, scored, top, below, options.settings):
+        noise, signal = dataset.features.identify(np.array(found)).tolist()
+        warn(
+            f"Column {noise!r} is no better than chance, but outranks {signal!r}, which is "
+            "clearly significant: noise scores higher in a column with more values or fewer rows. "
+            "Pass adjusted=True to level that, or use JointSelector."
+        )

@@ -10,11 +10,11 @@ from .._engine.batches import Pairs
 from .._engine.scoring import Scored
 from .._input.tables import Indices
 
-_AT_CHANCE_ABOVE = 0.05  # On every grid
+_AT_CHANCE_ABOVE = 0.01  # On every grid
 _CLEAR_BELOW = 1e-5  # On some grid, after multiplying by the columns
 _MOST_CATEGORIES = 256  # More are merged in turn.
-_CELLS_TO_CHECK = 300_000
-_FEWEST_TO_CHECK, _MOST_TO_CHECK = 3, 30
+_CELLS_TO_CHECK = 150_000
+_FEWEST_TO_CHECK, _MOST_TO_CHECK = 3, 20
 
 
 def _bin(codes: Ints, kind: int, bins: int) -> Indices:
@@ -39,7 +39,7 @@ def _table_pvalue(x: Indices, y: Indices) -> float:
     return float(chdtrc(freedom, max(statistic, 0))) if freedom else 1.0
 
 
-def rough_pvalue(pairs: Pairs, index: int, settings: Settings) -> float:
+def _rough_pvalue(pairs: Pairs, index: int, settings: Settings) -> float:
     """Return the least p-value of a square grid and of the two longest that MIC searches."""
     x, y = pairs.x.take(pairs.i[[index]]).ranks(), pairs.y.ranks()
     x_codes, y_codes = x.codes[0], y.codes[pairs.j[index]]
@@ -54,7 +54,7 @@ def rough_pvalue(pairs: Pairs, index: int, settings: Settings) -> float:
     )
 
 
-def noise_floor_groups(scored: Scored) -> Indices:
+def _noise_floor_groups(scored: Scored) -> Indices:
     """Label the pairs so that those with one label have about the same noise floor."""
     doublings = np.log2(np.maximum(scored.facts[:, [X_GROUPS, COMPLETE_ROWS]], 1)).round()
     return np.asarray(doublings @ [128, 2] + scored.facts[:, NOMINAL], np.int64)
@@ -67,7 +67,7 @@ def _how_many(pairs: Pairs) -> int:
 def first_at_chance(pairs: Pairs, suspects: Indices, settings: Settings) -> int | None:
     """Return the first of the first few suspects that shows no dependence."""
     few = suspects[: _how_many(pairs)].tolist()
-    return next((i for i in few if rough_pvalue(pairs, i, settings) > _AT_CHANCE_ABOVE), None)
+    return next((i for i in few if _rough_pvalue(pairs, i, settings) > _AT_CHANCE_ABOVE), None)
 
 
 def clearly_significant(
@@ -75,16 +75,39 @@ def clearly_significant(
 ) -> int | None:
     """Return a clearly significant one of ``others``, trying the best at each noise floor."""
     others = others[np.argsort(-scored.scores[others], kind="stable")]
-    few = take_turns(others, noise_floor_groups(scored)[others])[: _how_many(pairs)].tolist()
+    few = _take_turns(others, _noise_floor_groups(scored)[others])[: _how_many(pairs)].tolist()
     level = _CLEAR_BELOW / len(scored.scores)
     return next(
-        (i for i in few if scored.can_vary[i] and rough_pvalue(pairs, i, settings) < level), None
+        (i for i in few if scored.can_vary[i] and _rough_pvalue(pairs, i, settings) < level), None
     )
 
 
-def take_turns(items: Indices, groups: Indices) -> Indices:
+def _take_turns(items: Indices, groups: Indices) -> Indices:
     """Reorder the items: the first of each group, then the second of each, and so on."""
     by_group = np.argsort(groups, kind="stable")
     turns = np.empty(len(items), np.int64)
     turns[by_group] = np.arange(len(items)) - np.searchsorted(groups[by_group], groups[by_group])
     return items[np.argsort(turns, kind="stable")]
+
+
+def outranked_by_chance(
+    pairs: Pairs, scored: Scored, top: Indices, below: Indices | None, settings: Settings
+) -> tuple[int, int] | None:
+    """Find one of ``top`` at chance, and a clearly significant one that its noise floor buries.
+
+    That one is among ``below``, or by default any with a lower score.
+    """
+    floors, facts = _noise_floor_groups(scored), scored.facts
+    if floors.min() == floors.max():
+        return None
+    top = top[scored.can_vary[top]]
+    if (noise := first_at_chance(pairs, _take_turns(top, floors[top]), settings)) is None:
+        return None
+    is_buried = (scored.scores < scored.scores[noise]) & (
+        (3 * facts[:, X_GROUPS] <= facts[noise, X_GROUPS])
+        | (2 * facts[:, COMPLETE_ROWS] >= 3 * facts[noise, COMPLETE_ROWS])
+        | (facts[:, NOMINAL] != facts[noise, NOMINAL])
+    )
+    others = np.flatnonzero(is_buried) if below is None else below[is_buried[below]]
+    signal = clearly_significant(pairs, scored, others, settings)
+    return None if signal is None else (noise, signal)

@@ -18,7 +18,7 @@ from .._common.options import (
     Test,
     check_number,
 )
-from .._null.assessment import assess
+from .._null.assessment import assess, best_first, warn_if_noise_outranks
 from .._null.corrections import correct
 from .base import TableSelector
 
@@ -108,10 +108,14 @@ class MICSelector(TableSelector):
         if self.threshold is not None and check_number("threshold", self.threshold) > 1:
             raise ValueError(f"threshold must be at most 1, as scores are; got {self.threshold}.")
         dataset, options = self._read(X, y)
-        scores, pvalues, _ = assess(dataset, options)
+        scores, pvalues, plain = assess(dataset, options)
         self._note_features(X)
         self.scores_, self.pvalues_ = scores, pvalues
-        self.ranking_ = len(scores) - np.argsort(np.argsort(scores, kind="stable"))
+        order = best_first(scores)
+        self.ranking_ = np.argsort(order) + 1
+        kept = self._get_support_mask()[order]
+        if not kept.all():
+            warn_if_noise_outranks(dataset, plain, order[kept][::-1], order[~kept], options)
         return self
 
     def _get_support_mask(self) -> NDArray[np.bool_]:

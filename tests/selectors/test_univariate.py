@@ -34,5 +34,6 @@ def test_k_counts_only_significant_columns(rng):
     y = np.arange(200) % 2
     genotype = np.where(rng.random(200) < 0.4, y, rng.integers(2, size=200))
     table = np.c_[rng.random((200, 5)), genotype]
-    assert MICSelector(1).fit(table, y).get_support(indices=True) != [5]
+    with pytest.warns(UserWarning, match="outranks 5"):
+        assert MICSelector(1).fit(table, y).get_support(indices=True) != [5]
     assert MICSelector(1, level=0.001).fit(table, y).get_support(indices=True) == [5]
