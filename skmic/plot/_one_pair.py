@@ -1,9 +1,11 @@
 """The grid and the characteristic matrix of one pair."""
 
+import datetime
 import inspect
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._common.options import check_options
 from .._grid import best_grid, grid_and_points
@@ -11,30 +13,86 @@ from .._matrix import CharacteristicMatrix, characteristic_matrix
 from ._style import (
     AS_TYPED,
     COLOURS,
+    MOST_LABELS,
     get_axes,
     label_ticks,
+    room_for,
 )
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_CHARACTERS_ACROSS = 60
+_MOST_COUNTS = 60
+_UNITS = {"days": "D", "hours": "h", "minutes": "m", "s": "s", "ms": "ms", "ns": "ns"}
+
+
+def _listed(categories: NDArray[Any] | None) -> list[Any]:
+    return [] if categories is None else list(categories)
+
+
+def _duration_unit(values: NDArray[Any]) -> tuple[str, Any] | None:
+    """Return a unit that suits durations, which matplotlib cannot draw; None for other values."""
+    if isinstance(values[0], datetime.timedelta):
+        values = values.astype("m8[ns]")
+    if values.dtype.kind != "m":
+        return None
+    units = [(name, np.ones((), f"m8[{code}]")) for name, code in _UNITS.items()]
+    return next((unit for unit in units if np.abs(values).max() >= 3 * unit[1]), units[-1])
+
+
+def _scatter_with_counts(axes: Any, across: NDArray[Any], up: NDArray[Any]) -> None:
+    """Draw each place once, with an area for its points, and their number if places are few."""
+    codes = np.array([np.unique(values, return_inverse=True)[1] for values in (across, up)])
+    _, first, counts = np.unique(codes, return_index=True, return_counts=True, axis=1)
+    across, up, size = across[first], up[first], np.clip(4000 / len(first), 1, 20)
+    largest = min(size * counts.max(), max(8000 / len(first), 8 * size), 900)
+    areas = size + (largest - size) * (counts - 1) / max(counts.max() - 1, 1)
+    axes.scatter(across, up, s=areas, color=COLOURS[0], linewidths=0)
+    if counts.max() > 1 and len(counts) <= _MOST_COUNTS:
+        axes.margins(0.15)
+        for x, y, count, area in zip(across, up, counts, areas, strict=True):
+            beside = {"xytext": (np.sqrt(area) / 2 + 2, 0), "textcoords": "offset points"}
+            axes.annotate(f"{count:,}", (x, y), va="center", fontsize="small", **beside)
 
 
 def plot_grid(x: Any, y: Any, *, ax: "Axes | None" = None, **options: Any) -> Any:
     """Draw a scatter plot with the grid that attains MIC, given ``best_grid``'s options."""
     inspect.signature(best_grid).bind(x, y, **options)  # Refuses a misspelt option.
     grid, across, up = grid_and_points(x, y, check_options(options))
-    axes = get_axes(ax)
-    axes.scatter(across, up, s=np.clip(4000 / len(across), 1, 20), color=COLOURS[0], linewidths=0)
-    for data, axis, draw_line, edges, categories in (
-        (x, axes.xaxis, axes.axvline, grid.x_edges, grid.x_categories),
-        (y, axes.yaxis, axes.axhline, grid.y_edges, grid.y_categories),
+    x_names, y_names = (_listed(names) for names in (grid.x_categories, grid.y_categories))
+    slanted = sum(len(str(name)) + 2 for name in x_names) > _CHARACTERS_ACROSS
+    width = (
+        6.4
+        + 0.12 * max(min(len(x_names), MOST_LABELS) - 20, 0)
+        + (room_for(y_names) if y_names else 0)
+    )
+    height = max(4.8, 1 + 0.18 * min(len(y_names), MOST_LABELS)) + (
+        room_for(x_names) if slanted else 0
+    )
+    axes = get_axes(ax, width, height)
+    places = []
+    for data, axis, draw_line, values, edges, names in (
+        (x, axes.xaxis, axes.axvline, across, grid.x_edges, x_names),
+        (y, axes.yaxis, axes.axhline, up, grid.y_edges, y_names),
     ):
+        name = getattr(data, "name", None)
+        label = axis.axis_name if name in (None, "") else str(name)
+        if (found := _duration_unit(values)) is not None:
+            values, edges = (
+                part.astype("m8[ns]" if part.dtype == object else part.dtype) / found[1]
+                for part in (values, edges)
+            )
+            label += f" ({found[0]})"
+        places.append(values)
+        axis.update_units(values)
         for edge in edges:
             draw_line(edge, color=COLOURS[1], linewidth=1)
-        if categories is not None:
-            label_ticks(axis, list(categories))
-        name = getattr(data, "name", None)
-        axis.set_label_text(axis.axis_name if name in (None, "") else str(name), **AS_TYPED)
+        if names:
+            style = {"rotation": 90} if slanted and axis is axes.xaxis else {}
+            label_ticks(axis, names, fontsize="small" if len(names) > 15 else None, **style)
+        axis.set_label_text(label, **AS_TYPED)
+    _scatter_with_counts(axes, *places)
     axes.set_title("MIC = {:.3f} on a {} \u00d7 {} grid".format(grid.score, *grid.counts.shape))
     return axes
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._common.options import Correction, check_count, check_level, check_options
+from .._null.assessment import best_first
 from .._null.corrections import correct
 from .._significance import SignificanceResult
 from ._style import COLOURS, MOST_LABELS, check_names, get_axes, label_ticks, room_for
@@ -57,6 +58,8 @@ def plot_scores(
 ) -> Any:
     """Draw the best scores as bars, hollow where they are not significant.
 
+    For ``JointSelector`` and ``MRMRSelector``, draw the picks in order, with their gains.
+
     Parameters
     ----------
     scores : array-like, fitted selector, or the result of ``rank_features`` or ``mic_test``
@@ -85,7 +88,17 @@ def plot_scores(
             "scores must hold one score, and any pvalues one p-value, for each feature."
         )
     names = check_names(names if feature_names is None else feature_names, len(values))
-    best = np.argsort(-values, kind="stable")[:top]
+    best, x_label = best_first(np.nan_to_num(values, nan=-np.inf)), "Score"
+    if hasattr(scores, "keys") and "feature" in scores.keys():  # noqa: SIM118 - it may be a frame
+        best = np.argsort(-values, kind="stable")  # A report's order of equals stays.
+    is_greedy = hasattr(scores, "selection_order_")
+    if is_greedy:
+        best = scores.selection_order_[: scores.get_support().sum()]
+        if not len(best):
+            raise ValueError("The selector picked no feature, so there is nothing to draw.")
+    if hasattr(scores, "gains_"):  # Selectors pickled by release 0.1 have none.
+        values[scores.selection_order_], x_label = scores.gains_, "Gain, given the picks above"
+    best = best[:top]
     axes = get_axes(ax, 5.5 + room_for(names), 1.6 + 0.2 * min(len(best), MOST_LABELS))
     filled = np.ones(len(best), bool) if significant is None else np.asarray(significant)[best]
     for chosen, face, label in (
@@ -96,10 +109,12 @@ def plot_scores(
             bars = np.flatnonzero(chosen)
             axes.barh(bars, values[best[bars]], color=face, edgecolor=COLOURS[0], label=label)
     label_ticks(axes.yaxis, [names[index] for index in best])
-    axes.set(xlabel="Score", ylim=(len(best) - 0.4, -0.6))
+    axes.set(xlabel=x_label, ylim=(len(best) - 0.4, -0.6))
     axes.spines[["top", "right"]].set_visible(False)
     if significant is not None:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
-    if len(best) < len(values):
+    if is_greedy:
+        axes.set_ylabel(f"First {len(best)} picks of {len(values):,} features")
+    elif len(best) < len(values):
         axes.set_ylabel(f"Best {len(best)} of {len(values):,} features")
     return axes
