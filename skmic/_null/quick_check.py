@@ -1,9 +1,10 @@
 """A rough, cheap test of a few columns, which only decides whether to warn."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import chdtrc, xlogy
 
-from .._core.batch import COMPLETE_ROWS, NOMINAL, X_GROUPS
+from .._core.batch import COMPLETE_ROWS, X_GROUPS
 from .._core.native.pointers import Ints
 from .._core.settings import MISSING, ORDERED, Settings, grid_budget
 from .._engine.batches import Pairs
@@ -54,10 +55,14 @@ def _rough_pvalue(pairs: Pairs, index: int, settings: Settings) -> float:
     )
 
 
-def _noise_floor_groups(scored: Scored) -> Indices:
+def _has_categories(pairs: Pairs, scored: Scored) -> NDArray[np.bool_]:
+    return np.asarray((pairs.x.kinds[pairs.i] != ORDERED) & (scored.facts[:, X_GROUPS] > 2))
+
+
+def _noise_floor_groups(pairs: Pairs, scored: Scored) -> Indices:
     """Label the pairs so that those with one label have about the same noise floor."""
     doublings = np.log2(np.maximum(scored.facts[:, [X_GROUPS, COMPLETE_ROWS]], 1)).round()
-    return np.asarray(doublings @ [128, 2] + scored.facts[:, NOMINAL], np.int64)
+    return np.asarray(doublings @ [128, 2] + _has_categories(pairs, scored), np.int64)
 
 
 def _how_many(pairs: Pairs) -> int:
@@ -75,7 +80,9 @@ def clearly_significant(
 ) -> int | None:
     """Return a clearly significant one of ``others``, trying the best at each noise floor."""
     others = others[np.argsort(-scored.scores[others], kind="stable")]
-    few = _take_turns(others, _noise_floor_groups(scored)[others])[: _how_many(pairs)].tolist()
+    few = _take_turns(others, _noise_floor_groups(pairs, scored)[others])[
+        : _how_many(pairs)
+    ].tolist()
     level = _CLEAR_BELOW / len(scored.scores)
     return next(
         (i for i in few if scored.can_vary[i] and _rough_pvalue(pairs, i, settings) < level), None
@@ -97,16 +104,17 @@ def outranked_by_chance(
 
     That one is among ``below``, or by default any with a lower score.
     """
-    floors, facts = _noise_floor_groups(scored), scored.facts
+    floors, facts = _noise_floor_groups(pairs, scored), scored.facts
     if floors.min() == floors.max():
         return None
     top = top[scored.can_vary[top]]
     if (noise := first_at_chance(pairs, _take_turns(top, floors[top]), settings)) is None:
         return None
+    nominal = _has_categories(pairs, scored)
     is_buried = (scored.scores < scored.scores[noise]) & (
         (3 * facts[:, X_GROUPS] <= facts[noise, X_GROUPS])
         | (2 * facts[:, COMPLETE_ROWS] >= 3 * facts[noise, COMPLETE_ROWS])
-        | (facts[:, NOMINAL] != facts[noise, NOMINAL])
+        | (nominal != nominal[noise])
     )
     others = np.flatnonzero(is_buried) if below is None else below[is_buried[below]]
     signal = clearly_significant(pairs, scored, others, settings)
