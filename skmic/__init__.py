@@ -1,13 +1,41 @@
 """Feature selection by the maximal information coefficient, for scikit-learn."""
 
-from ._grid import Grid, best_grid
-from ._matrix import CharacteristicMatrix, characteristic_matrix
-from ._null.distribution import NullDistribution
-from ._pairwise import pairwise_mic, top_pairs
-from ._ranking import rank_features
-from ._scores import mic, mic_classif, mic_regression, tic
-from ._selectors import JointSelector, MICSelector, MRMRSelector
-from ._significance import SignificanceResult, mic_cutoff, mic_test, null_distribution, tic_test
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+# The names are imported on first use, so that the command line can answer --help at once.
+if TYPE_CHECKING:
+    from ._grid import Grid, best_grid
+    from ._matrix import CharacteristicMatrix, characteristic_matrix
+    from ._null.distribution import NullDistribution
+    from ._pairwise import pairwise_mic, top_pairs
+    from ._ranking import rank_features
+    from ._scores import mic, mic_classif, mic_regression, tic
+    from ._selectors import JointSelector, MICSelector, MRMRSelector
+    from ._significance import SignificanceResult, mic_cutoff, mic_test, null_distribution, tic_test
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'skmic' has no attribute {name!r}")
+        modules = (import_module(home, __name__) for home in _HOMES)
+        globals()[name] = next(getattr(module, name) for module in modules if hasattr(module, name))
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+_HOMES = (
+    "._scores",
+    "._significance",
+    "._ranking",
+    "._matrix",
+    "._grid",
+    "._pairwise",
+    "._selectors",
+)
 
 __version__ = "0.1.0"
 

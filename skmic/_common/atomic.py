@@ -3,21 +3,24 @@
 import os
 import shutil
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 
-def save_arrays(path: str | os.PathLike[str], arrays: dict[str, Any]) -> None:
-    """Write an ``.npz`` archive to exactly ``path``, leaving any old file intact on failure."""
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """Yield a draft that becomes exactly ``path``, leaving any old file intact on failure."""
     destination = Path(path).resolve()
     if not destination.parent.is_dir():
         raise FileNotFoundError(f"Cannot save {path}: its folder does not exist.")
     draft = destination.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         with draft.open("xb") as file:
-            np.savez_compressed(file, **arrays)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         if destination.is_file():
@@ -25,3 +28,9 @@ def save_arrays(path: str | os.PathLike[str], arrays: dict[str, Any]) -> None:
         draft.replace(destination)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def save_arrays(path: str | os.PathLike[str], arrays: dict[str, Any]) -> None:
+    """Write an ``.npz`` archive."""
+    with replacing(path) as file:
+        np.savez_compressed(file, **arrays)

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
+from .._common.atomic import save_arrays
 from .._common.options import check_options
-from .atomic import save_arrays
 from .tables.build import build_table
 from .tables.lookup import TABLE_SETTINGS, table_name
 from .tables.simulation import SEED, planned_trials, run_trials

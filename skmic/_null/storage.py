@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .atomic import save_arrays
+from .._common.atomic import save_arrays
 from .tail import Tail
 
 FORMAT = "skmic null distribution"

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ..._common.atomic import save_arrays
 from ..._common.options import Options
 from ..._core.native.pointers import Floats
 from ..._core.settings import Settings, grid_budget
 from ..._engine.parallel import Task, run_tasks
-from ..atomic import save_arrays
 from ..permutation import simulate, untied_pair
 from .lookup import FIRST_N, LAST_EXACT_N, LAST_N, table_name
 
