@@ -1,0 +1,49 @@
+"""Lines for standard error, in the command's own terms and safe for a terminal."""
+
+import re
+import sys
+import unicodedata
+
+_OPTIONS = "k|alpha|c|max_cells|level|correction|n_permutations|nan_policy"
+_NAME_THE_GAP = "Pass --missing TEXT for what stands for a gap, or "
+_REWORDINGS = {
+    r"Convert it, as with pandas\.to_numeric.*?categorical_features\.": (
+        _NAME_THE_GAP + "--categorical or --drop for the column."
+    ),
+    r"Convert it, as with pandas\.to_num.*?'nominal'\.": _NAME_THE_GAP + "--target-type nominal.",
+    r"Convert it, as with pandas\.to_datetime.*": "Write them as 2024-12-31 to have them ordered.",
+    r"use mic_regression or target='ordered'": "pass --target-type ordered",
+    r"Convert it to numbers or an ordered .* mic_classif": "Leave out --target-type",
+    r"Pass adjusted=True(.*)use JointSelector": r"Leave out --no-adjusted\1use skmic select",
+    r"(?<=') of X\b": "",
+    r"^y\b": "The target",
+    r"^X\b": "The table",
+    rf"\b({_OPTIONS})='?(\w[\w.]*\w|\w)'?": r"--\1 \2",
+    rf"^({_OPTIONS}|n_jobs|random_state|keep)\b": r"--\1",
+}
+
+
+def printable(text: str) -> str:
+    """Spell out the characters that could control a terminal."""
+    if text.isprintable():
+        return text
+    is_unsafe = ("Cc", "Cf", "Cs", "Zl", "Zp").__contains__
+    return "".join(ascii(c)[1:-1] if is_unsafe(unicodedata.category(c)) else c for c in text)
+
+
+def in_flags(message: str) -> str:
+    """Reword a message of the library for someone who writes no Python."""
+    for pattern, replacement in _REWORDINGS.items():
+        message = re.sub(pattern, replacement, message)
+    return re.sub(r"--[a-z_]+", lambda flag: flag[0].replace("_", "-"), message)
+
+
+def say(line: str) -> None:
+    """Write one line to standard error."""
+    print(f"skmic: {printable(line)}", file=sys.stderr)
+
+
+def few(names: list[str], most: int = 5) -> str:
+    """Join the first few names."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(repr, names[:most])) + more
