@@ -11,7 +11,16 @@ import skmic
 PACKAGE = Path(skmic.__file__).parent
 PUBLIC_FUNCTIONS = "_*.py"
 LAYERS = ["_core", "_common", "_input", "_engine", "_null", "_joint", PUBLIC_FUNCTIONS]
-LAYERS += ["_pairwise", "_selectors", "__init__", "equitability", "minepy", "plot"]
+LAYERS += [
+    "_pairwise",
+    "_selectors",
+    "__init__",
+    "equitability",
+    "minepy",
+    "plot",
+    "cli",
+    "__main__",
+]
 ONLY_IN = {"joblib": "_engine/parallel.py", "llvmlite": "_core/native/", "numba": "_core/native/"}
 MODULES = sorted(path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py"))
 FOLDERS = sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))

@@ -1,0 +1,53 @@
+"""The ``skmic`` command: a thin layer over the public functions."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.util import find_spec
+
+from ._arguments import parse
+from ._messages import in_flags, say
+
+__all__ = ["main"]
+
+_NEEDED = ("charset_normalizer", "clevercsv", "pandas", "pyarrow", "python_calamine")
+_INTERRUPTED, _PIPE_CLOSED = 130, 141  # As a shell reports those signals
+
+
+def _run(argv: Sequence[str] | None) -> None:
+    arguments = parse(argv)
+    if absent := [name for name in _NEEDED if find_spec(name) is None]:
+        raise ImportError(
+            f"the command needs {', '.join(absent)}: install skmic with its cli extra, "
+            "as in pip install 'skmic[cli]'."
+        )
+    from ._commands import run  # noqa: PLC0415 - it takes seconds, which --help must not
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {in_flags(str(message))}")
+        run(arguments)
+    sys.stdout.flush()
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command; return its exit status."""
+    try:
+        _run(argv)
+    except KeyboardInterrupt:
+        os._exit(_INTERRUPTED)  # A normal exit would wait for a kernel that is still compiling.
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except MemoryError:
+        say("error: out of memory. Try a sample of the rows or fewer columns.")
+        return 1
+    except OSError as error:
+        say(f"error: {error.filename}: {error.strerror}." if error.filename else f"error: {error}")
+        return 1
+    except (ImportError, RuntimeError, TypeError, ValueError) as error:
+        say(f"error: {in_flags(str(error))}")
+        return 1
+    return 0

@@ -1,0 +1,143 @@
+"""The flags. This module must stay quick to import."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .. import __version__
+from ._messages import say
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        say(f"error: {message}. See {self.prog} --help.")
+        sys.exit(2)
+
+
+def _count_or_word(text: str) -> int | str:
+    try:
+        return int(text)
+    except ValueError:
+        return text  # The library says which words it takes.
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the file").add_argument
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    add("--drop", metavar="COLUMN", help="leave a column out; repeat for more", **repeated)
+    add("--categorical", metavar="COLUMN", help="read a column's values as categories", **repeated)
+    add(
+        "--variables-in-rows",
+        action="store_true",
+        help="each row is a variable, named by its first cell",
+    )
+    add(
+        "--no-header",
+        action="store_true",
+        help="the first row is data; columns are named 1, 2, ...",
+    )
+    add("--header-row", type=int, metavar="N", help="the table starts on row N (default: guess)")
+    add("--sheet", help="the sheet of a workbook (default: the first with a table)")
+    add("--delimiter", help="such as ';' or tab (default: guess)")
+    add("--encoding", help="such as cp1250 (default: guess)")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',' (default: guess)")
+    add("--dates", choices=["day-first", "month-first"], help="how to read 01/02/2024")
+    add("--missing", metavar="TEXT", help="a further text that stands for a gap", **repeated)
+    add(
+        "--nan-policy",
+        choices=["category", "omit", "raise"],
+        default="category",
+        help="make a gap a value of its own (the default), skip its row, or stop",
+    )
+
+
+def _add_scoring(parser: argparse.ArgumentParser, adjusted: bool) -> None:
+    add = parser.add_argument_group("scores and p-values").add_argument
+    add(
+        "--adjusted",
+        action=argparse.BooleanOptionalAction,
+        default=adjusted,
+        help=f"subtract what chance scores (default: {'yes' if adjusted else 'no'})",
+    )
+    add("--statistic", choices=["mic", "tic"], default="mic")
+    add("--method", choices=["approx", "equi", "exhaustive"], default="approx")
+    add("--alpha", type=float, default=0.6, help="grids have rows ** ALPHA cells (default: 0.6)")
+    add(
+        "--c", type=float, default=15, help="candidate cuts for each column of a grid (default: 15)"
+    )
+    add("--max-cells", type=int, help="the most cells of a grid, instead of --alpha")
+    add("--level", type=float, help="test for significance at this level, such as 0.05")
+    add(
+        "--correction",
+        choices=["fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni", "none"],
+        default="fdr_bh",
+    )
+    add("--test", choices=["same", "tic_e"], default="same", help="tic_e finds weaker signal")
+    add("--n-permutations", type=_count_or_word, default="auto", metavar="N")
+
+
+def _add_command(commands: Any, name: str, purpose: str, k: int | str) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name, help=purpose, description=purpose, allow_abbrev=False
+    )
+    add = parser.add_argument
+    add(
+        "file",
+        metavar="FILE",
+        help="CSV or TSV (also compressed), xlsx, Parquet, or - for standard input",
+    )
+    if name != "pairs":
+        add("--target", required=True, metavar="COLUMN", help="the column to predict")
+        add(
+            "--target-type",
+            choices=["auto", "ordered", "nominal"],
+            default="auto",
+            help="nominal reads numbers as classes",
+        )
+    add("--k", type=_count_or_word, default=k, help=f"how many to list (default: {k})")
+    add("-o", "--output", metavar="FILE", help="write the result as CSV")
+    add("--plot", metavar="FILE", help="draw the result, as .png, .pdf or .svg")
+    add("--n-jobs", type=int, metavar="N", help="threads; -1 for all cores")
+    add("--random-state", type=int, default=0, metavar="SEED")
+    add(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        default=sys.stderr.isatty(),
+        help="show progress (default: on a terminal)",
+    )
+    _add_reading(parser)
+    return parser
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """Parse the command line, or exit."""
+    parser = _Parser(
+        prog="skmic",
+        description="Find the columns of a table that matter, whatever the shape of their effect.",
+    )
+    parser.add_argument("--version", action="version", version=f"skmic {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    _add_scoring(
+        _add_command(
+            commands, "rank", "every column by its MIC with the target, best first", "all"
+        ),
+        True,
+    )
+    add = _add_command(
+        commands, "select", "the columns that predict the target best together", "auto"
+    ).add_argument
+    add("--keep", action="append", default=[], metavar="COLUMN", help="always select this column")
+    add(
+        "--interactions",
+        choices=["auto", "yes", "no"],
+        default="auto",
+        help="look for pairs that matter only together",
+    )
+    add("--reduced", metavar="FILE", help="write the picked columns and the target as CSV")
+    pairs = _add_command(commands, "pairs", "the pairs of columns with the highest MIC", 100)
+    pairs.add_argument(
+        "second_file", nargs="?", metavar="FILE2", help="pair FILE's columns with this file's"
+    )
+    _add_scoring(pairs, False)
+    return parser.parse_args(argv)

@@ -1,0 +1,213 @@
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from skmic import JointSelector, __version__, mic, top_pairs
+from tests.processes import run_python
+from tests.samples import outside_data
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals or a terminal")
+
+
+def test_select_lists_the_picks_and_writes_the_reduced_table(skmic, frame, saved):
+    run = skmic(
+        "select",
+        saved,
+        "--target",
+        "y",
+        "--keep",
+        "count",
+        "-o",
+        "picks.csv",
+        "--reduced",
+        "less.csv",
+        "--plot",
+        "picks.png",
+    )
+    X = frame.drop(columns="y")
+    selector = JointSelector("auto", keep=["count"], nan_policy="category").fit(X, frame["y"])
+    picks = pd.read_csv("picks.csv")
+    assert (run.status, run.out) == (0, "")
+    assert picks["feature"].tolist() == X.columns[selector.selection_order_].tolist()
+    assert_allclose(picks["gain"], selector.gains_)
+    kept = frame[[*selector.get_feature_names_out(), "y"]]
+    assert Path("less.csv").read_text("utf-8-sig") == kept.to_csv(index=False, lineterminator="\n")
+    assert Path("picks.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_pairs_within_one_file_and_between_two(skmic, frame, saved):
+    expected = top_pairs(frame, k=3, nan_policy="category")
+    table = skmic("pairs", saved, "--k", 3, "--plot", "pairs.svg").table
+    assert table.columns.tolist() == list(expected)
+    assert_allclose(table["mic"], expected["mic"])
+    frame[["y"]].to_csv("y.csv", index=False)
+    table = skmic(
+        "pairs", saved, "y.csv", "--drop", "city", "--level", 0.001, "--test", "tic_e"
+    ).table
+    assert set(table["feature_a"]) == {"y", "day", "Größe"}
+    frame[:50].to_csv("short.csv", index=False)
+    assert "short.csv has 50 samples" in skmic("pairs", saved, "short.csv").error
+
+
+def test_flags_are_the_librarys_options(skmic, frame, saved):
+    flags = "--no-adjusted --nan-policy omit --method equi --alpha 0.7 --c 5 --categorical count"
+    table = skmic("rank", saved, "--target", "y", "--drop", "day", *flags.split()).table
+    options = {"nan_policy": "omit", "method": "equi", "alpha": 0.7, "c": 5}
+    expected = mic(frame[table["feature"]], frame["y"], categorical_features=["count"], **options)
+    assert_allclose(table["mic"], expected)
+    assert len(table) == 4
+
+
+def test_standard_error_says_how_the_target_and_ids_were_read(skmic, frame):
+    frame.assign(row=range(80), code=[f"c{i}" for i in range(80)]).to_csv("ids.csv", index=False)
+    notes = skmic("rank", "ids.csv", "--target", "count").err
+    assert "look like IDs, which --drop leaves out: 'row', 'code'" in notes
+    assert "'count': numbers, with" in notes
+    assert (
+        " classes\n"
+        in skmic("rank", "ids.csv", "--target", "count", "--target-type", "nominal").err
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("rank data.csv --target Grosse", "Did you mean 'Größe'?"),
+        ("rank data.csv --target y --drop citty", "Did you mean 'city'?"),
+        ("rank data.csv", "--target"),
+        ("rank absent.csv --target y", "absent.csv: No such file"),
+        ("rank . --target y", "directory"),
+        ("rank data.csv --target y --k some", "--k must be"),
+        ("rank data.csv --target y --level 5", "--level must lie"),
+        ("rank data.csv --target y --nan-policy raise", "--nan-policy omit"),
+        ("rank data.csv --target y --encoding nine", "unknown"),
+        ("rank data.csv --target y -o ./data.csv", "also an input"),
+        ("rank data.csv --target y -o no/folder.csv", "folder does not exist"),
+        ("rank data.csv --target y -o out.xlsx", "results are CSV"),
+        ("rank data.csv --target y --plot out.txt", "must end in"),
+        ("select data.csv --target y -o a.csv --reduced a.csv", "another output"),
+        ("select data.csv --target y --keep y", "Cannot keep 'y'"),
+    ],
+)
+def test_a_mistake_gets_one_line_and_changes_nothing(skmic, saved, arguments, cause):
+    before = Path(saved).read_bytes()
+    assert cause in skmic(*arguments.split()).error
+    assert (os.listdir(), Path(saved).read_bytes()) == ([saved], before)
+
+
+def test_a_link_to_the_input_is_not_written_over(skmic, saved):
+    os.link(saved, "link.csv")
+    assert "also an input" in skmic("rank", saved, "--target", "y", "-o", "link.csv").error
+
+
+def test_a_failed_write_leaves_the_old_file(skmic, saved, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device", "out.csv")
+
+    Path("out.csv").write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    assert "No space left" in skmic("rank", saved, "--target", "y", "-o", "out.csv").error
+    assert (sorted(os.listdir()), Path("out.csv").read_text()) == ([saved, "out.csv"], "old")
+
+
+def test_names_stay_text_in_a_spreadsheet_and_on_a_terminal(skmic, frame, monkeypatch):
+    frame = frame.rename(columns={"day": "=1+1", "count": "\x1b[2J", "rate": "名前"})
+    frame.assign(city="@" + frame["city"]).to_csv("odd.csv", index=False)
+    command = "select", "odd.csv", "--target", "y", "--k", "all"
+    assert "'=1+1" in skmic(*command, "--reduced", "less.csv").table["feature"].tolist()
+    assert pd.read_csv("less.csv")["city"].str.startswith("'@").all()
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    shown = skmic(*command).out
+    assert "\n=1+1 " in shown
+    assert "\\x1b[2J" in shown
+    assert "\x1b" not in shown + skmic(*command[:3], "\x1b[2").err
+    assert len({len(line) + 2 * ("名" in line) for line in shown.splitlines()}) == 1
+
+
+def test_help_and_version_import_no_heavy_library():
+    output = run_python("""
+        import contextlib, sys
+        from skmic.cli import main
+        for flags in (["--version"], ["rank", "--help"]):
+            with contextlib.suppress(SystemExit):
+                main(flags)
+        print({"numpy", "numba", "pandas", "sklearn"} & set(sys.modules))
+    """)
+    assert output.startswith(f"skmic {__version__}\nusage: skmic rank")
+    assert output.endswith("set()")
+
+
+def test_without_the_extra_it_says_how_to_get_it(skmic, saved, monkeypatch):
+    monkeypatch.setitem(sys.modules, "clevercsv", None)
+    assert "pip install 'skmic[cli]'" in skmic("rank", saved, "--target", "y").error
+
+
+def start(*arguments):
+    def restore_ctrl_c():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(
+        [sys.executable, "-m", "skmic", *arguments], preexec_fn=restore_ctrl_c, **pipes
+    )
+
+
+@posix_only
+def test_ctrl_c_and_a_closed_pipe_end_quietly(skmic, saved):
+    with start(
+        "rank", saved, "--target", "y", "--level", "0.05", "--n-permutations", "99999999"
+    ) as process:
+        while "target" not in process.stderr.readline():
+            assert process.poll() is None
+        process.send_signal(signal.SIGINT)
+        assert (process.communicate(timeout=60), process.returncode) == (("", ""), 130)
+    with start("rank", saved, "--target", "y") as process:
+        process.stdout.close()
+        assert all(line.startswith("skmic: ") and "error" not in line for line in process.stderr)
+        assert process.wait(120) == 141
+
+
+IN_ROWS = {"header": None, "index_col": 0}
+
+
+@pytest.mark.parametrize(
+    ("name", "target", "flags", "reading"),
+    [
+        ("tables/titanic.csv", "Survived", "", {}),
+        ("tables/telco.csv", "Churn", "", {"na_values": " "}),
+        ("tables/ames.csv", "SalePrice", "", {"index_col": 0}),
+        (
+            "tables/horse-colic.csv",
+            "24",
+            "--no-header",
+            {"na_values": "?", "names": list(map(str, range(1, 29)))},
+        ),
+        ("tables/MLB2008.csv", "SALARY", "--variables-in-rows --no-header", IN_ROWS),
+        ("spellman.csv.gz", "time", "--variables-in-rows", IN_ROWS),
+        ("colon.tsv.gz", "Genes", "--variables-in-rows", IN_ROWS | {"sep": "\t"}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::pandas.errors.DtypeWarning")
+def test_real_files_score_as_in_python(skmic, name, target, flags, reading):
+    path = outside_data(name)
+    table = skmic("rank", path, "--target", target, "--no-adjusted", *flags.split()).table
+    X = pd.read_csv(path, **reading).T if "rows" in flags else pd.read_csv(path, **reading)
+    y = X.pop(target)
+    scores = mic(X.astype(float) if "rows" in flags else X, y, nan_policy="category")
+    assert_allclose(table["mic"], np.sort(scores)[::-1], atol=1e-12)
+    assert table["feature"][0] in X.columns[scores == scores.max()]
+
+
+def test_the_datasaurus(skmic):
+    path = outside_data("datasaurus.tsv")
+    table = skmic("pairs", path, "--variables-in-rows", "--level", 0.05, "--test", "tic_e").table
+    expected = top_pairs(pd.read_csv(path, sep="\t", index_col=0).T, level=0.05, test="tic_e")
+    assert table["feature_a"].tolist() == expected["feature_a"].tolist()
+    assert_allclose(table["mic"], expected["mic"])
