@@ -18,6 +18,7 @@ from .simulation import SMOOTH_FROM_N, wavers
 _SMOOTH_SPREAD_FROM_N = 500
 _TRIALS_TO_POOL = 60_000
 _LEAST_MODELLED_PVALUE = 1e-4
+_WAVERING_MARGIN = 1.015  # For what pooling neighbouring nodes smooths away
 
 
 def _round_up(values: Floats) -> Any:
@@ -93,7 +94,7 @@ def _modelled_part(scores: dict[int, Floats], settings: Settings) -> dict[str, A
         "nodes": nodes,
         "node_trials": trials,
         "node_gains": means,
-        "node_spreads": spreads,
+        "node_spreads": spreads * (_WAVERING_MARGIN if wavers(settings) else 1),
         "node_extra_skews": skews - np.average(skews, weights=trials),
         "shapes": np.array(shapes),
         "shape_survival": survival,
