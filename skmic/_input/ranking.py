@@ -9,6 +9,7 @@ from .._core.few_values import (
     MOST_VALUES,
     SLOTS,
     Dictionaries,
+    count_integers,
     list_counted_cells,
     read_entries,
     recode,
@@ -80,6 +81,21 @@ def _read(
     return columns, code_of_entry, found.sizes
 
 
+def _count_integers(
+    values: NDArray[Any], labels: Ints, out: Ints
+) -> tuple[Indices, Ints, Ints] | None:
+    """Do as ``_read`` for rows of integers in a narrow range; None for any other array."""
+    is_row_major = values.strides[1] == values.itemsize
+    if not (values.dtype.kind in "iub" and values.dtype.isnative and is_row_major):
+        return None
+    lowest, count = int(values.min()), values.shape[1]
+    if (distinct := int(values.max()) - lowest + 1) > MOST_VALUES:
+        return None
+    count_integers(values.view(f"u{values.itemsize}"), np.uint64(lowest % MOST_VALUES), labels, out)
+    code_of_entry = np.tile(np.arange(-1, MOST_VALUES, dtype=np.int32), (count, 1))
+    return np.arange(count, dtype=np.int64), code_of_entry, np.full(count, distinct, np.int32)
+
+
 def _by_hash_or_sort(lines: NDArray[Any]) -> Ints:
     # If the first rows never repeat, no column has few values, and nothing need be compiled.
     codes, first = np.empty(lines.shape, np.int32), np.sort(lines[:, : MOST_VALUES + 1])
@@ -111,7 +127,9 @@ def rank_columns(values: NDArray[Any], gaps: Gaps) -> Ints:
 def tally_columns(values: NDArray[Any], gaps: Gaps, classes: Ints, class_sizes: Ints) -> Tally:
     """Count the columns that have few values against each row's class."""
     counts = np.zeros((values.shape[1], (MOST_VALUES + 1) * (len(class_sizes) + 1)), np.int32)
-    columns, code_of_entry, sizes = _read(values, gaps, (classes + 1) * (MOST_VALUES + 1), counts)
+    labels = (classes + 1) * (MOST_VALUES + 1)
+    found = _count_integers(values, labels, counts) if gaps is None else None
+    columns, code_of_entry, sizes = found or _read(values, gaps, labels, counts)
     cells = np.empty((int(sizes[columns].sum()) * len(class_sizes) + 1, 3), np.int32)
     starts = np.empty(len(columns) + 1, np.int64)
     if len(columns):

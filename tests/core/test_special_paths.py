@@ -178,3 +178,12 @@ def test_every_way_of_ranking_keeps_order_and_ties(seed, dtype, layout):
 @given(pairs(200), grid_options(), st.sampled_from([mic, tic]))
 def test_a_plain_pair_scores_as_lists_do(pair, options, score):
     assert score(*pair, **options) == score(*pair.tolist(), **options)
+
+
+@settings(max_examples=40)
+@given(SEEDS, st.sampled_from(["i1", "u1", "i8", "u8"]), st.integers(1, 33), st.booleans(), WAYS)
+def test_integers_in_a_narrow_range(seed, dtype, distinct, at_top, ways):
+    rng = np.random.default_rng(seed)
+    lowest = np.iinfo(dtype).max - distinct + 1 if at_top else max(np.iinfo(dtype).min, -5)
+    X = rng.integers(lowest, lowest + distinct - 1, (250, 70), dtype, endpoint=True)
+    assert_same_ways(X, np.where(rng.random(250) < 0.1, np.nan, X[:, 0] % 3), ways)
