@@ -5,7 +5,7 @@ A cell is three numbers: the code of x, the code of y, and the rows that have bo
 
 import numpy as np
 
-from .native.jit import compile_apart, inlined, kernel
+from .native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from .native.pointers import Ints, advance
 from .pair import Axis, Pair, code_sizes, make_axis, tabulate_entropy, with_stride
 from .settings import Settings, grid_budget
@@ -60,6 +60,7 @@ def _find_spans(own: Axis, other: Axis, cells: Ints, listed: int, own_place: np.
 
 @inlined
 def _fill_joint(joint: Ints, x: Axis, y: Axis, cells: Ints, listed: int) -> None:
+    keep_loops_rolled()
     width = y.groups + 1
     for cell in range((x.groups + 1) * width):
         joint[cell] = 0
