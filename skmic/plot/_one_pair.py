@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from .._common.options import check_options
 from .._grid import best_grid, grid_and_points
+from .._input.gaps import GapsAsValue
+from .._input.reading import read_features
 from .._matrix import CharacteristicMatrix, characteristic_matrix
 from ._style import (
     AS_TYPED,
@@ -59,7 +61,9 @@ def _scatter_with_counts(axes: Any, across: NDArray[Any], up: NDArray[Any]) -> N
 def plot_grid(x: Any, y: Any, *, ax: "Axes | None" = None, **options: Any) -> Any:
     """Draw a scatter plot with the grid that attains MIC, given ``best_grid``'s options."""
     inspect.signature(best_grid).bind(x, y, **options)  # Refuses a misspelt option.
-    grid, across, up = grid_and_points(x, y, check_options(options))
+    checked = check_options(options)
+    grid, across, up = grid_and_points(x, y, checked)
+    shows_gaps = checked.gaps_as_value and isinstance(read_features(x, checked).table, GapsAsValue)
     x_names, y_names = (_listed(names) for names in (grid.x_categories, grid.y_categories))
     slanted = sum(len(str(name)) + 2 for name in x_names) > _CHARACTERS_ACROSS
     width = (
@@ -84,6 +88,8 @@ def plot_grid(x: Any, y: Any, *, ax: "Axes | None" = None, **options: Any) -> An
                 for part in (values, edges)
             )
             label += f" ({found[0]})"
+        if shows_gaps and axis is axes.xaxis and not names:
+            label += " (gaps at the far left)"
         places.append(values)
         axis.update_units(values)
         for edge in edges:

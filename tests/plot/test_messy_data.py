@@ -80,3 +80,10 @@ def test_real_tables_as_loaded(library, name, target, best):
     assert X.columns[int(selector.selection_order_[0])] == best
     for column in report["feature"][::8]:
         assert "MIC = " in plot_grid(X[column], y, **options).get_title()
+
+
+def test_the_axis_says_where_the_gaps_of_a_number_are_drawn():
+    x = np.arange(40.0)
+    assert plot_grid(x, x, nan_policy="category").get_xlabel() == "x"
+    holed = plot_grid(np.where(x < 9, np.nan, x), x, nan_policy="category")
+    assert holed.get_xlabel() == "x (gaps at the far left)"
