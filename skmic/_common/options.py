@@ -74,7 +74,8 @@ def check_number(name: str, value: Any) -> float:
     return float(value)
 
 
-def _is_integer(value: Any) -> bool:
+def is_integer(value: Any) -> bool:
+    """Tell whether ``value`` is an integer of any type, other than a bool."""
     return isinstance(value, (int, Integral)) and not isinstance(value, bool)
 
 
@@ -82,9 +83,9 @@ def check_count(name: str, value: Any, least: int, *words: str) -> int | None:
     """Return an integer of at least ``least``, or None for one of the alternative ``words``."""
     if isinstance(value, str) and value in words:
         return None
-    if _is_integer(value) and value >= least:
+    if is_integer(value) and value >= least:
         return int(value)
-    error = ValueError if _is_integer(value) or isinstance(value, str) else TypeError
+    error = ValueError if is_integer(value) or isinstance(value, str) else TypeError
     alternative = "".join(f" or {word!r}" for word in words)
     raise error(f"{name} must be an integer of at least {least}{alternative}; got {value!r}.")
 
@@ -140,7 +141,7 @@ def _settings(given: Mapping[str, Any]) -> Settings:
 
 def check_seed(random_state: Any) -> int:
     """Return a seed: the integer given, or one drawn from the generator."""
-    if _is_integer(random_state) and 0 <= random_state <= _LARGEST_SEED:
+    if is_integer(random_state) and 0 <= random_state <= _LARGEST_SEED:
         return int(random_state)
     if isinstance(random_state, np.random.Generator):
         return int(random_state.integers(_LARGEST_SEED))
@@ -160,7 +161,7 @@ def _check_permutations(n_permutations: Any) -> int | None:
 
 
 def _check_jobs(n_jobs: Any) -> int | None:
-    if n_jobs is not None and not (_is_integer(n_jobs) and n_jobs != 0):
+    if n_jobs is not None and not (is_integer(n_jobs) and n_jobs != 0):
         raise ValueError(f"n_jobs must be None or an integer other than 0; got {n_jobs!r}.")
     return None if n_jobs is None else int(n_jobs)
 

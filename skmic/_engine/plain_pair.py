@@ -8,10 +8,10 @@ from .._common.options import Options
 from .._core.batch import FACTS, SCORE_BATCH, Batch
 from .._core.ranks import dense_ranks
 from .._core.workspace import allocate
+from .._input.reading import EXACT_FLOAT_INTEGERS
 from .batches import NO_CELLS, pair_seconds
 from .parallel import SHORTEST_TASK_SECONDS, stop_flag
 
-_EXACT_FLOAT_INTEGERS = 2.0**53
 _ORDERED, _FIRST, _SECOND = np.zeros(2, np.int64), np.zeros(1, np.int64), np.ones(1, np.int64)
 
 
@@ -40,7 +40,7 @@ def score_plain_pair(x: Any, y: Any, options: Options) -> float | None:
             lines.item(line, order.item(line, 0)),
             lines.item(line, order.item(line, -1)),
         )
-        if not -_EXACT_FLOAT_INTEGERS < lowest <= highest < _EXACT_FLOAT_INTEGERS:
+        if not -EXACT_FLOAT_INTEGERS < lowest <= highest < EXACT_FLOAT_INTEGERS:
             return None
     codes, scores = np.empty(lines.shape, np.int32), np.empty(1)
     dense_ranks(lines.view(np.int64), order, codes)

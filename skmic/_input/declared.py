@@ -5,21 +5,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._common.options import is_integer
 from .._common.warnings import warn
 from . import frames
 from .errors import listing
 
 
-def _is_integer(item: Any) -> bool:
-    return isinstance(item, (int, np.integer)) and not isinstance(item, bool)
-
-
 def _warn_of_integer_labels(option: str, items: list[Any], names: list[Any]) -> None:
-    if not any(_is_integer(name) and name != place for place, name in enumerate(names)):
+    if not any(is_integer(name) and name != place for place, name in enumerate(names)):
         return
-    places = [int(item) for item in items if _is_integer(item) and 0 <= item < len(names)]
+    places = [int(item) for item in items if is_integer(item) and 0 <= item < len(names)]
     if unclear := [
-        place for place in places if not (_is_integer(names[place]) and names[place] == place)
+        place for place in places if not (is_integer(names[place]) and names[place] == place)
     ]:
         warn(
             f"{option} has the integers {listing(unclear)}, which were read as positions: the "

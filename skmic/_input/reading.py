@@ -19,7 +19,7 @@ from .sparse import Sparse
 from .tables import Dense, Indices, Ranks, Table
 from .text import NumbersAsTextError, check_text
 
-_EXACT_FLOAT_INTEGERS = 2.0**53
+EXACT_FLOAT_INTEGERS = 2.0**53
 _MOST_NAMED = 100
 
 
@@ -78,7 +78,7 @@ def as_array(data: Any, argument: str) -> NDArray[Any]:
         raise ValueError(f"{argument} is not a table with rows of equal length: {error}") from None
     if isinstance(data, (list, tuple)) and (
         array.dtype.kind in "US"
-        or (array.dtype.kind == "f" and (np.abs(array) >= _EXACT_FLOAT_INTEGERS).any())
+        or (array.dtype.kind == "f" and (np.abs(array) >= EXACT_FLOAT_INTEGERS).any())
     ):
         return np.array(data, object)
     return array
