@@ -5,8 +5,7 @@ from typing import Any
 import narwhals.stable.v2 as nw
 import numpy as np
 
-from .._core.settings import MISSING
-from .columns import Column, encode_array, encode_objects, object_array, spread
+from .columns import Column, encode_array, encode_in_order, encode_objects, spread
 
 
 def lift(data: Any) -> Any:
@@ -46,9 +45,7 @@ def encode_special(series: Any, where: str) -> Column | None:
     values = decoded(series).to_list()
     if not chunks.type.ordered:
         return encode_objects(values, where)._replace(categorical=True)
-    present = set(values) - {None}
     listed = (label for chunk in chunks.chunks for label in chunk.dictionary.to_pylist())
-    labels = [label for label in dict.fromkeys(listed) if label in present]
-    code_of = {label: code for code, label in enumerate(labels)}
-    codes = np.fromiter((code_of.get(value, MISSING) for value in values), np.int32, len(values))
-    return Column(codes, object_array(labels), True)
+    present = [value for value in values if value is not None]
+    column = encode_in_order(present, dict.fromkeys(listed))
+    return spread(column, np.array([value is None for value in values], bool))

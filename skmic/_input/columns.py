@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from collections.abc import Iterable
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
@@ -77,6 +78,15 @@ def encode_objects(values: list[Any], where: str) -> Column:
     code_of.update(zip(labels, range(len(labels)), strict=True))
     codes = np.fromiter(map(code_of.__getitem__, values), np.int32, len(values))
     return Column(codes, object_array(labels), has_order)
+
+
+def encode_in_order(values: list[Any], categories: Iterable[Any]) -> Column:
+    """Encode values without gaps, in the order in which the categories list them."""
+    present = set(values)
+    labels = [category for category in categories if category in present]
+    code_of = {label: code for code, label in enumerate(labels)}
+    codes = np.fromiter(map(code_of.__getitem__, values), np.int32, len(values))
+    return Column(codes, object_array(labels), True)
 
 
 def encode_array(values: NDArray[Any], where: str) -> Column:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._common.warnings import warn
 from . import arrow
-from .columns import Column, encode_array, encode_objects, object_array, spread
+from .columns import Column, encode_array, encode_in_order, encode_objects, spread
 
 _TIMES = (nw.Datetime, nw.Duration, nw.Date)
 
@@ -104,11 +104,7 @@ def _encode_categories(series: Any, where: str) -> Column:
     if not (series.dtype == nw.Enum if by_polars else nw.is_ordered_categorical(series)):
         return encode_objects(values, where)._replace(categorical=True)
     categories = series.dtype.categories if by_polars else series.cat.get_categories().to_list()
-    present = set(values)
-    labels = [category for category in categories if category in present]
-    code_of = {label: code for code, label in enumerate(labels)}
-    codes = np.fromiter(map(code_of.__getitem__, values), np.int32, len(values))
-    return Column(codes, object_array(labels), True)
+    return encode_in_order(values, categories)
 
 
 def encode_series(series: Any, where: str) -> Column:
