@@ -20,7 +20,7 @@ from ._common.shapes import ByShape, Rest, Scores
 from ._engine.batches import Pairs
 from ._engine.dataset import read_dataset, read_one_pair, score_dataset
 from ._engine.memory import check_scratch
-from ._engine.scoring import score_pairs
+from ._engine.scoring import describe_ties
 from ._null.distribution import NullDistribution
 from ._null.nulls import adjust, fits_table, simulated_nulls, tabled_nulls
 from ._null.permutation import untied_pair
@@ -142,8 +142,7 @@ def tic_test(
 
 
 def _null_of(pair: Pairs, options: Options) -> NullDistribution:
-    # A floor of 1 ends the search at once; only the facts about the ties are wanted.
-    scored = score_pairs(pair, options.serial(), floor=1.0)
+    scored = describe_ties(pair, options)
     tabled = fits_table(scored, options)
     found = [
         *tabled_nulls(scored, tabled, options),

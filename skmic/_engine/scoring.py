@@ -69,6 +69,11 @@ def score_pairs(pairs: Pairs, options: Options, floor: float = 0.0) -> Scored:
     return Scored(scores, facts, too_few_rows)
 
 
+def describe_ties(pairs: Pairs, options: Options) -> Scored:
+    """Return just the facts about the pairs' ties: a floor of 1 ends MIC's search at once."""
+    return score_pairs(pairs, options.serial(), floor=1.0)
+
+
 def warn_of_few_rows(what: str, examples: list[Any], count: int) -> None:
     """Say which columns or pairs scored 0 for want of data."""
     warn(

@@ -9,7 +9,7 @@ from .._common.options import Options
 from .._core.batch import COMPLETE_ROWS, X_GROUPS
 from .._core.settings import MISSING, ORDERED
 from .._engine.batches import Pairs
-from .._engine.scoring import Scored, score_pairs
+from .._engine.scoring import Scored, describe_ties
 from .._input.tables import Indices
 from .distribution import NullDistribution
 from .nulls import nearly_untied, simulated_nulls
@@ -38,7 +38,6 @@ def reference_nulls(
         return
     targets = np.unique(pairs.j[chosen])
     references = Pairs(untied_pair(pairs.x.n_rows).x, pairs.y, np.zeros_like(targets), targets)
-    # A floor of 1 ends the search at once; only the facts about the ties are wanted.
-    scored = score_pairs(references, options.serial(), floor=1.0)
+    scored = describe_ties(references, options)
     for alike, null in simulated_nulls(references, scored, np.ones(len(targets), bool), options):
         yield np.flatnonzero(chosen & np.isin(pairs.j, targets[alike])), null
