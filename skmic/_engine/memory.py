@@ -39,7 +39,7 @@ def _address_space_left() -> float:
 def available_bytes(touched: bool = True) -> float:
     """Return the most memory to be had, or infinity if the system does not say.
 
-    Memory that is not ``touched`` counts only against the address space.
+    Memory that is not ``touched`` does not count against a control group.
     """
     limit = math.inf
     with suppress(ImportError):

@@ -11,7 +11,7 @@ from .._core.batch import FACTS, SCORE_BATCH, Batch
 from .._core.native.pointers import Floats, Ints
 from .._core.settings import MIC, MISSING, Settings, grid_budget
 from .._input.tables import Indices, Ranks, Table
-from .batches import Pairs, count_categories, run_entry
+from .batches import Pairs, count_categories, for_kernel, run_entry
 from .parallel import Task, run_tasks
 
 _MOST_CLASSES = 64
@@ -22,7 +22,7 @@ Part = tuple[Indices, Floats, NDArray[np.int64]]
 
 
 def _score_tallied(x: Table, y: Ranks, class_sizes: Ints, settings: Settings, floor: float) -> Part:
-    columns, cells, starts = x.tally(y.codes[0].copy(), class_sizes.copy())
+    columns, cells, starts = x.tally(for_kernel(y.codes[0]), for_kernel(class_sizes))
     count, kinds = len(columns), x.kinds[columns]
     scores, facts = np.empty(count), np.empty((count, FACTS), np.int64)
     if count:
