@@ -169,6 +169,8 @@ def test_spellings_of_one_label_get_a_warning(skmic, frame):
         (b"PAR1\x15" + bytes(40), "damaged"),
         (b"\x89PNG\r\n" + bytes(range(256)), "no table"),
     ],
+    # Workers must agree on the ids, and gzip's bytes hold the time.
+    ids=["empty", "header only", "spaces", "long row", "open quote", "gzip", "parquet", "png"],
 )
 def test_a_bad_file_gets_one_line(skmic, content, cause):
     assert cause in skmic("rank", save(content), "--target", "y").error
