@@ -122,7 +122,9 @@ def tabulate_entropy(work: Workspace, n: int) -> None:
     rounder = 16.0
     while rounder < 2 * n * work.logs[n]:
         rounder *= 2
-    done = int(work.tabulated[1]) if work.tabulated[0] == rounder else 0
+    if work.tabulated[0] != rounder:
+        work.tabulated[1] = work.tabulated[2] = 0.0
+    done = int(work.tabulated[1])
     for k in range(done, n + 1):
         work.entropy[k] = (k * work.logs[k] + rounder) - rounder
     work.tabulated[0], work.tabulated[1] = rounder, max(done, n + 1)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .native.jit import inlined
+from .native.jit import also_in_kernels, inlined
 from .native.lanes import INT_LANES, LANES
-from .native.pointers import CACHE_LINE, Floats, Ints, address, region_carver
+from .native.pointers import CACHE_LINE, Floats, Ints, Longs, address, region_carver
 from .settings import Settings, grid_budget
 
 BLOCK = 4  # Searches take this many boundaries at a time.
@@ -25,7 +25,8 @@ class Workspace(NamedTuple):
     """Pointers to the scratch regions."""
 
     entropy: Floats  # k log k
-    tabulated: Floats  # The rounding and the length of that table
+    two_row_costs: Floats
+    tabulated: Floats  # The rounding and the length of the first table, and the side of the second
     cells: Ints  # Of a small table of counts
     axes: Ints  # The arrays of both axes of the loaded pair
     joint: Ints  # Two-dimensional prefix counts, for pairs with many ties
@@ -49,6 +50,7 @@ class Workspace(NamedTuple):
     backward: Floats
     starts: Ints
     kept: Ints
+    keys: Longs
     entries: Floats  # The characteristic matrix, line after line
     line_starts: Ints
     logs: Floats  # These last two are shared with other batches, not carved.
@@ -56,7 +58,8 @@ class Workspace(NamedTuple):
 
 
 REGIONS = Workspace._fields[:-2]
-_FLOAT_REGIONS = {name for name, kind in Workspace.__annotations__.items() if kind == Floats}
+_DTYPE_OF = {Floats: "f8", Ints: "i4", Longs: "i8"}
+_DTYPES = [np.dtype(_DTYPE_OF[kind]) for kind in Workspace.__annotations__.values()]
 
 
 class Scratch(NamedTuple):
@@ -73,6 +76,12 @@ def most_entries(budget: int) -> int:
     return int(budget * np.log(budget))
 
 
+@also_in_kernels
+def two_row_side(n: int) -> int:
+    """Return the size of column up to which W is tabulated: a few of the usual ones."""
+    return min(n + 1, 200 + n // 32, 504)
+
+
 def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
     """Size each region for any pair of up to ``n`` points and ``categories`` categories."""
     budget = grid_budget(n, settings)
@@ -84,7 +93,8 @@ def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
     counts = cells + boundaries + (BLOCK + 1) * (rows + 1) + INT_LANES
     lengths = {
         "entropy": n + 1,
-        "tabulated": 2,
+        "two_row_costs": two_row_side(n) ** 2,
+        "tabulated": 3,
         "cells": 3 * min(n, MOST_TABLE_CELLS),
         "axes": 2 * AXIS_ARRAYS * (n + 1),
         "joint": JOINT_CELLS_PER_POINT * n,
@@ -108,10 +118,11 @@ def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
         "backward": boundaries,
         "starts": boundaries,
         "kept": boundaries,
+        "keys": boundaries,
         "entries": most_entries(budget),
         "line_starts": levels + 2,
     }
-    return [lengths[name] * (8 if name in _FLOAT_REGIONS else 4) for name in REGIONS]
+    return [lengths[name] * dtype.itemsize for name, dtype in zip(REGIONS, _DTYPES, strict=False)]
 
 
 @lru_cache(maxsize=8)
@@ -127,7 +138,7 @@ def allocate(n: int, categories: int, settings: Settings, stop: NDArray[np.int32
     return Scratch(np.empty(int(offsets[-1]) + CACHE_LINE, np.uint8), offsets, logs, stop)
 
 
-_carve = region_carver(Workspace, _FLOAT_REGIONS, len(REGIONS))
+_carve = region_carver(Workspace, _DTYPES, len(REGIONS))
 
 
 @inlined

@@ -187,3 +187,16 @@ def test_integers_in_a_narrow_range(seed, dtype, distinct, at_top, ways):
     lowest = np.iinfo(dtype).max - distinct + 1 if at_top else max(np.iinfo(dtype).min, -5)
     X = rng.integers(lowest, lowest + distinct - 1, (250, 70), dtype, endpoint=True)
     assert_same_ways(X, np.where(rng.random(250) < 0.1, np.nan, X[:, 0] % 3), ways)
+
+
+@pytest.mark.parametrize("n", [60, 700, 3000])
+def test_two_rows_match_the_oracle_in_columns_within_and_beyond_their_table(n, rng):
+    y = rng.random(n) < 0.5
+    X = rng.normal(size=(n, 4)) + np.outer(y, [0, 0.5, 3, 0])
+    X[: n // 2, 1] = np.nan  # Fewer rows round the entropies anew, in the middle of a batch.
+    options = {"max_cells": 12, "c": 8}
+    expected = [naive.matrix(x[x > -np.inf], y[x > -np.inf], **options) for x in X.T]
+    for score, summary in ((mic, np.nanmax), (tic, np.nanmean)):
+        found = score(X, y, nan_policy="omit", **options)
+        assert_allclose(found, summary(expected, (1, 2)), rtol=0, atol=1e-12)
+        assert found[1] == score(X[n // 2 :, 1], y[n // 2 :], **options)

@@ -7,13 +7,14 @@ over, and is indexed without a wrap-around test. Python owns the memory behind e
 from typing import Any
 
 import numpy as np
-from numba import types
+from numba import from_dtype, types
 from numpy.typing import NDArray
 
 from .jit import intrinsic
 
 # Kernels index pointers as they would flat arrays.
 Ints = NDArray[np.int32]
+Longs = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
 CACHE_LINE = 64
@@ -41,16 +42,13 @@ def advance(_: Any, pointer: Any, count: Any) -> Any:
     return pointer(pointer, types.int64), generate
 
 
-def region_carver(layout: Any, float_fields: set[str], regions: int) -> Any:
+def region_carver(layout: Any, dtypes: list[Any], regions: int) -> Any:
     """Make a call that fills the named tuple ``layout`` with pointers.
 
     The first ``regions`` fields lie at the given offsets from the first whole cache line of the
     memory. The last two are passed through.
     """
-    pointers = [
-        types.CPointer(types.float64 if name in float_fields else types.int32)
-        for name in layout._fields
-    ]
+    pointers = [types.CPointer(from_dtype(dtype)) for dtype in dtypes]
     filled = types.NamedTuple(pointers, layout)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

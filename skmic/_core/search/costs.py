@@ -5,6 +5,8 @@ import numpy as np
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.pointers import Floats, Ints, advance
 
+Block = tuple[float, float, float, float]
+
 
 @inlined
 def column_cost(entropy: Floats, counts: Ints, rows: int, s: int, t: int) -> float:
@@ -18,9 +20,7 @@ def column_cost(entropy: Floats, counts: Ints, rows: int, s: int, t: int) -> flo
 
 
 @inlined
-def block_costs(
-    entropy: Floats, counts: Ints, rows: int, s: int, t: int
-) -> tuple[float, float, float, float]:
+def block_costs(entropy: Floats, counts: Ints, rows: int, s: int, t: int) -> Block:
     """Return W(s, t) to W(s, t + 3). Four independent sums keep the load units busy."""
     keep_loops_rolled()
     width = rows + 1

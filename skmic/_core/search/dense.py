@@ -7,7 +7,8 @@ from ..native.lanes import LANES, broadcast, load, relax, shift_in, store
 from ..native.pointers import Floats, Ints, advance
 from ..settings import TOLERANCE
 from ..workspace import BLOCK, Workspace
-from .costs import block_costs, column_cost, inner_costs
+from .costs import Block, block_costs, column_cost, inner_costs
+from .two_rows import block_keys, first_short_start, set_keys, short_block_costs, short_inner_costs
 
 
 @inlined
@@ -26,19 +27,28 @@ def table_index(clumps: int, columns: int, boundary: int) -> int:
     return (band * (clumps + BLOCK) + boundary) * LANES + lane
 
 
+@inlined
+def _store_block(target: Floats, costs: Block) -> None:
+    target[0], target[1], target[2], target[3] = costs
+
+
 @kernel
 def fill_table(work: Workspace, counts: Ints, rows: int, clumps: int, levels: int) -> None:
     """Tabulate the best sums of W. Lanes are levels; a block of ends stays in registers."""
     compile_apart()
     entropy, costs = work.entropy, work.costs
+    short, side = 0, set_keys(work, counts, rows, clumps)
     for t in range(1, clumps + 1, BLOCK):
         if work.stop[0]:
             return
-        for s in range(t):
-            at = BLOCK * s
-            w0, w1, w2, w3 = block_costs(entropy, counts, rows, s, t)
-            costs[at], costs[at + 1], costs[at + 2], costs[at + 3] = w0, w1, w2, w3
-        w01, w02, w03, w12, w13, w23 = inner_costs(entropy, counts, rows, t)
+        short, ends = first_short_start(counts, side, t, short), block_keys(work, t)
+        for s in range(min(short, t)):
+            _store_block(advance(costs, BLOCK * s), block_costs(entropy, counts, rows, s, t))
+        for s in range(short, t):
+            _store_block(advance(costs, BLOCK * s), short_block_costs(work, s, ends))
+        w01, w02, w03, w12, w13, w23 = (
+            short_inner_costs(work, ends) if t >= short else inner_costs(entropy, counts, rows, t)
+        )
 
         below0, below1 = broadcast(costs[0]), broadcast(costs[1])
         below2, below3 = broadcast(costs[2]), broadcast(costs[3])

@@ -2,11 +2,24 @@
 
 import numpy as np
 
-from ..native.jit import compile_apart, kernel
+from ..native.jit import compile_apart, inlined, kernel
 from ..native.pointers import Floats, Ints
 from ..partition import pad_counts
 from ..workspace import BLOCK, Workspace
-from .costs import block_costs, column_cost, inner_costs
+from .costs import Block, block_costs, column_cost, inner_costs
+from .two_rows import block_keys, first_short_start, set_keys, short_block_costs, short_inner_costs
+
+
+@inlined
+def _relax(best: Block, before: float, costs: Block) -> tuple[Block, float]:
+    """Return the best sums for a block of ends, given one more start, and that start's last."""
+    last = before + costs[3]
+    return (
+        max(best[0], before + costs[0]),
+        max(best[1], before + costs[1]),
+        max(best[2], before + costs[2]),
+        max(best[3], last),
+    ), last
 
 
 @kernel
@@ -22,17 +35,22 @@ def penalised_pass(
     value[0] = 0.0
     starts[0] = 0
     live = 1
-    costed = 0
+    costed = short = 0
+    side = set_keys(work, counts, rows, clumps)
     for t in range(1, clumps + 1, BLOCK):
-        best0 = best1 = best2 = best3 = -np.inf
-        for index in range(live):
-            s = starts[index]
-            w0, w1, w2, w3 = block_costs(entropy, counts, rows, s, t)
-            before = value[s]
-            best0, best1 = max(best0, before + w0), max(best1, before + w1)
-            best2, best3 = max(best2, before + w2), max(best3, before + w3)
-            reach[index] = before + w3
-        w01, w02, w03, w12, w13, w23 = inner_costs(entropy, counts, rows, t)
+        best, first = (-np.inf, -np.inf, -np.inf, -np.inf), 0
+        short, ends = first_short_start(counts, side, t, short), block_keys(work, t)
+        while first < live and starts[first] < short:
+            costs = block_costs(entropy, counts, rows, starts[first], t)
+            best, reach[first] = _relax(best, value[starts[first]], costs)
+            first += 1
+        for index in range(first, live):
+            costs = short_block_costs(work, starts[index], ends)
+            best, reach[index] = _relax(best, value[starts[index]], costs)
+        best0, best1, best2, best3 = best
+        w01, w02, w03, w12, w13, w23 = (
+            short_inner_costs(work, ends) if t >= short else inner_costs(entropy, counts, rows, t)
+        )
         end0 = best0 - penalty
         end1 = max(best1, end0 + w01) - penalty
         end2 = max(max(best2, end0 + w02), end1 + w12) - penalty
