@@ -15,13 +15,14 @@ from ..settings import TOLERANCE
 from ..workspace import Workspace
 from .costs import column_cost
 from .dense import best_halves, dense_search, normalise
-from .penalised import keep_promising_cuts, mark_best_path, penalised_pass
+from .penalised import backward_pass, mark_best_path, penalised_pass
 from .spans import keep_promising_spans, tighten_by_spans
 
 # These, and the guesses at penalties and spans below, steer the effort and never the result.
 DENSE_UP_TO = 24  # Clumps for which bounds cost as much as the dense search
 _DENSE_UP_TO_WITHOUT_BEST = 120
 _WIDEST_SPAN = 8
+_FIRST_GAP = 0.2  # Nats
 
 
 class _Search(NamedTuple):
@@ -125,11 +126,20 @@ def _is_last_useful_pass(search: _Search, bracket: _Bracket, columns: int, top: 
 def _settle_top_level(
     work: Workspace, search: _Search, penalty: float, top: int, best: float
 ) -> float:
-    """Search the last pass's own cuts to raise ``best``, then every cut that could beat that."""
-    best = _search_kept(work, search, top, best)
-    need = _sum_to_beat(work, search, top, best) - penalty * top
-    keep_promising_cuts(work, search.rows, search.clumps, penalty, need)
-    return _search_kept(work, search, top, best)
+    """Search the cuts that come nearest to the last pass's bound, until no others could win."""
+    _, rows, clumps, _ = search
+    gap = _FIRST_GAP
+    if rows > 2:  # Lower levels may score here, which steers the later passes.
+        best, gap = _search_kept(work, search, top, best), math.inf
+    backward_pass(work, rows, clumps, penalty)
+    floor, need = math.inf, _sum_to_beat(work, search, top, best) - penalty * top
+    while floor > need:
+        floor = max(need, work.forward[clumps] - gap)
+        for boundary in range(clumps + 1):
+            work.kept[boundary] = work.forward[boundary] + work.backward[clumps - boundary] > floor
+        best = _search_kept(work, search, top, best)
+        gap, need = 2 * gap, _sum_to_beat(work, search, top, best) - penalty * top
+    return best
 
 
 @merged

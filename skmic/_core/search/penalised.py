@@ -92,10 +92,8 @@ def mark_best_path(work: Workspace, rows: int, clumps: int, penalty: float) -> i
 
 
 @kernel
-def keep_promising_cuts(
-    work: Workspace, rows: int, clumps: int, penalty: float, need: float
-) -> None:
-    """After a forward pass, keep the boundaries through which the value can exceed ``need``."""
+def backward_pass(work: Workspace, rows: int, clumps: int, penalty: float) -> None:
+    """Set ``work.backward[t]`` to the best penalised sum over the last t clumps."""
     compile_apart()
     width = rows + 1
     for boundary in range(clumps + 1):
@@ -104,5 +102,3 @@ def keep_promising_cuts(
             work.spare_counts[boundary * width + row] = mirrored
     pad_counts(work.spare_counts, rows, clumps)
     penalised_pass(work, work.spare_counts, rows, clumps, penalty, work.backward)
-    for boundary in range(clumps + 1):
-        work.kept[boundary] = work.forward[boundary] + work.backward[clumps - boundary] > need
