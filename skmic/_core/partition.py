@@ -50,6 +50,13 @@ def equipartition(axis: Axis, bins: int, edges: Ints) -> int:
     compile_apart()
     made = edge = 0
     edges[0] = 0
+    if axis.groups == axis.start[axis.groups] >= bins:  # Without ties, the rule needs no look-ups.
+        size, spare = axis.groups // bins, axis.groups % bins
+        for made in range(bins):
+            takes_spare = 2 * spare > bins - made
+            edge, spare = edge + size + takes_spare, spare - takes_spare
+            edges[made + 1] = edge
+        return bins
     while edge < axis.groups:
         if made == bins - 1:
             edge = axis.groups
