@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .native.jit import entry_point
+from .native.jit import compile_apart, entry_point, kernel
 from .native.pointers import Ints, address, advance
 
-_SIGN = np.uint64(2**63)
+_SIGN, _LAST = np.uint64(2**63), np.uint64(2**64 - 1)
 
 
 @entry_point
@@ -31,11 +31,31 @@ def pack_floats(bits: NDArray[np.uint64], row_mask: np.uint64, packed: NDArray[n
     for line in range(bits.shape[0]):
         source, target = (
             advance(address(bits), line * bits.shape[1]),
-            advance(address(packed), line * bits.shape[1]),
+            advance(address(packed), line * packed.shape[1]),
         )
         for row in range(bits.shape[1]):
             key = ~source[row] if source[row] >= _SIGN else source[row] | _SIGN
             target[row] = (key & ~row_mask) | np.uint64(row)
+        for row in range(bits.shape[1], packed.shape[1]):
+            target[row] = _LAST
+
+
+@kernel
+def _merge_pairs(
+    source: NDArray[np.uint64], run: int, length: int, target: NDArray[np.uint64]
+) -> None:
+    """Merge each two sorted runs, from both ends at once and with no branch to mispredict."""
+    compile_apart()
+    for first in range(0, length, 2 * run):
+        left, right = first, first + run
+        left_end, right_end = right - 1, right + run - 1
+        for done in range(run):
+            target[first + done] = min(source[left], source[right])
+            takes_left = source[left] <= source[right]
+            left, right = left + takes_left, right + 1 - takes_left
+            target[first + 2 * run - 1 - done] = max(source[left_end], source[right_end])
+            takes_left = source[left_end] > source[right_end]
+            left_end, right_end = left_end - takes_left, right_end - 1 + takes_left
 
 
 @entry_point
@@ -43,13 +63,21 @@ def unpack_ranks(
     values: NDArray[np.float64],
     row_mask: np.uint64,
     packed: NDArray[np.uint64],
+    run: int,
     ranks: Ints,
     failed: NDArray[np.bool_],
 ) -> None:
-    """Rank each line from its sorted packed keys. It fails if the lost bits changed the order."""
-    n = values.shape[1]
+    """Rank each line from its packed keys. It fails if the lost bits changed the order.
+
+    The keys are sorted within runs, whose number is a power of 2. The last line is spare.
+    """
+    n, length = values.shape[1], packed.shape[1]
     for line in range(len(values)):
-        own, keys = advance(address(values), line * n), advance(address(packed), line * n)
+        own, keys = advance(address(values), line * n), advance(address(packed), line * length)
+        spare, merged = advance(address(packed), len(values) * length), run
+        while merged < length:
+            _merge_pairs(keys, merged, length, spare)
+            keys, spare, merged = spare, keys, 2 * merged
         out = advance(address(ranks), line * n)
         rank, previous, disordered = 0, own[np.int64(keys[0] & row_mask)], False
         for position in range(n):

@@ -23,6 +23,7 @@ Gaps = NDArray[np.bool_] | None
 
 FEWEST_ROWS_TO_HASH = 200
 _FEWEST_CELLS_FOR_SPECIAL_WAYS = 4096
+_RUN = 256  # NumPy sorts up to this many in registers, and more much slower on some CPUs.
 _MOST_ROWS_TO_PACK = 2**16  # With more, the rows would displace bits that tell values apart.
 
 
@@ -50,12 +51,14 @@ def _by_argsort(lines: NDArray[Any]) -> Ints:
 def _by_sort(lines: NDArray[Any]) -> Ints:
     if lines.dtype.kind != "f" or lines.shape[1] > _MOST_ROWS_TO_PACK:
         return _by_argsort(lines)
-    row_mask = np.uint64(2 ** (lines.shape[1] - 1).bit_length() - 1)
-    packed, codes = np.empty(lines.shape, np.uint64), np.empty(lines.shape, np.int32)
-    failed = np.empty(len(lines), bool)
+    count, n = lines.shape
+    row_mask, runs = np.uint64(2 ** (n - 1).bit_length() - 1), 2 ** ((n - 1) // _RUN).bit_length()
+    run = -(-n // runs)
+    packed, codes = np.empty((count + 1, runs * run), np.uint64), np.empty(lines.shape, np.int32)
+    failed = np.empty(count, bool)
     pack_floats(lines.view(np.uint64), row_mask, packed)
-    packed.sort()
-    unpack_ranks(lines, row_mask, packed, codes, failed)
+    packed[:count].reshape(-1, run).sort()
+    unpack_ranks(lines, row_mask, packed, run, codes, failed)
     if failed.any():
         codes[failed] = _by_argsort(lines[failed])
     return codes

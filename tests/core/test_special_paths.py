@@ -163,7 +163,7 @@ def test_no_shortcut_skips_the_best_sweep(seed, x_values, y_values, options):
 @given(SEEDS, DTYPES, st.sampled_from("CF"))
 def test_every_way_of_ranking_keeps_order_and_ties(seed, dtype, layout):
     rng = np.random.default_rng(seed)
-    n = rng.integers(150, 600)
+    n = rng.choice([rng.integers(150, 600), 256, 257, 1024, 1025, 4999])
     close = 1 + 1e-15 * rng.integers(n, size=n)  # Differs only in the bits that packing drops
     X = np.c_[
         few_valued(rng, n, 30, dtype)[0], close, np.abs(40 * rng.normal(size=n)) % 127
@@ -200,3 +200,10 @@ def test_two_rows_match_the_oracle_in_columns_within_and_beyond_their_table(n, r
         found = score(X, y, nan_policy="omit", **options)
         assert_allclose(found, summary(expected, (1, 2)), rtol=0, atol=1e-12)
         assert found[1] == score(X[n // 2 :, 1], y[n // 2 :], **options)
+
+
+@pytest.mark.parametrize("n", [100, 256, 257, 1000, 4999])
+def test_merged_runs_are_in_order_without_a_second_sort(n, rng):
+    X = rng.permuted(np.tile(np.arange(n) - 50.5, (50, 1)), axis=1).T
+    with mock.patch("skmic._input.ranking._by_argsort", side_effect=AssertionError):
+        assert_array_equal(rank_columns(X, None), X.T + 50.5)
