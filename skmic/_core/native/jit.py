@@ -38,19 +38,34 @@ def _source_digest() -> str | None:
 _SOURCE_DIGEST = _source_digest()
 
 
+def _widened(kind: Any) -> Any:
+    kind = types.unliteral(kind)
+    return types.int64 if kind == types.int32 else kind
+
+
+def _compiled_once(function: Function, **options: Any) -> Function:
+    """Compile for plain 64-bit integers, where Numba would compile again for each constant."""
+    if numba.config.DISABLE_JIT:
+        return function
+    compiled = _njit(**options, **_INTERNAL)(function)
+    find = compiled.get_call_template
+    compiled.get_call_template = lambda kinds, named: find(tuple(map(_widened, kinds)), named)
+    return cast(Function, compiled)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return cast(Function, _njit(forceinline=False, **_INTERNAL)(function))
+    return _compiled_once(function, forceinline=False)
 
 
 def inlined(function: Function) -> Function:
     """Compile a kernel into each of its callers."""
-    return cast(Function, _njit(forceinline=True, **_INTERNAL)(function))
+    return _compiled_once(function, forceinline=True)
 
 
 def any_order(function: Function) -> Function:
     """Compile a kernel whose sums may be taken in vectors, so that their last bits vary by CPU."""
-    return cast(Function, _njit(fastmath={"reassoc"}, **_INTERNAL)(function))
+    return _compiled_once(function, fastmath={"reassoc"})
 
 
 def merged(function: Function) -> Function:
