@@ -1,14 +1,16 @@
 """Scratch memory: one allocation a batch, carved into named regions."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .native.jit import also_in_kernels, inlined
 from .native.lanes import INT_LANES, LANES
-from .native.pointers import CACHE_LINE, Floats, Ints, Longs, address, region_carver
+from .native.pointers import CACHE_LINE, Floats, Ints, Longs, Singles, address
+from .native.regions import region_carver
+from .native.singles import WIDTH
 from .settings import Settings, grid_budget
 
 BLOCK = 4  # Searches take this many boundaries at a time.
@@ -16,12 +18,14 @@ FINE_ROWS = 20  # The exhaustive search merges an equipartition into this many r
 FEW_GROUPS = 128  # With no more on either axis, the whole table of counts can be searched.
 VERY_FEW_GROUPS = 16  # With no more on one, it can be searched against spans of the other.
 MOST_SPANS = 512
+SPAN_FACTS = 4
+MOST_SIFTED_CELLS = 2**20  # Levels times clumps
 MOST_TABLE_CELLS = 2**14
 JOINT_CELLS_PER_POINT = 16
 AXIS_ARRAYS = 6
 
 
-class Workspace(NamedTuple):
+class Workspace(Protocol):
     """Pointers to the scratch regions."""
 
     entropy: Floats  # k log k
@@ -51,15 +55,23 @@ class Workspace(NamedTuple):
     starts: Ints
     kept: Ints
     keys: Longs
+    span_edges: Ints  # These two hold the shared spans of each way round.
+    tallies: Singles
+    lines: Singles  # Counts for the rough search
+    wide_lines: Singles
+    span_costs: Singles
+    splits: Singles  # The sum of W of a wide span, split up
+    rough_costs: Singles
+    rough_table: Singles
     entries: Floats  # The characteristic matrix, line after line
     line_starts: Ints
     logs: Floats  # These last two are shared with other batches, not carved.
     stop: Ints
 
 
-REGIONS = Workspace._fields[:-2]
-_DTYPE_OF = {Floats: "f8", Ints: "i4", Longs: "i8"}
-_DTYPES = [np.dtype(_DTYPE_OF[kind]) for kind in Workspace.__annotations__.values()]
+_DTYPE_OF = {Floats: "f8", Singles: "f4", Ints: "i4", Longs: "i8"}
+_REGIONS = {name: np.dtype(_DTYPE_OF[kind]) for name, kind in Workspace.__annotations__.items()}
+_SHARED = {name: _REGIONS.pop(name) for name in ("logs", "stop")}
 
 
 class Scratch(NamedTuple):
@@ -82,6 +94,18 @@ def two_row_side(n: int) -> int:
     return min(n + 1, 200 + n // 32, 504)
 
 
+@also_in_kernels
+def tallies_length(n: int) -> int:
+    """Return the room for the tallies of one way round: what suits the cache, or 8 a point."""
+    return max(min((n + 2) * FEW_GROUPS, 2**15), 8 * n + 2 * MOST_SPANS) // WIDTH * WIDTH
+
+
+@also_in_kernels
+def most_unmerged_clumps(n: int, budget: int, settings: Settings) -> int:
+    """Return the most clumps of two rows that a penalised pass has room for."""
+    return int(min(2 * settings.c * budget, float(n)))
+
+
 def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
     """Size each region for any pair of up to ``n`` points and ``categories`` categories."""
     budget = grid_budget(n, settings)
@@ -90,7 +114,11 @@ def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
     boundaries = int(min(max(settings.c * levels, FEW_GROUPS), n)) + BLOCK + 1
     cells = int(min(settings.c * max(budget, 2 * categories), n * rows))
     cells = max(cells, min(FEW_GROUPS**2, 2 * n), VERY_FEW_GROUPS * min(budget + 2, MOST_SPANS))
-    counts = cells + boundaries + (BLOCK + 1) * (rows + 1) + INT_LANES
+    unmerged = max(most_unmerged_clumps(n, budget, settings) + BLOCK + 1, boundaries)
+    line = min(MOST_SPANS, n + 2 * WIDTH) + WIDTH
+    lines = (min(max(levels, FEW_GROUPS), n) + 2) * line
+    sifted = min((2 * levels + 2) * (boundaries + 2 * WIDTH), 3 * MOST_SIFTED_CELLS)
+    counts = max(cells, 2 * unmerged) + unmerged + (BLOCK + 1) * (rows + 1) + INT_LANES
     lengths = {
         "entropy": n + 1,
         "two_row_costs": two_row_side(n) ** 2,
@@ -108,21 +136,29 @@ def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
         "steps": n,
         "counts": counts,
         "spare_counts": counts,
-        "costs": BLOCK * boundaries,
+        "costs": max(BLOCK * boundaries, unmerged),
         "table": boundaries * (min(levels, boundaries) + 2 * LANES),
         "gains": levels + 1,
         "bounds": levels + 1,
         "needs": LANES + 1,
         "finest": boundaries,
-        "forward": boundaries,
+        "forward": unmerged,
         "backward": boundaries,
-        "starts": boundaries,
+        "starts": unmerged,
         "kept": boundaries,
-        "keys": boundaries,
+        "keys": unmerged,
+        "span_edges": 2 * (SPAN_FACTS + MOST_SPANS + 1),
+        "tallies": 2 * tallies_length(n),
+        "lines": max(lines, counts + 2 * WIDTH * (rows + 2)),
+        "wide_lines": lines,
+        "span_costs": line,
+        "splits": line,
+        "rough_costs": WIDTH * max(line, boundaries + WIDTH),
+        "rough_table": max((min(levels, line) + 1) * line, sifted),
         "entries": most_entries(budget),
         "line_starts": levels + 2,
     }
-    return [lengths[name] * dtype.itemsize for name, dtype in zip(REGIONS, _DTYPES, strict=False)]
+    return [lengths[name] * dtype.itemsize for name, dtype in _REGIONS.items()]
 
 
 @lru_cache(maxsize=8)
@@ -138,7 +174,7 @@ def allocate(n: int, categories: int, settings: Settings, stop: NDArray[np.int32
     return Scratch(np.empty(int(offsets[-1]) + CACHE_LINE, np.uint8), offsets, logs, stop)
 
 
-_carve = region_carver(Workspace, _DTYPES, len(REGIONS))
+_carve = region_carver(_REGIONS, _SHARED)
 
 
 @inlined

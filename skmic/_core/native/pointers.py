@@ -7,7 +7,7 @@ over, and is indexed without a wrap-around test. Python owns the memory behind e
 from typing import Any
 
 import numpy as np
-from numba import from_dtype, types
+from numba import types
 from numpy.typing import NDArray
 
 from .jit import intrinsic
@@ -16,6 +16,7 @@ from .jit import intrinsic
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 
 CACHE_LINE = 64
 
@@ -40,31 +41,6 @@ def advance(_: Any, pointer: Any, count: Any) -> Any:
         return builder.gep(arguments[0], [arguments[1]])
 
     return pointer(pointer, types.int64), generate
-
-
-def region_carver(layout: Any, dtypes: list[Any], regions: int) -> Any:
-    """Make a call that fills the named tuple ``layout`` with pointers.
-
-    The first ``regions`` fields lie at the given offsets from the first whole cache line of the
-    memory. The last two are passed through.
-    """
-    pointers = [types.CPointer(from_dtype(dtype)) for dtype in dtypes]
-    filled = types.NamedTuple(pointers, layout)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word = context.get_value_type(types.int64)
-        gap = builder.and_(builder.neg(builder.ptrtoint(arguments[0], word)), word(CACHE_LINE - 1))
-        carved = []
-        for index, pointer in enumerate(pointers[:regions]):
-            offset = builder.load(builder.gep(arguments[1], [word(index)]))
-            start = builder.gep(arguments[0], [builder.add(gap, offset)])
-            carved.append(builder.bitcast(start, context.get_value_type(pointer)))
-        return context.make_tuple(builder, filled, [*carved, *arguments[2:]])
-
-    def carve(_: Any, memory: Any, offsets: Any, first: Any, second: Any) -> Any:
-        return filled(memory, offsets, first, second), generate
-
-    return intrinsic(carve)
 
 
 def aligned_floats(count: int) -> Floats:
