@@ -7,7 +7,8 @@ from .native.jit import compile_apart, kernel, merged
 from .pair import Pair
 from .search.bounds import bounded_search
 from .search.costs import finest_gain
-from .search.dense import dense_search, normalise
+from .search.dense import normalise
+from .search.sieve import sifted_search
 from .settings import TIC, Settings
 from .shortcuts import NO_EARLIER, is_finished, remember, repeats, whole_gain
 from .sweeps import count_clumps, count_sweeps, cut_rows, load_sweep
@@ -61,7 +62,7 @@ def fill_entries(work: Workspace, pair: Pair, settings: Settings) -> int:
             break
         sweep = load_sweep(work, pair, settings, number)
         if sweep.levels:
-            dense_search(work, work.counts, sweep.rows, sweep.clumps, sweep.levels)
+            sifted_search(work, pair.n, sweep.rows, sweep.clumps, sweep.levels)
         for level in range(2, sweep.levels + 1):
             if one_line:
                 entry = level - 2

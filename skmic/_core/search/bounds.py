@@ -7,14 +7,12 @@ docs/algorithm.md gives the argument that nothing better is ever skipped.
 import math
 from typing import NamedTuple
 
-from ..native.jit import compile_apart, inlined, kernel, merged
+from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel, merged
 from ..native.lanes import LANES
-from ..native.pointers import Ints
-from ..partition import pad_counts
 from ..settings import TOLERANCE
 from ..workspace import Workspace
 from .costs import column_cost
-from .dense import best_halves, dense_search, normalise
+from .dense import best_halves, copy_kept, dense_search, normalise
 from .penalised import backward_pass, mark_best_path, penalised_pass
 from .spans import keep_promising_spans, tighten_by_spans
 
@@ -65,12 +63,9 @@ def _top_open_level(work: Workspace, search: _Search, level: int, best: float) -
     return level
 
 
-@kernel
-def _search_densely(
-    work: Workspace, search: _Search, counts: Ints, clumps: int, top: int, best: float
-) -> float:
-    compile_apart()
-    dense_search(work, counts, search.rows, clumps, top)
+@inlined
+def _best_of_gains(work: Workspace, search: _Search, top: int, best: float) -> float:
+    keep_loops_rolled()
     for level in range(2, top + 1):
         best = max(best, _score(work, search, work.gains[level], level))
     return best
@@ -80,15 +75,9 @@ def _search_densely(
 def _search_kept(work: Workspace, search: _Search, top: int, best: float) -> float:
     """Run the dense search on just the kept boundaries."""
     compile_apart()
-    width = search.rows + 1
-    work.kept[0] = work.kept[search.clumps] = 1
-    copied = 0
-    for boundary in range(search.clumps + 1):
-        for row in range(width):
-            work.spare_counts[copied * width + row] = work.counts[boundary * width + row]
-        copied += work.kept[boundary]
-    pad_counts(work.spare_counts, search.rows, copied - 1)
-    return _search_densely(work, search, work.spare_counts, copied - 1, top, best)
+    kept = copy_kept(work, search.rows, search.clumps)
+    dense_search(work, work.spare_counts, search.rows, kept, top)
+    return _best_of_gains(work, search, top, best)
 
 
 @inlined
@@ -226,4 +215,7 @@ def bounded_search(
         top, best = _close_by_penalties(work, search, top, span_levels, best)
         if 2 < top <= span_levels:
             return _close_by_spans(work, search, top, max(min(span, clumps // (3 * top)), 2), best)
-    return _search_densely(work, search, counts, clumps, top, best) if top > 2 else best
+    if top <= 2:
+        return best
+    dense_search(work, counts, rows, clumps, top)
+    return _best_of_gains(work, search, top, best)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..native.jit import compile_apart, inlined, kernel
+from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.lanes import LANES, broadcast, load, relax, shift_in, store
 from ..native.pointers import Floats, Ints, advance
+from ..partition import pad_counts
 from ..settings import TOLERANCE
 from ..workspace import BLOCK, Workspace
 from .costs import Block, block_costs, column_cost, inner_costs
@@ -92,6 +93,21 @@ def best_halves(entropy: Floats, counts: Ints, rows: int, clumps: int) -> float:
             there += entropy[following[row]] + entropy[last[row] - following[row]]
         best = max(best, max(here, there))
     return best
+
+
+@inlined
+def copy_kept(work: Workspace, rows: int, clumps: int) -> int:
+    """Copy the counts at both ends and the kept boundaries to the spare ones; return the clumps."""
+    keep_loops_rolled()
+    width, copied = rows + 1, 0
+    work.kept[0] = work.kept[clumps] = 1
+    for boundary in range(clumps + 1):
+        if work.kept[boundary]:
+            for row in range(width):
+                work.spare_counts[copied * width + row] = work.counts[boundary * width + row]
+            copied += 1
+    pad_counts(work.spare_counts, rows, copied - 1)
+    return copied - 1
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..native.jit import compile_apart, inlined, kernel
+from ..native.jit import compile_apart, inlined, kernel, merged
 from ..native.pointers import Floats, Ints
 from ..partition import pad_counts
 from ..workspace import BLOCK, Workspace
@@ -91,10 +91,9 @@ def mark_best_path(work: Workspace, rows: int, clumps: int, penalty: float) -> i
     return columns
 
 
-@kernel
+@merged
 def backward_pass(work: Workspace, rows: int, clumps: int, penalty: float) -> None:
     """Set ``work.backward[t]`` to the best penalised sum over the last t clumps."""
-    compile_apart()
     width = rows + 1
     for boundary in range(clumps + 1):
         for row in range(width):
