@@ -1,70 +1,100 @@
-"""Bounds that hold for every sweep one way round, where the row variable has few values.
+"""Bounds that hold for all sweeps, where a variable has few values.
 
-Merging rows never raises a gain, so one search with every value as a row bounds all sweeps. Its
-columns are spans. Moving from a cut to both ends of its span only refines a partition, and the cut
-itself then adds at most log 2 for each point of the span.
+Merging rows never raises a gain, so one search with every value as a row gives a ceiling for each
+number of bins on the other variable, whichever way round a sweep goes.
 """
 
 import numpy as np
 
-from .native.jit import compile_apart, kernel
+from .native.jit import compile_apart, kernel, merged
+from .native.singles import MOST_COUNTED
 from .pair import Pair
-from .partition import count_cells, equipartition
-from .search.dense import dense_search, normalise
+from .partition import count_cells, label_rows, superclumps
+from .search.costs import column_cost
+from .search.dense import normalise
+from .search.penalised import penalised_pass
+from .search.rough import cost_spans, fill_rough_table, least_whole, rough_sums
 from .settings import TOLERANCE, Settings
+from .shared_spans import choose_spans, count_lines
 from .sweeps import Sweep
-from .workspace import FEW_GROUPS, MOST_SPANS, VERY_FEW_GROUPS, Workspace
+from .workspace import FEW_GROUPS, MOST_SPANS, Workspace, most_unmerged_clumps
 
-# These steer the effort and never the result.
+# These, and the guess at a penalty below, steer the effort and never the result.
 _WORTH_FROM_GROUPS = 25
 _WORTH_FROM_BUDGET = 24
-_MOST_SPAN_LEVELS = 16
+_VERY_FEW_GROUPS = 16
+_MOST_SPAN_LEVELS = 40
+
+
+@merged
+def _by_penalty(work: Workspace, pair: Pair, rows_on_x: bool, most: int) -> bool:
+    """Bound every level for two rows, by one pass over the unmerged clumps if they fit."""
+    rows, columns = (pair.x, pair.y) if rows_on_x else (pair.y, pair.x)
+    label_rows(work.row_edges, 2, work.row_of_group)
+    clumps = superclumps(columns, work.row_of_group, pair.n, work.cuts)
+    if clumps > most:
+        return False
+    count_cells(work, rows, columns, 2, clumps)
+    penalty = max(2.2, 1.8 + 0.22 * work.logs[pair.n // pair.budget])
+    penalised_pass(work, work.counts, 2, clumps, penalty, work.forward)
+    intercept = work.forward[clumps] - column_cost(work.entropy, work.counts, 2, 0, clumps)
+    for level in range(2, pair.budget // 2 + 1):
+        work.ceilings[2 * level + rows_on_x] = intercept + penalty * level
+    return True
 
 
 @kernel
-def find_ceilings(work: Workspace, pair: Pair, settings: Settings, rows_on_x: np.bool_) -> int:
-    """Set ``work.ceilings`` one way round, where that repays; return the most columns covered."""
+def find_ceilings(work: Workspace, pair: Pair, settings: Settings, rows_on_x: bool) -> None:
+    """Set ``work.ceilings`` one way round: to infinity, where a search would not repay."""
     compile_apart()
     rows, columns = (pair.x, pair.y) if rows_on_x else (pair.y, pair.x)
-    if not rows.joint_stride or rows.nominal or columns.nominal or pair.budget < _WORTH_FROM_BUDGET:
-        return 0
-    larger, levels, slack = max(rows.groups, columns.groups), pair.budget // 2, 0.0
-    if (
-        _WORTH_FROM_GROUPS <= larger <= min(FEW_GROUPS, pair.budget)
-        and rows.groups * columns.groups <= 2 * pair.n
-    ):
-        spans = columns.groups
-        for group in range(spans + 1):
-            work.cuts[group] = group
-    elif rows.groups <= VERY_FEW_GROUPS and columns.groups > 2 * pair.budget:
-        spans = equipartition(
-            columns, min(int(min(settings.c / 8, 1.0) * pair.budget) + 2, MOST_SPANS), work.cuts
-        )
-        levels = min(max(spans // 6, 2), _MOST_SPAN_LEVELS)
-        for span in range(spans):
-            if work.cuts[span + 1] - work.cuts[span] > 1:
-                size = columns.start[work.cuts[span + 1]] - columns.start[work.cuts[span]]
-                slack = max(slack, size * work.logs[2])
-    else:
-        return 0
+    levels = pair.budget // 2
+    for level in range(2, levels + 1):
+        work.ceilings[2 * level + rows_on_x] = np.inf
+    if rows.groups > FEW_GROUPS or columns.groups < _WORTH_FROM_GROUPS or not rows.joint_stride:
+        return
     for group in range(rows.groups + 1):
         work.row_edges[group] = group
-    count_cells(work, rows, columns, rows.groups, spans)
-    dense_search(work, work.counts, rows.groups, spans, 2 * levels - 1 if slack else levels)
+    most = most_unmerged_clumps(pair.n, pair.budget, settings)
+    may_fit = rows.groups == 2 and levels > 3 and columns.groups <= 2.5 * most
+    if may_fit and _by_penalty(work, pair, rows_on_x, most):
+        return
+    if pair.budget < _WORTH_FROM_BUDGET or pair.n > MOST_COUNTED:
+        return
+    if max(rows.groups, columns.groups) <= min(FEW_GROUPS, pair.budget):
+        asked = FEW_GROUPS
+    elif rows.groups <= _VERY_FEW_GROUPS and columns.groups > 2 * pair.budget:
+        asked = min(int(min(settings.c / 8, 1.0) * pair.budget) + 2, MOST_SPANS)
+        levels = min(max(asked // 6, 2), _MOST_SPAN_LEVELS, levels)
+    else:
+        return
+    made, slack = choose_spans(work, pair, rows_on_x, asked)
+    if not made:
+        return
+    lines, cut_width = count_lines(work, pair, rows_on_x, rows.groups), int(slack > 0)
+    searched = min(levels, made)
+    cost_spans(work, lines, cut_width)
+    fill_rough_table(work, lines, searched, cut_width, work.span_costs, np.inf)
+    whole = least_whole(work, lines, searched)
     for level in range(2, levels + 1):
-        ceiling = work.gains[2 * level - 1 if slack else level] + slack * (level - 1)
-        work.ceilings[2 * level + rows_on_x] = ceiling
-    return levels
+        rough = rough_sums(work, lines, min(level, searched))[made + cut_width]
+        work.ceilings[2 * level + rows_on_x] = rough - whole + slack * (level - 1)
 
 
 @kernel
-def is_under_ceilings(
-    work: Workspace, n: int, sweep: Sweep, covered: int, finest: float, best: float
-) -> bool:
-    """Tell whether no grid of the sweep can come near ``best``; none gains over ``finest``."""
+def top_under_ceilings(
+    work: Workspace, pair: Pair, sweep: Sweep, top: int, finest: float, best: float
+) -> int:
+    """Return the highest level up to ``top`` that may come near ``best``, or else 1.
+
+    No grid of the sweep gains over ``finest``.
+    """
     compile_apart()
-    for level in range(sweep.levels, 1, -1):
-        ceiling = work.ceilings[2 * level + sweep.rows_on_x] if level <= covered else np.inf
-        if normalise(work.logs, min(ceiling, finest), n, sweep.rows, level) > best - TOLERANCE:
-            return False
-    return True
+    if sweep.rows <= pair.budget // 2:
+        finest = min(finest, work.ceilings[2 * sweep.rows + (not sweep.rows_on_x)])
+    while top > 1:
+        ceiling = min(work.ceilings[2 * top + sweep.rows_on_x], finest)
+        if normalise(work.logs, ceiling, pair.n, sweep.rows, top) > best - TOLERANCE:
+            break
+        top -= 1
+    return top

@@ -18,13 +18,14 @@ from .workspace import Workspace
 class Earlier(NamedTuple):
     """The last sweep that was searched one way round."""
 
-    rows: int  # 0 before the first, and if its clumps were merged
+    rows: int  # 0 before the first
     clumps: int
+    merged_to: int  # The most clumps that it allowed, or 0 if that was more than there are groups
     top: int  # The most columns that it could use
     raised_best: bool
 
 
-NO_EARLIER = Earlier(0, 0, 0, False)
+NO_EARLIER = Earlier(0, 0, 0, 0, False)
 
 
 @kernel
@@ -49,17 +50,18 @@ def whole_gain(work: Workspace, pair: Pair) -> float:
 def remember(work: Workspace, pair: Pair, sweep: Sweep, raised_best: bool) -> Earlier:
     """Note a searched sweep, for ``repeats``."""
     columns = pair.y if sweep.rows_on_x else pair.x
-    if columns.groups > sweep.most_clumps:
-        return Earlier(0, 0, 0, False)
+    merged_to = sweep.most_clumps if columns.groups > sweep.most_clumps else 0
     for row in range(sweep.rows):
         work.earlier_edges[2 * row + sweep.rows_on_x] = work.row_edges[row]
-    return Earlier(sweep.rows, sweep.clumps, min(sweep.levels, sweep.clumps), raised_best)
+    return Earlier(
+        sweep.rows, sweep.clumps, merged_to, min(sweep.levels, sweep.clumps), raised_best
+    )
 
 
 @inlined
 def repeats(work: Workspace, sweep: Sweep, earlier: Earlier) -> bool:
     """Tell whether the earlier sweep had the same rows, and tried every grid of this one."""
-    if sweep.rows != earlier.rows:
+    if sweep.rows != earlier.rows or (earlier.merged_to and earlier.merged_to != sweep.most_clumps):
         return False
     for row in range(sweep.rows):
         if work.earlier_edges[2 * row + sweep.rows_on_x] != work.row_edges[row]:
@@ -77,4 +79,5 @@ def is_finished(pair: Pair, settings: Settings, sweep: Sweep, searched: Earlier)
     no_more_levels = settings.method == APPROX or (
         settings.method == EQUI and searched.top == searched.clumps
     )
-    return searched.rows == groups and searched.clumps <= DENSE_UP_TO and no_more_levels
+    is_dense = searched.clumps <= DENSE_UP_TO and not searched.merged_to
+    return searched.rows == groups and is_dense and no_more_levels

@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from .ceilings import find_ceilings, is_under_ceilings
-from .native.jit import compile_apart, kernel, merged
+from .ceilings import find_ceilings, top_under_ceilings
+from .native.jit import compile_apart, inlined, kernel, merged
 from .pair import Pair
+from .screen import screen
 from .search.bounds import bounded_search
-from .search.costs import finest_gain
-from .search.dense import normalise
+from .search.costs import column_cost
+from .search.dense import best_halves, normalise
 from .search.sieve import sifted_search
-from .settings import TIC, Settings
+from .settings import TIC, TOLERANCE, Settings
+from .shared_spans import forget_spans
 from .shortcuts import NO_EARLIER, is_finished, remember, repeats, whole_gain
-from .sweeps import count_clumps, count_sweeps, cut_rows, load_sweep
-from .workspace import FEW_GROUPS, Workspace
+from .sweeps import Sweep, count_clumps, count_sweeps, cut_rows, load_sweep
+from .workspace import Workspace
 
 
 @kernel
@@ -75,6 +77,13 @@ def fill_entries(work: Workspace, pair: Pair, settings: Settings) -> int:
     return size
 
 
+@inlined
+def _halves_come_near(work: Workspace, n: int, sweep: Sweep, best: float) -> bool:
+    gain = best_halves(work.entropy, work.counts, sweep.rows, sweep.clumps)
+    gain -= column_cost(work.entropy, work.counts, sweep.rows, 0, sweep.clumps)
+    return normalise(work.logs, gain, n, sweep.rows, 2) > best - TOLERANCE
+
+
 @merged
 def best_score(
     work: Workspace, pair: Pair, settings: Settings, best: float, enough: float
@@ -86,29 +95,30 @@ def best_score(
         return _score_categories(work, pair)
     if not pair.x.has_points:
         enough = min(enough, normalise(work.logs, whole_gain(work, pair), pair.n, 2, 2))
-    x_covered = y_covered = 0
+    forget_spans(work)
     on_x = on_y = NO_EARLIER
     x_is_finished = y_is_finished = False
     for number in range(count_sweeps(pair, settings)):
         if best >= enough or work.stop[0] or (x_is_finished and y_is_finished):
             break
         if number == 1:  # The first sweep is often the last.
-            x_covered = find_ceilings(work, pair, settings, np.bool_(True))
-            y_covered = find_ceilings(work, pair, settings, np.bool_(False))
+            find_ceilings(work, pair, settings, True)
+            find_ceilings(work, pair, settings, False)
         if x_is_finished if number % 2 else y_is_finished:
             continue
         sweep = cut_rows(work, pair, settings, number)
-        earlier, covered = (on_x, x_covered) if sweep.rows_on_x else (on_y, y_covered)
-        if not sweep.levels or repeats(work, sweep, earlier):
+        if not sweep.levels or repeats(work, sweep, on_x if sweep.rows_on_x else on_y):
             continue
-        if covered and is_under_ceilings(work, pair.n, sweep, covered, np.inf, best):
-            continue
-        sweep, before = count_clumps(work, pair, sweep), best
-        if covered and sweep.clumps <= FEW_GROUPS:
-            finest = finest_gain(work.entropy, work.counts, sweep.rows, sweep.clumps)
-            if is_under_ceilings(work, pair.n, sweep, covered, finest, best):
+        top = sweep.levels
+        if number > 0:
+            top = top_under_ceilings(work, pair, sweep, top, np.inf, best)
+            top = screen(work, pair, sweep, top, best) if top > 1 else top
+            if top < 2:
                 continue
-        if sweep.levels:
+        sweep, before = count_clumps(work, pair, sweep), best
+        if sweep.levels and (
+            top > 2 or sweep.levels == 2 or _halves_come_near(work, pair.n, sweep, best)
+        ):
             best = bounded_search(work, pair.n, sweep.rows, sweep.clumps, sweep.levels, best)
         searched = remember(work, pair, sweep, best > before)
         finished = is_finished(pair, settings, sweep, searched)

@@ -16,8 +16,7 @@ from .settings import Settings, grid_budget
 BLOCK = 4  # Searches take this many boundaries at a time.
 FINE_ROWS = 20  # The exhaustive search merges an equipartition into this many rows.
 FEW_GROUPS = 128  # With no more on either axis, the whole table of counts can be searched.
-VERY_FEW_GROUPS = 16  # With no more on one, it can be searched against spans of the other.
-MOST_SPANS = 512
+MOST_SPANS = 256
 SPAN_FACTS = 4
 MOST_SIFTED_CELLS = 2**20  # Levels times clumps
 MOST_TABLE_CELLS = 2**14
@@ -113,7 +112,6 @@ def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
     rows = max(levels, categories, FINE_ROWS, min(FEW_GROUPS, n))
     boundaries = int(min(max(settings.c * levels, FEW_GROUPS), n)) + BLOCK + 1
     cells = int(min(settings.c * max(budget, 2 * categories), n * rows))
-    cells = max(cells, min(FEW_GROUPS**2, 2 * n), VERY_FEW_GROUPS * min(budget + 2, MOST_SPANS))
     unmerged = max(most_unmerged_clumps(n, budget, settings) + BLOCK + 1, boundaries)
     line = min(MOST_SPANS, n + 2 * WIDTH) + WIDTH
     lines = (min(max(levels, FEW_GROUPS), n) + 2) * line
