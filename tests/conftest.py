@@ -5,9 +5,11 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 
+from skmic._engine import scorers
 from tests.samples import planted
 
 os.environ["MPLBACKEND"] = "Agg"
+scorers._plain_seconds_left = 0.0  # Else the order of the tests would decide which kernel they get.
 
 settings.register_profile(
     "seeded",

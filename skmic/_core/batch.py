@@ -10,9 +10,9 @@ from .native.jit import compile_apart, entry_point, inlined, kernel, merged
 from .native.pointers import Floats, Ints, address, advance
 from .pair import Axis, Pair
 from .permutations import begin_permutations, hash_pattern, least_pvalue, load_permutation
-from .points import load_pair
-from .settings import MIC, TIC, TOLERANCE, Settings
-from .statistic import best_score, mean_score, score_pair
+from .points import load_pair, load_points
+from .settings import TOLERANCE, Settings
+from .statistic import best_score, mean_score, plain_best_score, score_pair
 from .workspace import Scratch, Workspace, carve
 
 # The columns of the facts that scoring reports.
@@ -102,7 +102,23 @@ def tic_batch(
         _describe(pair, advance(address(facts), index * FACTS))
 
 
-SCORE_BATCH = {MIC: mic_batch, TIC: tic_batch}
+@entry_point
+def plain_mic_batch(
+    scratch: Scratch,
+    settings: Settings,
+    batch: Batch,
+    floor: float,
+    scores: Floats,
+    facts: NDArray[np.int64],
+) -> None:
+    """Do as ``mic_batch`` on a batch without cells, by no special path."""
+    work, rows = carve(scratch), batch.y.shape[1]
+    for index in range(len(scores)):
+        i, j = batch.i[index], batch.j[index]
+        x, y = advance(address(batch.x), i * rows), advance(address(batch.y), j * rows)
+        pair = load_points(work, settings, x, batch.x_kinds[i], y, batch.y_kinds[j], rows)
+        scores[index] = plain_best_score(work, pair, settings, floor)
+        _describe(pair, advance(address(facts), index * FACTS))
 
 
 @entry_point

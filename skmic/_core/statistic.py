@@ -77,6 +77,22 @@ def fill_entries(work: Workspace, pair: Pair, settings: Settings) -> int:
     return size
 
 
+@merged
+def plain_best_score(work: Workspace, pair: Pair, settings: Settings, best: float) -> float:
+    """Return the larger of ``best`` and MIC, from a bounded search of every sweep."""
+    if pair.x.groups < 2 or pair.y.groups < 2:
+        return 0.0
+    if pair.x.nominal and pair.y.nominal:
+        return _score_categories(work, pair)
+    for number in range(count_sweeps(pair, settings)):
+        if best >= 1.0 or work.stop[0]:
+            break
+        sweep = load_sweep(work, pair, settings, number)
+        if sweep.levels:
+            best = bounded_search(work, pair.n, sweep.rows, sweep.clumps, sweep.levels, best)
+    return best
+
+
 @inlined
 def _halves_come_near(work: Workspace, n: int, sweep: Sweep, best: float) -> bool:
     gain = best_halves(work.entropy, work.counts, sweep.rows, sweep.clumps)
@@ -88,7 +104,7 @@ def _halves_come_near(work: Workspace, n: int, sweep: Sweep, best: float) -> boo
 def best_score(
     work: Workspace, pair: Pair, settings: Settings, best: float, enough: float
 ) -> float:
-    """Return the larger of ``best`` and MIC, or any score from ``enough`` on."""
+    """Do as ``plain_best_score``, skipping what sweeps it can, and stopping at ``enough``."""
     if pair.x.groups < 2 or pair.y.groups < 2:
         return 0.0
     if pair.x.nominal and pair.y.nominal:

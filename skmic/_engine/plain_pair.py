@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from .._common.options import Options
-from .._core.batch import FACTS, SCORE_BATCH, Batch
+from .._core.batch import FACTS, Batch
 from .._core.ranks import dense_ranks
 from .._core.workspace import allocate
 from .._input.reading import EXACT_FLOAT_INTEGERS
 from .batches import NO_CELLS, pair_seconds
 from .parallel import SHORTEST_TASK_SECONDS, stop_flag
+from .scorers import plain_will_do, scorer
 
 _ORDERED, _FIRST, _SECOND = np.zeros(2, np.int64), np.zeros(1, np.int64), np.ones(1, np.int64)
 
@@ -26,10 +27,8 @@ def score_plain_pair(x: Any, y: Any, options: Options) -> float | None:
     declared, settings = options.categorical_features, options.settings
     if options.adjusted or options.progress or options.target == "nominal":
         return None
-    if (
-        not (isinstance(declared, str) and declared == "auto")
-        or pair_seconds(len(x), settings) > SHORTEST_TASK_SECONDS
-    ):
+    seconds = pair_seconds(len(x), settings)
+    if not (isinstance(declared, str) and declared == "auto") or seconds > SHORTEST_TASK_SECONDS:
         return None
     lines = np.array((x, y), np.float64)
     lines += 0.0  # Turns -0.0 into 0.0, so that tied values have the same bits.
@@ -46,7 +45,7 @@ def score_plain_pair(x: Any, y: Any, options: Options) -> float | None:
     dense_ranks(lines.view(np.int64), order, codes)
     batch = Batch(codes, _ORDERED, _FIRST, codes, _ORDERED, _SECOND, NO_CELLS)
     scratch = allocate(len(x), 0, settings, stop_flag())
-    SCORE_BATCH[settings.statistic](
+    scorer(settings, plain_will_do(settings, seconds))(
         scratch, settings, batch, 0.0, scores, np.empty((1, FACTS), np.int64)
     )
     return scores.item()

@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from .._common.options import Options
 from .._common.warnings import warn
-from .._core.batch import COMPLETE_ROWS, FACTS, SCORE_BATCH, X_GROUPS, Y_GROUPS
+from .._core.batch import COMPLETE_ROWS, FACTS, X_GROUPS, Y_GROUPS
 from .._core.native.pointers import Floats
 from .._core.settings import Settings
 from .._input.errors import listing
 from .batches import Pairs, call_kernel, map_pairs, pair_seconds
 from .parallel import SHORTEST_TASK_SECONDS
+from .scorers import plain_will_do, scorer
 from .tallies import score_by_tallies
 
 FEWEST_COMPLETE_ROWS = 10
@@ -37,21 +38,23 @@ class Scored(NamedTuple):
 
 
 def _score_chunk(
-    pairs: Pairs, settings: Settings, floor: float
+    pairs: Pairs, settings: Settings, floor: float, is_plain: bool
 ) -> tuple[Floats, NDArray[np.int64]]:
     scores, facts = np.empty(len(pairs.i)), np.empty((len(pairs.i), FACTS), np.int64)
-    call_kernel(SCORE_BATCH[settings.statistic], pairs, settings, floor, scores, facts)
+    call_kernel(scorer(settings, is_plain), pairs, settings, floor, scores, facts)
     return scores, facts
 
 
 def _score_in_tasks(
-    pairs: Pairs, options: Options, floor: float
+    pairs: Pairs, options: Options, floor: float, is_plain: bool
 ) -> tuple[Floats, NDArray[np.int64]]:
     scores, facts = np.full(len(pairs.i), np.nan), np.empty((len(pairs.i), FACTS), np.int64)
-    for done, *results in score_by_tallies(pairs, options, floor):
+    for done, *results in () if is_plain else score_by_tallies(pairs, options, floor):
         scores[done], facts[done] = results
     if len(left := np.flatnonzero(np.isnan(scores))):
-        score_chunk = partial(_score_chunk, settings=options.settings, floor=floor)
+        score_chunk = partial(
+            _score_chunk, settings=options.settings, floor=floor, is_plain=is_plain
+        )
         chunks = zip(*map_pairs(score_chunk, pairs.select(left), options, "Scores"), strict=True)
         scores[left], facts[left] = map(np.concatenate, chunks)
     return scores, facts
@@ -60,10 +63,12 @@ def _score_in_tasks(
 def score_pairs(pairs: Pairs, options: Options, floor: float = 0.0) -> Scored:
     """Score every pair. Scores under ``floor`` may come out as ``floor``."""
     n, settings = pairs.x.n_rows, options.settings
-    if len(pairs.i) * pair_seconds(n, settings) < SHORTEST_TASK_SECONDS and not options.progress:
-        scores, facts = _score_chunk(pairs, settings, floor)
+    seconds = len(pairs.i) * pair_seconds(n, settings)
+    is_plain = plain_will_do(settings, seconds)
+    if seconds < SHORTEST_TASK_SECONDS and not options.progress:
+        scores, facts = _score_chunk(pairs, settings, floor, is_plain)
     else:
-        scores, facts = _score_in_tasks(pairs, options, floor)
+        scores, facts = _score_in_tasks(pairs, options, floor, is_plain)
     too_few_rows = facts[:, COMPLETE_ROWS] < min(FEWEST_COMPLETE_ROWS, n)
     scores[too_few_rows] = 0.0
     return Scored(scores, facts, too_few_rows)

@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._common.options import Options
-from .._core.batch import FACTS, SCORE_BATCH, Batch
+from .._core.batch import FACTS, Batch
 from .._core.native.pointers import Floats, Ints
 from .._core.settings import MIC, MISSING, Settings, grid_budget
 from .._input.tables import Indices, Ranks, Table
 from .batches import Pairs, count_categories, for_kernel, run_entry
 from .parallel import Task, run_tasks
+from .scorers import scorer
 
 _MOST_CLASSES = 64
 _CELLS_A_TASK = 2**23
@@ -30,7 +31,7 @@ def _score_tallied(x: Table, y: Ranks, class_sizes: Ints, settings: Settings, fl
         i, j = np.arange(count, dtype=np.int64), np.zeros(count, np.int64)
         batch = Batch(cells, kinds, i, y.codes, y.kinds, j, starts)
         run_entry(
-            SCORE_BATCH[settings.statistic],
+            scorer(settings),
             batch,
             max(categories, count_categories(y, settings)),
             settings,

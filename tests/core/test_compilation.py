@@ -45,6 +45,22 @@ def test_kernels_are_cached_until_any_core_file_changes(installed):
     assert run_python(RANK, installed) == "[[0, 0, 1]] 0"
 
 
+def test_the_tuned_kernel_is_compiled_once_the_work_adds_up_and_used_from_then_on(installed):
+    code = """
+        import sys, skmic
+        from skmic._core.batch import mic_batch, plain_mic_batch
+        for _ in range(2):
+            for _ in range({}):
+                skmic.mic(range(1000), range(1000))
+            print(len(plain_mic_batch.signatures), len(mic_batch.signatures), end=" ")
+        core = [module for name, module in sys.modules.items() if name.startswith("skmic._core")]
+        named = [item for module in core for item in vars(module).items()]
+        print([name for name, value in named if len(getattr(value, "signatures", ())) > 1])
+    """
+    assert run_python(code.format(30), installed) == "1 0 1 1 []"
+    assert run_python(code.format(1), installed) == "0 1 0 1 []"
+
+
 def test_works_with_no_writable_cache_folder(installed):
     # A file in the way stops even the superuser from making these folders.
     blocked = installed / "skmic" / "_core" / "__pycache__"
@@ -58,6 +74,7 @@ def test_a_generic_cpu_gives_the_same_bits(tmp_path):
     code = """
         from skmic import mic, tic
         from tests.samples import KINDS, make_pair
+        mic(*make_pair("line", 20_000))  # Enough for the tuned kernel
         print([f(*make_pair(k, n)) for k in KINDS for n in (23, 200, 2500) for f in (mic, tic)])
     """
     generic = run_python(code, ROOT, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path))

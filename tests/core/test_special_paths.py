@@ -39,7 +39,7 @@ def few_valued(rng, n, columns, dtype):
 
 
 def by_points(X, y, **options):
-    """Score with codes spread so far apart that no table of counts is used."""
+    """Score with codes spread so far apart that no table of counts is used, and skip no sweep."""
     options = check_options(options)
     pair = read_dataset(X, y, options).pairs
 
@@ -50,7 +50,7 @@ def by_points(X, y, **options):
             table.kinds,
         )
 
-    with mock.patch("skmic._engine.scoring.score_by_tallies", return_value=()):
+    with mock.patch("skmic._engine.scoring.plain_will_do", return_value=True):
         return score_pairs(pair._replace(x=spread(pair.x), y=spread(pair.y)), options)
 
 

@@ -1,5 +1,6 @@
 """How kernels are compiled and cached."""
 
+import glob
 import hashlib
 import os
 import tempfile
@@ -105,6 +106,14 @@ def entry_point(function: Function) -> Function:
             tempfile.TemporaryFile(dir=cached.stats.cache_path).close()
             return cast(Function, cached)
     return cast(Function, _njit(**options)(function))
+
+
+def is_compiled(entry: Any) -> bool:
+    """Tell whether this process or an earlier one compiled an entry point."""
+    if numba.config.DISABLE_JIT:
+        return False
+    folder, pattern = entry.stats.cache_path, f"*.{entry.py_func.__qualname__}-*"
+    return bool(entry.signatures or (folder and glob.glob(pattern, root_dir=folder)))
 
 
 def intrinsic(definition: Callable[..., Any]) -> Any:
