@@ -13,7 +13,6 @@ MOST_VALUES = 32
 SLOTS = 256
 _SCATTER = np.uint64(0x9E3779B97F4A7C15)
 _TILE_ROWS = 32  # Of every column at a time, which suits the cache in either memory layout
-_TILE_COLUMNS = 64
 
 
 class Dictionaries(NamedTuple):
@@ -82,23 +81,6 @@ def read_entries(
                     line[row] = entry
                 else:
                     line[labels[row] + entry] += 1
-
-
-@entry_point
-def count_integers(bits: NDArray[Any], lowest: np.uint64, labels: Ints, counts: Ints) -> None:
-    """Count as ``read_entries`` does, for integers within MOST_VALUES of the lowest one's bits.
-
-    Their entries need no dictionary, and neighbours in a row go to different counters.
-    """
-    (n, columns), length = bits.shape, counts.shape[1]
-    for first in range(0, columns, _TILE_COLUMNS):
-        for row in range(np.uint64(n)):
-            line = advance(address(counts), first * length + labels[row] + 1)
-            for column in range(np.uint64(first), np.uint64(min(first + _TILE_COLUMNS, columns))):
-                line[
-                    np.int64((np.uint64(bits[row, column]) - lowest) % np.uint64(MOST_VALUES))
-                ] += 1
-                line = advance(line, length)
 
 
 @entry_point

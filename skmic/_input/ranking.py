@@ -9,7 +9,6 @@ from .._core.few_values import (
     MOST_VALUES,
     SLOTS,
     Dictionaries,
-    count_integers,
     list_counted_cells,
     read_entries,
     recode,
@@ -17,12 +16,15 @@ from .._core.few_values import (
 from .._core.native.pointers import Ints
 from .._core.ranks import dense_ranks, pack_floats, unpack_ranks
 from .._core.settings import MISSING
+from .._core.whole_numbers import SCRATCH_BYTES, count_whole_numbers
 
 Indices = NDArray[np.int64]
 Gaps = NDArray[np.bool_] | None
 
 FEWEST_ROWS_TO_HASH = 200
 _FEWEST_CELLS_FOR_SPECIAL_WAYS = 4096
+_FEWEST_COLUMNS_FOR_VECTORS = 32
+_SAMPLED_CELLS = 2**17  # To guess the range of whole numbers
 _RUN = 256  # NumPy sorts up to this many in registers, and more much slower on some CPUs.
 _MOST_ROWS_TO_PACK = 2**16  # With more, the rows would displace bits that tell values apart.
 
@@ -84,19 +86,31 @@ def _read(
     return columns, code_of_entry, found.sizes
 
 
-def _count_integers(
+def _guess_ends(values: NDArray[Any]) -> NDArray[Any] | None:
+    """Return the least and greatest of a sample, if these look like a few whole numbers."""
+    if not (values.dtype.isnative and values.dtype.char in "bhilqBHILQfd") or (values[0] % 1).any():
+        return None
+    sample = values[:: max(values.size // _SAMPLED_CELLS, 1)]
+    ends = np.array([sample.min(), sample.max()])
+    return ends if ends.item(1) - ends.item(0) < MOST_VALUES else None
+
+
+def _count_whole_numbers(
     values: NDArray[Any], labels: Ints, out: Ints
 ) -> tuple[Indices, Ints, Ints] | None:
-    """Do as ``_read`` for rows of integers in a narrow range; None for any other array."""
-    is_row_major = values.strides[1] == values.itemsize
-    if not (values.dtype.kind in "iub" and values.dtype.isnative and is_row_major):
+    """Do as ``_read`` for long rows of whole numbers in a narrow range; None for other arrays."""
+    values, count = values.view(np.uint8) if values.dtype == bool else values, values.shape[1]
+    has_rows = values.strides[1] == values.itemsize and values.flags.aligned
+    if not has_rows or count < _FEWEST_COLUMNS_FOR_VECTORS or (ends := _guess_ends(values)) is None:
         return None
-    lowest, count = int(values.min()), values.shape[1]
-    if (distinct := int(values.max()) - lowest + 1) > MOST_VALUES:
+    order, zeros = labels.argsort().astype(np.int64), np.zeros(SCRATCH_BYTES, np.uint8)
+    offsets = order * (values.strides[0] // values.itemsize)
+    if not count_whole_numbers(values[0], offsets, labels[order], ends, zeros, out):
+        out[:] = 0
         return None
-    count_integers(values.view(f"u{values.itemsize}"), np.uint64(lowest % MOST_VALUES), labels, out)
     code_of_entry = np.tile(np.arange(-1, MOST_VALUES, dtype=np.int32), (count, 1))
-    return np.arange(count, dtype=np.int64), code_of_entry, np.full(count, distinct, np.int32)
+    sizes = np.full(count, int(ends[1] - ends[0]) + 1, np.int32)
+    return np.arange(count, dtype=np.int64), code_of_entry, sizes
 
 
 def _by_hash_or_sort(lines: NDArray[Any]) -> Ints:
@@ -131,7 +145,7 @@ def tally_columns(values: NDArray[Any], gaps: Gaps, classes: Ints, class_sizes: 
     """Count the columns that have few values against each row's class."""
     counts = np.zeros((values.shape[1], (MOST_VALUES + 1) * (len(class_sizes) + 1)), np.int32)
     labels = (classes + 1) * (MOST_VALUES + 1)
-    found = _count_integers(values, labels, counts) if gaps is None else None
+    found = _count_whole_numbers(values, labels, counts) if gaps is None else None
     columns, code_of_entry, sizes = found or _read(values, gaps, labels, counts)
     cells = np.empty((int(sizes[columns].sum()) * len(class_sizes) + 1, 3), np.int32)
     starts = np.empty(len(columns) + 1, np.int64)

@@ -180,13 +180,30 @@ def test_a_plain_pair_scores_as_lists_do(pair, options, score):
     assert score(*pair, **options) == score(*pair.tolist(), **options)
 
 
-@settings(max_examples=40)
-@given(SEEDS, st.sampled_from(["i1", "u1", "i8", "u8"]), st.integers(1, 33), st.booleans(), WAYS)
-def test_integers_in_a_narrow_range(seed, dtype, distinct, at_top, ways):
-    rng = np.random.default_rng(seed)
-    lowest = np.iinfo(dtype).max - distinct + 1 if at_top else max(np.iinfo(dtype).min, -5)
-    X = rng.integers(lowest, lowest + distinct - 1, (250, 70), dtype, endpoint=True)
-    assert_same_ways(X, np.where(rng.random(250) < 0.1, np.nan, X[:, 0] % 3), ways)
+@settings(max_examples=60)
+@given(
+    SEEDS,
+    st.sampled_from(["i1", "u1", "i8", "u8", "f4", "f8"]),
+    st.integers(1, 33),
+    st.booleans(),
+    WAYS,
+)
+def test_whole_numbers_in_a_narrow_range(seed, dtype, distinct, at_top, ways):
+    rng, whole = np.random.default_rng(seed), "i2" if "f" in dtype else dtype
+    lowest = np.iinfo(whole).max - distinct + 1 if at_top else max(np.iinfo(whole).min, -5)
+    shape = [(700, 70), (200, 1100)][seed % 2]
+    X = rng.integers(lowest, lowest + distinct - 1, shape, whole, endpoint=True).astype(dtype)
+    y = np.where(rng.random(len(X)) < 0.1, np.nan, X[:, 0] % 3 > 0)
+    assert_same_ways(X[:: rng.choice([1, -1]), 3:], y, ways | {"max_cells": 8})
+
+
+@pytest.mark.parametrize(
+    ("dtype", "odd"), [("i1", -128), ("i8", 258), ("f8", 1.5), ("f8", 1e-30), ("f4", 2**32)]
+)
+def test_a_value_that_the_sample_missed_is_counted(dtype, odd, rng):
+    X = rng.integers(-2, 3, (1000, 300)).astype(dtype)
+    X[501, -1] = odd
+    assert_same_ways(X, rng.integers(3, size=len(X)), {})
 
 
 @pytest.mark.parametrize("n", [60, 700, 3000])

@@ -1,0 +1,76 @@
+"""Count whole numbers in a narrow range, many columns at a time in the lanes of a vector."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .few_values import MOST_VALUES
+from .native.jit import entry_point, inlined, kernel
+from .native.pointers import Ints, Longs, address, advance
+
+Bytes = NDArray[np.uint8]
+
+_TILE = 1024  # Columns
+SCRATCH_BYTES = (MOST_VALUES + 1) * _TILE
+_FULL_BYTE = 255
+_OUTSIDE = np.uint8(MOST_VALUES)
+
+
+@kernel
+def _count_row(codes: Bytes, width: int, distinct: int, tallies: Bytes) -> None:
+    for value in range(distinct):
+        line, code = advance(tallies, value * _TILE), np.uint8(value)
+        for column in range(width):
+            line[column] += codes[column] == code
+
+
+@kernel
+def _empty_tallies(tallies: Bytes, width: int, distinct: int, counts: Ints, length: int) -> int:
+    total = 0
+    for column in range(width):
+        for value in range(distinct):
+            counts[column * length + value] += tallies[value * _TILE + column]
+            total += tallies[value * _TILE + column]
+    for cell in range(distinct * _TILE):
+        tallies[cell] = 0
+    return total
+
+
+@inlined
+def _code_row(row: NDArray[Any], width: int, ends: NDArray[Any], codes: Bytes) -> None:
+    # Staying in the values' own type keeps the most of them in a vector.
+    kind, lowest, highest = ends.dtype.type, ends[0], ends[1]
+    for column in range(width):
+        code = np.int32(kind(min(max(row[column], lowest), highest) - lowest))
+        is_exact = kind(kind(code) + lowest) == row[column]
+        codes[column] = np.uint8(code) if is_exact else _OUTSIDE
+
+
+@entry_point
+def count_whole_numbers(
+    first_row: NDArray[Any],
+    offsets: Longs,
+    labels: Ints,
+    ends: NDArray[Any],
+    zeros: Bytes,
+    counts: Ints,
+) -> bool:
+    """Count as ``read_entries`` does the rows at these offsets, whose labels are sorted.
+
+    Give up at any value but the whole numbers between the two ``ends``.
+    """
+    n, length, distinct = len(labels), counts.shape[1], int(ends[1] - ends[0]) + 1
+    codes, tallies = address(zeros), advance(address(zeros), _TILE)
+    for first in range(0, len(first_row), _TILE):
+        width, waiting = min(_TILE, len(first_row) - first), 0
+        for row in range(n):
+            _code_row(advance(address(first_row), offsets[row] + first), width, ends, codes)
+            _count_row(codes, width, distinct, tallies)
+            waiting += 1
+            if waiting == _FULL_BYTE or row == n - 1 or labels[row + 1] != labels[row]:
+                line = advance(address(counts), first * length + labels[row] + 1)
+                if _empty_tallies(tallies, width, distinct, line, length) < waiting * width:
+                    return False
+                waiting = 0
+    return True
