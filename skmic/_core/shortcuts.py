@@ -6,10 +6,9 @@ would have left the best score exactly as it was.
 
 from typing import NamedTuple
 
-from .native.jit import compile_apart, inlined, kernel
-from .native.pointers import advance
+from .native.jit import inlined
 from .pair import Pair
-from .search.bounds import DENSE_UP_TO
+from .search.bounds import DENSE_UP_TO, searches_densely
 from .settings import APPROX, EQUI, Settings
 from .sweeps import Sweep
 from .workspace import Workspace
@@ -26,24 +25,6 @@ class Earlier(NamedTuple):
 
 
 NO_EARLIER = Earlier(0, 0, 0, 0, False)
-
-
-@kernel
-def whole_gain(work: Workspace, pair: Pair) -> float:
-    """Return n times the information of the ungridded pair, which bounds any grid's."""
-    compile_apart()
-    x, y, entropy = pair.x, pair.y, work.entropy
-    gain: float = entropy[pair.n]
-    for group in range(y.groups):
-        gain -= entropy[y.start[group + 1] - y.start[group]]
-    for group in range(x.groups):
-        gain -= entropy[x.start[group + 1] - x.start[group]]
-        low = advance(work.joint, group * x.joint_stride)
-        high, below = advance(low, x.joint_stride), 0
-        for other in range(y.joint_stride, (y.groups + 1) * y.joint_stride, y.joint_stride):
-            gain += entropy[high[other] - low[other] - below]
-            below = high[other] - low[other]
-    return gain
 
 
 @inlined
@@ -81,3 +62,16 @@ def is_finished(pair: Pair, settings: Settings, sweep: Sweep, searched: Earlier)
     )
     is_dense = searched.clumps <= DENSE_UP_TO and not searched.merged_to
     return searched.rows == groups and is_dense and no_more_levels
+
+
+@inlined
+def covers_all(
+    pair: Pair, settings: Settings, sweep: Sweep, searched: Earlier, before: float
+) -> bool:
+    """Tell whether the rows were a variable's only two values, and every grid was summed exactly.
+
+    The grids of the sweeps the other way round are then among them.
+    """
+    groups = pair.x.groups if sweep.rows_on_x else pair.y.groups
+    is_exact = searched.raised_best and searches_densely(sweep.clumps, before)
+    return groups == 2 and settings.method == APPROX and is_exact and not searched.merged_to

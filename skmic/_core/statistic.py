@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .categories import score_categories
 from .ceilings import find_ceilings, top_under_ceilings
 from .native.jit import compile_apart, inlined, kernel, merged
 from .pair import Pair
@@ -12,30 +13,9 @@ from .search.dense import best_halves, normalise
 from .search.sieve import sifted_search
 from .settings import TIC, TOLERANCE, Settings
 from .shared_spans import forget_spans
-from .shortcuts import NO_EARLIER, is_finished, remember, repeats, whole_gain
+from .shortcuts import NO_EARLIER, covers_all, is_finished, remember, repeats
 from .sweeps import Sweep, count_clumps, count_sweeps, cut_rows, load_sweep
 from .workspace import Workspace
-
-
-@kernel
-def _score_categories(work: Workspace, pair: Pair) -> float:
-    """Score two nominal variables, visiting only their occupied cells."""
-    compile_apart()
-    x, y, tally = pair.x, pair.y, work.row_of_group
-    if not x.has_points:
-        return normalise(work.logs, whole_gain(work, pair), pair.n, x.groups, y.groups)
-    gain = work.entropy[pair.n]
-    for group in range(y.groups):
-        gain -= work.entropy[y.start[group + 1] - y.start[group]]
-        tally[group] = 0
-    for group in range(x.groups):
-        gain -= work.entropy[x.start[group + 1] - x.start[group]]
-        for position in range(x.start[group], x.start[group + 1]):
-            tally[x.other_at[position]] += 1
-        for position in range(x.start[group], x.start[group + 1]):
-            gain += work.entropy[tally[x.other_at[position]]]
-            tally[x.other_at[position]] = 0
-    return normalise(work.logs, gain, pair.n, x.groups, y.groups)
 
 
 @kernel
@@ -46,7 +26,7 @@ def fill_entries(work: Workspace, pair: Pair, settings: Settings) -> int:
     """
     compile_apart()
     if pair.x.nominal and pair.y.nominal:
-        work.entries[0] = _score_categories(work, pair)
+        work.entries[0] = score_categories(work, pair)
         return 1
     one_line = pair.x.nominal or pair.y.nominal
     size = 0
@@ -83,7 +63,7 @@ def plain_best_score(work: Workspace, pair: Pair, settings: Settings, best: floa
     if pair.x.groups < 2 or pair.y.groups < 2:
         return 0.0
     if pair.x.nominal and pair.y.nominal:
-        return _score_categories(work, pair)
+        return score_categories(work, pair)
     for number in range(count_sweeps(pair, settings)):
         if best >= 1.0 or work.stop[0]:
             break
@@ -108,9 +88,7 @@ def best_score(
     if pair.x.groups < 2 or pair.y.groups < 2:
         return 0.0
     if pair.x.nominal and pair.y.nominal:
-        return _score_categories(work, pair)
-    if not pair.x.has_points:
-        enough = min(enough, normalise(work.logs, whole_gain(work, pair), pair.n, 2, 2))
+        return score_categories(work, pair)
     forget_spans(work)
     on_x = on_y = NO_EARLIER
     x_is_finished = y_is_finished = False
@@ -137,6 +115,8 @@ def best_score(
         ):
             best = bounded_search(work, pair.n, sweep.rows, sweep.clumps, sweep.levels, best)
         searched = remember(work, pair, sweep, best > before)
+        if covers_all(pair, settings, sweep, searched, before):
+            break
         finished = is_finished(pair, settings, sweep, searched)
         if sweep.rows_on_x:
             on_x, x_is_finished = searched, finished

@@ -224,3 +224,11 @@ def test_merged_runs_are_in_order_without_a_second_sort(n, rng):
     X = rng.permuted(np.tile(np.arange(n) - 50.5, (50, 1)), axis=1).T
     with mock.patch("skmic._input.ranking._by_argsort", side_effect=AssertionError):
         assert_array_equal(rank_columns(X, None), X.T + 50.5)
+
+
+@pytest.mark.parametrize("classes", [2, 3, 5])
+@pytest.mark.parametrize("flags", [False, True])
+def test_grids_that_differ_only_in_rounding_keep_the_higher(classes, flags, rng):
+    # Rare values often have proportional counts, so that merging them loses no information.
+    X = rng.poisson(rng.uniform(0.05, 3, 15_000), (60, 15_000)) * (rng.random((60, 15_000)) < 0.2)
+    assert_same_ways(X > 0 if flags else X, np.arange(60) % classes, {})

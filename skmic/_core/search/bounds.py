@@ -43,6 +43,12 @@ class _Bracket(NamedTuple):
 
 
 @inlined
+def searches_densely(clumps: int, best: float) -> bool:
+    """Tell whether bounds would not repay, so that the search's sums are exact."""
+    return clumps <= (DENSE_UP_TO if best > 0 else _DENSE_UP_TO_WITHOUT_BEST)
+
+
+@inlined
 def _score(work: Workspace, search: _Search, gain: float, level: int) -> float:
     return normalise(work.logs, gain, search.n, search.rows, level)
 
@@ -207,7 +213,7 @@ def bounded_search(
         work.bounds[level] = finest - search.whole
     top = _top_open_level(work, search, top, best)
 
-    if top > 2 and clumps > (DENSE_UP_TO if best > 0 else _DENSE_UP_TO_WITHOUT_BEST):
+    if top > 2 and not searches_densely(clumps, best):
         # A span loosens the bound by about the gain of its cuts, so fit it to the room there is.
         room = (_sum_to_beat(work, search, 3, best) - halves) / (finest - search.whole)
         span = int(min(_WIDEST_SPAN, clumps / 8, 0.3 * room * clumps))
