@@ -16,8 +16,9 @@ from .._common.options import Options
 
 Result = TypeVar("Result")
 
-TASK_SECONDS = 0.1
+TASK_SECONDS = 0.4  # As estimated for noise without ties; most tasks take a fraction of that.
 SHORTEST_TASK_SECONDS = 0.005
+_POLL_SECONDS = 0.1
 _TASKS_PER_WORKER = 8
 
 _NEVER = np.zeros(1, np.int32)
@@ -80,7 +81,7 @@ def _in_series(tasks: Iterable[Task[Result]]) -> Iterator[tuple[int, Result]]:
                 yield task.size, task.call()
                 continue
             future = helper.submit(_perform, task, (stop,))
-            while not wait([future], timeout=TASK_SECONDS).done:
+            while not wait([future], timeout=_POLL_SECONDS).done:
                 pass  # A wait without a timeout can sleep through a signal.
             yield future.result()
     finally:
