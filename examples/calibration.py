@@ -12,7 +12,10 @@ from sklearn.feature_selection import SelectFdr, SelectFwe
 from skmic import mic, mic_test, null_distribution, tic, tic_test
 
 LEVELS = (0.05, 0.01, 0.001)
-TESTS = {"MIC": mic_test, "TIC_e": partial(tic_test, method="equi", max_cells=16, c=5)}
+TIC_E = {"method": "equi", "max_cells": 16, "c": 5}
+SCORES = {"MIC": mic, "TIC_e": partial(tic, **TIC_E)}
+TESTS = {"MIC": mic_test, "TIC_e": partial(tic_test, **TIC_E)}
+SIZES = {"MIC": 250, "TIC_e": 100}
 PUBLISHED_FOR_50 = {0.05: 0.40023, 0.01: 0.45994, 1e-3: 0.53756, 1e-4: 0.61145, 1e-5: 0.68019}
 UNTIED_TRIALS = {32: 500, 33: 500, 62: 500, 63: 500, 137: 300, 1000: 100, 1025: 100, 4321: 30}
 
@@ -93,11 +96,39 @@ def tied() -> None:
         return [test, n, kind, *pooled, f"{ratios[:, 0].min():.2f} to {ratios[:, 0].max():.2f}"]
 
     columns = scaled(1500)
-    cases = [
-        (test, n, kind) for test, n in (("MIC", 250), ("TIC_e", 100)) for kind in column_kinds(n)
-    ]
+    cases = [(test, n, kind) for test, n in SIZES.items() for kind in column_kinds(n)]
     header = ["Test", "n", "Columns", *LEVELS, "0.05, by target"]
     print_table("With ties: rate over level", header, (row(*case) for case in cases))
+
+
+def far_out() -> None:
+    def ratios(test: str, x: np.ndarray, y: np.ndarray, options: dict) -> list[float]:
+        """Test the shuffles of x that score highest, whose ranks give their true p-values."""
+        run, scores, best = TESTS[test], np.empty(0), np.empty((len(x), 0))
+        for _ in range(blocks := scaled(30)):
+            X = rng.permuted(np.tile(x[:, None], block := scaled(10_000)), axis=0)
+            scores, best = np.r_[scores, SCORES[test](X, y, **options)], np.c_[best, X]
+            highest = np.argsort(-scores)[: scaled(3000)]
+            scores, best = scores[highest], best[:, highest]
+        found = []
+        for level in (1e-3, 1e-4, 1e-5):
+            rank = int(level * blocks * block)
+            truth = np.sum(scores >= scores[rank] - 1e-12) / (blocks * block)
+            seeds = range(scaled(15))
+            pvalues = [run(best[:, [rank]], y, random_state=s, **options).pvalue for s in seeds]
+            found.append(np.median(pvalues) / truth)
+        return found
+
+    def row(test: str, n: int, kind: str) -> list:
+        options = {"nan_policy": "omit", "categorical_features": "cat" in kind or "auto"}
+        found = np.array(
+            [ratios(test, column_kinds(n)[kind](), y, options) for y in target_kinds(n)]
+        )
+        return [test, n, kind, *(f"{each.min():.1f} to {each.max():.1f}" for each in found.T)]
+
+    cases = [(test, n, kind) for test, n in SIZES.items() for kind in column_kinds(n)]
+    header = ["Test", "n", "Columns", "1e-3", "1e-4", "1e-5"]
+    print_table("Median p over true p, by target", header, (row(*case) for case in cases))
 
 
 def power() -> None:
@@ -207,7 +238,8 @@ def adjusted() -> None:
 
 
 SECTIONS = {
-    run.__name__: run for run in (untied, published, tied, tails, selection, adjusted, power)
+    run.__name__: run
+    for run in (untied, published, tied, tails, selection, adjusted, power, far_out)
 }
 arguments = parse_arguments(__doc__, SECTIONS)
 with parallel_config(n_jobs=-1):

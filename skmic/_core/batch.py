@@ -16,9 +16,8 @@ from .statistic import best_score, mean_score, plain_best_score, score_pair
 from .workspace import Scratch, Workspace, carve
 
 # The columns of the facts that scoring reports.
-# LARGEST_TIE is the size of the largest group, of the variable for which that is smaller.
-PATTERN, COMPLETE_ROWS, X_GROUPS, Y_GROUPS, NOMINAL, LARGEST_TIE = range(6)
-FACTS = 6
+FACTS = 7
+PATTERN, COMPLETE_ROWS, X_GROUPS, Y_GROUPS, NOMINAL, X_LARGEST_TIE, Y_LARGEST_TIE = range(FACTS)
 
 
 class Batch(NamedTuple):
@@ -64,7 +63,7 @@ def _describe(pair: Pair, facts: NDArray[np.int64]) -> None:
     facts[PATTERN] = np.int64(hash_pattern(pair))
     facts[COMPLETE_ROWS] = pair.n
     facts[X_GROUPS], facts[Y_GROUPS] = pair.x.groups, pair.y.groups
-    facts[LARGEST_TIE] = min(_largest_group(pair.x), _largest_group(pair.y))
+    facts[X_LARGEST_TIE], facts[Y_LARGEST_TIE] = _largest_group(pair.x), _largest_group(pair.y)
     facts[NOMINAL] = pair.x.nominal or pair.y.nominal
 
 

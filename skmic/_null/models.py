@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from scipy.special import gammaincc
 
 from .._common.options import Options
-from .._core.batch import COMPLETE_ROWS, LARGEST_TIE, NOMINAL
+from .._core.batch import COMPLETE_ROWS, NOMINAL, X_GROUPS, X_LARGEST_TIE, Y_GROUPS, Y_LARGEST_TIE
 from .._core.native.pointers import Floats
-from .._core.settings import MIC
+from .._core.settings import MIC, grid_budget
 from .._engine.batches import Pairs, map_pairs
 from .._engine.scoring import Scored
 from .distribution import SMALLEST_PVALUE
@@ -32,6 +32,7 @@ _EARLY_LEVEL, _LATE_LEVEL, _FAMILY_LEVEL = 1e-6, 1e-4, 0.01
 _CLOSE_FROM = 128  # Permutations
 _CLOSE_LEVEL = 0.015
 _CLOSE_ABOVE_ROWS = 200  # With fewer, the null is lumpy and permutations are cheap.
+_VALUES_A_CELL = 1.5  # With fewer, few cuts are left to choose, and the tail is longer.
 _LEAST_CLOSE_VARIANCE = 6.0  # Less means few columns, and a null too lumpy or too short.
 
 
@@ -64,9 +65,17 @@ def gamma_pvalues(
 
 def suits_close_model(scored: Scored, options: Options) -> NDArray[np.bool_]:
     """Tell where MIC's best grid has two rows and many columns to choose, as that model needs."""
-    n = scored.facts[:, COMPLETE_ROWS]
-    is_spread = (4 * scored.facts[:, LARGEST_TIE] <= n) & (scored.facts[:, NOMINAL] == 0)
-    return np.asarray(is_spread & (n > _CLOSE_ABOVE_ROWS) & (options.settings.statistic == MIC))
+    n, groups = scored.facts[:, COMPLETE_ROWS], scored.facts[:, [X_GROUPS, Y_GROUPS]]
+    is_even = 4 * scored.facts[:, [X_LARGEST_TIE, Y_LARGEST_TIE]] <= n[:, None]
+    # Mostly one value gives a null with a short tail, unless the other variable's grids win.
+    wins = is_even[:, ::-1] | (groups >= 2 * groups[:, ::-1])
+    sizes, size_of_pair = np.unique(n, return_inverse=True)
+    budgets = np.array([grid_budget(size, options.settings) for size in sizes.tolist()])
+    has_choice = groups >= _VALUES_A_CELL * budgets[size_of_pair, None]
+    is_ordered_mic = (scored.facts[:, NOMINAL] == 0) & (options.settings.statistic == MIC)
+    return np.asarray(
+        (is_even & wins & has_choice).any(axis=1) & (n > _CLOSE_ABOVE_ROWS) & is_ordered_mic
+    )
 
 
 def modelled_pvalues(

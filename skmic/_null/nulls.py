@@ -20,6 +20,8 @@ from .summary import summarise
 from .tables.lookup import FIRST_N, LAST_N, has_table, table_null
 from .tail import FEWEST_PERMUTATIONS
 
+MOST_AUTO_PERMUTATIONS = 10_000
+_AUTO_ROWS_TO_PERMUTE = 2_000_000
 _SUMMED_AT_ONCE = 2**16
 _BYTES_A_PERMUTATION = 32  # Its score, and the copies that sorting and summarising make
 _LIGHT_TIES_DISTINCT = 0.96  # The share of the rows
@@ -28,7 +30,9 @@ _LIGHT_TIES_FROM_N = 50  # With fewer rows, one tie moves the null's few values.
 
 def permutation_limit(n: int, options: Options) -> int:
     """Return the most permutations for one null; "auto" takes fewer where each costs more."""
-    return options.n_permutations or min(max(2_000_000 // n, FEWEST_PERMUTATIONS), 10_000)
+    return options.n_permutations or min(
+        max(_AUTO_ROWS_TO_PERMUTE // n, FEWEST_PERMUTATIONS), MOST_AUTO_PERMUTATIONS
+    )
 
 
 def without_ties(scored: Scored, groups: int) -> NDArray[np.bool_]:

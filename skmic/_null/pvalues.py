@@ -1,6 +1,5 @@
 """P-values for scored pairs, each by the cheapest valid route."""
 
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +11,11 @@ from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored
 from .models import modelled_pvalues
-from .nulls import fits_table, permutation_limit, simulated_nulls, tabled_nulls, without_ties
+from .nulls import fits_table, permutation_limit, tabled_nulls, without_ties
 from .permutation import count_hits
-from .reference import reference_nulls, shares_reference
+from .reference import shares_reference
 from .tail import FEWEST_PERMUTATIONS
+from .whole import whole_null_pvalues
 
 _ENOUGH_HITS = 10
 _SHARED_FROM = 32  # Pairs with one pattern, from which a whole null is worth its cost
@@ -86,11 +86,11 @@ def compute_pvalues(
         )
         pvalues[own], smallest[own] = tested
 
-    for members, null in chain(
-        tabled_nulls(scored, tabled, options),
-        reference_nulls(pairs, referred, options),
-        simulated_nulls(pairs, scored, whole_null, options),
-    ):
+    if (simulated := referred | whole_null).any():
+        pvalues[simulated], smallest[simulated] = whole_null_pvalues(
+            pairs, scored, simulated, referred, options
+        )
+    for members, null in tabled_nulls(scored, tabled, options):
         pvalues[members] = null.pvalue(scored.scores[members])
         smallest[members] = null.smallest_pvalue
     return Tested(pvalues, smallest)

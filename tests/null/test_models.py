@@ -6,7 +6,11 @@ import pytest
 import skmic._null.models
 import skmic._null.pvalues
 from skmic import mic, mic_test, null_distribution
+from skmic._common.options import check_options
+from skmic._engine.dataset import read_dataset
+from skmic._engine.scoring import score_pairs
 from skmic._null.nulls import cache_slot
+from skmic._null.pvalues import compute_pvalues
 
 N = 250
 ROWS = np.arange(N)
@@ -75,3 +79,31 @@ def test_an_explicit_number_of_permutations_gives_the_results_of_release_0_1():
     X = np.c_[ROWS // 10, ROWS * 7 % 31, ROWS * 37 % N, ROWS * 3 % 100 // 9]
     released = [1.4033357389665625e-24, 1.0, 0.06329113924050633, 2.1567943597121002e-17]
     assert mic_test(X, ROWS // 4, n_permutations=1500).pvalue == pytest.approx(released, rel=1e-9)
+
+
+LONG = np.arange(600)
+FAR_CASES = {
+    "one null for the target": (LONG, LONG % 2, 8),
+    "few values": (np.digitize(LONG, [300, 540]), LONG % 5, 1),
+    "mostly zeros": (np.maximum(LONG, 540), LONG % 5, 1),
+}
+
+
+@pytest.mark.parametrize(("x", "y", "copies"), FAR_CASES.values(), ids=FAR_CASES)
+def test_a_pvalue_of_one_in_ten_thousand_is_near_a_long_simulation(x, y, copies, monkeypatch):
+    monkeypatch.setattr("skmic._null.nulls._AUTO_ROWS_TO_PERMUTE", 1)  # As with thousands of rows
+    options = check_options({})
+    pairs = read_dataset(np.tile(x[:, None], copies), y, options).pairs
+    null = null_distribution(x, y, n_permutations=150_000, random_state=99)
+    scored = score_pairs(pairs, options)._replace(scores=np.full(copies, null.cutoff(1e-4)))
+    pvalues = [
+        compute_pvalues(pairs, scored, options._replace(seed=s)).pvalues[0] for s in range(9)
+    ]
+    assert 0.8e-4 < np.median(pvalues) < 5e-4
+
+
+def test_the_close_model_needs_many_cuts_to_choose():
+    options, rows = check_options({}), np.arange(1500)
+    X = np.c_[rows // 5, rows // 25, np.maximum(rows, 1200)]
+    scored = score_pairs(read_dataset(X, rows % 5, options).pairs, options)
+    assert skmic._null.models.suits_close_model(scored, options).tolist() == [True, False, False]
