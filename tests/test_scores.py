@@ -61,5 +61,5 @@ def test_mic_regression_is_mic_for_numbers():
 
 def test_a_search_too_large_for_memory_is_refused():
     x = np.arange(1_000_000)
-    with pytest.raises(ValueError, match=r"limit is 4 GiB.*alpha or c.*max_cells"):
+    with pytest.raises(ValueError, match=r"limit is 4.1 GiB.*alpha or c.*max_cells"):
         mic(x, x, alpha=1)

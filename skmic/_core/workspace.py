@@ -18,7 +18,8 @@ FINE_ROWS = 20  # The exhaustive search merges an equipartition into this many r
 FEW_GROUPS = 128  # With no more on either axis, the whole table of counts can be searched.
 MOST_SPANS = 256
 SPAN_FACTS = 4
-MOST_SIFTED_CELLS = 2**20  # Levels times clumps
+_MOST_TALLIES = 2**21
+MOST_SIFTED_CELLS = 2**20  # Clumps times levels, or times rows
 MOST_TABLE_CELLS = 2**14
 JOINT_CELLS_PER_POINT = 16
 AXIS_ARRAYS = 6
@@ -96,7 +97,8 @@ def two_row_side(n: int) -> int:
 @also_in_kernels
 def tallies_length(n: int) -> int:
     """Return the room for the tallies of one way round: what suits the cache, or 8 a point."""
-    return max(min((n + 2) * FEW_GROUPS, 2**15), 8 * n + 2 * MOST_SPANS) // WIDTH * WIDTH
+    suits_cache = min((n + 2) * FEW_GROUPS, 2**15)
+    return max(suits_cache, min(8 * n + 2 * MOST_SPANS, _MOST_TALLIES)) // WIDTH * WIDTH
 
 
 @also_in_kernels
@@ -147,7 +149,7 @@ def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
         "keys": unmerged,
         "span_edges": 2 * (SPAN_FACTS + MOST_SPANS + 1),
         "tallies": 2 * tallies_length(n),
-        "lines": max(lines, counts + 2 * WIDTH * (rows + 2)),
+        "lines": max(lines, min(counts, MOST_SIFTED_CELLS) + 2 * WIDTH * (rows + 2)),
         "wide_lines": lines,
         "span_costs": line,
         "splits": line,

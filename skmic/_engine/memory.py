@@ -10,7 +10,7 @@ from pathlib import Path
 from .._core.settings import Settings, grid_budget
 from .._core.workspace import region_bytes
 
-SCRATCH_LIMIT = 4 * 2**30
+SCRATCH_LIMIT = 4 * 2**30 + 2**27  # No lower, or a size that a release took would be refused.
 _ALWAYS_FITS = 2**24
 _PROCESS, _CGROUPS = Path("/proc/self"), Path("/sys/fs/cgroup")
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from skmic import mic, top_pairs
+from skmic._common.options import check_options
 from skmic._engine import memory
 from skmic._pairwise.running_best import BYTES_A_PAIR
 from skmic.equitability import power_analysis
@@ -97,3 +98,22 @@ def test_a_mean_of_permutations_holds_only_a_few(monkeypatch):
     monkeypatch.setattr("skmic._null.nulls._SUMMED_AT_ONCE", 1000)
     assert mic(x, x, adjusted=True, n_permutations=50_000) == pytest.approx(whole, abs=1e-12)
     assert peak_bytes(lambda: mic(x, x, adjusted=True, n_permutations=50_000)) < 50_000 * 8 / 2
+
+
+@pytest.mark.parametrize(
+    ("rows", "options"),
+    [
+        (5_295_810, {}),
+        (21_640_028, {"alpha": 0.55, "c": 5}),
+        (29_826_142, {"max_cells": 4, "c": 1}),
+        (271_135, {"alpha": 0.75}),
+        (32_693, {"alpha": 1}),
+        (281_816, {"c": 1e6}),
+    ],
+)
+def test_the_most_rows_that_release_0_1_took_are_still_taken(rows, options, monkeypatch):
+    monkeypatch.setattr(memory, "available_bytes", lambda touched: np.inf)
+    settings = check_options(options).settings
+    memory.check_scratch(rows, settings)
+    with pytest.raises(ValueError, match="scratch memory"):
+        memory.check_scratch(rows * 11 // 10, settings)

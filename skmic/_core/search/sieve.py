@@ -81,7 +81,7 @@ def sifted_search(work: Workspace, n: int, rows: int, clumps: int, levels: int) 
     counts = work.counts
     if levels > 2 and clumps >= max(_WORTH_FROM_CLUMPS, _WORTH_FROM_CLUMPS_A_LEVEL * levels):
         margin = 2 * rough_margin(work, n, rows, levels + 2)
-        if margin <= _WIDEST_MARGIN and levels * clumps <= MOST_SIFTED_CELLS:
+        if margin <= _WIDEST_MARGIN and max(levels, rows + 1) * clumps <= MOST_SIFTED_CELLS:
             _sift(work, rows, clumps, levels, margin)
             counts, clumps = work.spare_counts, copy_kept(work, rows, clumps)
     dense_search(work, counts, rows, clumps, levels)
