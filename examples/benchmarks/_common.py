@@ -11,6 +11,8 @@ import numpy as np
 sys.path.append(str(Path(__file__).parents[1]))
 from _report import parse_arguments, print_table, save_figure
 
+from skmic import mic_test
+
 __all__ = ["parse_arguments", "print_table", "save_figure"]
 
 MAIN_KINDS = ("independent", "sine", "linear", "binary", "counts")
@@ -42,6 +44,11 @@ def peer(X: np.ndarray, y: np.ndarray, alpha: float = 0.6, c: float = 15) -> lis
     parameters = fast_mine.MineParameter(alpha=alpha, c=float(c))
     problems = (fast_mine.MineProblem(np.ascontiguousarray(x), y, len(y)) for x in X.T)
     return [fast_mine.mine_compute_score(problem, parameters) for problem in problems]
+
+
+def warm_up() -> None:
+    """Score enough for skmic to load its tuned kernel, which the first small jobs go without."""
+    mic_test(*make_table("independent", 1000, 300))
 
 
 def race(runners: dict[str, Callable[[], object]], rounds: int) -> tuple[dict[str, float], dict]:

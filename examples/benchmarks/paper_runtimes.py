@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from _common import parse_arguments, print_table, race
+from _common import parse_arguments, print_table, race, warm_up
 
 from skmic import mic
 from skmic.equitability import sample
@@ -62,6 +62,7 @@ def rows(alpha: float, c: float) -> Iterator[list]:
 
 
 arguments = parse_arguments(__doc__)
+warm_up()
 for setting in PUBLISHED:
     title = "alpha {}, c {}: milliseconds (the paper's, on other hardware)".format(*setting)
     print_table(title, ["n", *FUNCTIONS], rows(*setting))

@@ -24,7 +24,7 @@ def megabytes(field):
     return int(Path("/proc/self/status").read_text().split(field)[1].split()[0]) / 1024
 
 rng = np.random.default_rng(0)
-for shape in (20, 2), (20, 300), (300, 40):  # Compile each kernel that a job may use.
+for shape in (1000, 300), (20, 2), (20, 300), (300, 40):  # Compile each kernel that a job may use.
     mic_test(rng.random(shape).round(2), rng.random(shape[0]) < 0.5)
 """
 MEASURE = """
@@ -34,10 +34,11 @@ before, started = megabytes("VmRSS:"), time.perf_counter()
 print(time.perf_counter() - started, megabytes("VmHWM:"), megabytes("VmHWM:") - before)
 """
 FIRST_CALL = """
-import time, sklearn.feature_selection
+import time, numpy, sklearn.feature_selection
+X = numpy.random.default_rng(0).random({})
 started = time.perf_counter()
 import skmic
-skmic.mic([1, 2, 3], [1, 2, 3])
+skmic.mic(X, X[:, 0])
 print(time.perf_counter() - started)
 """
 
@@ -114,14 +115,15 @@ def delays() -> None:
         process.communicate()
         return time.perf_counter() - started
 
-    with tempfile.TemporaryDirectory() as empty:
-        cache = {} if arguments.quick else {"NUMBA_CACHE_DIR": empty}
-        seconds = {
-            "Import and first call after installing": run(FIRST_CALL, **cache)[0],
-            "The same in a later process": run(FIRST_CALL, **cache)[0],
-            "Ctrl-C to exit, one pair of 300,000": interrupt(300_000),
-            "Ctrl-C to exit, one pair of 1,000,000": interrupt(1_000_000),
-        }
+    seconds = {}
+    for shape in (150, 4), (1000, 300):
+        code, size = FIRST_CALL.format(shape), "{:,} x {}".format(*shape)
+        with tempfile.TemporaryDirectory() as empty:
+            cache = {} if arguments.quick else {"NUMBA_CACHE_DIR": empty}
+            for when in ("after installing", "in a later process"):
+                seconds[f"Import and first call {when}, {size}"] = run(code, **cache)[0]
+    for n in (300_000, 1_000_000):
+        seconds[f"Ctrl-C to exit, one pair of {n:,}"] = interrupt(n)
     print_table("Delays", ["Delay", "Seconds"], ([name, f"{s:.1f}"] for name, s in seconds.items()))
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import lightgbm
 import matplotlib.pyplot as plt
 import numpy as np
-from _common import parse_arguments, print_table, race, save_figure
+from _common import parse_arguments, print_table, race, save_figure, warm_up
 from joblib import Parallel, delayed
 from sklearn import datasets, ensemble, feature_selection, metrics, svm
 from sklearn.model_selection import KFold, StratifiedKFold
@@ -197,8 +197,9 @@ def scaling() -> None:
 
 SECTIONS = {section.__name__: section for section in (quality, scaling)}
 arguments = parse_arguments(__doc__, SECTIONS)
-for warm_up in ("JointSelector", "MRMRSelector"):
-    SELECTORS[warm_up](Data(*datasets.load_diabetes(return_X_y=True), False, None))
-    SELECTORS[warm_up](Data(*datasets.load_digits(return_X_y=True), True, None))
+warm_up()
+for ours in ("JointSelector", "MRMRSelector"):
+    SELECTORS[ours](Data(*datasets.load_diabetes(return_X_y=True), False, None))
+    SELECTORS[ours](Data(*datasets.load_digits(return_X_y=True), True, None))
 for section in arguments.only:
     SECTIONS[section]()

@@ -17,6 +17,7 @@ from _common import (
     print_table,
     race,
     save_figure,
+    warm_up,
 )
 from _datasets import load_colon
 from scipy import sparse
@@ -251,7 +252,7 @@ def pvalues() -> None:
 
 SECTIONS = {run.__name__: run for run in (speedups, peers, ratios, few_values, pvalues)}
 arguments = parse_arguments(__doc__, SECTIONS)
-for warm_up in (peer, mic, mic_test):
-    warm_up(*make_table("independent", 20, 1))
+peer(*make_table("independent", 20, 1))
+warm_up()
 for section in arguments.only:
     SECTIONS[section]()
