@@ -15,7 +15,6 @@ LEVELS = (0.05, 0.01, 0.001)
 TIC_E = {"method": "equi", "max_cells": 16, "c": 5}
 SCORES = {"MIC": mic, "TIC_e": partial(tic, **TIC_E)}
 TESTS = {"MIC": mic_test, "TIC_e": partial(tic_test, **TIC_E)}
-SIZES = {"MIC": 250, "TIC_e": 100}
 PUBLISHED_FOR_50 = {0.05: 0.40023, 0.01: 0.45994, 1e-3: 0.53756, 1e-4: 0.61145, 1e-5: 0.68019}
 UNTIED_TRIALS = {32: 500, 33: 500, 62: 500, 63: 500, 137: 300, 1000: 100, 1025: 100, 4321: 30}
 
@@ -96,12 +95,15 @@ def tied() -> None:
         return [test, n, kind, *pooled, f"{ratios[:, 0].min():.2f} to {ratios[:, 0].max():.2f}"]
 
     columns = scaled(1500)
-    cases = [(test, n, kind) for test, n in SIZES.items() for kind in column_kinds(n)]
+    sizes = {"MIC": 250, "TIC_e": 100}
+    cases = [(test, n, kind) for test, n in sizes.items() for kind in column_kinds(n)]
     header = ["Test", "n", "Columns", *LEVELS, "0.05, by target"]
     print_table("With ties: rate over level", header, (row(*case) for case in cases))
 
 
 def far_out() -> None:
+    n = 30 if arguments.quick else 500
+
     def ratios(test: str, x: np.ndarray, y: np.ndarray, options: dict) -> list[float]:
         """Test the shuffles of x that score highest, whose ranks give their true p-values."""
         run, scores, best = TESTS[test], np.empty(0), np.empty((len(x), 0))
@@ -126,7 +128,7 @@ def far_out() -> None:
         )
         return [test, n, kind, *(f"{each.min():.1f} to {each.max():.1f}" for each in found.T)]
 
-    cases = [(test, n, kind) for test, n in SIZES.items() for kind in column_kinds(n)]
+    cases = [(test, n, kind) for test in TESTS for kind in column_kinds(n)]
     header = ["Test", "n", "Columns", "1e-3", "1e-4", "1e-5"]
     print_table("Median p over true p, by target", header, (row(*case) for case in cases))
 
