@@ -75,7 +75,11 @@ def _decode(content: bytes, name: str, encoding: str, errors: str) -> str:
     except UnicodeError as error:
         raise ValueError(f"{name} is no text in {encoding} ({error}). Pass --encoding.") from None
     if "\0" in text:
-        raise ValueError(f"{name} is no table in a format that skmic reads, or needs --encoding.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(
+            f"{name} is no table in a format that skmic reads, or needs --encoding: "
+            f"line {line:,} holds a null character."
+        )
     return text
 
 

@@ -168,9 +168,20 @@ def test_spellings_of_one_label_get_a_warning(skmic, frame):
         (gzip.compress(b"a,y\n1,2\n" * 99)[:30], "damaged or cut short"),
         (b"PAR1\x15" + bytes(40), "damaged"),
         (b"\x89PNG\r\n" + bytes(range(256)), "no table"),
+        ("a,y\n1,2\nx\0z,3\n4,5\n", "line 3 holds a null character"),
     ],
     # Workers must agree on the ids, and gzip's bytes hold the time.
-    ids=["empty", "header only", "spaces", "long row", "open quote", "gzip", "parquet", "png"],
+    ids=[
+        "empty",
+        "header only",
+        "spaces",
+        "long row",
+        "open quote",
+        "gzip",
+        "parquet",
+        "png",
+        "nul",
+    ],
 )
 def test_a_bad_file_gets_one_line(skmic, content, cause):
     assert cause in skmic("rank", save(content), "--target", "y").error
