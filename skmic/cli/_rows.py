@@ -75,7 +75,7 @@ def _decode(content: bytes, name: str, encoding: str, errors: str) -> str:
     except UnicodeError as error:
         raise ValueError(f"{name} is no text in {encoding} ({error}). Pass --encoding.") from None
     if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
+        line = next(number for number, each in enumerate(_lines(text), 1) if "\0" in each)
         raise ValueError(
             f"{name} is no table in a format that skmic reads, or needs --encoding: "
             f"line {line:,} holds a null character."

@@ -169,6 +169,7 @@ def test_spellings_of_one_label_get_a_warning(skmic, frame):
         (b"PAR1\x15" + bytes(40), "damaged"),
         (b"\x89PNG\r\n" + bytes(range(256)), "no table"),
         ("a,y\n1,2\nx\0z,3\n4,5\n", "line 3 holds a null character"),
+        ("a,y\r1,2\rx\0z,3\r4,5\r", "line 3 holds a null character"),
     ],
     # Workers must agree on the ids, and gzip's bytes hold the time.
     ids=[
@@ -181,6 +182,7 @@ def test_spellings_of_one_label_get_a_warning(skmic, frame):
         "parquet",
         "png",
         "nul",
+        "nul with CR",
     ],
 )
 def test_a_bad_file_gets_one_line(skmic, content, cause):
