@@ -24,8 +24,7 @@ def megabytes(field):
     return int(Path("/proc/self/status").read_text().split(field)[1].split()[0]) / 1024
 
 rng = np.random.default_rng(0)
-for shape in (1000, 300), (20, 2), (20, 300), (300, 40):  # Compile each kernel that a job may use.
-    mic_test(rng.random(shape).round(2), rng.random(shape[0]) < 0.5)
+mic_test(rng.random((1000, 300)).round(2), rng.random(1000) < 0.5)  # Load the kernels.
 """
 MEASURE = """
 Path("/proc/self/clear_refs").write_text("5")  # Forget the peak so far.
