@@ -1,7 +1,7 @@
-"""Record a release's signatures and pickles: ``python tests/released/record.py FOLDER``.
+"""Record a release's signatures, command line and pickles.
 
-Run it with that release importable, under the oldest supported libraries, whose pickles all later
-ones can read. It never overwrites a file.
+Run ``python -m tests.released.record FOLDER`` in a checkout of that release, under the oldest
+supported libraries, whose pickles all later ones can read. It never overwrites a file.
 """
 
 import dataclasses
@@ -14,13 +14,14 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, clone
 from sklearn.feature_selection import SelectFdr, SelectKBest
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import skmic
 from skmic import equitability, minepy
+from tests.released import command_line
 
 MODULES = ("skmic", "skmic.equitability", "skmic.minepy", "skmic.plot")
 ROWS = np.arange(40)
@@ -64,7 +65,8 @@ def stored_objects():
         "kbest_partial_tic": SelectKBest(partial(skmic.tic, method="equi", max_cells=9), k=2),
         "fdr_mic_test": SelectFdr(skmic.mic_test),
         "mic_selector": skmic.MICSelector(2, level=0.05).set_output(transform="default"),
-        "mrmr_selector": skmic.MRMRSelector(2),
+        "mrmr_selector": skmic.MRMRSelector(2, keep=[0]),
+        "joint_selector": skmic.JointSelector(2, keep=[0]).set_output(transform="default"),
     }
     pipelines = {
         f"pipeline_{name}": make_pipeline(selector, StandardScaler()).fit(X, Y)
@@ -78,23 +80,35 @@ def stored_objects():
         "EquitabilityResult": equitability.equitability_analysis("mic", **small),
         "Function": equitability.Function(np.sqrt, (1.0, 4.0)),
         "Grid": skmic.best_grid(np.array(list("abc"))[ROWS // 14], Y),
+        "JointSelector": skmic.JointSelector(3).fit(X, Y),
+        "JointSelector_auto": skmic.JointSelector("auto", interactions=False).fit(X, Y),
+        "MICSelector": skmic.MICSelector(2, level=0.05).fit(X, Y),
         "MINE": mine,
+        "MRMRSelector": skmic.MRMRSelector(3).fit(X, Y),
         "NullDistribution": skmic.null_distribution(ROWS % 5, Y, n_permutations=1000),
         "PowerResult": equitability.power_analysis("mic", **small),
         "SignificanceResult": skmic.mic_test(X, Y),
     }
 
 
+def _observe_fitted(stored):
+    refitted = clone(stored).fit(X, Y)
+    selector, again = (e[0] if isinstance(e, Pipeline) else e for e in (stored, refitted))
+    fitted = {name: value for name, value in vars(selector).items() if name.endswith("_")}
+    seen = fitted | {
+        "scores": selector.scores_,
+        "output": stored.transform(X),
+        "names": stored.get_feature_names_out().astype(str),
+    }
+    if isinstance(selector, skmic.JointSelector):  # A new fit may pick better, but not miss this.
+        return seen | {"refitted_finds_the_signal": again.get_support()[2]}
+    return seen | {"refitted_scores": again.scores_, "refitted_output": refitted.transform(X)}
+
+
 def observe(stored):
     """Return what a user could read from, or do with, a stored object."""
-    if isinstance(stored, Pipeline):
-        refitted = clone(stored).fit(X, Y)
-        seen = {
-            "scores": stored[0].scores_,
-            "output": stored.transform(X),
-            "refitted_scores": refitted[0].scores_,
-            "refitted_output": refitted.transform(X),
-        }
+    if isinstance(stored, BaseEstimator):
+        seen = _observe_fitted(stored)
     elif isinstance(stored, minepy.MINE):
         seen = {"mic": stored.mic(), "tic": stored.tic(), "mas": stored.mas()}
         stored.compute_score(X[:, 1], Y)
@@ -121,6 +135,10 @@ def _write_json(path, entries):
 def record(folder):
     (folder / "pickles").mkdir(parents=True)
     _write_json(folder / "interface.json", public_interface())
+    _write_json(folder / "commands.json", command_line.commands())
+    runs = {line: command_line.outcome(line) for line in command_line.RUNS}
+    _write_json(folder / "runs.json", runs)
+    _write_json(folder / "stops.json", command_line.statuses_when_stopped())
     observed = {}
     for name, stored in stored_objects().items():
         (folder / "pickles" / f"{name}.pickle").write_bytes(pickle.dumps(stored))

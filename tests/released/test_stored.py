@@ -36,7 +36,9 @@ def test_a_saved_null_distribution():
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 @pytest.mark.parametrize(
-    "path", sorted(DATA.glob("stored-*/pickles/*.pickle")), ids=lambda path: path.stem
+    "path",
+    sorted(DATA.glob("stored-*/pickles/*.pickle")),
+    ids=lambda path: f"{path.parents[1].name}/{path.stem}",
 )
 def test_a_pickled_pipeline_or_result(path):
     expected = json.loads(path.with_name("observed.json").read_text())[path.stem]
@@ -46,3 +48,11 @@ def test_a_pickled_pipeline_or_result(path):
             assert_allclose(observed[name], value, rtol=1e-9, atol=1e-12, err_msg=name)
         else:
             assert observed[name] == value, name
+
+
+@pytest.mark.parametrize("folder", sorted(DATA.glob("stored-*"))[1:], ids=lambda path: path.name)
+def test_a_record_has_a_pickle_of_every_public_class(folder):
+    interface = json.loads((folder / "interface.json").read_text())
+    names = (key.partition(":")[2] for key, entry in interface.items() if "home" in entry)
+    classes = {name for name in names if name[0].isupper()}
+    assert {"JointSelector"} < classes <= {path.stem for path in folder.glob("pickles/*.pickle")}
