@@ -37,7 +37,7 @@ _HOMES = (
     "._selectors",
 )
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "CharacteristicMatrix",
