@@ -15,7 +15,7 @@ from ._common.options import (
     Target,
     check_options,
 )
-from ._core.one_pair import trace_best_grid
+from ._core.entries.matrix_and_grid import trace_best_grid
 from ._core.settings import MISSING, ORDERED, Settings
 from ._engine.batches import Pairs, call_kernel, map_pairs
 from ._engine.dataset import read_one_pair

@@ -19,8 +19,8 @@ from ._common.options import (
     check_number,
     check_options,
 )
+from ._core.entries.matrix_and_grid import matrix_entries
 from ._core.native.pointers import Floats
-from ._core.one_pair import matrix_entries
 from ._core.settings import Settings, grid_budget
 from ._core.workspace import most_entries
 from ._engine.batches import Pairs, call_kernel, map_pairs

@@ -17,7 +17,7 @@ from ._common.options import (
     Test,
     check_options,
 )
-from ._core.batch import COMPLETE_ROWS
+from ._core.entries.batch import COMPLETE_ROWS
 from ._engine.correlation import pearson
 from ._engine.dataset import read_dataset
 from ._null.assessment import assess, best_first, warn_if_noise_outranks

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._common.options import Options
-from .._core.batch import Batch
+from .._core.entries.batch import Batch
 from .._core.settings import CATEGORIES, EXHAUSTIVE, RARE_BELOW, TIC, Settings, grid_budget
 from .._core.workspace import allocate
 from .._input.tables import CHUNK_CELLS, Indices, Ranks, Table

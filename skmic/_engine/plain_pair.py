@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from .._common.options import Options
-from .._core.batch import FACTS, Batch
-from .._core.ranks import dense_ranks
+from .._core.entries.batch import FACTS, Batch
+from .._core.ranking.by_sort import dense_ranks
 from .._core.workspace import allocate
 from .._input.reading import EXACT_FLOAT_INTEGERS
 from .batches import NO_CELLS, pair_seconds

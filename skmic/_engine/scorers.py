@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .._core.batch import mic_batch, plain_mic_batch, tic_batch
+from .._core.entries.batch import mic_batch, plain_mic_batch, tic_batch
 from .._core.native.jit import is_compiled
 from .._core.settings import TIC, Settings
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._common.options import Options
 from .._common.warnings import warn
-from .._core.batch import COMPLETE_ROWS, FACTS, X_GROUPS, Y_GROUPS
+from .._core.entries.batch import COMPLETE_ROWS, FACTS, X_GROUPS, Y_GROUPS
 from .._core.native.pointers import Floats
 from .._core.settings import Settings
 from .._input.errors import listing

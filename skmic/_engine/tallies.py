@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._common.options import Options
-from .._core.batch import FACTS, Batch
+from .._core.entries.batch import FACTS, Batch
 from .._core.native.pointers import Floats, Ints
 from .._core.settings import MIC, MISSING, Settings, grid_budget
 from .._input.tables import Indices, Ranks, Table

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.few_values import (
+from .._core.native.pointers import Ints
+from .._core.ranking.by_hash import (
     MOST_VALUES,
     SLOTS,
     Dictionaries,
@@ -13,10 +14,9 @@ from .._core.few_values import (
     read_entries,
     recode,
 )
-from .._core.native.pointers import Ints
-from .._core.ranks import dense_ranks, pack_floats, unpack_ranks
+from .._core.ranking.by_range import SCRATCH_BYTES, count_whole_numbers
+from .._core.ranking.by_sort import dense_ranks, pack_floats, unpack_ranks
 from .._core.settings import MISSING
-from .._core.whole_numbers import SCRATCH_BYTES, count_whole_numbers
 
 Indices = NDArray[np.int64]
 Gaps = NDArray[np.bool_] | None

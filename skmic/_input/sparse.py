@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.native.pointers import Ints
-from .._core.nonzeros import list_sparse_cells, rank_within_columns
+from .._core.ranking.sparse import list_sparse_cells, rank_within_columns
 from .._core.settings import MISSING
 from .._core.workspace import JOINT_CELLS_PER_POINT
 from .ranking import Tally

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._common.options import Options
 from .._common.warnings import warn
-from .._core.batch import PATTERN
+from .._core.entries.batch import PATTERN
 from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.dataset import Dataset, score_dataset

@@ -15,7 +15,14 @@ from numpy.typing import NDArray
 from scipy.special import gammaincc
 
 from .._common.options import Options
-from .._core.batch import COMPLETE_ROWS, NOMINAL, X_GROUPS, X_LARGEST_TIE, Y_GROUPS, Y_LARGEST_TIE
+from .._core.entries.batch import (
+    COMPLETE_ROWS,
+    NOMINAL,
+    X_GROUPS,
+    X_LARGEST_TIE,
+    Y_GROUPS,
+    Y_LARGEST_TIE,
+)
 from .._core.native.pointers import Floats
 from .._core.settings import MIC, grid_budget
 from .._engine.batches import Pairs, map_pairs

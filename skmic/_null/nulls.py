@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._common.options import Options
-from .._core.batch import COMPLETE_ROWS, NOMINAL, PATTERN, X_GROUPS, Y_GROUPS
+from .._core.entries.batch import COMPLETE_ROWS, NOMINAL, PATTERN, X_GROUPS, Y_GROUPS
 from .._core.native.pointers import Floats
 from .._engine.batches import Pairs, map_pairs
 from .._engine.memory import check_fits_in_memory

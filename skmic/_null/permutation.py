@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from .._common.options import Options
-from .._core.batch import Stopping, count_hits_batch, simulate_batch
+from .._core.entries.batch import Stopping, count_hits_batch, simulate_batch
 from .._core.native.pointers import Floats
 from .._core.settings import Settings
 from .._engine.batches import Pairs, call_kernel, map_pairs, pair_seconds

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._common.options import Options
-from .._core.batch import COMPLETE_ROWS, PATTERN, X_GROUPS, Stopping
+from .._core.entries.batch import COMPLETE_ROWS, PATTERN, X_GROUPS, Stopping
 from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored

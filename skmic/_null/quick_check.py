@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtrc, xlogy
 
-from .._core.batch import COMPLETE_ROWS, X_GROUPS
+from .._core.entries.batch import COMPLETE_ROWS, X_GROUPS
 from .._core.native.pointers import Ints
 from .._core.settings import MISSING, ORDERED, Settings, grid_budget
 from .._engine.batches import Pairs

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._common.options import Options
-from .._core.batch import COMPLETE_ROWS, X_GROUPS
+from .._core.entries.batch import COMPLETE_ROWS, X_GROUPS
 from .._core.settings import MISSING, ORDERED
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored, describe_ties

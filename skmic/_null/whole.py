@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import gammaincc
 
 from .._common.options import Options
-from .._core.batch import X_GROUPS, Y_GROUPS
+from .._core.entries.batch import X_GROUPS, Y_GROUPS
 from .._core.native.pointers import Floats
 from .._core.settings import MIC, TIC_E_TEST, TOLERANCE
 from .._engine.batches import Pairs

@@ -10,7 +10,7 @@ from sklearn.feature_selection import mutual_info_regression
 
 from .._common.extras import import_extra
 from .._common.options import check_options
-from .._core.ablations import best_equipartition, most_information
+from .._core.entries.ablations import best_equipartition, most_information
 from .._engine.batches import call_kernel
 from .._engine.dataset import read_one_pair
 from .._engine.parallel import Result

@@ -11,7 +11,7 @@ from tests.samples import ROOT
 SCORE = "import skmic; print(skmic.mic([1, 2, 3, 4], [1, 2, 3, 4]))"
 RANK = """
     import numpy as np
-    from skmic._core.ranks import dense_ranks
+    from skmic._core.ranking.by_sort import dense_ranks
     ranks = np.empty((1, 3), np.int32)
     dense_ranks(np.array([[5, 5, 7]]), np.array([[0, 1, 2]]), ranks)
     print(ranks.tolist(), sum(dense_ranks.stats.cache_hits.values()))
@@ -32,7 +32,8 @@ def test_import_loads_no_extras_and_compiles_nothing():
         with event.install_recorder("numba:compile") as recorder:
             import skmic, skmic.minepy, skmic.equitability, skmic.plot
         extras = {"matplotlib", "dask", "distributed", "dcor"} & set(sys.modules)
-        print(len(recorder.buffer), len(skmic._core.batch.mic_batch.signatures), sorted(extras))
+        entry = skmic._core.entries.batch.mic_batch
+        print(len(recorder.buffer), len(entry.signatures), sorted(extras))
     """)
     assert loaded == "0 0 []"
 
@@ -48,7 +49,7 @@ def test_kernels_are_cached_until_any_core_file_changes(installed):
 def test_the_tuned_kernel_is_compiled_once_the_work_adds_up_and_used_from_then_on(installed):
     code = """
         import sys, skmic
-        from skmic._core.batch import mic_batch, plain_mic_batch
+        from skmic._core.entries.batch import mic_batch, plain_mic_batch
         for _ in range(2):
             for _ in range({}):
                 skmic.mic(range(1000), range(1000))
@@ -63,8 +64,9 @@ def test_the_tuned_kernel_is_compiled_once_the_work_adds_up_and_used_from_then_o
 
 def test_works_with_no_writable_cache_folder(installed):
     # A file in the way stops even the superuser from making these folders.
-    blocked = installed / "skmic" / "_core" / "__pycache__"
-    blocked.touch()
+    for package in list(installed.rglob("__init__.py")):
+        blocked = package.with_name("__pycache__")
+        blocked.touch()
     homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
     assert run_python(SCORE, installed, **homes) == "1.0"
     assert not list(installed.rglob("*.nbi"))

@@ -4,10 +4,10 @@ from hypothesis import given, settings
 from numpy.testing import assert_array_equal
 
 from skmic._common.options import check_options
-from skmic._core.batch import load_from_batch
+from skmic._core.entries.batch import load_from_batch
 from skmic._core.search.dense import dense_search
 from skmic._core.search.sieve import sifted_search
-from skmic._core.sweeps import count_sweeps, load_sweep
+from skmic._core.sweep.schedule import count_sweeps, load_sweep
 from skmic._core.workspace import carve
 from skmic._engine.batches import call_kernel
 from skmic._engine.dataset import read_dataset

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..native.jit import compile_apart, entry_point, inlined, kernel
 from ..native.pointers import Ints, address, advance
-from ..permutations import mix
+from ..pair.permutations import mix
 from ..settings import ORDERED, RARE_BELOW
 
 FINE_BINS = 60  # Divides into 2, 5, 15 and 30 equal bins.

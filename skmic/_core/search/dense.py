@@ -5,8 +5,8 @@ import numpy as np
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.lanes import LANES, broadcast, load, relax, shift_in, store
 from ..native.pointers import Floats, Ints, advance
-from ..partition import pad_counts
 from ..settings import TOLERANCE
+from ..sweep.partition import pad_counts
 from ..workspace import BLOCK, Workspace
 from .costs import Block, block_costs, column_cost, inner_costs
 from .two_rows import block_keys, first_short_start, set_keys, short_block_costs, short_inner_costs

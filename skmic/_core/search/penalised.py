@@ -4,7 +4,7 @@ import numpy as np
 
 from ..native.jit import compile_apart, inlined, kernel, merged
 from ..native.pointers import Floats, Ints
-from ..partition import pad_counts
+from ..sweep.partition import pad_counts
 from ..workspace import BLOCK, Workspace
 from .costs import Block, block_costs, column_cost, inner_costs
 from .two_rows import block_keys, first_short_start, set_keys, short_block_costs, short_inner_costs

@@ -9,7 +9,7 @@ import numpy as np
 from ..native.jit import compile_apart, inlined, kernel, merged
 from ..native.lanes import LANES, broadcast, load, relax, shift_in, store
 from ..native.pointers import Floats, advance
-from ..partition import pad_counts
+from ..sweep.partition import pad_counts
 from ..workspace import BLOCK, Workspace
 from .costs import block_costs
 

@@ -6,13 +6,13 @@ most log 2 for each point of the span. So a search over spans bounds every choic
 
 from typing import NamedTuple
 
-from .native.jit import compile_apart, inlined, keep_loops_rolled, kernel
-from .native.pointers import Ints, Singles, advance
-from .native.singles import WIDTH, count_below, read, splat, write
-from .pair import Axis, Pair
-from .partition import equipartition
-from .search.rough import Lines, lay_out_lines
-from .workspace import FEW_GROUPS, MOST_SPANS, SPAN_FACTS, Workspace, tallies_length
+from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
+from ..native.pointers import Ints, Singles, advance
+from ..native.singles import WIDTH, count_below, read, splat, write
+from ..pair.axes import Axis, Pair
+from ..search.rough import Lines, lay_out_lines
+from ..sweep.partition import equipartition
+from ..workspace import FEW_GROUPS, MOST_SPANS, SPAN_FACTS, Workspace, tallies_length
 
 _ASKED, _MADE, _WIDEST, _SHIFT = range(SPAN_FACTS)
 _BY_GROUP = -1  # For a shift

@@ -1,11 +1,11 @@
 """Load a pair by arranging its complete rows along both axes."""
 
-from .cells import count_small_table, load_cells
-from .native.jit import compile_apart, kernel, merged
-from .native.pointers import Ints, advance
-from .pair import Axis, Pair, code_sizes, make_axis, tabulate_entropy, with_stride
-from .settings import Settings, grid_budget
-from .workspace import JOINT_CELLS_PER_POINT, Workspace
+from ..native.jit import compile_apart, kernel, merged
+from ..native.pointers import Ints, advance
+from ..settings import Settings, grid_budget
+from ..workspace import JOINT_CELLS_PER_POINT, Workspace
+from .axes import Axis, Pair, code_sizes, make_axis, tabulate_entropy, with_stride
+from .from_counts import count_small_table, load_cells
 
 
 @kernel

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from .categories import score_categories
-from .ceilings import find_ceilings, top_under_ceilings
-from .native.jit import compile_apart, inlined, kernel, merged
-from .pair import Pair
-from .screen import screen
-from .search.bounds import bounded_search
-from .search.costs import column_cost
-from .search.dense import best_halves, normalise
-from .search.sieve import sifted_search
-from .settings import TIC, TOLERANCE, Settings
-from .shared_spans import forget_spans
-from .shortcuts import NO_EARLIER, covers_all, is_finished, remember, repeats
-from .sweeps import Sweep, count_clumps, count_sweeps, cut_rows, load_sweep
-from .workspace import Workspace
+from ..native.jit import compile_apart, inlined, kernel, merged
+from ..pair.axes import Pair
+from ..prune.ceilings import find_ceilings, top_under_ceilings
+from ..prune.repeats import NO_EARLIER, covers_all, is_finished, remember, repeats
+from ..prune.rough_levels import screen
+from ..prune.shared_spans import forget_spans
+from ..search.bounds import bounded_search
+from ..search.costs import column_cost
+from ..search.dense import best_halves, normalise
+from ..search.sieve import sifted_search
+from ..settings import TIC, TOLERANCE, Settings
+from ..sweep.schedule import Sweep, count_clumps, count_sweeps, cut_rows, load_sweep
+from ..workspace import Workspace
+from .nominal import score_categories
 
 
 @kernel

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from .native.jit import compile_apart, inlined, kernel, merged
-from .native.pointers import Ints, advance
-from .settings import CATEGORIES, ORDERED, RARE_BELOW
-from .workspace import AXIS_ARRAYS, Workspace
+from ..native.jit import compile_apart, inlined, kernel, merged
+from ..native.pointers import Ints, advance
+from ..settings import CATEGORIES, ORDERED, RARE_BELOW
+from ..workspace import AXIS_ARRAYS, Workspace
 
 
 class Axis(NamedTuple):

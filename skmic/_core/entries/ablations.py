@@ -1,13 +1,13 @@
 """Entry points for MIC without its maximisation or its normalisation."""
 
+from ..native.jit import entry_point
+from ..search.costs import finest_gain
+from ..search.dense import dense_search, normalise
+from ..settings import Settings
+from ..sweep.partition import count_cells, equipartition, label_rows
+from ..sweep.schedule import count_sweeps, load_sweep
+from ..workspace import Scratch, carve
 from .batch import Batch, load_from_batch
-from .native.jit import entry_point
-from .partition import count_cells, equipartition, label_rows
-from .search.costs import finest_gain
-from .search.dense import dense_search, normalise
-from .settings import Settings
-from .sweeps import count_sweeps, load_sweep
-from .workspace import Scratch, carve
 
 
 @entry_point

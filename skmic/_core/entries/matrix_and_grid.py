@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from ..native.jit import compile_apart, entry_point, inlined, kernel
+from ..native.pointers import Floats, Ints, address
+from ..pair.axes import Axis
+from ..score.statistic import fill_entries
+from ..search.costs import column_cost
+from ..search.dense import dense_search, fill_table, normalise, table_index
+from ..settings import TOLERANCE, Settings
+from ..sweep.schedule import Sweep, count_sweeps, load_sweep
+from ..workspace import Scratch, Workspace, carve
 from .batch import Batch, load_from_batch
-from .native.jit import compile_apart, entry_point, inlined, kernel
-from .native.pointers import Floats, Ints, address
-from .pair import Axis
-from .search.costs import column_cost
-from .search.dense import dense_search, fill_table, normalise, table_index
-from .settings import TOLERANCE, Settings
-from .statistic import fill_entries
-from .sweeps import Sweep, count_sweeps, load_sweep
-from .workspace import Scratch, Workspace, carve
 
 
 @entry_point

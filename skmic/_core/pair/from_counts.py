@@ -1,22 +1,13 @@
-"""Load a pair from the filled cells of its table of counts, with no work for each row.
-
-A cell is three numbers: the code of x, the code of y, and the rows that have both.
-"""
+"""Load a pair from the filled cells of its table of counts, with no work for each row."""
 
 import numpy as np
 
-from .native.jit import compile_apart, inlined, keep_loops_rolled, kernel
-from .native.pointers import Ints, advance
-from .pair import Axis, Pair, code_sizes, make_axis, tabulate_entropy, with_stride
-from .settings import Settings, grid_budget
-from .workspace import MOST_TABLE_CELLS, Workspace
-
-
-@inlined
-def put_cell(cells: Ints, listed: int, x_code: int, y_code: int, count: int) -> int:
-    """List a cell, unless it is empty or a gap; return how many are listed."""
-    cells[3 * listed], cells[3 * listed + 1], cells[3 * listed + 2] = x_code, y_code, count
-    return listed + ((count > 0) & (x_code >= 0) & (y_code >= 0))
+from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
+from ..native.pointers import Ints, advance
+from ..ranking.cells import put_cell
+from ..settings import Settings, grid_budget
+from ..workspace import MOST_TABLE_CELLS, Workspace
+from .axes import Axis, Pair, code_sizes, make_axis, tabulate_entropy, with_stride
 
 
 @kernel

@@ -6,18 +6,18 @@ number of bins on the other variable, whichever way round a sweep goes.
 
 import numpy as np
 
-from .native.jit import compile_apart, kernel, merged
-from .native.singles import MOST_COUNTED
-from .pair import Pair
-from .partition import count_cells, label_rows, superclumps
-from .search.costs import column_cost
-from .search.dense import normalise
-from .search.penalised import penalised_pass
-from .search.rough import cost_spans, fill_rough_table, least_whole, rough_sums
-from .settings import TOLERANCE, Settings
+from ..native.jit import compile_apart, kernel, merged
+from ..native.singles import MOST_COUNTED
+from ..pair.axes import Pair
+from ..search.costs import column_cost
+from ..search.dense import normalise
+from ..search.penalised import penalised_pass
+from ..search.rough import cost_spans, fill_rough_table, least_whole, rough_sums
+from ..settings import TOLERANCE, Settings
+from ..sweep.partition import count_cells, label_rows, superclumps
+from ..sweep.schedule import Sweep
+from ..workspace import FEW_GROUPS, MOST_SPANS, Workspace, most_unmerged_clumps
 from .shared_spans import choose_spans, count_lines
-from .sweeps import Sweep
-from .workspace import FEW_GROUPS, MOST_SPANS, Workspace, most_unmerged_clumps
 
 # These, and the guess at a penalty below, steer the effort and never the result.
 _WORTH_FROM_GROUPS = 25

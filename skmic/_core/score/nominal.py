@@ -1,10 +1,10 @@
 """The score of two nominal variables, which needs no search."""
 
-from .native.jit import compile_apart, inlined, keep_loops_rolled, kernel
-from .native.pointers import advance
-from .pair import Axis, Pair
-from .search.dense import normalise
-from .workspace import Workspace
+from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
+from ..native.pointers import advance
+from ..pair.axes import Axis, Pair
+from ..search.dense import normalise
+from ..workspace import Workspace
 
 
 @inlined

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .few_values import MOST_VALUES
-from .native.jit import entry_point, inlined, kernel
-from .native.pointers import Ints, Longs, address, advance
+from ..native.jit import entry_point, inlined, kernel
+from ..native.pointers import Ints, Longs, address, advance
+from .by_hash import MOST_VALUES
 
 Bytes = NDArray[np.uint8]
 

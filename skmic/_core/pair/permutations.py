@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from .native.jit import compile_apart, inlined, kernel
-from .native.pointers import Ints, advance
-from .pair import Axis, Pair
-from .points import load_pair
-from .settings import CLASSES, ORDERED, Settings
-from .workspace import Workspace
+from ..native.jit import compile_apart, inlined, kernel
+from ..native.pointers import Ints, advance
+from ..settings import CLASSES, ORDERED, Settings
+from ..workspace import Workspace
+from .axes import Axis, Pair
+from .from_rows import load_pair
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 

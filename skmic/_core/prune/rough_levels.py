@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from .native.jit import compile_apart, inlined, kernel
-from .native.singles import MOST_COUNTED, WIDTH
-from .pair import Pair
-from .search.rough import (
+from ..native.jit import compile_apart, inlined, kernel
+from ..native.singles import MOST_COUNTED, WIDTH
+from ..pair.axes import Pair
+from ..search.rough import (
     Lines,
     cost_spans,
     fill_rough_table,
@@ -15,9 +15,9 @@ from .search.rough import (
     least_whole,
     rough_sums,
 )
+from ..sweep.schedule import Sweep
+from ..workspace import FEW_GROUPS, MOST_SPANS, Workspace
 from .shared_spans import choose_spans, count_lines
-from .sweeps import Sweep
-from .workspace import FEW_GROUPS, MOST_SPANS, Workspace
 
 # These, and the guesses at chance below, steer the effort and never the result.
 _WORTH_FROM_BUDGET = 8

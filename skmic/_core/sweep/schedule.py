@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .native.jit import compile_apart, inlined, kernel, merged
-from .pair import Axis, Pair
+from ..native.jit import compile_apart, inlined, kernel, merged
+from ..pair.axes import Axis, Pair
+from ..settings import EQUI, EXHAUSTIVE, Settings
+from ..workspace import FINE_ROWS, Workspace
 from .partition import count_cells, equipartition, label_rows, label_span_ends, superclumps
-from .settings import EQUI, EXHAUSTIVE, Settings
-from .workspace import FINE_ROWS, Workspace
 
 # The inner edges that survive a merge of the fine rows into two rows (0: none) or three.
 _MERGES = np.array(list(combinations(range(FINE_ROWS), 2)))

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .native.jit import compile_apart, inlined, keep_loops_rolled, kernel
-from .native.lanes import INT_LANES, copy_ints
-from .native.pointers import Ints, advance
-from .pair import Axis
-from .workspace import BLOCK, Workspace
+from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
+from ..native.lanes import INT_LANES, copy_ints
+from ..native.pointers import Ints, advance
+from ..pair.axes import Axis
+from ..workspace import BLOCK, Workspace
 
 _LONG_CLUMP = 8  # Points
 _WALK_UP_TO = 6  # Groups a superclump, beyond which jumping is faster than walking

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import load_cells
-from .native.jit import compile_apart, entry_point, inlined, kernel, merged
-from .native.pointers import Floats, Ints, address, advance
-from .pair import Axis, Pair
-from .permutations import begin_permutations, hash_pattern, least_pvalue, load_permutation
-from .points import load_pair, load_points
-from .settings import TOLERANCE, Settings
-from .statistic import best_score, mean_score, plain_best_score, score_pair
-from .workspace import Scratch, Workspace, carve
+from ..native.jit import compile_apart, entry_point, inlined, kernel, merged
+from ..native.pointers import Floats, Ints, address, advance
+from ..pair.axes import Axis, Pair
+from ..pair.from_counts import load_cells
+from ..pair.from_rows import load_pair, load_points
+from ..pair.permutations import begin_permutations, hash_pattern, least_pvalue, load_permutation
+from ..score.statistic import best_score, mean_score, plain_best_score, score_pair
+from ..settings import TOLERANCE, Settings
+from ..workspace import Scratch, Workspace, carve
 
 # The columns of the facts that scoring reports.
 FACTS = 7

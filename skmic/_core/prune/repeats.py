@@ -6,12 +6,12 @@ would have left the best score exactly as it was.
 
 from typing import NamedTuple
 
-from .native.jit import inlined
-from .pair import Pair
-from .search.bounds import DENSE_UP_TO, searches_densely
-from .settings import APPROX, EQUI, Settings
-from .sweeps import Sweep
-from .workspace import Workspace
+from ..native.jit import inlined
+from ..pair.axes import Pair
+from ..search.bounds import DENSE_UP_TO, searches_densely
+from ..settings import APPROX, EQUI, Settings
+from ..sweep.schedule import Sweep
+from ..workspace import Workspace
 
 
 class Earlier(NamedTuple):

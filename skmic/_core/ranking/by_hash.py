@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..native.jit import compile_apart, entry_point, inlined, kernel
+from ..native.pointers import Ints, address, advance
 from .cells import put_cell
-from .native.jit import compile_apart, entry_point, inlined, kernel
-from .native.pointers import Ints, address, advance
 
 MOST_VALUES = 32
 SLOTS = 256

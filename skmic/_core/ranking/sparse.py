@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..native.jit import entry_point
+from ..native.pointers import Ints, address
 from .cells import put_cell
-from .native.jit import entry_point
-from .native.pointers import Ints, address
 
 Indices = NDArray[np.int64]
 

@@ -1,0 +1,1 @@
+"""The scoring kernels that Python calls."""

@@ -1,0 +1,1 @@
+"""From ranks to a loaded pair."""

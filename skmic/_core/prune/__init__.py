@@ -1,0 +1,1 @@
+"""Tell which sweeps need no search."""

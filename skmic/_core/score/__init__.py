@@ -1,0 +1,1 @@
+"""From the sweeps of a pair to its statistics."""

@@ -1,0 +1,1 @@
+"""From a pair to the rows and superclumps of each sweep."""
