@@ -15,7 +15,7 @@ from ._common.options import (
 from ._common.shapes import Scores, scores_by_shape
 from ._engine.dataset import read_dataset, score_dataset
 from ._engine.plain_pair import score_plain_pair
-from ._null.nulls import adjust
+from ._null.adjustment import adjust
 
 
 def _score(X: Any, y: Any, options: Options) -> float | Scores:

@@ -12,10 +12,11 @@ from .._engine.batches import Pairs
 from .._engine.dataset import Dataset, score_dataset
 from .._engine.scoring import Scored, score_pairs
 from .._input.tables import Indices
+from .adjustment import adjust
 from .corrections import correct, warn_if_out_of_reach
-from .nulls import adjust, fits_table, simulated_nulls
-from .pvalues import compute_pvalues
+from .pvalues.route import compute_pvalues
 from .quick_check import outranked_by_chance
+from .sources.by_ties import fits_table, simulated_nulls
 
 _TINY_ROWS = 30
 _MOST_TIGHTENED = 10

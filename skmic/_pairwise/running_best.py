@@ -12,9 +12,9 @@ from .._engine.batches import Pairs
 from .._engine.memory import check_fits_in_memory
 from .._engine.scoring import Scored, score_pairs
 from .._input.tables import Indices
+from .._null.adjustment import adjust
 from .._null.corrections import correct, count_above_half, null_share, warn_if_out_of_reach
-from .._null.nulls import adjust
-from .._null.pvalues import compute_pvalues
+from .._null.pvalues.route import compute_pvalues
 from .tiles import AllPairs, TileWork, map_tiles
 
 Found = dict[str, NDArray[Any]]

@@ -17,7 +17,7 @@ from .._input.declared import split_between
 from .._input.frames import warn_if_reordered
 from .._input.reading import Features, check_same_length, read_features
 from .._input.tables import CHUNK_CELLS, Indices
-from .._null.nulls import adjust
+from .._null.adjustment import adjust
 
 _TILE_SECONDS = 0.3
 _MOST_PAIRS_A_TILE = 2**16

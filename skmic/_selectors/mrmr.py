@@ -21,9 +21,9 @@ from .._engine.batches import Pairs
 from .._engine.dataset import Dataset
 from .._engine.scoring import Scored, score_pairs
 from .._input.tables import Indices, Table
+from .._null.adjustment import adjust
 from .._null.assessment import Assessment, assess
 from .._null.corrections import correct
-from .._null.nulls import adjust
 from .._null.quick_check import clearly_significant, first_at_chance
 from .greedy import GreedySelector
 

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import false_discovery_control, hypergeom
 
-import skmic._null.permutation
-import skmic._null.pvalues
+import skmic._null.pvalues.route
+import skmic._null.simulation.permutation
 from skmic import (
     MICSelector,
     MRMRSelector,
@@ -20,7 +20,7 @@ from skmic import (
     top_pairs,
 )
 from skmic._null.corrections import correct
-from skmic._null.nulls import cache_slot
+from skmic._null.sources.by_ties import cache_slot
 from tests.samples import make_pair, planted
 
 X, Y = planted()
@@ -29,14 +29,14 @@ X, Y = planted()
 @pytest.fixture
 def simulated(monkeypatch):
     """Count the permutations run for whole nulls, from an empty cache."""
-    counts, simulate = [], skmic._null.permutation.simulate
+    counts, simulate = [], skmic._null.simulation.permutation.simulate
 
     def counting(pairs, **options):
         counts.append(options["count"])
         return simulate(pairs, **options)
 
     cache_slot.cache_clear()
-    monkeypatch.setattr(skmic._null.permutation, "simulate", counting)
+    monkeypatch.setattr(skmic._null.simulation.permutation, "simulate", counting)
     return counts
 
 
@@ -99,13 +99,13 @@ def test_one_pattern_costs_one_simulation_which_later_fits_reuse(simulated):
 
 
 def test_noise_with_its_own_ties_costs_tens_of_permutations(monkeypatch, rng):
-    runs, count_hits = [], skmic._null.pvalues.count_hits
+    runs, count_hits = [], skmic._null.pvalues.route.count_hits
 
     def recording(*arguments):
         runs.append(count_hits(*arguments))
         return runs[-1]
 
-    monkeypatch.setattr(skmic._null.pvalues, "count_hits", recording)
+    monkeypatch.setattr(skmic._null.pvalues.route, "count_hits", recording)
     mic_test(rng.poisson(5, (200, 300)), Y)
     assert runs[0].shape == (3, 300)
     assert np.median(runs[0][1]) < 30

@@ -10,7 +10,7 @@ from scipy.stats import skew
 
 from ..._core.native.pointers import Floats
 from ..._core.settings import MIC, Settings, grid_budget
-from ..summary import STEP_RATIO, describe, survival_steps
+from ..simulation.summary import STEP_RATIO, describe, survival_steps
 from ..tail import fit_tail
 from .lookup import FIRST_N, LAST_EXACT_N, LAST_N, TABLE_VERSION
 from .simulation import SMOOTH_FROM_N, wavers

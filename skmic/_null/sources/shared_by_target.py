@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common.options import Options
-from .._core.entries.batch import COMPLETE_ROWS, X_GROUPS
-from .._core.settings import MISSING, ORDERED
-from .._engine.batches import Pairs
-from .._engine.scoring import Scored, describe_ties
-from .._input.tables import Indices
-from .distribution import NullDistribution
-from .nulls import nearly_untied, simulated_nulls
-from .permutation import untied_pair
+from ..._common.options import Options
+from ..._core.entries.batch import COMPLETE_ROWS, X_GROUPS
+from ..._core.settings import MISSING, ORDERED
+from ..._engine.batches import Pairs
+from ..._engine.scoring import Scored, describe_ties
+from ..._input.tables import Indices
+from ..distribution import NullDistribution
+from ..simulation.permutation import untied_pair
+from .by_ties import nearly_untied, simulated_nulls
 
 _SHARED_FROM = 8  # Fewer columns are quicker with permutations of their own.
 

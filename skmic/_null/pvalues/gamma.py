@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaincc
 
-from .._common.options import Options
-from .._core.entries.batch import (
+from ..._common.options import Options
+from ..._core.entries.batch import (
     COMPLETE_ROWS,
     NOMINAL,
     X_GROUPS,
@@ -23,12 +23,12 @@ from .._core.entries.batch import (
     Y_GROUPS,
     Y_LARGEST_TIE,
 )
-from .._core.native.pointers import Floats
-from .._core.settings import MIC, grid_budget
-from .._engine.batches import Pairs, map_pairs
-from .._engine.scoring import Scored
-from .distribution import SMALLEST_PVALUE
-from .permutation import simulate
+from ..._core.native.pointers import Floats
+from ..._core.settings import MIC, grid_budget
+from ..._engine.batches import Pairs, map_pairs
+from ..._engine.scoring import Scored
+from ..distribution import SMALLEST_PVALUE
+from ..simulation.permutation import simulate
 
 _STAGES = (6, 24, 128, 512)  # Permutations
 _FEWEST_FOR_VARIANCE = 20

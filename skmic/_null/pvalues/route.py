@@ -5,17 +5,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common.options import Options
-from .._core.entries.batch import COMPLETE_ROWS, PATTERN, X_GROUPS, Stopping
-from .._core.native.pointers import Floats
-from .._engine.batches import Pairs
-from .._engine.scoring import Scored
-from .models import modelled_pvalues
-from .nulls import fits_table, permutation_limit, tabled_nulls, without_ties
-from .permutation import count_hits
-from .reference import shares_reference
-from .tail import FEWEST_PERMUTATIONS
-from .whole import whole_null_pvalues
+from ..._common.options import Options
+from ..._core.entries.batch import COMPLETE_ROWS, PATTERN, X_GROUPS, Stopping
+from ..._core.native.pointers import Floats
+from ..._engine.batches import Pairs
+from ..._engine.scoring import Scored
+from ..simulation.permutation import count_hits
+from ..sources.by_ties import fits_table, permutation_limit, tabled_nulls, without_ties
+from ..sources.shared_by_target import shares_reference
+from ..tail import FEWEST_PERMUTATIONS
+from .from_full_null import whole_null_pvalues
+from .gamma import modelled_pvalues
 
 _ENOUGH_HITS = 10
 _SHARED_FROM = 32  # Pairs with one pattern, from which a whole null is worth its cost

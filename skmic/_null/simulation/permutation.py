@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from .._common.options import Options
-from .._core.entries.batch import Stopping, count_hits_batch, simulate_batch
-from .._core.native.pointers import Floats
-from .._core.settings import Settings
-from .._engine.batches import Pairs, call_kernel, map_pairs, pair_seconds
-from .._engine.parallel import Task, items_per_task, run_tasks
-from .._input.tables import Ranks
+from ..._common.options import Options
+from ..._core.entries.batch import Stopping, count_hits_batch, simulate_batch
+from ..._core.native.pointers import Floats
+from ..._core.settings import Settings
+from ..._engine.batches import Pairs, call_kernel, map_pairs, pair_seconds
+from ..._engine.parallel import Task, items_per_task, run_tasks
+from ..._input.tables import Ranks
 
 _TYPICAL_SEQUENTIAL_RUN = 100
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-import skmic._null.models
-import skmic._null.pvalues
+import skmic._null.pvalues.gamma
+import skmic._null.pvalues.route
 from skmic import mic, mic_test, null_distribution
 from skmic._common.options import check_options
 from skmic._engine.dataset import read_dataset
 from skmic._engine.scoring import score_pairs
-from skmic._null.nulls import cache_slot
-from skmic._null.pvalues import compute_pvalues
+from skmic._null.pvalues.route import compute_pvalues
+from skmic._null.sources.by_ties import cache_slot
 
 N = 250
 ROWS = np.arange(N)
@@ -26,7 +26,11 @@ TARGETS = {"two classes": ROWS // 125, "continuous": ROWS}
 @pytest.fixture
 def permutations(monkeypatch):
     """Count every permutation, by whichever route."""
-    counts, simulate, count_hits = [], skmic._null.models.simulate, skmic._null.pvalues.count_hits
+    counts, simulate, count_hits = (
+        [],
+        skmic._null.pvalues.gamma.simulate,
+        skmic._null.pvalues.route.count_hits,
+    )
 
     def counting(pairs, **options):
         counts.append(len(pairs.i) * options["count"])
@@ -38,9 +42,9 @@ def permutations(monkeypatch):
         return tallies
 
     cache_slot.cache_clear()
-    for module in ("models", "permutation"):
+    for module in ("pvalues.gamma", "simulation.permutation"):
         monkeypatch.setattr(f"skmic._null.{module}.simulate", counting)
-    monkeypatch.setattr(skmic._null.pvalues, "count_hits", counting_hits)
+    monkeypatch.setattr(skmic._null.pvalues.route, "count_hits", counting_hits)
     return counts
 
 
@@ -91,7 +95,9 @@ FAR_CASES = {
 
 @pytest.mark.parametrize(("x", "y", "copies"), FAR_CASES.values(), ids=FAR_CASES)
 def test_a_pvalue_of_one_in_ten_thousand_is_near_a_long_simulation(x, y, copies, monkeypatch):
-    monkeypatch.setattr("skmic._null.nulls._AUTO_ROWS_TO_PERMUTE", 1)  # As with thousands of rows
+    monkeypatch.setattr(
+        "skmic._null.sources.by_ties._AUTO_ROWS_TO_PERMUTE", 1
+    )  # As with thousands of rows
     options = check_options({})
     pairs = read_dataset(np.tile(x[:, None], copies), y, options).pairs
     null = null_distribution(x, y, n_permutations=150_000, random_state=99)
@@ -106,4 +112,8 @@ def test_the_close_model_needs_many_cuts_to_choose():
     options, rows = check_options({}), np.arange(1500)
     X = np.c_[rows // 5, rows // 25, np.maximum(rows, 1200)]
     scored = score_pairs(read_dataset(X, rows % 5, options).pairs, options)
-    assert skmic._null.models.suits_close_model(scored, options).tolist() == [True, False, False]
+    assert skmic._null.pvalues.gamma.suits_close_model(scored, options).tolist() == [
+        True,
+        False,
+        False,
+    ]

@@ -1,28 +1,26 @@
 """Find the null that fits each pair: a shipped table, a cached simulation or a new one."""
 
 from collections.abc import Iterator
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common.options import Options
-from .._core.entries.batch import COMPLETE_ROWS, NOMINAL, PATTERN, X_GROUPS, Y_GROUPS
-from .._core.native.pointers import Floats
-from .._engine.batches import Pairs, map_pairs
-from .._engine.memory import check_fits_in_memory
-from .._engine.scoring import Scored
-from .._input.tables import Indices
-from .distribution import NullDistribution
-from .permutation import simulate, simulate_each
-from .summary import summarise
-from .tables.lookup import FIRST_N, LAST_N, has_table, table_null
-from .tail import FEWEST_PERMUTATIONS
+from ..._common.options import Options
+from ..._core.entries.batch import COMPLETE_ROWS, NOMINAL, PATTERN, X_GROUPS, Y_GROUPS
+from ..._engine.batches import Pairs
+from ..._engine.memory import check_fits_in_memory
+from ..._engine.scoring import Scored
+from ..._input.tables import Indices
+from ..distribution import NullDistribution
+from ..simulation.permutation import simulate_each
+from ..simulation.summary import summarise
+from ..tables.lookup import FIRST_N, LAST_N, has_table, table_null
+from ..tail import FEWEST_PERMUTATIONS
 
 MOST_AUTO_PERMUTATIONS = 10_000
 _AUTO_ROWS_TO_PERMUTE = 2_000_000
-_SUMMED_AT_ONCE = 2**16
 _BYTES_A_PERMUTATION = 32  # Its score, and the copies that sorting and summarising make
 _LIGHT_TIES_DISTINCT = 0.96  # The share of the rows
 _LIGHT_TIES_FROM_N = 50  # With fewer rows, one tie moves the null's few values.
@@ -103,32 +101,3 @@ def simulated_nulls(
         null = summarise(scores, pairs.take(members[:1]), options.settings)
         slot[:] = [null]
         yield members, null
-
-
-def _mean_of_permutations(pairs: Pairs, count: int, options: Options) -> Floats:
-    run, total = (
-        partial(simulate, pairs, settings=options.settings, seed=options.seed),
-        np.zeros(len(pairs.i)),
-    )
-    for first in range(0, count, _SUMMED_AT_ONCE):
-        total += run(first=first, count=min(_SUMMED_AT_ONCE, count - first)).sum(axis=1)
-    return total / count
-
-
-def adjust(pairs: Pairs, scored: Scored, options: Options) -> Floats:
-    """Return the scores, adjusted for chance if the options ask for that."""
-    if not options.adjusted:
-        return scored.scores
-    means = np.zeros(len(scored.scores))
-    tabled = fits_table(scored, options)
-    for members, null in tabled_nulls(scored, tabled, options):
-        means[members] = null.mean
-    rest = np.flatnonzero(scored.can_vary & ~tabled)
-    if len(rest):
-        # The null narrows as n grows, so this many give the mean to about 0.002 at any n.
-        count = options.n_permutations or min(max(40_000 // pairs.x.n_rows, 50), 2_000)
-        _, first, group = np.unique(scored.facts[rest, PATTERN], True, True)
-        run = partial(_mean_of_permutations, count=count, options=options.serial())
-        parts = map_pairs(run, pairs.select(rest[first]), options, "Null means", repeats=count)
-        means[rest] = np.concatenate(list(parts))[group]
-    return np.divide(scored.scores - means, 1 - means, out=np.zeros_like(means), where=means < 1)

@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaincc
 
-from .._common.options import Options
-from .._core.entries.batch import X_GROUPS, Y_GROUPS
-from .._core.native.pointers import Floats
-from .._core.settings import MIC, TIC_E_TEST, TOLERANCE
-from .._engine.batches import Pairs
-from .._engine.scoring import Scored
-from .._input.tables import Indices
-from .distribution import NullDistribution
-from .nulls import MOST_AUTO_PERMUTATIONS, permutation_limit, simulated_nulls
-from .reference import reference_nulls
+from ..._common.options import Options
+from ..._core.entries.batch import X_GROUPS, Y_GROUPS
+from ..._core.native.pointers import Floats
+from ..._core.settings import MIC, TIC_E_TEST, TOLERANCE
+from ..._engine.batches import Pairs
+from ..._engine.scoring import Scored
+from ..._input.tables import Indices
+from ..distribution import NullDistribution
+from ..sources.by_ties import MOST_AUTO_PERMUTATIONS, permutation_limit, simulated_nulls
+from ..sources.shared_by_target import reference_nulls
 
 _SHARP_DOWN_TO = 1e-6
 _SMOOTH_ABOVE_VALUES = 128  # With fewer the null is lumpy, but permutations are quick.

@@ -1,0 +1,1 @@
+"""Permute a pair, and summarise its scores as a null."""

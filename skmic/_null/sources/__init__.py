@@ -1,0 +1,1 @@
+"""Where the null of a pair comes from."""
