@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from skmic._engine import scorers
 from tests.samples import planted
 
+pytest_plugins = ["tests.command"]
 os.environ["MPLBACKEND"] = "Agg"
 scorers._plain_seconds_left = 0.0  # Else the order of the tests would decide which kernel they get.
 

@@ -8,11 +8,13 @@ from typing import Any
 import pandas as pd
 
 from .. import JointSelector, rank_features, top_pairs
+from .._common.listing import few
 from .._common.options import check_count, check_options
+from .._files.hints import Hints
+from .._files.reading import read_table
 from ..plot import plot_scores
-from ._messages import few, printable, say
+from ._messages import printable, say
 from ._output import check_destinations, save_picture, save_table, show
-from ._reading import read_table
 from ._summary import describe_table, describe_target
 
 Outcome = tuple[Any, Callable[[], Any]]  # A table, and a call that draws it
@@ -44,6 +46,12 @@ def _options(arguments: argparse.Namespace) -> dict[str, Any]:
     return options
 
 
+def _hints(arguments: argparse.Namespace) -> Hints:
+    given = vars(arguments)
+    hints = {name: given[name] for name in Hints._fields if name in given}
+    return Hints(**hints, one_column_will_do=bool(given.get("second_file")))
+
+
 def _check_names(arguments: argparse.Namespace, names: list[str]) -> None:
     given, by_lower = vars(arguments), {name.casefold(): name for name in names}
     wanted = [given["target"]] if "target" in given else []
@@ -57,7 +65,7 @@ def _check_names(arguments: argparse.Namespace, names: list[str]) -> None:
 
 
 def _features_and_target(arguments: argparse.Namespace, options: dict[str, Any]) -> tuple[Any, Any]:
-    read = read_table(arguments.file, arguments)
+    read = read_table(arguments.file, _hints(arguments))
     _check_names(arguments, read.frame.columns.tolist())
     X, y = (
         read.frame.drop(columns=[arguments.target, *arguments.drop]),
@@ -134,7 +142,9 @@ def _whole_numbers(frame: Any) -> list[str]:
 
 def _pairs(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     reads = [
-        read_table(path, arguments) for path in (arguments.file, arguments.second_file) if path
+        read_table(path, _hints(arguments))
+        for path in (arguments.file, arguments.second_file)
+        if path
     ]
     _check_names(arguments, [name for read in reads for name in read.frame.columns])
     if len({len(read.frame) for read in reads}) > 1:

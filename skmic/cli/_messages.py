@@ -41,9 +41,3 @@ def in_flags(message: str) -> str:
 def say(line: str) -> None:
     """Write one line to standard error."""
     print(f"skmic: {printable(line)}", file=sys.stderr)
-
-
-def few(names: list[str], most: int = 5) -> str:
-    """Join the first few names."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(repr, names[:most])) + more

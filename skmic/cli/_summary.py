@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ._messages import few, say
-from ._reading import Read
+from .._common.listing import few
+from .._files.reading import Read
+from ._messages import say
 
 _ID_NAME = re.compile(r"(^|[^A-Za-z]|^[A-Z])(?i:id)$|[a-z]I[dD]$")
 _FEWEST_ROWS_FOR_IDS = 20

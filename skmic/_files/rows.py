@@ -13,8 +13,8 @@ import charset_normalizer
 import clevercsv
 import python_calamine
 
+from .._common.listing import few
 from .._common.warnings import warn
-from ._messages import few
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",

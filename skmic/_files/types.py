@@ -1,6 +1,5 @@
 """Turn a table of text into typed columns."""
 
-import argparse
 import unicodedata
 from typing import Any
 
@@ -10,8 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .._common.warnings import warn
-from ._dates import read_dates
-from ._numbers import Readings, choose_marks, read_numbers
+from .dates import read_dates
+from .hints import Hints
+from .numbers import Readings, choose_marks, read_numbers
 
 _GAPS = ("", "?", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "<NA>", "#N/A", "\\N")
 # Among words these may be values, so they are gaps only among numbers.
@@ -48,7 +48,7 @@ def type_columns(
     names: list[str],
     transposed: bool,
     usual_mark: str | None,
-    arguments: argparse.Namespace,
+    hints: Hints,
 ) -> Any:
     """Return a frame of numbers, dates and text. The cells come row by row, as in the file."""
     shape = (len(names), -1) if transposed else (-1, len(names))
@@ -57,7 +57,7 @@ def type_columns(
         table = np.concatenate(parts).reshape(shape)
         return table.T if transposed else table
 
-    gap_texts = pa.array([*_GAPS, *arguments.missing], pa.large_string())
+    gap_texts = pa.array([*_GAPS, *hints.missing], pa.large_string())
     chunks, gaps, points, commas = [], [], [], []
     for chunk in map(pc.utf8_trim_whitespace, cells.chunks):
         chunks.append(pc.if_else(pc.is_in(chunk, gap_texts), pa.scalar(None, chunk.type), chunk))
@@ -68,13 +68,11 @@ def type_columns(
         commas.append(comma)
     readings = Readings(arranged(points), arranged(commas))
     del points, commas
-    numbers, is_numeric, unclear = choose_marks(
-        readings, arranged(gaps), arguments.decimal, usual_mark
-    )
+    numbers, is_numeric, unclear = choose_marks(readings, arranged(gaps), hints.decimal, usual_mark)
     del readings
 
     texts, n = pa.chunked_array(chunks).combine_chunks(), len(numbers)
-    declared, dropped = set(arguments.categorical), set(arguments.drop)
+    declared, dropped = set(hints.categorical), set(hints.drop)
 
     def text_of(column: int) -> Any:
         return texts[column * n : (column + 1) * n] if transposed else texts[column :: len(names)]
@@ -90,7 +88,7 @@ def type_columns(
             )
     frame = pd.DataFrame(numbers, copy=False)
     others = {
-        column: _text_column(text_of(column), name, name in declared | dropped, arguments.dates)
+        column: _text_column(text_of(column), name, name in declared | dropped, hints.dates)
         for column, name in enumerate(names)
         if not is_numeric[column]
     }

@@ -1,6 +1,5 @@
 """From a file to a frame, with notes on how it was read."""
 
-import argparse
 import io
 import re
 import unicodedata
@@ -11,11 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ._bytes import check_size, read_bytes
-from ._columns import type_columns
-from ._layout import Cells, find_table
-from ._numbers import read_numbers
-from ._rows import text_rows, workbook_rows
+from .find_table import Cells, find_table
+from .hints import Hints
+from .numbers import read_numbers
+from .rows import text_rows, workbook_rows
+from .types import type_columns
+from .unpack import check_size, read_bytes
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _UNNAMED = re.compile(r"|Unnamed: 0|__index_level_0__")
@@ -64,16 +64,14 @@ def _with_first_row(cells: Cells) -> Any:
     return pa.chunked_array([pa.array(cells.first, pa.large_string()), *cells.rest.chunks])
 
 
-def _names_and_cells(cells: Cells, arguments: argparse.Namespace) -> tuple[list[str], Any]:
+def _names_and_cells(cells: Cells, hints: Hints) -> tuple[list[str], Any]:
     width = len(cells.first)
-    if not arguments.variables_in_rows:
-        if arguments.no_header:
+    if not hints.variables_in_rows:
+        if hints.no_header:
             return [str(place + 1) for place in range(width)], _with_first_row(cells)
         return cells.first, cells.rest
     # The header is one more variable if it is the target, and else only labels the samples.
-    is_variable = arguments.no_header or cells.first[0].strip() == getattr(
-        arguments, "target", None
-    )
+    is_variable = hints.no_header or cells.first[0].strip() == hints.target
     if not is_variable:
         cells.notes.append("took the first row as the samples' labels (--no-header)")
     texts = _with_first_row(cells) if is_variable else cells.rest
@@ -82,7 +80,7 @@ def _names_and_cells(cells: Cells, arguments: argparse.Namespace) -> tuple[list[
     return texts.filter(is_name).to_pylist(), texts.filter(~is_name)
 
 
-def _read_parquet(content: bytes, name: str, arguments: argparse.Namespace) -> Read:
+def _read_parquet(content: bytes, name: str, hints: Hints) -> Read:
     try:
         file = pq.ParquetFile(io.BytesIO(content))
         check_size(2 * file.metadata.num_rows * file.metadata.num_columns, name)
@@ -90,32 +88,32 @@ def _read_parquet(content: bytes, name: str, arguments: argparse.Namespace) -> R
     except (pa.ArrowException, OSError) as error:
         raise ValueError(f"{name} is damaged: {error}") from None
     frame = frame.reset_index(drop=not any(frame.index.names))
-    if arguments.variables_in_rows:
+    if hints.variables_in_rows:
         frame = frame.set_index(frame.columns[0]).T.infer_objects().reset_index(drop=True)
     return Read(name, frame.set_axis(_distinct(list(map(str, frame.columns))), axis=1), ["Parquet"])
 
 
-def read_table(path: str, arguments: argparse.Namespace) -> Read:
+def read_table(path: str, hints: Hints) -> Read:
     """Read a file of any supported form, whatever its name ends in."""
     name = "standard input" if path == "-" else path
     content = read_bytes(path, name)
     if content.startswith(b"PAR1\x15"):
-        return _read_parquet(content, name, arguments)
+        return _read_parquet(content, name, hints)
     if content.startswith(_WORKBOOKS):
-        source = workbook_rows(content, name, arguments.sheet)
+        source = workbook_rows(content, name, hints.sheet)
     else:
-        source = text_rows(content, name, arguments.encoding, arguments.delimiter)
+        source = text_rows(content, name, hints.encoding, hints.delimiter)
     del content
-    cells = find_table(source.rows, name, not arguments.no_header, arguments.header_row)
-    if len(cells.first) < 2 and not getattr(arguments, "second_file", None):
+    cells = find_table(source.rows, name, not hints.no_header, hints.header_row)
+    if len(cells.first) < 2 and not hints.one_column_will_do:
         raise ValueError(f"{name} has one column, read as {source.description}. Pass --delimiter.")
-    if not (arguments.no_header or arguments.variables_in_rows or arguments.header_row):
+    if not (hints.no_header or hints.variables_in_rows or hints.header_row):
         _check_header(cells.first, name)
-    given, texts = _names_and_cells(cells, arguments)
+    given, texts = _names_and_cells(cells, hints)
     if not len(texts):
         raise ValueError(f"{name} has no rows of data.")
     names, usual_mark = _distinct(given), _USUAL_MARKS.get(source.delimiter or "", ".")
-    frame = type_columns(texts, names, arguments.variables_in_rows, usual_mark, arguments)
+    frame = type_columns(texts, names, hints.variables_in_rows, usual_mark, hints)
 
     notes = [source.description, *cells.notes]
     unnamed = [names[place] for place, text in enumerate(given) if _UNNAMED.fullmatch(text.strip())]

@@ -1,0 +1,1 @@
+"""From a file to a frame, and notes on how it was read. Start at reading.py."""
