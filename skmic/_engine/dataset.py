@@ -6,7 +6,7 @@ import numpy as np
 
 from .._common.options import Options
 from .._core.settings import MISSING
-from .._input.frames import warn_if_reordered
+from .._input.libraries.frames import warn_if_reordered
 from .._input.reading import Features, read_features, read_target
 from .._input.tables import Table
 from .batches import Pairs

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from .._common.options import is_integer
 from .._common.warnings import warn
-from . import frames
 from .errors import listing
+from .libraries import frames
 
 
 def _warn_of_integer_labels(option: str, items: list[Any], names: list[Any]) -> None:

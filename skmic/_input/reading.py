@@ -10,11 +10,11 @@ from scipy import sparse
 from .._common.options import Options
 from .._common.warnings import warn
 from .._core.settings import CATEGORIES, CLASSES, MISSING, ORDERED
-from . import frames
 from .columns import Column, encode_array
 from .declared import nominal_mask
 from .errors import complex_error, infinity_error, listing, missing_error
 from .gaps import GapsAsValue
+from .libraries import frames
 from .sparse import Sparse
 from .tables import Dense, Indices, Ranks, Table
 from .text import NumbersAsTextError, check_text

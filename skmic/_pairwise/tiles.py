@@ -14,7 +14,7 @@ from .._engine.memory import check_scratch
 from .._engine.parallel import Result, Task, run_tasks
 from .._engine.scoring import Scored, score_pairs, warn_of_few_rows
 from .._input.declared import split_between
-from .._input.frames import warn_if_reordered
+from .._input.libraries.frames import warn_if_reordered
 from .._input.reading import Features, check_same_length, read_features
 from .._input.tables import CHUNK_CELLS, Indices
 from .._null.adjustment import adjust

@@ -12,7 +12,7 @@ from sklearn.utils.validation import validate_data
 from .._common.options import NanPolicy, Options, check_count, check_options
 from .._common.warnings import warn
 from .._engine.dataset import Dataset, read_dataset
-from .._input import arrow, frames, selecting
+from .._input.libraries import arrow, frames, selecting
 from .._input.reading import as_array
 
 
