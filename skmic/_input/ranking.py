@@ -66,6 +66,25 @@ def _by_sort(lines: NDArray[Any]) -> Ints:
     return codes
 
 
+def _by_sorting_the_unusual(lines: NDArray[Any]) -> Ints:
+    """Do as ``_by_sort``, but leave out of the sort a value that fills most of a long line."""
+    if lines.shape[1] < _FEWEST_CELLS_FOR_SPECIAL_WAYS:
+        return _by_sort(lines)
+    sample = np.sort(lines[:, :: lines.shape[1] // MOST_VALUES])
+    usual = sample[:, MOST_VALUES // 2, None]
+    is_filled = np.count_nonzero(sample == usual, axis=1) > MOST_VALUES * 3 // 4
+    if not is_filled.any():
+        return _by_sort(lines)
+    codes = np.empty(lines.shape, np.int32)
+    if not is_filled.all():
+        codes[~is_filled] = _by_sort(lines[~is_filled])
+    for line in np.flatnonzero(is_filled):
+        rows = np.flatnonzero(lines[line] != usual[line])
+        (ranks,) = _by_argsort(np.append(usual[line], lines[line, rows])[None])
+        codes[line], codes[line, rows] = ranks[0], ranks[1:]
+    return codes
+
+
 def _read(
     values: NDArray[Any], gaps: Gaps, labels: Ints | None, out: Ints
 ) -> tuple[Indices, Ints, Ints]:
@@ -121,7 +140,7 @@ def _by_hash_or_sort(lines: NDArray[Any]) -> Ints:
     few, code_of_entry, sizes = _read(lines.T, None, None, codes)
     recode(code_of_entry, few, codes)
     if len(few) < len(lines):
-        codes[sizes > MOST_VALUES] = _by_sort(lines[sizes > MOST_VALUES])
+        codes[sizes > MOST_VALUES] = _by_sorting_the_unusual(lines[sizes > MOST_VALUES])
     return codes
 
 

@@ -34,3 +34,13 @@ def test_merged_runs_are_in_order_without_a_second_sort(n, rng):
     X = rng.permuted(np.tile(np.arange(n) - 50.5, (50, 1)), axis=1).T
     with mock.patch("skmic._input.ranking._by_argsort", side_effect=AssertionError):
         assert_array_equal(rank_columns(X, None), X.T + 50.5)
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4", "i8"])
+def test_a_value_that_fills_most_of_a_long_column_is_not_sorted(dtype, rng):
+    X = (1e6 * rng.normal(size=(5000, 6))).astype(dtype)
+    X = np.where(rng.random(X.shape) < 0.95, np.array([0, -0.0, 7, 9e6, -9e6, 0], dtype), X)
+    with mock.patch("skmic._input.ranking._by_sort", side_effect=AssertionError):
+        assert_array_equal(rank_columns(X, None), rankdata(X.T, "dense", axis=1) - 1)
+    X[:, 0] = rng.permutation(5000)
+    assert_array_equal(rank_columns(X, None), rankdata(X.T, "dense", axis=1) - 1)
