@@ -23,7 +23,7 @@ ONLY_IN = {
     "llvmlite": "_core/native/",
     "numba": "_core/native/",
 }
-MOST_MODULES = 12
+MOST_MODULES = 10
 MODULES = sorted(path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py"))
 FOLDERS = [module.parent for module in MODULES if module.name == "__init__.py"]
 

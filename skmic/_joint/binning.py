@@ -1,129 +1,172 @@
-"""Reduce a table to blocks of fine bins, which take at most two bytes a cell."""
+"""Reduce a table to blocks of bins, which take at most two bytes a cell."""
 
 from collections.abc import Callable
 from functools import partial
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from .._common.options import Options
-from .._core.joint.block import FINE_BINS, VIEW_BINS, VIEWS, Bins, Block, fill_block
-from .._core.native.pointers import Ints
-from .._core.settings import MISSING
+from .._core.joint.block import FINE_BINS, Bins, Block, add_fingerprints, fill_block
+from .._core.native.pointers import Floats, Ints
+from .._core.settings import MISSING, ORDERED, RARE_BELOW
 from .._engine.batches import for_kernel, writable
 from .._engine.parallel import Result, Task, items_per_task, run_tasks
-from .._input.tables import Indices, Ranks, Table
+from .._input.tables import Indices, Table
 
+# Bins narrow towards both ends, where a rank says least about a value.
+_CUTS = (1 - np.cos(np.linspace(0, np.pi, FINE_BINS + 1))) / 2
+_FEW_CATEGORIES = 5  # Of more, the rare ones are pooled.
+_MOST_CATEGORIES = 2**15 - 2
 _SECONDS_TO_BIN = 3e-8  # For a cell
 _SECONDS_TO_COUNT = 1e-8
 _WORTH_WORKERS_SECONDS = 0.05
 
 
-def make_block(ranks: Ranks) -> Block:
-    """Bin ranked columns."""
-    count, n = ranks.codes.shape
-    n_bins, usual_bin = np.empty((2, count), np.int32)
+class Column(NamedTuple):
+    """One binned column in full. Its gaps are in the bin after the last."""
+
+    bins: Bins
+    n_bins: int
+    middle_bin: int
+    trend: Floats | None  # By bin; None for categories
+
+    def codes(self) -> Ints:
+        """Return the bins as ranks."""
+        return np.where(self.bins < self.n_bins, self.bins, MISSING).astype(np.int32)
+
+
+def normal_density(n: int) -> Floats:
+    """Return the normal's density, up to a factor, at each of n + 1 quantiles."""
+    return np.asarray(np.exp(-(ndtri(np.arange(n + 1) / n) ** 2) / 2))
+
+
+def make_block(codes: Ints, nominal: NDArray[np.bool_], density: Floats) -> Block:
+    """Bin lines of ranks."""
+    count, n = codes.shape
+    n_bins, usual_bin, middle_bin = np.empty((3, count), np.int32)
     roomy = Block(
-        np.empty(n + count * (n // 3 + 1), np.int32),
+        np.empty(0, np.int32),
+        np.empty(count * (n // 3 + 1), np.int32),
         np.empty(count * n, np.int16),
         np.empty(count, np.int64),
         np.empty(count + 1, np.int64),
         n_bins,
         usual_bin,
-        np.empty(count, bool),
-        np.empty(count, bool),
-        np.empty((count, VIEWS, VIEW_BINS + 1), np.int32),
+        middle_bin,
+        nominal.copy(),
+        np.zeros((count, FINE_BINS + 1), np.float32),
     )
-    codes, kinds = for_kernel(ranks.codes), for_kernel(ranks.kinds)
-    scratch = np.empty((2, max(int(codes.max(initial=0)) + 1, FINE_BINS) + 2), np.int32)
-    used = fill_block(codes, kinds, roomy, scratch)
+    scratch = np.empty((2, int(codes.max(initial=0)) + 3), np.int32)
+    used = fill_block(for_kernel(codes), _CUTS, for_kernel(density), roomy, scratch)
     rows, bins = roomy.rows[:used].copy(), roomy.bins[: roomy.bin_start[-1]].copy()
     return roomy._replace(rows=rows, bins=bins)
 
 
-def _bin_chunk(chunk: Table, rows: Indices | slice, fewest_rows: int) -> tuple[Block, Ints]:
-    ranks = chunk.ranks()
-    codes = ranks.codes[:, rows]
-    complete_rows = np.count_nonzero(codes != MISSING, axis=1)
-    if (too_few := complete_rows < fewest_rows).any():
+def _by_size(codes: Ints, tiebreak: Ints) -> Ints:
+    """Renumber categories, largest first so that their names play no part, and pool rare ones."""
+    sizes, sums = (np.bincount(codes + 1, weights)[1:] for weights in (None, tiebreak))
+    kept = int(np.count_nonzero(sizes))
+    if kept > _FEW_CATEGORIES:
+        kept = min(int(np.sum(sizes >= RARE_BELOW)), _MOST_CATEGORIES - 1)
+    places = np.minimum(np.argsort(np.lexsort((sums, -sizes))), kept)
+    return np.asarray(np.append(places, MISSING)[codes], np.int32)
+
+
+def _bin_chunk(
+    chunk: Table, rows: Indices | slice, fewest_rows: int, tiebreak: Ints, density: Floats
+) -> tuple[Block, Ints]:
+    codes, nominal = chunk.ranks().codes[:, rows], chunk.kinds != ORDERED
+    complete_rows = np.full(len(codes), codes.shape[1])
+    if codes.min() == MISSING:
+        complete_rows = np.count_nonzero(codes != MISSING, axis=1)
+    if (too_few := complete_rows < fewest_rows).any() or nominal.any():
         codes = np.where(too_few[:, None], np.int32(MISSING), codes)
-    return make_block(Ranks(codes, ranks.kinds)), complete_rows
-
-
-def bin_table(
-    table: Table, rows: Indices | slice, fewest_rows: int, options: Options
-) -> tuple[list[Block], Ints]:
-    """Bin these rows of every column; also return the complete rows of each.
-
-    A column with under ``fewest_rows`` is left empty.
-    """
-    seconds = table.n_rows * _SECONDS_TO_BIN
-    tasks = (
-        Task(
-            partial(_bin_chunk, table.take(columns), rows, fewest_rows),
-            len(columns),
-        )
-        for columns in table.chunks()
-    )
-    if table.n_columns * seconds < _WORTH_WORKERS_SECONDS:
-        options = options._replace(n_jobs=1)
-    blocks, complete_rows = zip(*run_tasks(tasks, table.n_columns, "Bins", options), strict=True)
-    return list(blocks), np.concatenate(complete_rows)
-
-
-def listed(block: Block, column: int) -> tuple[Ints, Bins]:
-    """Return views of a column's listed rows and their bins."""
-    bins = block.bins[block.bin_start[column] : block.bin_start[column + 1]]
-    return block.rows[block.row_start[column] :][: len(bins)], bins
-
-
-class Binned(NamedTuple):
-    """One column in full."""
-
-    bin_of_row: Bins
-    views: Ints  # By view, the view's bin of each fine bin, and VIEW_BINS for the gaps
-    nominal: bool
-
-    @classmethod
-    def of(cls, block: Block, column: int, n: int) -> "Binned":
-        """Unpack a column whose views are cut."""
-        rows, bins = listed(block, column)
-        bin_of_row = np.full(n, block.usual_bin[column], np.int16)
-        bin_of_row[rows] = bins
-        fine = np.arange(block.n_bins[column] + 1)
-        views = (block.edges[column, :, 1:, None] <= fine).sum(axis=1, dtype=np.int32)
-        return cls(bin_of_row, views, bool(block.nominal[column]))
-
-    def view(self, view: int) -> Ints:
-        """Return each row's bin in one view."""
-        return np.asarray(self.views[view].take(self.bin_of_row))
-
-
-def shuffled(block: Block, order: NDArray[Any]) -> Block:
-    """Return the block with each row's values moved to row ``order[row]``."""
-    bins, n = block.bins.copy(), len(order)
-    places = block.bin_start[:-1][block.row_start == 0][:, None]
-    bins[places + order] = block.bins[places + np.arange(n)]
-    rows = np.concatenate([block.rows[:n], order[block.rows[n:]]], dtype=np.int32)
-    return block._replace(rows=rows, bins=bins)
+    for line in np.flatnonzero(nominal):
+        codes[line] = _by_size(codes[line], tiebreak)
+    return make_block(codes, nominal, density), complete_rows
 
 
 def _run_on(function: Callable[..., Result], calls: list[tuple[Any, ...]]) -> list[Result]:
     return [function(writable(block), *rest) for block, *rest in calls]
 
 
-def map_blocks(
-    function: Callable[..., Result], blocks: list[Block], options: Options, *per_block: list[Any]
-) -> list[Result]:
-    """Return ``function(block, *per_block)`` for each, in parallel where that repays its cost."""
-    calls = list(zip(blocks, *per_block, strict=True))
-    seconds = _SECONDS_TO_COUNT * sum(len(block.bins) + block.edges.size for block in blocks)
-    if seconds < _WORTH_WORKERS_SECONDS:
-        return _run_on(function, calls)
-    options, seconds = options._replace(progress=False), seconds / len(calls)
-    step = items_per_task(len(calls), seconds, options)
-    runs = [calls[first : first + step] for first in range(0, len(calls), step)]
-    tasks = (Task(partial(_run_on, function, run), len(run)) for run in runs)
-    return list(chain.from_iterable(run_tasks(tasks, len(calls), "", options)))
+class Binned:
+    """Blocks side by side."""
+
+    def __init__(self, blocks: list[Block], rows: Ints, density: Floats, options: Options) -> None:
+        self.blocks = [writable(block._replace(all_rows=rows)) for block in blocks]
+        self.n, self._rows, self._density = len(rows), rows, density
+        self._options = options._replace(progress=False)
+        self._starts = np.cumsum([0, *(len(block.n_bins) for block in blocks)])
+        self.n_bins = np.concatenate([block.n_bins for block in blocks])
+        self.nominal = np.concatenate([block.nominal for block in blocks])
+        cells = sum(len(block.bins) + block.trends.size for block in blocks)
+        self._seconds = _SECONDS_TO_COUNT * cells
+
+    def __len__(self) -> int:
+        return len(self.n_bins)
+
+    def beside(self, blocks: list[Block]) -> "Binned":
+        """Return other columns of the same rows."""
+        return Binned(blocks, self._rows, self._density, self._options)
+
+    def block_of(self, codes: list[Ints], nominal: list[bool]) -> Block:
+        """Bin other columns of the same rows."""
+        return make_block(np.array(codes), np.array(nominal), self._density)
+
+    def column(self, index: int) -> Column:
+        """Unpack one column."""
+        number = int(self._starts.searchsorted(index, "right")) - 1
+        block, own = self.blocks[number], index - self._starts[number]
+        bins = listed = block.bins[block.bin_start[own] : block.bin_start[own + 1]]
+        if len(listed) < self.n:
+            bins = np.full(self.n, block.usual_bin[own], np.int16)
+            bins[block.rows[block.row_start[own] :][: len(listed)]] = listed
+        count = int(block.n_bins[own])
+        trend = None if block.nominal[own] else block.trends[own, : count + 1].astype(float)
+        return Column(for_kernel(bins), count, int(block.middle_bin[own]), trend)
+
+    def map(self, function: Callable[..., Result], *by_column: NDArray[Any]) -> list[Result]:
+        """Apply a function to each block and its parts of the arrays, in parallel if that pays."""
+        spans = zip(self.blocks, pairwise(self._starts), strict=True)
+        calls = [(block, *(array[a:b] for array in by_column)) for block, (a, b) in spans]
+        if self._seconds < _WORTH_WORKERS_SECONDS:
+            return [function(*call) for call in calls]
+        count = len(self.blocks)
+        step = items_per_task(count, self._seconds / count, self._options)
+        runs = (calls[first : first + step] for first in range(0, count, step))
+        tasks = (Task(partial(_run_on, function, run), len(run)) for run in runs)
+        return list(chain.from_iterable(run_tasks(tasks, count, "", self._options)))
+
+    def fingerprints(self, keys: Indices) -> NDArray[np.uint64]:
+        """Hash each row's bins with their columns' keys. A key of -1 leaves a column out."""
+        prints = np.zeros(self.n, np.uint64)
+        for block, own in zip(self.blocks, np.split(keys, self._starts[1:-1]), strict=True):
+            add_fingerprints(block, own.astype(np.int64), prints)
+        return prints
+
+
+def bin_table(
+    table: Table, rows: Indices | slice, fewest_rows: int, tiebreak: Ints, options: Options
+) -> tuple[Binned, Ints]:
+    """Bin these rows of every column; also return the complete rows of each.
+
+    A column with under ``fewest_rows`` is left empty. Categories of one size are ordered by their
+    rows' sum of ``tiebreak``.
+    """
+    density = normal_density(len(tiebreak))
+    run = partial(
+        _bin_chunk, rows=rows, fewest_rows=fewest_rows, tiebreak=tiebreak, density=density
+    )
+    tasks = (Task(partial(run, table.take(columns)), len(columns)) for columns in table.chunks())
+    is_small = table.n_columns * table.n_rows * _SECONDS_TO_BIN < _WORTH_WORKERS_SECONDS
+    results = run_tasks(
+        tasks, table.n_columns, "Bins", options._replace(n_jobs=1) if is_small else options
+    )
+    blocks, complete_rows = zip(*results, strict=True)
+    all_rows = np.arange(len(tiebreak), dtype=np.int32)
+    return Binned(list(blocks), all_rows, density, options), np.concatenate(complete_rows)

@@ -1,53 +1,70 @@
-"""Pairs of columns that matter together, confirmed on the model's residuals."""
+"""Pairs of columns that may matter only together. Their cells compete as categories."""
 
-import math
-from functools import cache
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._core.joint.block import VIEW_BINS, VIEWS
-from .._core.joint.interactions import SUMS, interaction_gain
-from .._core.joint.residuals import Residuals
-from .binning import Binned
-from .candidates import Candidates
-from .chance import chance_margin
-from .model import Term, unordered_term
+from .._common.options import Options
+from .._core.joint.block import Block
+from .._core.native.pointers import Ints
+from .._core.settings import MISSING
+from .binning import Binned, Column
+from .fit import Term, column_term
+from .gains import Candidates, Gains
+from .screen import Pair, Screen
+from .target import Target
 
-_EQUAL_VIEWS = (0, VIEWS - 1)
-_CELLS = VIEW_BINS * VIEW_BINS
-
-
-class Interaction(NamedTuple):
-    """A pair whose cells explain more than its two columns do apart, and more than chance."""
-
-    columns: tuple[int, int]
-    gain: float
-    term: Term
+AUTO_COLUMNS = 2_000  # The most that "auto" screens
 
 
-def _confirm(
-    columns: tuple[int, int], pair: tuple[Binned, Binned], residuals: Residuals, tests: float
-) -> Interaction | None:
-    found = None
-    for view in _EQUAL_VIEWS:
-        a, b = (column.view(view) for column in pair)
-        scratch = np.zeros(SUMS * _CELLS * len(residuals.totals) // 2)
-        gain, freedom = interaction_gain(a, b, residuals, scratch)
-        to_beat = math.log(tests) if found is None else found.gain
-        if gain > to_beat and gain > chance_margin(freedom * residuals.freedom, tests):
-            cells = np.where(np.maximum(a, b) < VIEW_BINS, a * VIEW_BINS + b, _CELLS)
-            found = Interaction(columns, gain, unordered_term(cells.astype(np.int16), _CELLS))
-    return found
+def _quarters(column: Column) -> Ints:
+    """Return each row's quarter, by splitting both halves as evenly as can be; -16 for a gap."""
+    below = np.append(0, np.cumsum(np.bincount(column.bins, minlength=column.n_bins)))
+    ends = below[[0, column.middle_bin, column.n_bins]]
+    low, high = (np.abs(below - (a + b) / 2).argmin() for a, b in pairwise(ends))
+    quarters = np.searchsorted([low, column.middle_bin, high], np.arange(column.n_bins), "right")
+    return np.append(quarters, -16).astype(np.int32).take(column.bins)
 
 
-def confirm_pairs(
-    pairs: list[tuple[int, int]], candidates: Candidates, residuals: Residuals, columns: int
-) -> list[Interaction]:
-    """Return those that stand out among all pairs of this many columns, strongest first."""
-    tests = len(_EQUAL_VIEWS) * columns**2
-    unpack = cache(candidates.column)
-    found = (
-        _confirm((a, b), (unpack(a), unpack(b)), residuals, tests) for a, b in dict.fromkeys(pairs)
-    )
-    return sorted(filter(None, found), key=lambda each: (-round(each.gain, 6), each.columns))
+class Pairs:
+    """The pairs that the screen put forward, for as long as they explain more than their parts."""
+
+    def __init__(self, table: Binned, target: Target, screens_all: bool, options: Options) -> None:
+        self._table, self._groups, self._screen = table, target.groups, Screen(table, target)
+        self._cells: dict[Pair, Block] = {}  # Of 2 x 2 and of 4 x 4
+        self._screens_all = screens_all
+        if screens_all:
+            self._add(self._screen.shortlist(options))
+
+    def _add(self, pairs: list[Pair]) -> None:
+        for pair in pairs:
+            if pair not in self._cells:
+                a, b = (_quarters(self._table.column(column)) for column in pair)
+                grids = [np.maximum(each, MISSING) for each in (a // 2 * 2 + b // 2, a * 4 + b)]
+                self._cells[pair] = self._table.block_of(grids, [True, True])
+
+    def take(self, pick: int, picked: NDArray[np.bool_]) -> list[Term]:
+        """Add a pick's partner; return terms for the pairs that the pick completes."""
+        whole = [self._cells.pop(pair) for pair in list(self._cells) if picked[list(pair)].all()]
+        if not self._screens_all:
+            self._add(
+                [pair for pair in self._screen.with_partner(pick) if not picked[list(pair)].all()]
+            )
+        grids = (self._table.beside([block]).column(grid) for block in whole for grid in (0, 1))
+        return list(map(column_term, grids))
+
+    def judge(self, singles: Gains) -> list[tuple[Pair, Gains, int]]:
+        """Return the pairs that stay, each with the gains of all the cells and its own place."""
+        if not self._cells:
+            return []
+        table = self._table.beside(list(self._cells.values()))
+        found = Candidates(table, self._groups).gains(singles.residuals)
+        best = 2 * np.arange(len(self._cells)) + found.values.reshape(-1, 2).argmax(axis=1)
+        staying = [
+            (pair, found, index)
+            for index, pair in zip(best.tolist(), self._cells, strict=True)
+            if found.values[index] > np.maximum(singles.values[list(pair)], 0).sum()
+        ]
+        self._cells = {pair: self._cells[pair] for pair, *_ in staying}
+        return staying

@@ -1,102 +1,77 @@
-"""Screen all pairs of columns for an interaction, by matrix products on their halves."""
+"""Screen pairs of columns for an interaction, by counting bits of their halves."""
 
-from collections.abc import Iterator
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._common.options import Options
-from .._core.joint.block import Block
-from .._core.joint.interactions import write_halves
-from .._core.native.pointers import Floats
-from .._engine.parallel import Task, run_tasks
-from .._input.tables import Indices
+from .._core.joint.partners import Halves, find_partners, write_halves
+from .._core.native.pointers import Floats, Longs
+from .._engine.batches import writable
+from .._engine.parallel import Task, items_per_task, run_tasks
+from .binning import Binned
 from .target import Target
 
-AUTO_COLUMNS = 2_000  # The most, times the contrasts, that "auto" screens
 SHORTLIST = 16
-_MOST_CONTRASTS = 3
-_SMALLEST_HALF = 0.05  # A rarer one has too few rows in common with any other.
-_TILE_COLUMNS = 512
-_ROWS_AT_ONCE = 4096
+_TARGET_BINS = 4
+_SECONDS_A_WORD = 1e-9
+
+Pair = tuple[int, int]
 
 
-class _Halves(NamedTuple):
-    columns: Indices
-    upper: NDArray[np.uint8]  # By column, a bit for each row
-    shares: Floats
+def _partners(halves: Halves, columns: Longs) -> tuple[Longs, Floats]:
+    partners, strengths = np.empty(len(columns), np.int64), np.empty(len(columns))
+    find_partners(writable(halves), np.array(columns, np.int64), partners, strengths)
+    return partners, strengths
 
 
-def _contrasts(target: Target) -> NDArray[np.float32]:
-    """Return centred lines of length 1: the target's rank, or each of its largest classes."""
-    if target.outputs is not None:
-        lines = target.outputs[:, 1:].T
-    else:
-        lines = target.places == np.arange(min(target.places.max(), _MOST_CONTRASTS))[:, None]
-    centred = lines - lines.mean(axis=1, keepdims=True)
-    return np.asarray(centred / np.sqrt((centred**2).sum(axis=1, keepdims=True)), np.float32)
+class Screen:
+    """The columns that have halves, as bits."""
 
+    def __init__(self, table: Binned, target: Target) -> None:
+        classes = (target if target.numbers is None else target.in_bins(_TARGET_BINS)).places
+        sizes = np.bincount(classes)
+        starts = np.append(0, np.cumsum(-(-sizes // 64))).astype(np.int64)
+        order = np.argsort(classes.astype(np.uint8), kind="stable")
+        places = np.empty(table.n, np.int64)
+        places[order] = np.arange(table.n) + np.repeat(
+            64 * starts[:-1] - np.cumsum(sizes) + sizes, sizes
+        )
+        filled = np.zeros(starts[-1], np.int64)
+        np.add.at(filled, places >> 6, np.int64(1) << (places & 63))
 
-def is_cheap(columns: int, target: Target) -> bool:
-    """Tell whether "auto" screens a table with this many columns."""
-    return columns * len(_contrasts(target)) <= AUTO_COLUMNS
+        self._columns = np.flatnonzero(np.concatenate([each.middle_bin for each in table.blocks]))
+        bits, uppers = (
+            np.empty((len(self._columns), len(filled)), np.int64),
+            np.empty((len(sizes), len(self._columns))),
+        )
+        first = 0
+        for block in table.blocks:
+            write_halves(block, places, filled, starts, first, bits, uppers)
+            first += int(np.count_nonzero(block.middle_bin))
+        shares = uppers.sum(axis=0) / table.n
+        scales = 1 / (shares * (1 - shares))
+        self._halves = Halves(
+            np.ascontiguousarray(bits.T), starts, sizes.astype(float), uppers, scales
+        )
 
+    def _pairs(self, places: Longs, partners: Longs) -> list[Pair]:
+        pairs = np.sort(self._columns[np.c_[places, partners]]).tolist()
+        return list(dict.fromkeys((a, b) for a, b in pairs if a != b))
 
-def _tiles(blocks: list[Block], n: int) -> list[_Halves]:
-    bits, shares = [], []
-    for block in blocks:
-        upper = np.empty((len(block.n_bins), n), np.uint8)
-        write_halves(block, upper)
-        bits.append(np.packbits(upper, axis=1))
-        shares.append(np.count_nonzero(upper, axis=1) / n)
-    packed, share = np.concatenate(bits), np.concatenate(shares)
-    usable = np.flatnonzero(np.minimum(share, 1 - share) >= _SMALLEST_HALF)
-    runs = (usable[first : first + _TILE_COLUMNS] for first in range(0, len(usable), _TILE_COLUMNS))
-    return [_Halves(run, packed[run], share[run]) for run in runs]
+    def with_partner(self, column: int) -> list[Pair]:
+        """Return a column paired with its best partner, if it has one."""
+        place = np.flatnonzero(self._columns == column)
+        return self._pairs(place, _partners(self._halves, place)[0])
 
-
-def _standardised(halves: _Halves, first: int, rows: int) -> NDArray[np.float32]:
-    lines = np.unpackbits(halves.upper[:, first // 8 :], axis=1, count=rows).astype(np.float32)
-    shares = halves.shares[:, None].astype(np.float32)
-    lines -= shares
-    lines /= np.sqrt(shares * (1 - shares))
-    return lines
-
-
-def _best_of_tile(
-    a: _Halves, b: _Halves, contrasts: NDArray[np.float32]
-) -> list[tuple[float, int, int]]:
-    products = np.zeros((len(contrasts), len(a.columns), len(b.columns)), np.float32)
-    for first in range(0, contrasts.shape[1], _ROWS_AT_ONCE):
-        part = contrasts[:, first : first + _ROWS_AT_ONCE]
-        left, right = (_standardised(halves, first, part.shape[1]) for halves in (a, b))
-        for product, contrast in zip(products, part, strict=True):
-            product += (left * contrast) @ right.T
-    strengths = np.einsum("cij,cij->ij", products, products)
-    strengths *= a.columns[:, None] < b.columns
-    # One partner a column, so that a strong column cannot fill the list. Rounding makes ties of
-    # what would otherwise depend on the order of summation.
-    strengths = strengths.round(2, out=strengths)
-    partners = strengths.argmax(axis=1)
-    best = strengths[np.arange(len(partners)), partners]
-    chosen = np.argsort(-best, kind="stable")[:SHORTLIST]
-    return [
-        (-float(best[i]), int(a.columns[i]), int(b.columns[partners[i]])) for i in chosen if best[i]
-    ]
-
-
-def screen_pairs(blocks: list[Block], target: Target, options: Options) -> list[tuple[int, int]]:
-    """Return the pairs whose halves' product goes best with the target."""
-    tiles, contrasts = _tiles(blocks, target.n), _contrasts(target)
-
-    def tasks() -> Iterator[Task[list[tuple[float, int, int]]]]:
-        for index, a in enumerate(tiles):
-            for b in tiles[index:]:
-                yield Task(partial(_best_of_tile, a, b, contrasts), 1)
-
-    best: list[tuple[float, int, int]] = []
-    for found in run_tasks(tasks(), len(tiles) * (len(tiles) + 1) // 2, "Pairs", options):
-        best = sorted(best + found)[:SHORTLIST]
-    return [(a, b) for _, a, b in best]
+    def shortlist(self, options: Options) -> list[Pair]:
+        """Return the strongest of all the columns, each with its best partner."""
+        if not (count := len(self._columns)):
+            return []
+        step = items_per_task(count, _SECONDS_A_WORD * self._halves.bits.size, options)
+        runs = np.split(np.arange(count), range(step, count, step))
+        tasks = (Task(partial(_partners, self._halves, run), len(run)) for run in runs)
+        found = zip(*run_tasks(tasks, count, "Pairs", options), strict=True)
+        partners, strengths = map(np.concatenate, found)
+        best = np.argsort(-strengths.round(6), kind="stable")[: 2 * SHORTLIST]
+        return self._pairs(best, partners[best])[:SHORTLIST]

@@ -1,158 +1,174 @@
-"""The greedy search: pick the column, or the pair, that adds the most."""
+"""The greedy search: pick the column, or the pair, with the highest merit."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._common.options import Options
-from .._core.joint.block import Block
-from .._core.joint.residuals import Residuals
+from .._core.joint.sums import TIE
 from .._core.native.pointers import Floats
-from .binning import shuffled
-from .candidates import Candidates, Unexplained
-from .chance import best_of_noise
-from .model import Model, column_term
-from .pairs import Interaction, confirm_pairs
-from .screen import is_cheap, screen_pairs
+from .auto.stopping import beats_chance
+from .binning import Binned, Column
+from .fit import Fit, Term, column_term
+from .gains import Candidates, Gains
+from .model import NOTHING_NEW, Model
+from .pairs import AUTO_COLUMNS, Pairs
+from .shapes import find_shapes
 from .target import Target
 
-_PROBE_COPIES = 3
-_NEAR_COPY = 0.9  # A correlation of normal scores
-_TIE = 1e-6  # Gains this close differ by rounding alone.
+_MOST_TESTED = 8  # In a round
+_NEAR_NOISE = 10  # Times the best of noise. Above it a bonus is too small to repay its cost.
+
+
+class Request(NamedTuple):
+    """What to pick."""
+
+    keep: list[int]
+    fewest: int
+    most: int
+    level: float  # For the picks beyond the fewest
+    interactions: bool | None
 
 
 class Pick(NamedTuple):
-    """A column and what it added."""
+    """A column and what it added, in nats a row."""
 
     column: int
     gain: float
 
 
+class _Choice(NamedTuple):
+    """A column or a pair, and the variable among some gains that stands for it."""
+
+    merit: float
+    columns: list[int]
+    gains: Gains
+    place: int
+    rivals: float
+
+
+def _is_function_of(other: Column, pick: Column) -> bool:
+    names = np.empty(pick.n_bins + 1, np.int16)
+    names[pick.bins] = other.bins
+    return np.array_equal(names[pick.bins], other.bins)
+
+
 class Search:
-    """One run of the search. With probes, it ends when nothing left beats them."""
+    """One run of the search."""
 
-    def __init__(
-        self,
-        blocks: list[Block],
-        target: Target,
-        options: Options,
-        *,
-        interactions: bool | None,
-        probes: bool,
-    ) -> None:
-        self._columns = sum(len(block.n_bins) for block in blocks)
-        rng = np.random.default_rng(options.seed)
-        orders = [rng.permutation(target.n) for _ in range(_PROBE_COPIES * probes)]
-        copies = [shuffled(block, order) for order in orders for block in blocks]
-        self._candidates = Candidates(blocks + copies, self._columns, target, options)
+    def __init__(self, table: Binned, target: Target, request: Request, options: Options) -> None:
+        self._table, self._groups, self._request = table, target.groups, request
+        self._candidates = Candidates(table, target.groups)
+        self._best_of_noise = max(math.log(len(table)), 1.0)
+        self._picked = np.zeros(len(table), bool)
+        self._spent = table.n_bins < 2  # Picked, or with nothing to add
+        self._news = np.ones(len(table))  # The share of each trend that the picks leave
+        self._to_retest: dict[tuple[float, ...], float] = {}
+
+        self._one_pick = Fit(target)
+        self._unweighed: list[Term] = []
+        alone = self._candidates.gains(self._one_pick.residuals())
+        self._alone = self._given_one = alone.values
+        self.scores = alone.information()
+        self._shapes = find_shapes(self._candidates, target, alone.values)
+        if self._shapes:
+            self.scores[self._shapes.columns] = self._shapes.gains.information()
         self._model = Model(target)
-        self._picked, self._copies = np.zeros((2, self._columns), bool)
-        self._has_probes, self._seeks_pairs = probes, interactions is not False
-        self._pairs: list[tuple[int, int]] = []
-        if interactions or (interactions is None and is_cheap(self._columns, target)):
-            self._pairs = screen_pairs(self._candidates.blocks[: len(blocks)], target, options)
+        self._gains = alone
+        self._pairs = None
+        if request.interactions is not False:
+            screens_all = request.interactions or len(table) <= AUTO_COLUMNS
+            self._pairs = Pairs(table, target, screens_all, options)
 
-    @property
-    def gains_alone(self) -> Floats:
-        """Each column's gain before any pick."""
-        return self._candidates.alone[: self._columns]
-
-    def _merits(self, unexplained: Unexplained) -> Floats:
-        """Return the geometric mean of two gains, since either can overrate a column."""
-        merits = self._candidates.alone
-        if self._picked.any():
-            given_one = self._candidates.given_one.blend()
-            # A gain that noise could give says little, and must not veto the other.
-            given_all = np.maximum(unexplained.gains, 0) + best_of_noise(self._columns)
-            merits = np.where(given_one > 0, np.sqrt(np.abs(given_one) * given_all), given_one)
-        return np.maximum(merits, unexplained.waves)[: self._columns]
-
-    def _beat_probes(self, unexplained: Unexplained) -> NDArray[np.bool_]:
-        """Tell which columns add more than any probe does."""
-        count, alone, least = self._columns, self.gains_alone, self._candidates.given_one.least
-        helps_model = unexplained.gains[:count] > unexplained.gains[count:].max(initial=0)
-        is_wave = unexplained.waves[:count] > unexplained.waves[count:].max(
-            initial=best_of_noise(count)
-        )
-        # The model sees only the mean, so take also what informs and no pick explains half of.
-        informs = least[:count] > np.maximum(least[count:].max(initial=0), alone / 2)
-        return np.asarray(helps_model | is_wave | informs)
-
-    def _is_near_copy(self, column: int) -> bool:
-        """Tell whether a column follows a pick closely, and the pick explains most of its gain.
-
-        Such a column can still beat the probes, by averaging out the pick's noise.
-        """
-        alone, least = self.gains_alone[column], self._candidates.given_one.least[column]
-        if least >= alone / 4 - best_of_noise(self._columns):
-            return False
-        own = column_term(self._candidates.column(column)).trend_of_rows()
-        for pick in np.flatnonzero(self._picked & (self._candidates.n_bins[: self._columns] > 1)):
-            other = column_term(self._candidates.column(int(pick))).trend_of_rows()
-            if np.sum(own * other) ** 2 > _NEAR_COPY**2 * np.sum(own**2) * np.sum(other**2):
-                return True
-        return False
-
-    def _take(self, column: int) -> None:
-        self._picked[column] = True
-        if self._candidates.n_bins[column] < 2:
+    def _take(self, index: int) -> None:
+        self._picked[index] = True
+        if self._spent[index]:
             return
-        pick = self._candidates.column(column)
+        pick, self._spent[index] = self._table.column(index), True
+        if pick.trend is None:  # Copies of other columns show in their trends.
+            for other in np.flatnonzero(np.abs(self._alone - self._alone[index]) < TIE).tolist():
+                if self._table.n_bins[other] == pick.n_bins:
+                    self._spent[other] |= _is_function_of(self._table.column(other), pick)
         term = column_term(pick)
-        self._candidates.condition_on(pick, term)
-        self._model.add(term)
-        if self._seeks_pairs:
-            synergy = (self._candidates.given_one.latest - self._candidates.alone)[: self._columns]
-            partner = _first_best(np.where(self._picked, -np.inf, synergy))
-            self._pairs.append((min(column, partner), max(column, partner)))
+        self._unweighed.append(term)
+        pair_terms = self._pairs.take(index, self._picked) if self._pairs else []
+        if (added := self._model.add(pick, [term, *pair_terms])) is not None:
+            self._news = np.maximum(self._news - self._candidates.correlations(added) ** 2, 0)
+            self._spent |= self._news < NOTHING_NEW
+        self._gains = self._candidates.gains(self._model.fit.residuals(), self._news, ~self._spent)
 
-    def _interactions(self) -> tuple[list[Interaction], Residuals]:
-        """Model the confirmed pairs that are picked; return the others, and the residuals."""
-        while True:
-            residuals = self._model.residuals()
-            found = confirm_pairs(self._pairs, self._candidates, residuals, self._columns)
-            whole = next((each for each in found if self._picked[list(each.columns)].all()), None)
-            self._pairs = [each.columns for each in found if each is not whole]
-            if whole is None:
-                return found, residuals
-            self._model.add(whole.term)
+    def _least_given_one(self) -> Floats:
+        """Return each column's least gain given any one pick; bring the shapes up to date too."""
+        while self._unweighed:
+            self._one_pick.step(term := self._unweighed.pop(0))
+            if self._shapes:
+                self._shapes.take(term)
+            wanted = (self._given_one > 0) & ~self._spent
+            given_this = self._candidates.gains(self._one_pick.residuals(), wanted=wanted)
+            self._given_one = np.minimum(self._given_one, given_this.values)
+            self._one_pick.restart()
+        return self._given_one
 
-    def _best(self, room: int) -> list[Pick]:
-        """Return the next pick or two, or none if nothing beats the probes."""
-        interactions, residuals = self._interactions()
-        unexplained = self._candidates.unexplained(residuals)
-        merits, eligible = self._merits(unexplained), ~self._picked
-        varies = eligible & (self._candidates.n_bins[: self._columns] > 1)
-        if self._has_probes:
-            eligible = varies & ~self._copies & self._beat_probes(unexplained)
-        elif varies.any():
-            eligible = varies
-        column = _first_best(np.where(eligible, merits, -np.inf))
-        while self._has_probes and eligible.any() and self._is_near_copy(column):
-            self._copies[column], eligible[column] = True, False
-            column = _first_best(np.where(eligible, merits, -np.inf))
-        best = [Pick(column, float(merits[column]))] if eligible.any() else []
-        for pair in interactions:
-            new = [column for column in pair.columns if not self._picked[column]]
-            if len(new) <= room and (not best or pair.gain / len(new) > best[0].gain + _TIE):
-                best = [Pick(column, pair.gain / len(new)) for column in new]
-        return best
+    def _bonus(self, given_one: Floats) -> Floats:
+        """Return what it is worth, beside noise, that no single pick explains a column."""
+        return np.asarray(math.sqrt(self._best_of_noise) * np.log1p(np.maximum(given_one, 0)))
 
-    def picks(self, keep: list[int], most: int) -> Iterator[Pick]:
-        """Yield up to ``most`` picks, those to keep first."""
+    def _choices(self, room: int) -> Iterator[_Choice]:
+        """Yield the best few columns, the columns that shape the target, and the pairs."""
+        count, noise, gains = len(self._table), self._best_of_noise, self._gains
+        merits = gains.fair(noise)
+        if is_near_noise := merits.max() < _NEAR_NOISE * noise:
+            merits = merits + self._bonus(self._least_given_one() / gains.inflation)
+        order = np.argsort(np.where(self._spent, np.inf, -merits.round(6)), kind="stable")
+        for column in order[:_MOST_TESTED].tolist():
+            yield _Choice(merits[column], [column], gains, column, count)
+        if (
+            self._shapes and is_near_noise
+        ):  # A model of the mean has no use for these, so they only outrank noise.
+            found = self._shapes.gains
+            merits = np.minimum(found.fair(noise), noise) + self._bonus(found.fair(noise))
+            for place, column in enumerate(self._shapes.columns.tolist()):
+                yield _Choice(merits[place], [column], found, place, count)
+        for pair, found, place in self._pairs.judge(gains) if self._pairs else ():
+            new = [column for column in pair if not self._picked[column]]
+            new.sort(key=lambda column: -round(float(gains.values[column]), 6))
+            if len(new) <= room:
+                yield _Choice(found.fair(2 * noise)[place] / len(new), new, found, place, count**2)
+
+    def _beats_chance(self, choice: _Choice) -> bool:
+        table, residuals, values, _ = choice.gains
+        level, trends = self._request.level / choice.rivals, self._model.trends
+        # A test is dear, so it needs half the best of noise, or more than when it last failed.
+        key, value = (choice.rivals, residuals.outputs, *choice.columns), values[choice.place]
+        if value <= self._to_retest.get(key, math.log(choice.rivals) / 2):
+            return False
+        self._to_retest[key] = value + 1
+        return beats_chance(table.column(choice.place), residuals, trends, self._groups, level)
+
+    def _next(self, made: int) -> list[Pick]:
+        keep, fewest, most, *_ = self._request
+        if made < len(keep):
+            return [Pick(keep[made], float(self._gains.information()[keep[made]]))]
+        choices = [
+            each for each in self._choices(most - made) if not self._spent[each.columns].any()
+        ]
+        choices.sort(key=lambda choice: -round(float(choice.merit), 6))
+        for choice in choices[:_MOST_TESTED]:
+            if made + len(choice.columns) <= fewest or self._beats_chance(choice):
+                gain = float(choice.gains.information()[choice.place]) / len(choice.columns)
+                return [Pick(column, gain) for column in choice.columns]
+        if made < fewest:  # Only copies are left, and then constants.
+            return [Pick(int(np.lexsort((self._table.n_bins < 2, self._picked))[0]), 0.0)]
+        return []
+
+    def picks(self) -> Iterator[Pick]:
+        """Yield the picks, those to keep first."""
         last: list[Pick] = []
-        while (made := int(self._picked.sum()) + len(last)) < most:
+        while (made := int(self._picked.sum()) + len(last)) < self._request.most:
             for pick in last:
                 self._take(pick.column)
-            if made < len(keep):
-                merits = self._merits(self._candidates.unexplained(self._model.residuals()))
-                last = [Pick(keep[made], float(merits[keep[made]]))]
-            elif not (last := self._best(most - made)):
+            if not (last := self._next(made)):
                 return
             yield from last
-
-
-def _first_best(values: Floats) -> int:
-    return int(np.argmax(values >= values.max() - _TIE))

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._common.options import Options
-from .._core.native.pointers import Floats
+from .._core.native.pointers import Floats, Ints
 from .._core.settings import MISSING, ORDERED
 from .._engine.parallel import with_progress
 from .._engine.scoring import FEWEST_COMPLETE_ROWS, warn_of_few_rows
 from .._input.reading import Features
 from .._input.tables import Indices, Table
 from .binning import bin_table
-from .search import Search
-from .target import class_target, numeric_target
+from .search import Request, Search
+from .target import class_target, numeric_target, renumbered
 
 
 class Selection(NamedTuple):
@@ -24,42 +24,50 @@ class Selection(NamedTuple):
     scores: Floats
 
 
-def select(
-    features: Features,
-    y: Table,
-    keep: list[int],
-    most: int | None,
-    interactions: bool | None,
-    options: Options,
-) -> Selection:
-    """Pick ``most`` columns, or with None as many as beat chance."""
-    table, codes = features.table, y.ranks().codes[0]
-    rows = np.flatnonzero(codes != MISSING)
+class Rows(NamedTuple):
+    """What is known of each row, beside its features."""
+
+    y: Table
+    codes: Ints  # The ranks of y
+    weights: Floats
+    groups: Ints | None
+
+
+def select(features: Features, given: Rows, request: Request, options: Options) -> Selection:
+    """Pick columns, on the rows that have a target and a weight."""
+    table, (y, codes, weights, groups) = features.table, given
+    rows = np.flatnonzero((codes != MISSING) & (weights > 0))
+    places = renumbered(codes[rows])
+    if not places.any():  # Nothing can be learnt.
+        order = list(dict.fromkeys([*request.keep, *range(request.fewest)]))
+        order = order[: max(request.fewest, len(request.keep))]
+        return Selection(np.array(order, np.int64), np.zeros(len(order)), np.zeros(table.n_columns))
+    is_number = y.kinds[0] == ORDERED and places.max() > 1
+
     fewest_rows = min(FEWEST_COMPLETE_ROWS, table.n_rows)
-    blocks, complete_rows = bin_table(
-        table, rows if len(rows) < len(codes) else slice(None), fewest_rows, options
+    # Something of each row that no name decides: its value's place, or the root of its class's size
+    tiebreak = (
+        places if is_number else (np.sqrt(np.bincount(places)) * 1e4).astype(np.int32)[places]
+    )
+    binned, complete_rows = bin_table(
+        table, rows if len(rows) < len(codes) else slice(None), fewest_rows, tiebreak, options
     )
     if len(short := np.flatnonzero(complete_rows < fewest_rows)):
         warn_of_few_rows("columns", features.identify(short).tolist(), len(short))
 
-    _, examples, inverse = np.unique(codes[rows], return_index=True, return_inverse=True)
-    places = inverse.astype(np.int32)
-    if len(examples) < 2:  # Nothing can be learnt.
-        order = np.array(list(dict.fromkeys([*keep, *range(most or 0)]))[:most], np.int64)
-        return Selection(order, np.zeros(len(order)), np.zeros(table.n_columns))
-    if y.kinds[0] == ORDERED and len(examples) > 2:
-        target = numeric_target(places, y.numbers(np.arange(1))[0, rows[examples]])
+    weights = weights[rows] / weights[rows].max()
+    weights /= weights.mean()
+    if is_number:
+        target = numeric_target(places, y.numbers(np.arange(1))[0, rows], weights)
     else:
-        target = class_target(places, blocks)
-
-    search = Search(blocks, target, options, interactions=interactions, probes=most is None)
-    picks = list(
-        with_progress(
-            search.picks(keep, table.n_columns if most is None else most), most, "Picks", options
-        )
-    )
+        target = class_target(places, weights, binned)
+    if groups is not None:
+        target = target._replace(groups=renumbered(groups[rows]))
+    search = Search(binned, target, request, options)
+    total = request.most if request.fewest == request.most else None
+    picks = list(with_progress(search.picks(), total, "Picks", options))
     return Selection(
         np.array([pick.column for pick in picks], np.int64),
-        np.array([pick.gain for pick in picks]) / target.n,
-        search.gains_alone / target.n,
+        np.array([pick.gain for pick in picks]),
+        search.scores,
     )

@@ -6,7 +6,8 @@ import numpy as np
 
 from .._common.docstrings import with_options
 from .._common.options import NanPolicy, RandomState, Target
-from .._joint.selection import select
+from .._joint.search import Request
+from .._joint.selection import Rows, select
 from .greedy import GreedySelector
 
 
@@ -86,10 +87,11 @@ class JointSelector(GreedySelector):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Pick features of ``X`` for ``y``."""
         interactions = _check_interactions(self.interactions)
-        (features, target, _), options = self._read(X, y, max_cells=4)  # No search for MIC runs.
-        most = None if self.k == "auto" else self._count(features.table.n_columns)
-        kept = self._kept(features)
-        selection = select(features, target, kept, most, interactions, options)
+        (features, target, pairs), options = self._read(X, y, max_cells=4)  # No search for MIC runs.
+        most, kept = self._count(features.table.n_columns), self._kept(features)
+        request = Request(kept, 0 if self.k == "auto" else most, most, 0.05, interactions)
+        rows = Rows(target, pairs.y.ranks().codes[0], np.ones(target.n_rows), None)
+        selection = select(features, rows, request, options)
         self._note_features(X)
         self.selection_order_, self.gains_, self.scores_ = selection
         self._n_kept = len(kept)

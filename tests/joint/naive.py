@@ -1,66 +1,63 @@
-"""JointSelector's gains, slow and obvious: the oracle for its kernels."""
-
-from itertools import combinations
+"""JointSelector's criterion, written to be read. ``by_row`` holds residuals, then weights."""
 
 import numpy as np
-from scipy.special import ndtri, xlogy
-from scipy.stats import hypergeom, rankdata
+from scipy.stats import norm, rankdata
 
-from tests.naive import crosstab, equipartition_points, information
-
-
-def equal_bins(values, bins):
-    distinct, codes = np.unique(values, return_inverse=True)
-    return codes if len(distinct) <= bins else equipartition_points(values, bins)
+CUTS = (1 - np.cos(np.linspace(0, np.pi, 65))) / 2
 
 
-def best_information(fine, labels, columns):
-    """Return the most information of so many columns, cut between 30 superclumps."""
-    clumps = equal_bins(fine, 30)
-    cuts = combinations(range(1, clumps.max() + 1), min(columns - 1, clumps.max()))
-    return max(information(crosstab(np.digitize(clumps, cut), labels)) for cut in cuts)
+def bins(x):
+    """Keep up to 64 values apart; else cut the middle ranks."""
+    if len(np.unique(x)) > 64:
+        x = np.searchsorted(CUTS * len(x), rankdata(x) - 0.5, "right")
+    return rankdata(x, "dense") - 1
 
 
-def line_excess(labels, chosen):
-    """Return the chosen rows' sum of k log k over the classes, less its hypergeometric mean."""
-    excess, drawn = 0.0, chosen.sum()
-    k = np.arange(drawn + 1)
-    for label in np.unique(labels):
-        count = np.sum(chosen & (labels == label))
-        chances = hypergeom.pmf(k, len(labels), np.sum(labels == label), drawn)
-        excess += xlogy(count, count) - chances @ xlogy(k, k)
-    return excess
+def trend(bins):
+    """Return each row's mean of a normal variable over its bin's share of the ranks."""
+    edges = np.append(0, np.cumsum(np.bincount(bins))) / len(bins)
+    scores = (-np.diff(norm.pdf(norm.ppf(edges))) / np.diff(edges))[bins]
+    return scores / scores.std()
 
 
-def gain(bins, present, labels, strata):
-    total = 0.0
-    for stratum in np.unique(strata):
-        inside = strata == stratum
-        lines = [(bins == each) & present for each in np.unique(bins[present])]
-        total += sum(line_excess(labels[inside], line[inside]) for line in lines)
-        total -= line_excess(labels[inside], present[inside])
-    return total
+def statistics(bins, scores, by_row, noise, news):
+    """Return the statistic and its mean under chance for each grid that a column tries."""
+    g, h = np.hsplit(by_row, 2)
+    total = h.sum(axis=0) + 1e-12
+    g, count, found = g - h * g.sum(axis=0) / total, bins.max() + 1, []
+    if scores is not None:
+        spread = scores**2 @ h - (scores @ h) ** 2 / total
+        spread = np.minimum(spread, news * np.maximum(spread, total))
+        ridged = spread + np.abs(scores).max() ** 2 / 4
+        found.append([np.sum((scores @ g) ** 2 / ridged), np.sum(noise * spread / ridged)])
+    tried = [runs for runs, fewest in ((4, 2), (16, 4), (64, 16)) if count > fewest]
+    for runs in [count] if scores is None else tried:
+        cells = np.eye(runs)[bins * runs // count].T
+        sums, weights = cells @ g, cells @ h
+        chance = noise * weights * (1 - weights / total) / (weights + 1)
+        found.append([np.sum(sums**2 / (weights + 1)), chance.sum()])
+    return found
 
 
-def residual_gain(bins, present, residuals):
-    errors, variances = np.hsplit(residuals.by_row[present], 2)
-    bins, total = bins[present], 0.0
-    for each in np.unique(bins):
-        variance = variances[bins == each].sum(axis=0)
-        share = variance / np.maximum(variances.sum(axis=0), 1e-12)
-        excess = errors[bins == each].sum(axis=0) - share * errors.sum(axis=0)
-        total += np.sum((excess**2 - variance * (1 - share)) / (variance + residuals.ridge))
-    return residuals.nats * total
+def gain(statistics, unit):
+    best = max((q - m - m * np.log(q / m)) / 2 if q > m else 0 for q, m in statistics)
+    return best / unit - 0.13 * len(statistics)
 
 
-def normal_scores(bins, present):
-    scores = np.zeros(len(bins))
-    scores[present] = ndtri((rankdata(bins[present]) - 0.5) / present.sum())
-    scores[present] -= scores[present].mean()
-    return scores
+def term(bins, curves, runs, by_row, noise):
+    """Return each row's fit, in stages that each shrink by the share that chance explains."""
+    g, h = np.hsplit(by_row, 2)
+    fitted = np.zeros_like(g)
+    for curve, count in zip(curves, runs, strict=True):
+        basis = np.eye(count)[bins * count // len(curve)] * curve[bins, None]
+        sums, weights = basis.T @ (g - h * fitted), (basis**2).T @ h
+        explained, chance = np.sum(sums**2 / (weights + 1)), np.sum(noise * weights / (weights + 1))
+        fitted += max(1 - chance / (explained + 1e-12), 0) * basis @ (sums / (weights + 1))
+    return fitted
 
 
-def partial_correlation(x, y, given):
-    design = np.c_[np.ones(len(x)), *given]
-    x, y = (v - design @ np.linalg.lstsq(design, v, rcond=None)[0] for v in (x, y))
-    return x @ y / np.sqrt((x @ x) * (y @ y))
+def interaction(a, b, classes):
+    """Return how far the covariance of two halves differs between classes, as a chi-squared."""
+    sizes = np.bincount(classes)
+    within = [np.cov(a[classes == c], b[classes == c], ddof=0)[0, 1] for c in range(len(sizes))]
+    return sizes @ (within - np.average(within, weights=sizes)) ** 2 / a.var() / b.var()

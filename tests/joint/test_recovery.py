@@ -97,6 +97,7 @@ def test_the_true_features_are_found(design):
     assert found >= 0.9 * true
 
 
+@pytest.mark.filterwarnings("ignore:No feature adds more")
 @pytest.mark.parametrize("design", [*PLANTED, noise, rare_flags_against_outliers])
 def test_auto_keeps_them_and_little_else(design):
     found, true, needless = outcomes(design, "auto")
@@ -113,5 +114,4 @@ def test_noise_of_any_type_scores_zero(classes, rng):
     y = rng.integers(classes, size=n).astype(str) if classes else rng.normal(size=n)
     selector = JointSelector(1, categorical_features=range(4 * each, 5 * each), nan_policy="omit")
     scores = selector.fit(X, y).scores_.reshape(5, each)
-    # Left in, the bonus of the optimised cuts would be 2 to 5 nats.
-    assert (np.abs(n * scores.mean(axis=1)) < 0.7 + 3 * n * scores.std(axis=1) / each**0.5).all()
+    assert (np.abs(n * scores.mean(axis=1)) < 0.2 + 3 * n * scores.std(axis=1) / each**0.5).all()

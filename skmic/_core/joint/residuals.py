@@ -1,111 +1,87 @@
-"""What a column says of a model's residuals."""
-
-from typing import NamedTuple
+"""The model's residuals, after its moves. They are times their rows' weights."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..native.jit import any_order, compile_apart, entry_point, inlined, keep_loops_rolled, kernel
-from ..native.lanes import LANES, add_four, add_lanes, add_two
+from ..native.jit import entry_point, inlined
 from ..native.pointers import Floats, Ints, address, advance
-from .block import VIEW_BINS, VIEWS, Block, entries
-from .views import WAVE_STRIDES
+from .sums import TINY
 
-TINY = 1e-12
-
-
-class Residuals(NamedTuple):
-    """A model's errors."""
-
-    by_row: Floats  # For each row, a residual for each output and then its variance
-    totals: Floats  # Over the rows
-    ridge: float  # Added to a bin's variance, so that a few rows cannot make a large gain
-    nats: float  # Turns a sum of squares over the outputs into a gain
-    freedom: int  # Of one bin
+LONGEST_MOVE = 4.0  # In log odds. Newton's method overshoots for rare classes.
+_ROWS_AT_ONCE = 32
 
 
 @inlined
-def _add_line(line: Floats, values: Floats, width: int) -> None:
-    keep_loops_rolled()
-    if width == 2:
-        add_two(line, values, 0)
-    elif width == 4:
-        add_four(line, values, 0)
-    else:
-        for index in range(0, width, LANES):
-            add_lanes(line, values, index)
-
-
-@inlined
-def _sum_before(block: Block, column: int, by_row: Floats, totals: Floats, before: Floats) -> None:
-    """Sum the rows' values, 2, 4 or a multiple of LANES, before each fine bin and the gaps."""
-    (n, width), bins = by_row.shape, block.n_bins[column]
-    for cell in range((bins + 2) * width):
-        before[cell] = 0.0
-    rows, listed_bins, listed = entries(block, column)
-    lines, values = advance(before, width), address(by_row)
-    for entry in range(listed):
-        _add_line(
-            advance(lines, listed_bins[entry] * width), advance(values, rows[entry] * width), width
-        )
-    if listed < n:
-        for index in range(width):
-            left_out = totals[index]
-            for line in range(bins + 1):
-                left_out -= lines[line * width + index]
-            lines[block.usual_bin[column] * width + index] = left_out
-    for line in range(bins):
-        _add_line(advance(lines, line * width), advance(before, line * width), width)
-
-
-@any_order
-def _bin_gain(low: Floats, high: Floats, whole: Floats, outputs: int, ridge: float) -> float:
-    """Return a bin's part of the score statistic, less its mean under chance."""
-    gain = 0.0
-    for output in range(outputs):
-        variance, everything = (
-            high[outputs + output] - low[outputs + output],
-            whole[outputs + output] + TINY,
-        )
-        total = (high[output] - low[output]) * everything - variance * whole[output]
-        mean = variance * (everything - variance) * everything
-        gain += (total * total - mean) / ((variance + ridge) * everything * everything)
-    return gain
-
-
-@kernel
-def _grid_gain(
-    before: Floats, edges: Ints, stride: int, bins: int, outputs: int, ridge: float
+def _moved(
+    chance: float, is_own: bool, weight: float, values: Floats, outputs: int, share: float
 ) -> float:
-    """Sum over the bins between the edges, or with a stride, over equal runs of fine bins."""
-    compile_apart()
-    width, gain = 2 * outputs, 0.0
-    start = made = 0
-    while start < bins:
-        made += 1
-        end = min(start + stride, bins) if stride else edges[made]
-        low, high = advance(before, start * width), advance(before, end * width)
-        gain += _bin_gain(low, high, advance(before, bins * width), outputs, ridge)
-        start = end
-    return gain
+    """Return about the exponential of a share of the move that has changed a residual."""
+    move = (weight * (is_own - chance) - values[0]) / (values[outputs] + 1e-300)
+    move = share * min(max(move, -LONGEST_MOVE), LONGEST_MOVE)
+    power = (64 + move) / (64 - move)  # Within 1% when raised, and it runs in vectors.
+    for _ in range(5):
+        power *= power
+    return power
 
 
 @entry_point
-def residual_gains(
-    block: Block, residuals: Residuals, wanted: NDArray[np.bool_], gains: Floats, scratch: Floats
+def move_chances(
+    chances: Floats,
+    by_row: Floats,
+    classes: Ints,
+    weights: Floats,
+    share: float,
+    factor: float,
+    own: Floats,
 ) -> None:
-    """Write a line of gains for each view, and then for each wave stride, where wanted.
+    """Write the chance of each row's own class after a share of the steps so far.
 
-    ``scratch`` has a line like a row's for each fine bin, and two more.
+    Unless ``factor``, which scales the curvatures, is 0, also keep the chances and their residuals.
+    A single output is class 1 against class 0.
     """
-    outputs, before = len(residuals.totals) // 2, address(scratch)
-    for column in range(gains.shape[1]):
-        _sum_before(block, column, residuals.by_row, residuals.totals, before)
-        for grid in range(VIEWS + len(WAVE_STRIDES)):
-            if grid < VIEWS or wanted[grid - VIEWS, column]:
-                view, stride = (grid, 0) if grid < VIEWS else (0, WAVE_STRIDES[grid - VIEWS])
-                edges = advance(address(block.edges), (column * VIEWS + view) * (VIEW_BINS + 1))
-                gain = _grid_gain(
-                    before, edges, stride, block.n_bins[column], outputs, residuals.ridge
-                )
-                gains[grid, column] = residuals.nats * gain
+    outputs = chances.shape[1]
+    odds = np.empty(outputs)
+    for row in range(len(classes) if outputs == 1 else 0):  # Apart, this loop runs in vectors.
+        old, values, weight = chances[row, 0], advance(address(by_row), 2 * row), weights[row]
+        new = old * _moved(old, classes[row] == 1, weight, values, 1, share)
+        new = min(max(new / (new + 1 - old), TINY), 1 - TINY)
+        own[row] = new if classes[row] else 1 - new
+        if factor:
+            chances[row, 0] = new
+            values[0], values[1] = weight * (classes[row] - new), weight * new * (1 - new)
+    for row in range(len(classes) if outputs > 1 else 0):
+        line, values = (
+            advance(address(chances), row * outputs),
+            advance(address(by_row), 2 * row * outputs),
+        )
+        total, weight, label = 0.0, weights[row], classes[row]
+        for output in range(outputs):
+            odds[output] = line[output] * _moved(
+                line[output], output == label, weight, advance(values, output), outputs, share
+            )
+        for output in range(outputs):
+            total += odds[output]
+        own[row], scale = odds[label] / total, 1 / total
+        for output in range(outputs if factor else 0):
+            line[output] = new = max(odds[output] * scale, TINY)
+            values[output] = weight * ((output == label) - new)
+            values[outputs + output] = weight * factor * new * (1 - new)
+
+
+@entry_point
+def add_up(by_row: Floats) -> Floats:
+    """Return the sum of the rows' lines, and that of their squares."""
+    width, run = by_row.shape[1], by_row.shape[1] * _ROWS_AT_ONCE
+    parts, sums = np.zeros((2, run)), np.zeros((2, width))
+    for first in range(0, by_row.size, run):
+        values, totals, squares = (
+            advance(address(by_row), first),
+            address(parts),
+            advance(address(parts), run),
+        )
+        for index in range(min(run, by_row.size - first)):
+            totals[index] += values[index]
+            squares[index] += values[index] * values[index]
+    for index in range(run):
+        sums[0, index % width] += parts[0, index]
+        sums[1, index % width] += parts[1, index]
+    return sums

@@ -27,13 +27,13 @@ _lanes = _LanesType("skmic.Lanes")
 
 
 def _shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
-    mask = ir.Constant(ir.VectorType(ir.IntType(32), LANES), picks)
+    mask = ir.Constant(ir.VectorType(ir.IntType(32), len(picks)), picks)
     return builder.shuffle_vector(first, second, mask)
 
 
-def _broadcast(builder: Any, scalar: Any) -> Any:
+def _broadcast(builder: Any, scalar: Any, lanes: int = LANES) -> Any:
     vector = builder.insert_element(_VECTOR(ir.Undefined), scalar, ir.IntType(32)(0))
-    return _shuffle(builder, vector, vector, [0] * LANES)
+    return _shuffle(builder, vector, vector, [0] * lanes)
 
 
 def _locate(builder: Any, pointer: Any, index: Any) -> Any:
@@ -112,6 +112,44 @@ def _adder(lanes: int) -> Any:
 add_two, add_four, add_lanes = map(_adder, (2, 4, LANES))
 
 
+def _multiple_adder(lanes: int) -> Any:
+    """Make a call that adds a multiple of the values of ``source`` to those of ``target``."""
+    vector = ir.VectorType(ir.DoubleType(), lanes).as_pointer()
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        to, of = (builder.bitcast(pointer, vector) for pointer in arguments[:2])
+        part = builder.fmul(builder.load(of, align=8), _broadcast(builder, arguments[2], lanes))
+        builder.store(builder.fadd(builder.load(to, align=8), part), to, align=8)
+        return context.get_dummy_value()
+
+    def add(_: Any, target: Any, source: Any, factor: Any) -> Any:
+        return types.none(target, source, types.float64), generate
+
+    return intrinsic(add)
+
+
+add_two_times, add_four_times, add_lanes_times = map(_multiple_adder, (2, 4, LANES))
+
+
+def _product_taker(lanes: int) -> Any:
+    """Make a call that takes from the values of ``target`` the products of two others'."""
+    vector = ir.VectorType(ir.DoubleType(), lanes).as_pointer()
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointers = [builder.bitcast(pointer, vector) for pointer in arguments]
+        old, first, second = (builder.load(pointer, align=8) for pointer in pointers)
+        builder.store(builder.fsub(old, builder.fmul(first, second)), pointers[0], align=8)
+        return context.get_dummy_value()
+
+    def take(_: Any, target: Any, first: Any, second: Any) -> Any:
+        return types.none(target, first, second), generate
+
+    return intrinsic(take)
+
+
+take_two_products, take_four_products = map(_product_taker, (2, 4))
+
+
 @intrinsic
 def copy_ints(_: Any, target: Any, source: Any, index: Any) -> Any:
     """Copy INT_LANES 32-bit values, from ``index`` on."""
@@ -123,3 +161,13 @@ def copy_ints(_: Any, target: Any, source: Any, index: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(target, source, types.int64), generate
+
+
+@intrinsic
+def count_ones(_: Any, word: Any) -> Any:
+    """Return the number of set bits. A loop over words takes them in vectors where it can."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.int64), generate

@@ -1,0 +1,84 @@
+"""For a column, the other whose halves agree with its own most differently between classes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..native.jit import entry_point
+from ..native.lanes import count_ones
+from ..native.pointers import Floats, Longs, address, advance
+from .block import Block, entries
+from .sums import TIE
+
+
+@entry_point
+def write_halves(
+    block: Block,
+    places: Longs,
+    filled: Longs,
+    starts: Longs,
+    first: int,
+    bits: Longs,
+    uppers: Floats,
+) -> None:
+    """Set a bit for each row in the upper half of each column that has halves, and count them.
+
+    The lines start at ``first``. ``places`` are the rows' bits, and ``filled`` has them all set.
+    A gap is in the lower half.
+    """
+    for column in range(len(block.n_bins)):
+        low = block.middle_bin[column]
+        if low:
+            high, line = block.n_bins[column], advance(address(bits), first * len(filled))
+            usually = low <= block.usual_bin[column] < high
+            for word in range(len(filled)):
+                line[word] = filled[word] * usually
+            rows, bins, listed = entries(block, column)
+            for entry in range(listed):
+                differs = ((low <= bins[entry]) & (bins[entry] < high)) != usually
+                place = places[rows[entry]]
+                line[place >> 6] ^= np.int64(differs) << (place & 63)
+            for label in range(len(uppers)):
+                ones = 0
+                for word in range(starts[label], starts[label + 1]):
+                    ones += count_ones(line[word])
+                uppers[label, first] = ones
+            first += 1
+
+
+class Halves(NamedTuple):
+    """The upper halves of columns, with the rows sorted by class."""
+
+    bits: Longs  # By word and column
+    starts: Longs  # Each class's first word, and the end of the last
+    sizes: Floats  # Of the classes
+    uppers: Floats  # By class and column, the rows in the upper half
+    scales: Floats  # One over each column's variance
+
+
+@entry_point
+def find_partners(halves: Halves, columns: Longs, partners: Longs, strengths: Floats) -> None:
+    """Write each column's partner, and the chi-squared statistic of their covariances."""
+    count, n = len(halves.scales), halves.sizes.sum()
+    both, totals, squares = np.empty(count, np.int64), np.empty(count), np.empty(count)
+    for index, column in enumerate(columns):
+        totals[:], squares[:] = 0.0, 0.0
+        for label, size in enumerate(halves.sizes):
+            both[:] = 0
+            for word in range(halves.starts[label], halves.starts[label + 1]):
+                line = advance(address(halves.bits), word * count)
+                own = line[column]
+                for other in range(count):
+                    both[other] += count_ones(own & line[other])
+            uppers, scale = advance(address(halves.uppers), label * count), 1 / size
+            share = uppers[column] * scale
+            for other in range(count):
+                covariance = both[other] - share * uppers[other]
+                totals[other] += covariance
+                squares[other] += covariance * covariance * scale
+        partners[index], best = column, 0.0
+        for other in range(count):
+            strength = (squares[other] - totals[other] ** 2 / n) * halves.scales[other]
+            if strength > best + TIE and other != column:
+                partners[index], best = other, strength
+        strengths[index] = best * halves.scales[column]

@@ -1,0 +1,1 @@
+"""Where k="auto" stops, and what that assumes of the rows."""

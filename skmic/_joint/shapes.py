@@ -1,0 +1,47 @@
+"""Columns that tell of a number without moving its mean, as one side of a circle does."""
+
+import math
+
+import numpy as np
+
+from .._core.native.pointers import Floats
+from .._input.tables import Indices
+from .fit import Fit, Term
+from .gains import Candidates, Gains
+from .target import Target, most_classes
+
+_MOST_BINS = 32
+_ROWS_A_BIN = 10
+_MOST_COLUMNS = 64
+_LEVEL = 0.001
+# Many bins of the target hold more than its mean for any column, so these must show far more.
+_FACTOR = 5
+
+
+class Shapes:
+    """Such columns, and the target in bins."""
+
+    def __init__(self, columns: Indices, among: Candidates, fit: Fit, target: Target) -> None:
+        self.columns, self._fit, table = columns, fit, among.table
+        chosen = list(map(table.column, columns))
+        codes, nominal = [each.codes() for each in chosen], [each.trend is None for each in chosen]
+        self._candidates = Candidates(table.beside([table.block_of(codes, nominal)]), target.groups)
+        self.gains: Gains = self._candidates.gains(fit.residuals())
+
+    def take(self, term: Term) -> None:
+        """Take a pick's effect out of the target's bins."""
+        self._fit.step(term)
+        self.gains = self._candidates.gains(self._fit.residuals())
+
+
+def find_shapes(candidates: Candidates, target: Target, on_mean: Floats) -> Shapes | None:
+    """Return the columns that tell far more of the target's bins than of its mean, if any."""
+    count, n = len(on_mean), len(target.places)
+    bins = min(_MOST_BINS, n // _ROWS_A_BIN, most_classes(n))
+    if target.numbers is None or bins < 3 or (target := target.in_bins(bins)).places.max() < 2:
+        return None
+    fit, bar = Fit(target), math.log(count / _LEVEL)
+    found = candidates.gains(fit.residuals()).fair(bar)
+    chosen = np.flatnonzero(found > np.maximum(bar, _FACTOR * on_mean))
+    chosen = chosen[np.argsort(-found[chosen], kind="stable")[:_MOST_COLUMNS]]
+    return Shapes(chosen, candidates, fit, target) if len(chosen) else None
