@@ -235,6 +235,15 @@ def check_same_length(first: int, second: int, second_argument: str) -> None:
         )
 
 
+def read_column(data: Any, rows: int, argument: str, as_labels: bool) -> Table:
+    """Read one value for each of ``rows`` samples, gaps and all."""
+    source = _open(data, argument)
+    if source.shape[1] != 1:
+        raise ValueError(f"{argument} must be one column; got shape {source.shape}.")
+    check_same_length(rows, source.shape[0], argument)
+    return _read(source, np.array([True]) if as_labels else None, CLASSES, True)
+
+
 def read_target(data: Any, rows: int, options: Options) -> Table:
     """Read a target of ``rows`` samples."""
     if data is None:

@@ -1,11 +1,15 @@
 """Selection by what each column adds to those already picked."""
 
-from typing import Any, Literal, Self
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
 from .._common.docstrings import with_options
-from .._common.options import NanPolicy, RandomState, Target
+from .._common.options import NanPolicy, RandomState, Target, check_count, check_level
+from .._common.warnings import warn
+from .._input.libraries.frames import warn_if_reordered
+from .._input.rows import check_class_weight, read_groups, read_weights, weigh_classes
 from .._joint.search import Request
 from .._joint.selection import Rows, select
 from .greedy import GreedySelector
@@ -23,18 +27,25 @@ def _check_interactions(interactions: Any) -> bool | None:
 class JointSelector(GreedySelector):
     """Select the features that predict best together.
 
-    Picks greedily by what each column tells of the target beyond the columns already picked,
-    on grids cut as MIC cuts them, and less what chance would tell.
+    Picks greedily by what each column explains of the errors of a small model of the picks so far,
+    on the best of a few grids, and less what chance would explain.
 
     Parameters
     ----------
     k : int, "all" or "auto", default=10
-        The number of features to pick. "auto" stops when nothing left adds more than shuffled
-        copies of the columns do.
+        The number of features to pick. "auto" stops when nothing left adds more than chance does,
+        at ``level``.
     interactions : bool or "auto", default="auto"
         Look for pairs that matter only together. True screens all pairs. "auto" does so for up
-        to 2,000 columns (1,000 with three classes, 666 with more), and otherwise looks only for
-        the partners of picked columns.
+        to 2,000 columns, and otherwise looks only for the partners of picked columns.
+    level : float, default=0.05
+        With ``k="auto"``: about the chance that any column of mere noise is picked. A higher one
+        picks more.
+    min_features_to_select : int, default=0
+        With ``k="auto"``: pick at least this many, or all if there are fewer.
+    class_weight : dict, "balanced" or None, default=None
+        A weight for each class, which multiplies ``sample_weight``. "balanced" gives all classes
+        the same total.
     {options}
 
     Attributes
@@ -61,6 +72,14 @@ class JointSelector(GreedySelector):
 
     _k_words = ("all", "auto")
 
+    # For the selectors that were pickled before these existed
+    level: float = 0.05
+    min_features_to_select: int = 0
+    class_weight: Any = None
+
+    # With metadata routing on, a pipeline may pass these to its other steps and not say so here.
+    __metadata_request__fit: ClassVar = {"sample_weight": False, "groups": False}
+
     def __init__(
         self,
         k: int | Literal["all", "auto"] = 10,
@@ -73,6 +92,9 @@ class JointSelector(GreedySelector):
         random_state: RandomState = 0,
         n_jobs: int | None = None,
         progress: bool = False,
+        level: float = 0.05,
+        min_features_to_select: int = 0,
+        class_weight: Mapping[Any, float] | Literal["balanced"] | None = None,
     ) -> None:
         self.k = k
         self.keep = keep
@@ -83,16 +105,50 @@ class JointSelector(GreedySelector):
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.progress = progress
+        self.level = level
+        self.min_features_to_select = min_features_to_select
+        self.class_weight = class_weight
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Pick features of ``X`` for ``y``."""
-        interactions = _check_interactions(self.interactions)
-        (features, target, pairs), options = self._read(X, y, max_cells=4)  # No search for MIC runs.
-        most, kept = self._count(features.table.n_columns), self._kept(features)
-        request = Request(kept, 0 if self.k == "auto" else most, most, 0.05, interactions)
-        rows = Rows(target, pairs.y.ranks().codes[0], np.ones(target.n_rows), None)
-        selection = select(features, rows, request, options)
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None, groups: Any = None) -> Self:
+        """Pick features of ``X`` for ``y``.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features)
+            The features.
+        y : array-like of shape (n_samples,)
+            The target.
+        sample_weight : array-like of shape (n_samples,), optional
+            How much each row matters. Scaling all weights changes nothing, and a weight of 0
+            leaves a row out. A weight is no evidence: 2 does not stand for two rows.
+        groups : array-like of shape (n_samples,), optional
+            A label for each row. Rows of one group may be alike, as a patient's visits or the
+            copies of a row are. Different groups must be independent.
+        """
+        interactions, level = _check_interactions(self.interactions), check_level(self.level)
+        fewest = check_count("min_features_to_select", self.min_features_to_select, 0) or 0
+        check_class_weight(self.class_weight)
+        (features, target, pairs), options = self._read(X, y, max_cells=4)  # No MIC is searched.
+        table, codes = features.table, pairs.y.ranks().codes[0]
+        weights, group_codes = (
+            read_weights(sample_weight, table.n_rows),
+            read_groups(groups, table.n_rows),
+        )
+        warn_if_reordered(X, sample_weight, "sample_weight")
+        warn_if_reordered(X, groups, "groups")
+        weights = weigh_classes(weights, self.class_weight, target, codes)
+
+        most, kept = self._count(table.n_columns), self._kept(features)
+        request = Request(
+            kept, min(fewest, most) if self.k == "auto" else most, most, level, interactions
+        )
+        selection = select(features, Rows(target, codes, weights, group_codes), request, options)
         self._note_features(X)
         self.selection_order_, self.gains_, self.scores_ = selection
         self._n_kept = len(kept)
+        if self.k == "auto" and not len(selection.order):
+            warn(
+                f"No feature adds more than chance does at level={level:g}, so none is selected. "
+                "To have some anyway, set min_features_to_select."
+            )
         return self

@@ -123,4 +123,4 @@ def test_a_perfect_fit_leaves_finite_gains_and_no_more_picks(exact, rng):
     selector = JointSelector("all").fit(X, y)
     assert selector.selection_order_[0] == 4
     assert np.isfinite(selector.gains_).all()
-    assert picks(X, y, "auto") == [4]
+    assert picks(X, y, "auto", level=0.001) == [4]

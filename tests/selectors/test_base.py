@@ -33,7 +33,11 @@ SELECTORS = [MICSelector, MRMRSelector, JointSelector]
         JointSelector("auto", nan_policy="omit"),
         MRMRSelector(),
         MRMRSelector(2, nan_policy="omit"),
-    ]
+    ],
+    expected_failed_checks=lambda _: {
+        f"check_sample_weight_equivalence_on_{kind}_data": "Rows are evidence; weights are not."
+        for kind in ("dense", "sparse")
+    },
 )
 def test_estimator_checks(estimator, check):
     check(estimator)

@@ -108,7 +108,8 @@ def test_columns_without_information_come_last():
     assert sorted(order[-2:]) == [0, 1]
     assert_allclose(np.r_[gains[-2:], scores[:2]], 0, atol=1e-9)
     assert fitted(X, np.ones(200), 2, keep=[4])[0].tolist() == [4, 0]
-    assert len(fitted(X, np.ones(200), "auto")[0]) == 0
+    with pytest.warns(UserWarning, match="none is selected"):
+        assert len(fitted(X, np.ones(200), "auto")[0]) == 0
 
 
 def test_rows_without_a_target_are_left_out():
