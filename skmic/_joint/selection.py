@@ -11,6 +11,7 @@ from .._engine.parallel import with_progress
 from .._engine.scoring import FEWEST_COMPLETE_ROWS, warn_of_few_rows
 from .._input.reading import Features
 from .._input.tables import Indices, Table
+from .auto.dependence import check_independence
 from .binning import bin_table
 from .search import Request, Search
 from .target import class_target, numeric_target, renumbered
@@ -63,6 +64,8 @@ def select(features: Features, given: Rows, request: Request, options: Options) 
         target = class_target(places, weights, binned)
     if groups is not None:
         target = target._replace(groups=renumbered(groups[rows]))
+    if request.fewest < request.most:
+        check_independence(binned, target, request.level)
     search = Search(binned, target, request, options)
     total = request.most if request.fewest == request.most else None
     picks = list(with_progress(search.picks(), total, "Picks", options))

@@ -128,6 +128,8 @@ def test_with_routing_on_it_takes_neither_unless_asked():
         ({}, {"sample_weight": CLASSES}, "must hold numbers"),
         ({}, {"groups": GROUPS[1:]}, "groups have unequal lengths"),
         ({}, {"groups": np.where(GROUPS, GROUPS, np.nan)}, "groups is missing in 8"),
+        ({}, {"groups": GROUPS % 5}, "too few labels: 5.*at least 6"),
+        ({"level": 0.01}, {"groups": GROUPS % 7}, "too few labels: 7.*at least 8"),
         ({"level": 0}, {}, "level must lie"),
         ({"min_features_to_select": -1}, {}, "min_features_to_select must be"),
         ({"class_weight": "even"}, {}, "class_weight must be None"),
