@@ -134,6 +134,18 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         default="auto",
         help="look for pairs that matter only together",
     )
+    add(
+        "--level",
+        type=float,
+        default=0.05,
+        help="the chance that --k auto picks noise (default: 0.05)",
+    )
+    add(
+        "--min-features-to-select", type=int, default=0, metavar="N", help="the fewest for --k auto"
+    )
+    add("--class-weight", choices=["balanced"], help="make all classes matter equally")
+    add("--weights", metavar="COLUMN", help="how much each row matters")
+    add("--groups", metavar="COLUMN", help="labels of rows that may be alike, such as a patient's")
     add("--reduced", metavar="FILE", help="write the picked columns and the target as CSV")
     pairs = _add_command(commands, "pairs", "the pairs of columns with the highest MIC", 100)
     pairs.add_argument(

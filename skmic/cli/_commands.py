@@ -32,6 +32,7 @@ _SCORING = (
     "test",
     "n_permutations",
 )
+_SELECTING = ("keep", "min_features_to_select", "class_weight")
 _TALL_FROM_ROWS = 50_000
 
 
@@ -52,9 +53,15 @@ def _hints(arguments: argparse.Namespace) -> Hints:
     return Hints(**hints, one_column_will_do=bool(given.get("second_file")))
 
 
+def _roles(arguments: argparse.Namespace) -> list[str]:
+    """Return the columns that are no features: the target, the weights and the groups."""
+    names = (vars(arguments).get(role) for role in ("target", "weights", "groups"))
+    return [name for name in names if name is not None]
+
+
 def _check_names(arguments: argparse.Namespace, names: list[str]) -> None:
     given, by_lower = vars(arguments), {name.casefold(): name for name in names}
-    wanted = [given["target"]] if "target" in given else []
+    wanted = _roles(arguments)
     for name in (*wanted, *arguments.drop, *arguments.categorical, *given.get("keep", ())):
         if name not in names:
             close = [
@@ -64,11 +71,14 @@ def _check_names(arguments: argparse.Namespace, names: list[str]) -> None:
             raise ValueError(f"There is no column {name!r}. {hint}")
 
 
-def _features_and_target(arguments: argparse.Namespace, options: dict[str, Any]) -> tuple[Any, Any]:
+def _features_and_target(
+    arguments: argparse.Namespace, options: dict[str, Any]
+) -> tuple[Any, Any, Any]:
+    """Return those two, and the whole frame."""
     read = read_table(arguments.file, _hints(arguments))
     _check_names(arguments, read.frame.columns.tolist())
     X, y = (
-        read.frame.drop(columns=[arguments.target, *arguments.drop]),
+        read.frame.drop(columns=[*_roles(arguments), *arguments.drop]),
         read.frame[arguments.target],
     )
     if not X.shape[1]:
@@ -80,7 +90,7 @@ def _features_and_target(arguments: argparse.Namespace, options: dict[str, Any])
     )
     describe_table(read, X, arguments.categorical)
     describe_target(y, options["target"])
-    return _declare(X, arguments), y
+    return _declare(X, arguments), y, read.frame
 
 
 def _declare(frame: Any, arguments: argparse.Namespace) -> Any:
@@ -100,7 +110,7 @@ def _bars(table: Any, names: Any, arguments: argparse.Namespace) -> Any:
 
 
 def _rank(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
-    X, y = _features_and_target(arguments, options)
+    X, y, _ = _features_and_target(arguments, options)
     if arguments.adjusted and arguments.n_permutations == "auto" and len(X) >= _TALL_FROM_ROWS:
         say(
             "adjusting for chance takes up to 50 times as long as scoring; with so many rows, "
@@ -112,14 +122,15 @@ def _rank(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
 
 
 def _select(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
-    X, y = _features_and_target(arguments, options)
+    X, y, frame = _features_and_target(arguments, options)
     if unavailable := [name for name in arguments.keep if name not in X]:
-        raise ValueError(f"Cannot keep {few(unavailable)}: it is the target, or dropped.")
+        raise ValueError(f"Cannot keep {few(unavailable)}: it is dropped, or is no feature.")
     interactions: Any = {"auto": "auto", "yes": True, "no": False}[arguments.interactions]
-    selector = JointSelector(arguments.k, keep=arguments.keep, interactions=interactions, **options)
-    picks = selector.fit(X, y).selection_order_
-    if not len(picks):
-        say("no column adds more than chance does")
+    options |= {name: vars(arguments)[name] for name in _SELECTING}
+    selector = JointSelector(arguments.k, interactions=interactions, **options)
+    picks = selector.fit(
+        X, y, frame.get(arguments.weights), frame.get(arguments.groups)
+    ).selection_order_
     if arguments.reduced:
         reduced = pd.concat([X.iloc[:, sorted(picks)], y], axis=1)
         save_table(

@@ -15,11 +15,18 @@ _REWORDINGS = {
     r"use mic_regression or target='ordered'": "pass --target-type ordered",
     r"Convert it to numbers or an ordered .* mic_classif": "Leave out --target-type",
     r"Pass adjusted=True(.*)use JointSelector": r"Leave out --no-adjusted\1use skmic select",
+    r"pass target='nominal'": "pass --target-type nominal",
+    r'k="auto"': "--k auto",
+    r"Pass groups, with": "Pass --groups COLUMN, with",
+    r"class_weight='balanced'": "--class-weight balanced",
+    r"^sample_weight\b": "--weights",
+    r"\bmin_features_to_select\b": "--min-features-to-select",
+    r"but y is": "but the target is",
     r"(?<=') of X\b": "",
     r"^y\b": "The target",
     r"^X\b": "The table",
     rf"\b({_OPTIONS})='?(\w[\w.]*\w|\w)'?": r"--\1 \2",
-    rf"^({_OPTIONS}|n_jobs|random_state|keep)\b": r"--\1",
+    rf"^({_OPTIONS}|n_jobs|random_state|keep|groups|class_weight)\b": r"--\1",
 }
 
 

@@ -227,3 +227,33 @@ def test_the_datasaurus(skmic):
     expected = top_pairs(pd.read_csv(path, sep="\t", index_col=0).T, level=0.05, test="tic_e")
     assert table["feature_a"].tolist() == expected["feature_a"].tolist()
     assert_allclose(table["mic"], expected["mic"])
+
+
+def test_select_takes_weights_groups_and_a_level(skmic, frame):
+    frame["y"], frame["count"] = frame["y"] > 5, frame["count"] + 1
+    frame.assign(visit=np.arange(80) // 4).to_csv("data.csv", index=False)
+    flags = "--level 0.2 --min-features-to-select 2 --class-weight balanced"
+    run = skmic(*f"select data.csv --target y --weights count --groups visit {flags}".split())
+    options = {"level": 0.2, "min_features_to_select": 2, "class_weight": "balanced"}
+    selector, X = (
+        JointSelector("auto", nan_policy="category", **options),
+        frame.drop(columns=["y", "count"]),
+    )
+    selector.fit(X, frame["y"], frame["count"], np.arange(80) // 4)
+    assert run.table["feature"].tolist() == X.columns[selector.selection_order_].tolist()
+    assert_allclose(run.table["gain"], selector.gains_)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--weights rate", "error: --weights is missing"),
+        ("--weights Count", "Did you mean 'count'"),
+        ("--groups city", "error: --groups has too few labels: 3"),
+        ("--class-weight balanced", "error: --class-weight needs classes, but the target"),
+        ("--min-features-to-select -1", "error: --min-features-to-select must be"),
+        ("--drop Größe --drop day --level 0.001", "set --min-features-to-select."),
+    ],
+)
+def test_select_speaks_of_its_own_flags(skmic, saved, flags, message):
+    assert message in skmic("select", saved, "--target", "y", *flags.split()).err
