@@ -113,7 +113,7 @@ class Search:
 
     def _bonus(self, given_one: Floats) -> Floats:
         """Return what it is worth, beside noise, that no single pick explains a column."""
-        return np.asarray(math.sqrt(self._best_of_noise) * np.log1p(np.maximum(given_one, 0)))
+        return np.asarray(math.sqrt(self._best_of_noise) / 2 * np.log1p(np.maximum(given_one, 0)))
 
     def _choices(self, room: int) -> Iterator[_Choice]:
         """Yield the best few columns, the columns that shape the target, and the pairs."""
@@ -128,7 +128,7 @@ class Search:
             self._shapes and is_near_noise
         ):  # A model of the mean has no use for these, so they only outrank noise.
             found = self._shapes.gains
-            merits = np.minimum(found.fair(noise), noise) + self._bonus(found.fair(noise))
+            merits = np.minimum(found.fair(noise), 2 * noise) + self._bonus(found.fair(noise))
             for place, column in enumerate(self._shapes.columns.tolist()):
                 yield _Choice(merits[place], [column], found, place, count)
         for pair, found, place in self._pairs.judge(gains) if self._pairs else ():

@@ -124,3 +124,15 @@ def test_a_perfect_fit_leaves_finite_gains_and_no_more_picks(exact, rng):
     assert selector.selection_order_[0] == 4
     assert np.isfinite(selector.gains_).all()
     assert picks(X, y, "auto", level=0.001) == [4]
+
+
+def test_columns_that_follow_large_effects_seldom_displace_small_ones():
+    missed = []
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        X = rng.normal(size=(500, 50))
+        y = X[:, :6] @ [2, 2, 2, 0.2, 0.2, 0.2] + rng.normal(size=500)
+        X[:, 6:12] = np.tile(X[:, :3], 2) + 0.5 * X[:, 6:12]
+        X[:, 12:15] = X[:, :3].sum(axis=1, keepdims=True) + 3 * X[:, 12:15]
+        missed.append(np.count_nonzero(np.array(picks(X, y, 6)) >= 6))
+    assert np.mean(missed) < 1
