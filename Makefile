@@ -24,6 +24,9 @@ docs: $(VENV)/with-docs
 bench: $(VENV)/with-bench
 	$(BIN)/python examples/benchmarks/speed.py $(ARGS)
 	$(BIN)/python examples/benchmarks/selection.py $(ARGS)
+	$(BIN)/python examples/benchmarks/selection_tall.py $(ARGS)
+	$(BIN)/python examples/benchmarks/textbook.py $(ARGS)
+	$(BIN)/python examples/benchmarks/false_picks.py $(ARGS)
 	$(BIN)/python examples/benchmarks/scale.py $(ARGS)
 	$(BIN)/python examples/benchmarks/paper_runtimes.py $(ARGS)
 

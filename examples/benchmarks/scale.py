@@ -82,10 +82,20 @@ def jobs() -> None:
             table(200, 100_000) + "; JointSelector(2).fit(X[:, :9], y)",
             "JointSelector(20).fit(X, y)",
         ),
+        "`JointSelector(20)`, 1,000,000 x 100 (800 MB)": (
+            table(1_000_000, 100, "X[:, :9].sum(axis=1)")
+            + "; JointSelector(2).fit(X[:99], y[:99])",
+            "JointSelector(20).fit(X, y)",
+        ),
+        "The same against ten classes": (
+            table(1_000_000, 100, "X[:, :2].sum(axis=1) // 0.2")
+            + "; JointSelector(2).fit(X[:99], y[:99])",
+            "JointSelector(20, target='nominal').fit(X, y)",
+        ),
         "`top_pairs`, 1,000 x 200 (19,900 pairs)": (table(1000, 200), "top_pairs(X)"),
     }
     if arguments.quick:
-        cases = dict(list(cases.items())[-2:])
+        cases = dict(list(cases.items())[-4::3])
     elif arguments.data:
         folder = f"Path({str(arguments.data)!r})"
         cases["`top_pairs` on Spellman, two threads"] = (

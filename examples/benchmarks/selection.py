@@ -3,12 +3,11 @@
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
 
 import lightgbm
-import matplotlib.pyplot as plt
 import numpy as np
 from _common import parse_arguments, print_table, race, save_figure, warm_up
+from _selection import AUTO, PICKS, Data, best_first, draw, greedy, print_auto
 from joblib import Parallel, delayed
 from sklearn import datasets, ensemble, feature_selection, metrics, svm
 from sklearn.model_selection import KFold, StratifiedKFold
@@ -16,28 +15,6 @@ from sklearn.preprocessing import StandardScaler
 from threadpoolctl import threadpool_limits
 
 from skmic import JointSelector, MRMRSelector, mic
-
-PICKS = (5, 15)
-
-
-class Data(NamedTuple):
-    X: np.ndarray
-    y: np.ndarray
-    classification: bool
-    categorical: np.ndarray
-
-    def options(self) -> dict:
-        target = "nominal" if self.classification else "ordered"
-        return {"target": target, "categorical_features": self.categorical}
-
-
-def best_first(scores: np.ndarray) -> np.ndarray:
-    return np.argsort(-np.nan_to_num(scores), kind="stable")
-
-
-def greedy(selector: type, data: Data) -> np.ndarray:
-    k = min(max(PICKS), data.X.shape[1])
-    return selector(k, **data.options()).fit(data.X, data.y).selection_order_
 
 
 def boosted(data: Data) -> np.ndarray:
@@ -138,25 +115,6 @@ def total_seconds(sets: dict[str, Data]) -> np.ndarray:
     return seconds
 
 
-def draw(names: list[str], scores: np.ndarray, seconds: np.ndarray) -> None:
-    figure, (overall, by_set) = plt.subplots(1, 2, figsize=(10.5, 5), layout="constrained")
-    colours = ["#0072B2", "#D55E00", "#009E73", *["grey"] * (len(SELECTORS) - 3)]
-    overall.scatter(seconds, scores.mean(axis=0), color=colours)
-    for name, *place in zip(SELECTORS, seconds, scores.mean(axis=0), strict=True):
-        overall.annotate(name, place, (0, 6), textcoords="offset points", ha="center")
-    overall.set(xscale="log", xlabel="Seconds to select from all sets", ylabel="Mean score")
-    overall.margins(0.15)
-    leads = scores[:, :1] - scores[:, 1:3]
-    order = np.argsort(leads[:, 0])
-    for rival, marker in ((1, "o"), (2, "x")):
-        style = {"color": colours[rival], "marker": marker, "label": list(SELECTORS)[rival]}
-        by_set.scatter(leads[order, rival - 1], np.array(names)[order], **style)
-    by_set.axvline(0, color="grey", linewidth=0.8)
-    by_set.set(xlabel="JointSelector's score less the rival's")
-    by_set.legend(loc="lower right", frameon=False)
-    save_figure(figure, arguments, "selection")
-
-
 def quality() -> None:
     sets = load_sets()
     scores = np.array(Parallel(1 if arguments.quick else -1)(map(delayed(evaluate), sets.values())))
@@ -172,7 +130,19 @@ def quality() -> None:
     print(f"\nLightGBM's time over JointSelector's: {seconds[1] / seconds[0]:.1f}")
     rows = ([name, *(f"{s:.3f}" for s in line)] for name, line in zip(sets, scores, strict=True))
     print_table("By data set", ["Data", *SELECTORS], rows)
-    draw(list(sets), scores, seconds)
+    save_figure(draw(list(sets), list(SELECTORS), scores, seconds), arguments, "selection")
+
+
+def auto() -> None:
+    def outcome(data: Data) -> np.ndarray:
+        warnings.simplefilter("ignore")
+        splitter, results = StratifiedKFold if data.classification else KFold, []
+        for train, test in splitter(4, shuffle=True, random_state=0).split(data.X, data.y):
+            picks = greedy(JointSelector, data._replace(X=data.X[train], y=data.y[train]), **AUTO)
+            results.append([len(picks), np.mean(model_scores(data, train, test, np.sort(picks)))])
+        return np.mean(results, axis=0)
+
+    print_auto(Parallel(1 if arguments.quick else -1)(map(delayed(outcome), load_sets().values())))
 
 
 def scaling() -> None:
@@ -195,7 +165,7 @@ def scaling() -> None:
     print_table("JointSelector without the pair screen", ["Table", "Seconds", "Ratio"], rows())
 
 
-SECTIONS = {section.__name__: section for section in (quality, scaling)}
+SECTIONS = {section.__name__: section for section in (quality, auto, scaling)}
 arguments = parse_arguments(__doc__, SECTIONS)
 warm_up()
 for ours in ("JointSelector", "MRMRSelector"):

@@ -124,9 +124,8 @@ class Search:
         order = np.argsort(np.where(self._spent, np.inf, -merits.round(6)), kind="stable")
         for column in order[:_MOST_TESTED].tolist():
             yield _Choice(merits[column], [column], gains, column, count)
-        if (
-            self._shapes and is_near_noise
-        ):  # A model of the mean has no use for these, so they only outrank noise.
+        if self._shapes and is_near_noise:
+            # A model of the mean has no use for these, so they only outrank noise.
             found = self._shapes.gains
             merits = np.minimum(found.fair(noise), 2 * noise) + self._bonus(found.fair(noise))
             for place, column in enumerate(self._shapes.columns.tolist()):
