@@ -66,18 +66,18 @@ def make_block(codes: Ints, nominal: NDArray[np.bool_], density: Floats) -> Bloc
     return roomy._replace(rows=rows, bins=bins)
 
 
-def _by_size(codes: Ints, tiebreak: Ints) -> Ints:
-    """Renumber categories, largest first so that their names play no part, and pool rare ones."""
-    sizes, sums = (np.bincount(codes + 1, weights)[1:] for weights in (None, tiebreak))
+def _by_size(codes: Ints) -> Ints:
+    """Renumber categories, largest first so that names only break ties, and pool rare ones."""
+    sizes = np.bincount(codes + 1)[1:]
     kept = int(np.count_nonzero(sizes))
     if kept > _FEW_CATEGORIES:
         kept = min(int(np.sum(sizes >= RARE_BELOW)), _MOST_CATEGORIES - 1)
-    places = np.minimum(np.argsort(np.lexsort((sums, -sizes))), kept)
+    places = np.minimum(np.argsort(np.argsort(-sizes, kind="stable")), kept)
     return np.asarray(np.append(places, MISSING)[codes], np.int32)
 
 
 def _bin_chunk(
-    chunk: Table, rows: Indices | slice, fewest_rows: int, tiebreak: Ints, density: Floats
+    chunk: Table, rows: Indices | slice, fewest_rows: int, density: Floats
 ) -> tuple[Block, Ints]:
     codes, nominal = chunk.ranks().codes[:, rows], chunk.kinds != ORDERED
     complete_rows = np.full(len(codes), codes.shape[1])
@@ -86,7 +86,7 @@ def _bin_chunk(
     if (too_few := complete_rows < fewest_rows).any() or nominal.any():
         codes = np.where(too_few[:, None], np.int32(MISSING), codes)
     for line in np.flatnonzero(nominal):
-        codes[line] = _by_size(codes[line], tiebreak)
+        codes[line] = _by_size(codes[line])
     return make_block(codes, nominal, density), complete_rows
 
 
@@ -151,22 +151,20 @@ class Binned:
 
 
 def bin_table(
-    table: Table, rows: Indices | slice, fewest_rows: int, tiebreak: Ints, options: Options
+    table: Table, rows: Indices | slice, fewest_rows: int, options: Options
 ) -> tuple[Binned, Ints]:
     """Bin these rows of every column; also return the complete rows of each.
 
-    A column with under ``fewest_rows`` is left empty. Categories of one size are ordered by their
-    rows' sum of ``tiebreak``.
+    A column with under ``fewest_rows`` is left empty.
     """
-    density = normal_density(len(tiebreak))
-    run = partial(
-        _bin_chunk, rows=rows, fewest_rows=fewest_rows, tiebreak=tiebreak, density=density
-    )
+    n = table.n_rows if isinstance(rows, slice) else len(rows)
+    density = normal_density(n)
+    run = partial(_bin_chunk, rows=rows, fewest_rows=fewest_rows, density=density)
     tasks = (Task(partial(run, table.take(columns)), len(columns)) for columns in table.chunks())
     is_small = table.n_columns * table.n_rows * _SECONDS_TO_BIN < _WORTH_WORKERS_SECONDS
     results = run_tasks(
         tasks, table.n_columns, "Bins", options._replace(n_jobs=1) if is_small else options
     )
     blocks, complete_rows = zip(*results, strict=True)
-    all_rows = np.arange(len(tiebreak), dtype=np.int32)
+    all_rows = np.arange(n, dtype=np.int32)
     return Binned(list(blocks), all_rows, density, options), np.concatenate(complete_rows)

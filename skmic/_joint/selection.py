@@ -46,12 +46,8 @@ def select(features: Features, given: Rows, request: Request, options: Options) 
     is_number = y.kinds[0] == ORDERED and places.max() > 1
 
     fewest_rows = min(FEWEST_COMPLETE_ROWS, table.n_rows)
-    # Something of each row that no name decides: its value's place, or the root of its class's size
-    tiebreak = (
-        places if is_number else (np.sqrt(np.bincount(places)) * 1e4).astype(np.int32)[places]
-    )
     binned, complete_rows = bin_table(
-        table, rows if len(rows) < len(codes) else slice(None), fewest_rows, tiebreak, options
+        table, rows if len(rows) < len(codes) else slice(None), fewest_rows, options
     )
     if len(short := np.flatnonzero(complete_rows < fewest_rows)):
         warn_of_few_rows("columns", features.identify(short).tolist(), len(short))

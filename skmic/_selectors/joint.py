@@ -46,6 +46,8 @@ class JointSelector(GreedySelector):
     class_weight : dict, "balanced" or None, default=None
         A weight for each class, which multiplies ``sample_weight``. "balanced" gives all classes
         the same total.
+    random_state : int, RandomState, Generator or None, default=0
+        Has no effect, as nothing is drawn at random.
     {options}
 
     Attributes
@@ -55,7 +57,7 @@ class JointSelector(GreedySelector):
     gains_ : ndarray of shape (picks,)
         What each pick added, in nats a row.
     scores_ : ndarray of shape (n_features,)
-        Each feature's information on its own, in nats a row. Noise averages 0.
+        Each feature's information on its own, in nats a row. Noise averages about 0.
     n_features_in_ : int
         The number of features seen by ``fit``.
     feature_names_in_ : ndarray of shape (n_features,)

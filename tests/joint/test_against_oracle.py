@@ -36,9 +36,7 @@ class Case:
             noisy[7] > 0,
         ]
         places, weights = hidden.argsort().argsort().astype(np.int32), weights / weights.mean()
-        self.table, _ = bin_table(
-            read_features(self.X, OPTIONS).table, slice(None), 0, places, OPTIONS
-        )
+        self.table, _ = bin_table(read_features(self.X, OPTIONS).table, slice(None), 0, OPTIONS)
         if classes:
             self.target = class_target(places * classes // n, weights, self.table)
         else:

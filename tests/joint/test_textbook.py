@@ -74,13 +74,13 @@ def test_a_pair_is_modelled_once_it_is_picked(rng):
 def test_picks_ignore_the_order_of_columns_and_all_names(classes, equal_sizes):
     for seed in SEEDS:
         rng = np.random.default_rng(seed)
-        X = np.c_[rng.integers(12, size=(600, 3)), rng.normal(size=(600, 17))]
+        codes = np.repeat(np.arange(12), 39 + 2 * np.arange(12))  # No two of one size
+        X = np.c_[rng.permuted(np.tile(codes, (3, 1)), axis=1).T, rng.normal(size=(600, 17))]
         y = X[:, 0] % 3 + X[:, 4] + X[:, 6] + rng.normal(size=600)
         y, options = y.argsort().argsort() / 600, {"target": "nominal"}
         y = (classes * (y + 1e-9) ** (1 if equal_sizes else 1.5)).astype(int)
         one = JointSelector(6, categorical_features=[0, 1, 2], **options).fit(X, y)
-        if not equal_sizes:  # Else nothing but its name tells a category from one of its size.
-            X[:, :3] = rng.permutation(12)[X[:, :3].astype(int)]
+        X[:, :3] = rng.permutation(12)[X[:, :3].astype(int)]
         other = JointSelector(6, categorical_features=[17, 18, 19], **options)
         other.fit(X[:, ::-1], rng.permutation(classes)[y])
         assert one.selection_order_.tolist() == (19 - other.selection_order_).tolist()

@@ -115,3 +115,9 @@ def test_an_empty_selection_names_the_way_to_have_some(rng):
         .get_support()[:4]
         .all()
     )
+
+
+def test_the_target_does_not_leak_into_the_cells_of_many_categories(rng):
+    X = rng.permuted(np.tile(np.arange(500) // 5, (10, 1)), axis=1).T
+    selector = JointSelector("auto", level=0.001, categorical_features=True)
+    assert not selector.fit(X, rng.normal(size=500)).get_support().any()
