@@ -20,6 +20,7 @@ EXPECTED_OUTPUT = {
     "mixed_frame.py": "Kept: {'age': 'Int64', 'plan': 'category'}",
     "paper_equitability.py": "equitability-rivals.png",
     "paper_power.py": "| Parabola |",
+    "repeated_measures.py": "With groups: [7]",
     "screen_pairs.py": "2 of 15 pairs",
     "which_score.py": "| oscillating |",
 }
