@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn import config_context
 from sklearn.linear_model import Ridge
+from sklearn.metrics import make_scorer, r2_score
 from sklearn.model_selection import GroupKFold, cross_validate
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.class_weight import compute_sample_weight
@@ -87,8 +88,9 @@ def test_pipelines_and_cross_validation_pass_both_on(routing):
         )
         if routing:
             selector.set_fit_request(sample_weight=True, groups=True)
-            model.set_fit_request(sample_weight=False).set_score_request(sample_weight=True)
-            arguments = {"params": given}
+            model.set_fit_request(sample_weight=False)
+            scorer = make_scorer(r2_score).set_score_request(sample_weight=False)
+            arguments = {"params": given, "scoring": scorer}
         else:
             arguments = {
                 "params": {f"jointselector__{k}": v for k, v in given.items()},
