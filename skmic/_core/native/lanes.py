@@ -84,6 +84,18 @@ def relax(_: Any, best: Any, vector: Any, scalar: Any) -> Any:
 
 
 @intrinsic
+def trails(_: Any, vector: Any, scalar: Any, leader: Any) -> Any:
+    """Tell whether ``vector + scalar`` is under ``leader`` in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        total = builder.fadd(arguments[0], _broadcast(builder, arguments[1]))
+        under = builder.bitcast(builder.fcmp_ordered("<", total, arguments[2]), ir.IntType(LANES))
+        return builder.icmp_unsigned("==", under, under.type(-1))
+
+    return types.boolean(_lanes, types.float64, _lanes), generate
+
+
+@intrinsic
 def shift_in(_: Any, below: Any, vector: Any) -> Any:
     """Move the lanes of ``vector`` up by one; the last lane of ``below`` enters first."""
 

@@ -3,13 +3,16 @@
 import numpy as np
 
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
-from ..native.lanes import LANES, broadcast, load, relax, shift_in, store
+from ..native.lanes import LANES, broadcast, load, relax, shift_in, store, trails
 from ..native.pointers import Floats, Ints, advance
 from ..settings import TOLERANCE
 from ..sweep.partition import pad_counts
 from ..workspace import BLOCK, Workspace
 from .costs import Block, block_costs, column_cost, inner_costs
 from .two_rows import block_keys, first_short_start, set_keys, short_block_costs, short_inner_costs
+
+_ROUNDING = 2.0**-46  # Of the table's largest sum: well over what rounding does to a row's costs
+_DROPS_FROM = 48  # Boundaries, before which looking for starts to drop does not repay
 
 
 @inlined
@@ -33,12 +36,24 @@ def _store_block(target: Floats, costs: Block) -> None:
     target[0], target[1], target[2], target[3] = costs
 
 
+@inlined
+def _first_live_start(band: Floats, costs: Floats, first: int, t: int, lead: float) -> int:
+    """Skip the starts that trail boundary t + 3, as they can never again do better than it."""
+    leader = load(band, LANES * (t + 3))
+    while first < t and trails(load(band, LANES * first), costs[BLOCK * first + 3] + lead, leader):
+        first += 1
+    return first
+
+
 @kernel
 def fill_table(work: Workspace, counts: Ints, rows: int, clumps: int, levels: int) -> None:
     """Tabulate the best sums of W. Lanes are levels; a block of ends stays in registers."""
     compile_apart()
     entropy, costs = work.entropy, work.costs
     short, side = 0, set_keys(work, counts, rows, clumps)
+    lead = work.tabulated[0] * (rows + 1) * _ROUNDING
+    for first_level in range(1, levels + 1, LANES):
+        work.starts[first_level] = 1
     for t in range(1, clumps + 1, BLOCK):
         if work.stop[0]:
             return
@@ -57,7 +72,8 @@ def fill_table(work: Workspace, counts: Ints, rows: int, clumps: int, levels: in
             band = advance(work.table, table_index(clumps, first_level, 0))
             best0, best1 = broadcast(costs[0]), broadcast(costs[1])
             best2, best3 = broadcast(costs[2]), broadcast(costs[3])
-            for s in range(1, t):
+            first = work.starts[first_level]
+            for s in range(first, t):
                 before = load(band, LANES * s)
                 best0 = relax(best0, before, costs[BLOCK * s])
                 best1 = relax(best1, before, costs[BLOCK * s + 1])
@@ -74,6 +90,8 @@ def fill_table(work: Workspace, counts: Ints, rows: int, clumps: int, levels: in
             store(band, LANES * (t + 1), end1)
             store(band, LANES * (t + 2), end2)
             store(band, LANES * (t + 3), shift_in(below3, best3))
+            if t > _DROPS_FROM and first_level > 1:
+                work.starts[first_level] = _first_live_start(band, costs, first, t, lead)
             below0, below1, below2, below3 = best0, best1, best2, best3
 
 

@@ -67,3 +67,8 @@ def test_bounded_search_equals_dense_on_large_samples(kind, method):
     pair = make_pair(kind, 12_000)
     dense = characteristic_matrix(*pair, method=method).mic
     assert mic(*pair, method=method) == pytest.approx(dense, abs=1e-12)
+
+
+@pytest.mark.parametrize("kind", ["independent", "sine", "rounded", "rare"])
+def test_a_dense_search_that_drops_starts_matches_the_oracle(kind):
+    assert_matches_oracle(*make_pair(kind, 260), {"max_cells": 70, "c": 3})
