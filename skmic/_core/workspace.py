@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .native.jit import also_in_kernels, inlined
 from .native.lanes import INT_LANES, LANES
-from .native.pointers import CACHE_LINE, Floats, Ints, Longs, Singles, address
+from .native.pointers import CACHE_LINE, Floats, Ints, Longs, Singles, address, advance
 from .native.regions import region_carver
 from .native.singles import WIDTH
 from .settings import Settings, grid_budget
@@ -23,6 +23,7 @@ MOST_SIFTED_CELLS = 2**20  # Clumps times levels, or times rows
 MOST_TABLE_CELLS = 2**14
 JOINT_CELLS_PER_POINT = 16
 AXIS_ARRAYS = 6
+STRIP_FACTS = 4
 
 
 class Workspace(Protocol):
@@ -33,13 +34,13 @@ class Workspace(Protocol):
     tabulated: Floats  # The rounding and the length of the first table, and the side of the second
     cells: Ints  # Of a small table of counts
     axes: Ints  # The arrays of both axes of the loaded pair
-    joint: Ints  # Two-dimensional prefix counts, for pairs with many ties
+    joint: Ints  # Two-dimensional prefix counts, for pairs with many ties; else the strips
     shuffled: Ints  # Three columns: x, y and permuted y
     fine_edges: Ints
     row_edges: Ints
     earlier_edges: Ints  # The row edges of the last sweep each way round
     ceilings: Floats  # Each way round, bounds on the gains of any rows, by number of columns
-    row_of_group: Ints
+    row_labels: Ints
     cuts: Ints  # Superclump boundaries, as groups of the column variable
     steps: Ints
     counts: Ints  # For each boundary, the points before it in each row, then in all rows
@@ -107,6 +108,13 @@ def most_unmerged_clumps(n: int, budget: int, settings: Settings) -> int:
     return int(min(2 * settings.c * budget, float(n)))
 
 
+@inlined
+def strip_memory(work: Workspace, n: int, way: bool) -> Ints:
+    """Return the half of the joint region in which a pair with no joint table keeps its strips."""
+    half: Ints = advance(work.joint, way * n * JOINT_CELLS_PER_POINT // 2)
+    return half
+
+
 def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
     """Size each region for any pair of up to ``n`` points and ``categories`` categories."""
     budget = grid_budget(n, settings)
@@ -131,7 +139,7 @@ def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
         "row_edges": rows + 1,
         "earlier_edges": 2 * (rows + 1),
         "ceilings": 2 * (levels + 1),
-        "row_of_group": n,
+        "row_labels": n,
         "cuts": n + 1,
         "steps": n,
         "counts": counts,

@@ -1,10 +1,11 @@
 """Entry points for MIC without its maximisation or its normalisation."""
 
 from ..native.jit import entry_point
-from ..search.costs import finest_gain
+from ..search.costs import column_cost, sum_finest
 from ..search.dense import dense_search, normalise
 from ..settings import Settings
-from ..sweep.partition import count_cells, equipartition, label_rows
+from ..sweep.labels import label_bins
+from ..sweep.partition import count_cells, equipartition
 from ..sweep.schedule import count_sweeps, load_sweep
 from ..workspace import Scratch, carve
 from .batch import Batch, load_from_batch
@@ -18,13 +19,14 @@ def best_equipartition(scratch: Scratch, settings: Settings, batch: Batch) -> tu
     best_score = best_gain = 0.0
     for y_bins in range(2, pair.budget // 2 + 1):
         rows = equipartition(pair.y, y_bins, work.row_edges)
-        label_rows(work.row_edges, rows, work.row_of_group)
+        labels = label_bins(work.row_edges, rows, work.row_labels)
         for x_bins in range(2, pair.budget // y_bins + 1):
             columns = equipartition(pair.x, x_bins, work.cuts)
             if min(rows, columns) < 2 or work.stop[0]:
                 continue
-            count_cells(work, pair.y, pair.x, rows, columns)
-            gain = finest_gain(work.entropy, work.counts, rows, columns)
+            count_cells(work, pair.y, pair.x, labels, rows, columns)
+            gain = sum_finest(work.entropy, work.counts, rows, columns, work.finest)
+            gain -= column_cost(work.entropy, work.counts, rows, 0, columns)
             best_gain = max(best_gain, gain)
             best_score = max(best_score, normalise(work.logs, gain, pair.n, rows, columns))
     return best_score, best_gain / pair.n

@@ -7,6 +7,7 @@ over, and is indexed without a wrap-around test. Python owns the memory behind e
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numpy.typing import NDArray
 
@@ -41,6 +42,21 @@ def advance(_: Any, pointer: Any, count: Any) -> Any:
         return builder.gep(arguments[0], [arguments[1]])
 
     return pointer(pointer, types.int64), generate
+
+
+@intrinsic
+def prefetch(_: Any, pointer: Any, index: Any) -> Any:
+    """Start to fetch ``pointer[index]`` into the cache. Any address is safe."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word, byte_pointer = ir.IntType(32), ir.IntType(8).as_pointer()
+        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, word, word, word])
+        target = builder.bitcast(builder.gep(arguments[0], [arguments[1]]), byte_pointer)
+        fetch = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)
+        builder.call(fetch, [target, word(0), word(3), word(1)])  # To read, soon, as data
+        return context.get_dummy_value()
+
+    return types.none(pointer, types.int64), generate
 
 
 def aligned_floats(count: int) -> Floats:

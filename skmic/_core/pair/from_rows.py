@@ -3,25 +3,22 @@
 from ..native.jit import compile_apart, kernel, merged
 from ..native.pointers import Ints, advance
 from ..settings import Settings, grid_budget
-from ..workspace import JOINT_CELLS_PER_POINT, Workspace
+from ..workspace import JOINT_CELLS_PER_POINT, STRIP_FACTS, Workspace, strip_memory
 from .axes import Axis, Pair, code_sizes, make_axis, tabulate_entropy, with_stride
 from .from_counts import count_small_table, load_cells
 
 
 @kernel
-def _place_points(own: Axis, other: Axis, own_codes: Ints, other_codes: Ints, rows: int) -> None:
-    """Order the points by counting, then find what each two neighbouring groups span."""
+def _place_tied_points(own: Axis, own_groups: Ints, other_groups: Ints, n: int) -> None:
     compile_apart()
     free = own.low
     for group in range(own.groups):
         free[group] = own.start[group]
-    for row in range(rows):
-        if (own_codes[row] | other_codes[row]) >= 0:
-            group = own.group_of_code[own_codes[row]]
-            position = free[group]
-            free[group] = position + 1
-            own.group_at[position] = group
-            own.other_at[position] = other.group_of_code[other_codes[row]]
+    for point in range(n):
+        group = own_groups[point]
+        position = free[group]
+        free[group] = position + 1
+        own.group_at[position], own.other_at[position] = group, other_groups[point]
 
     previous_low = previous_high = own.other_at[0]
     for group in range(own.groups):
@@ -32,6 +29,21 @@ def _place_points(own: Axis, other: Axis, own_codes: Ints, other_codes: Ints, ro
         own.low[group] = min(low, previous_low)
         own.high[group] = max(high, previous_high)
         previous_low, previous_high = low, high
+
+
+@kernel
+def _place_points(own: Axis, own_groups: Ints, other_groups: Ints, n: int) -> None:
+    """Order the points by counting, then find what each two neighbouring groups span."""
+    if own.groups == n:
+        for point in range(n):
+            own.other_at[own_groups[point]] = other_groups[point]
+        for group in range(n):
+            own.group_at[group] = group
+        for group in range(1, n):
+            own.low[group] = min(own.other_at[group - 1], own.other_at[group])
+            own.high[group] = max(own.other_at[group - 1], own.other_at[group])
+    else:
+        _place_tied_points(own, own_groups, other_groups, n)
 
 
 @kernel
@@ -69,8 +81,13 @@ def load_points(
     budget = grid_budget(n, settings)
     x_axis = make_axis(x_sizes, rows, x_kind, rows, budget, True)
     y_axis = make_axis(y_sizes, rows, y_kind, rows, budget, True)
-    _place_points(x_axis, y_axis, x, y, rows)
-    _place_points(y_axis, x_axis, y, x, rows)
+    x_groups, y_groups, point = work.steps, work.row_labels, 0
+    for row in range(rows):
+        if (x[row] | y[row]) >= 0:
+            x_groups[point], y_groups[point] = x_sizes[x[row]], y_sizes[y[row]]
+            point += 1
+    _place_points(x_axis, x_groups, y_groups, n)
+    _place_points(y_axis, y_groups, x_groups, n)
 
     # A small joint table pays for itself: sweeps then count without visiting every point.
     if (x_axis.groups + 1) * (y_axis.groups + 1) <= n * min(budget // 2, JOINT_CELLS_PER_POINT):
@@ -79,6 +96,9 @@ def load_points(
         y_axis = with_stride(y_axis, 1 if x_is_few else x_axis.groups + 1)
         few, many = (x_axis, y_axis) if x_is_few else (y_axis, x_axis)
         _fill_joint(work.joint, few, many)
+    else:
+        for fact in range(STRIP_FACTS):
+            strip_memory(work, n, False)[fact] = strip_memory(work, n, True)[fact] = 0
     tabulate_entropy(work, n)
     return Pair(n, budget, x_axis, y_axis)
 

@@ -14,7 +14,8 @@ from ..search.dense import normalise
 from ..search.penalised import penalised_pass
 from ..search.rough import cost_spans, fill_rough_table, least_whole, rough_sums
 from ..settings import TOLERANCE, Settings
-from ..sweep.partition import count_cells, label_rows, superclumps
+from ..sweep.labels import label_bins
+from ..sweep.partition import count_cells, superclumps
 from ..sweep.schedule import Sweep
 from ..workspace import FEW_GROUPS, MOST_SPANS, Workspace, most_unmerged_clumps
 from .shared_spans import choose_spans, count_lines
@@ -30,11 +31,11 @@ _MOST_SPAN_LEVELS = 40
 def _by_penalty(work: Workspace, pair: Pair, rows_on_x: bool, most: int) -> bool:
     """Bound every level for two rows, by one pass over the unmerged clumps if they fit."""
     rows, columns = (pair.x, pair.y) if rows_on_x else (pair.y, pair.x)
-    label_rows(work.row_edges, 2, work.row_of_group)
-    clumps = superclumps(columns, work.row_of_group, pair.n, work.cuts)
+    labels = label_bins(work.row_edges, 2, work.row_labels)
+    clumps = superclumps(columns, labels, pair.n, work.cuts)
     if clumps > most:
         return False
-    count_cells(work, rows, columns, 2, clumps)
+    count_cells(work, rows, columns, labels, 2, clumps)
     penalty = max(2.2, 1.8 + 0.22 * work.logs[pair.n // pair.budget])
     penalised_pass(work, work.counts, 2, clumps, penalty, work.forward)
     intercept = work.forward[clumps] - column_cost(work.entropy, work.counts, 2, 0, clumps)

@@ -16,6 +16,7 @@ from ..search.rough import (
     rough_sums,
 )
 from ..sweep.schedule import Sweep
+from ..sweep.strips import repays_strips
 from ..workspace import FEW_GROUPS, MOST_SPANS, Workspace
 from .shared_spans import choose_spans, count_lines
 
@@ -24,6 +25,7 @@ _WORTH_FROM_BUDGET = 8
 _FEW_LEVELS = 4
 _FINE_FROM_N = 2000
 _MOST_WIDE_SPANS = 64
+_QUICKER_THAN_STRIPS = 64  # Spans
 
 
 @inlined
@@ -72,7 +74,10 @@ def screen(work: Workspace, pair: Pair, sweep: Sweep, top: int, best: float) -> 
     chance = rows + 1.0  # About what a cut gains on noise
     if not _is_worth_screening(pair, groups) or _room(work, rows, top, chance, scale) <= 0:
         return top
-    made, slack = choose_spans(work, pair, sweep.rows_on_x, _spans_for(pair.n, sweep.levels, best))
+    asked = _spans_for(pair.n, sweep.levels, best)
+    if asked > _QUICKER_THAN_STRIPS and repays_strips(pair, rows, sweep.most_clumps):
+        return top
+    made, slack = choose_spans(work, pair, sweep.rows_on_x, asked)
     if not made or _room(work, rows, top, slack + chance, scale) <= 0:
         return top
 

@@ -24,7 +24,7 @@ def _sum_from_joint(work: Workspace, x: Axis, y: Axis) -> float:
 def _sum_from_points(work: Workspace, x: Axis, y: Axis) -> float:
     """Visit only the occupied cells."""
     keep_loops_rolled()
-    total, tally = 0.0, work.row_of_group
+    total, tally = 0.0, work.row_labels
     for group in range(y.groups):
         tally[group] = 0
     for group in range(x.groups):

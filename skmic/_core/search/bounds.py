@@ -11,7 +11,7 @@ from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel, merg
 from ..native.lanes import LANES
 from ..settings import TOLERANCE
 from ..workspace import Workspace
-from .costs import column_cost
+from .costs import column_cost, sum_finest
 from .dense import best_halves, copy_kept, dense_search, normalise
 from .penalised import backward_pass, mark_best_path, penalised_pass
 from .spans import keep_promising_spans, tighten_by_spans
@@ -204,10 +204,8 @@ def bounded_search(
     if top == 2:
         return best
 
-    work.finest[0] = finest = 0.0
+    finest = sum_finest(work.entropy, counts, rows, clumps, work.finest)
     for boundary in range(clumps):
-        finest += column_cost(work.entropy, counts, rows, boundary, boundary + 1)
-        work.finest[boundary + 1] = finest
         work.kept[boundary] = 0
     for level in range(3, top + 1):
         work.bounds[level] = finest - search.whole

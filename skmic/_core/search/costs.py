@@ -62,10 +62,11 @@ def inner_costs(
 
 
 @kernel
-def finest_gain(entropy: Floats, counts: Ints, rows: int, clumps: int) -> float:
-    """Return the gain with every clump a column."""
+def sum_finest(entropy: Floats, counts: Ints, rows: int, clumps: int, sums: Floats) -> float:
+    """Set the sum of W up to each boundary, with every clump a column; return the last."""
     compile_apart()
-    gain = -column_cost(entropy, counts, rows, 0, clumps)
+    sums[0] = total = 0.0
     for boundary in range(clumps):
-        gain += column_cost(entropy, counts, rows, boundary, boundary + 1)
-    return gain
+        total += column_cost(entropy, counts, rows, boundary, boundary + 1)
+        sums[boundary + 1] = total
+    return total

@@ -7,6 +7,7 @@ from ..native.lanes import INT_LANES, copy_ints
 from ..native.pointers import Ints, advance
 from ..pair.axes import Axis
 from ..workspace import BLOCK, Workspace
+from .labels import Labels, bin_of
 
 _LONG_CLUMP = 8  # Points
 _WALK_UP_TO = 6  # Groups a superclump, beyond which jumping is faster than walking
@@ -69,9 +70,8 @@ def equipartition(axis: Axis, bins: int, edges: Ints) -> int:
 
 
 @inlined
-def _starts_clump(axis: Axis, row_of_group: Ints, group: int) -> bool:
-    starts: bool = row_of_group[axis.low[group]] != row_of_group[axis.high[group]]
-    return starts
+def _starts_clump(axis: Axis, labels: Labels, group: int) -> bool:
+    return bin_of(labels, axis.low[group]) != bin_of(labels, axis.high[group])
 
 
 @inlined
@@ -92,7 +92,7 @@ def _merge_by_walking(axis: Axis, clumps: int, most: int, cuts: Ints) -> int:
 
 
 @inlined
-def _merge_by_jumping(axis: Axis, row_of_group: Ints, most: int, cuts: Ints) -> int:
+def _merge_by_jumping(axis: Axis, labels: Labels, most: int, cuts: Ints) -> int:
     """Equipartition the clumps unlisted: jump to each aim and find just that clump's ends."""
     keep_loops_rolled()
     made = cut = 0
@@ -102,9 +102,9 @@ def _merge_by_jumping(axis: Axis, row_of_group: Ints, most: int, cuts: Ints) -> 
         else:
             first = _aim(axis, cut, most - made)
             after = first + 1
-            while first > cut and not _starts_clump(axis, row_of_group, first):
+            while first > cut and not _starts_clump(axis, labels, first):
                 first -= 1
-            while after < axis.groups and not _starts_clump(axis, row_of_group, after):
+            while after < axis.groups and not _starts_clump(axis, labels, after):
                 after += 1
             cut = _nearer_end(axis, cut, most - made, first, after)
         made += 1
@@ -113,7 +113,7 @@ def _merge_by_jumping(axis: Axis, row_of_group: Ints, most: int, cuts: Ints) -> 
 
 
 @kernel
-def superclumps(axis: Axis, row_of_group: Ints, most: int, cuts: Ints) -> int:
+def superclumps(axis: Axis, labels: Labels, most: int, cuts: Ints) -> int:
     """Find the clumps, merged into at most ``most``; return how many result."""
     compile_apart()
     worth_listing = axis.groups if axis.groups <= _WALK_UP_TO * most else most
@@ -121,33 +121,11 @@ def superclumps(axis: Axis, row_of_group: Ints, most: int, cuts: Ints) -> int:
     clumps = 1
     for group in range(1, axis.groups):
         cuts[clumps] = group
-        clumps += _starts_clump(axis, row_of_group, group)
+        clumps += _starts_clump(axis, labels, group)
         if clumps > worth_listing:
-            return _merge_by_jumping(axis, row_of_group, most, cuts)
+            return _merge_by_jumping(axis, labels, most, cuts)
     cuts[clumps] = axis.groups
     return clumps if clumps <= most else _merge_by_walking(axis, clumps, most, cuts)
-
-
-@kernel
-def label_rows(edges: Ints, rows: int, row_of_group: Ints) -> None:
-    """Note the row of each group."""
-    for row in range(rows):
-        for group in range(edges[row], edges[row + 1]):
-            row_of_group[group] = row
-
-
-@kernel
-def label_span_ends(axis: Axis, edges: Ints, rows: int, row_of_group: Ints) -> None:
-    """Note the row of just those groups that decide the clumps of ``axis``."""
-    compile_apart()
-    for index in range(2, 2 * axis.groups):
-        group = axis.high[index // 2] if index % 2 else axis.low[index // 2]
-        row, left = 0, rows
-        while left > 1:
-            half = left // 2
-            row += half * (edges[row + half] <= group)
-            left -= half
-        row_of_group[group] = row
 
 
 @kernel
@@ -159,6 +137,15 @@ def pad_counts(counts: Ints, rows: int, clumps: int) -> None:
     for copy in range(1, BLOCK):
         for row in range(width):
             last[copy * width + row] = last[row]
+
+
+@inlined
+def close_counts(work: Workspace, column_axis: Axis, rows: int, clumps: int) -> None:
+    """Add the totals and the padding to the counts by row."""
+    keep_loops_rolled()
+    for boundary in range(clumps + 1):
+        work.counts[boundary * (rows + 1) + rows] = column_axis.start[work.cuts[boundary]]
+    pad_counts(work.counts, rows, clumps)
 
 
 @inlined
@@ -175,7 +162,9 @@ def _count_from_joint(work: Workspace, row_axis: Axis, axis: Axis, rows: int, cl
 
 
 @kernel
-def _count_short_clumps(work: Workspace, axis: Axis, rows: int, clumps: int) -> None:
+def _count_short_clumps(
+    work: Workspace, axis: Axis, labels: Labels, rows: int, clumps: int
+) -> None:
     """Count in one flat loop: a loop for each clump would mispredict its end every time."""
     width, counts, steps = rows + 1, work.counts, work.steps
     n = axis.start[axis.groups]
@@ -188,35 +177,35 @@ def _count_short_clumps(work: Workspace, axis: Axis, rows: int, clumps: int) -> 
     line = 0
     for position in range(n):
         line += steps[position]
-        counts[line + work.row_of_group[axis.other_at[position]]] += 1
+        counts[line + bin_of(labels, axis.other_at[position])] += 1
     for cell in range(width, (clumps + 1) * width):
         counts[cell] += counts[cell - width]
 
 
 @kernel
-def _count_long_clumps(work: Workspace, axis: Axis, rows: int, clumps: int) -> None:
+def _count_long_clumps(work: Workspace, axis: Axis, labels: Labels, rows: int, clumps: int) -> None:
     """Keep one running line, and copy it at each boundary."""
     compile_apart()
-    width, running, row_of_group = rows + 1, work.spare_counts, work.row_of_group
+    width, running = rows + 1, work.spare_counts
     for row in range(width):
         running[row] = work.counts[row] = 0
     for boundary in range(1, clumps + 1):
         for position in range(axis.start[work.cuts[boundary - 1]], axis.start[work.cuts[boundary]]):
-            running[row_of_group[axis.other_at[position]]] += 1
+            running[bin_of(labels, axis.other_at[position])] += 1
         for row in range(0, width, INT_LANES):
             copy_ints(advance(work.counts, boundary * width), running, row)
 
 
 @kernel
-def count_cells(work: Workspace, row_axis: Axis, column_axis: Axis, rows: int, clumps: int) -> None:
+def count_cells(
+    work: Workspace, row_axis: Axis, column_axis: Axis, labels: Labels, rows: int, clumps: int
+) -> None:
     """Count the points before each boundary, by row and in all."""
     compile_apart()
     if column_axis.joint_stride:
         _count_from_joint(work, row_axis, column_axis, rows, clumps)
     elif column_axis.start[column_axis.groups] >= _LONG_CLUMP * clumps:
-        _count_long_clumps(work, column_axis, rows, clumps)
+        _count_long_clumps(work, column_axis, labels, rows, clumps)
     else:
-        _count_short_clumps(work, column_axis, rows, clumps)
-    for boundary in range(clumps + 1):
-        work.counts[boundary * (rows + 1) + rows] = column_axis.start[work.cuts[boundary]]
-    pad_counts(work.counts, rows, clumps)
+        _count_short_clumps(work, column_axis, labels, rows, clumps)
+    close_counts(work, column_axis, rows, clumps)

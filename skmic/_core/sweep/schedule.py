@@ -9,13 +9,14 @@ from ..native.jit import compile_apart, inlined, kernel, merged
 from ..pair.axes import Axis, Pair
 from ..settings import EQUI, EXHAUSTIVE, Settings
 from ..workspace import FINE_ROWS, Workspace
-from .partition import count_cells, equipartition, label_rows, label_span_ends, superclumps
+from .labels import label_bins
+from .partition import count_cells, equipartition, superclumps
+from .strips import count_by_strips, repays_strips
 
 # The inner edges that survive a merge of the fine rows into two rows (0: none) or three.
 _MERGES = np.array(list(combinations(range(FINE_ROWS), 2)))
 _TWO_ROW_MERGES = FINE_ROWS - 1
 _ALL_MERGES = len(_MERGES)
-_LABELS_A_SEARCH = 64  # Groups that can be labelled in the time of searching for a span's two
 
 
 class Sweep(NamedTuple):
@@ -84,12 +85,13 @@ def count_clumps(work: Workspace, pair: Pair, sweep: Sweep) -> Sweep:
     compile_apart()
     rows_on_x, bins, rows, most_clumps, _, levels = sweep
     row_axis, column_axis = (pair.x, pair.y) if rows_on_x else (pair.y, pair.x)
-    if column_axis.joint_stride and _LABELS_A_SEARCH * column_axis.groups < row_axis.groups:
-        label_span_ends(column_axis, work.row_edges, rows, work.row_of_group)
-    else:
-        label_rows(work.row_edges, rows, work.row_of_group)
-    clumps = superclumps(column_axis, work.row_of_group, most_clumps, work.cuts)
-    count_cells(work, row_axis, column_axis, rows, clumps)
+    labels = label_bins(work.row_edges, rows, work.row_labels)
+    clumps = superclumps(column_axis, labels, most_clumps, work.cuts)
+    is_counted = repays_strips(pair, rows, clumps) and count_by_strips(
+        work, row_axis, column_axis, labels, rows, clumps, rows_on_x
+    )
+    if not is_counted:
+        count_cells(work, row_axis, column_axis, labels, rows, clumps)
     return Sweep(rows_on_x, bins, rows, most_clumps, clumps, levels if clumps > 1 else 0)
 
 
