@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from ..native.jit import compile_apart, inlined, kernel, merged
+from ..native.jit import compile_apart, kernel, merged
 from ..pair.axes import Pair
 from ..prune.ceilings import find_ceilings, top_under_ceilings
+from ..prune.coarse_levels import may_come_near
 from ..prune.repeats import NO_EARLIER, covers_all, is_finished, remember, repeats
 from ..prune.rough_levels import screen
 from ..prune.shared_spans import forget_spans
 from ..search.bounds import bounded_search
-from ..search.costs import column_cost
-from ..search.dense import best_halves, normalise
+from ..search.dense import normalise
 from ..search.sieve import sifted_search
-from ..settings import TIC, TOLERANCE, Settings
-from ..sweep.schedule import Sweep, count_clumps, count_sweeps, cut_rows, load_sweep
+from ..settings import TIC, Settings
+from ..sweep.schedule import count_clumps, count_sweeps, cut_rows, load_sweep
 from ..workspace import Workspace
 from .nominal import score_categories
 
@@ -73,13 +73,6 @@ def plain_best_score(work: Workspace, pair: Pair, settings: Settings, best: floa
     return best
 
 
-@inlined
-def _halves_come_near(work: Workspace, n: int, sweep: Sweep, best: float) -> bool:
-    gain = best_halves(work.entropy, work.counts, sweep.rows, sweep.clumps)
-    gain -= column_cost(work.entropy, work.counts, sweep.rows, 0, sweep.clumps)
-    return normalise(work.logs, gain, n, sweep.rows, 2) > best - TOLERANCE
-
-
 @merged
 def best_score(
     work: Workspace, pair: Pair, settings: Settings, best: float, enough: float
@@ -110,10 +103,9 @@ def best_score(
             if top < 2:
                 continue
         sweep, before = count_clumps(work, pair, sweep), best
-        if sweep.levels and (
-            top > 2 or sweep.levels == 2 or _halves_come_near(work, pair.n, sweep, best)
-        ):
-            best = bounded_search(work, pair.n, sweep.rows, sweep.clumps, sweep.levels, best)
+        rows, clumps, levels = sweep.rows, sweep.clumps, sweep.levels
+        if levels and (levels == 2 or may_come_near(work, pair.n, rows, clumps, top, best)):
+            best = bounded_search(work, pair.n, rows, clumps, levels, best)
         searched = remember(work, pair, sweep, best > before)
         if covers_all(pair, settings, sweep, searched, before):
             break
