@@ -67,12 +67,12 @@ class Workspace(Protocol):
     entries: Floats  # The characteristic matrix, line after line
     line_starts: Ints
     logs: Floats  # These last two are shared with other batches, not carved.
-    stop: Ints
+    signals: Ints
 
 
 _DTYPE_OF = {Floats: "f8", Singles: "f4", Ints: "i4", Longs: "i8"}
 _REGIONS = {name: np.dtype(_DTYPE_OF[kind]) for name, kind in Workspace.__annotations__.items()}
-_SHARED = {name: _REGIONS.pop(name) for name in ("logs", "stop")}
+_SHARED = {name: _REGIONS.pop(name) for name in ("logs", "signals")}
 
 
 class Scratch(NamedTuple):
@@ -81,7 +81,7 @@ class Scratch(NamedTuple):
     memory: NDArray[np.uint8]
     offsets: NDArray[np.int64]
     logs: Floats
-    stop: NDArray[np.int32]  # Another thread sets this flag to abandon the work.
+    signals: Ints
 
 
 def most_entries(budget: int) -> int:
@@ -176,10 +176,10 @@ def _plan(n: int, categories: int, settings: Settings) -> tuple[NDArray[np.int64
     return offsets, np.log(np.maximum(np.arange(n + 2), 1))
 
 
-def allocate(n: int, categories: int, settings: Settings, stop: NDArray[np.int32]) -> Scratch:
+def allocate(n: int, categories: int, settings: Settings, signals: Ints) -> Scratch:
     """Reserve scratch memory. Pages that no kernel touches cost nothing."""
     offsets, logs = _plan(n, categories, settings)
-    return Scratch(np.empty(int(offsets[-1]) + CACHE_LINE, np.uint8), offsets, logs, stop)
+    return Scratch(np.empty(int(offsets[-1]) + CACHE_LINE, np.uint8), offsets, logs, signals)
 
 
 _carve = region_carver(_REGIONS, _SHARED)
@@ -188,7 +188,7 @@ _carve = region_carver(_REGIONS, _SHARED)
 @inlined
 def carve(scratch: Scratch) -> Workspace:
     """Lay the regions out from the first whole cache line of the scratch memory."""
-    memory, offsets, logs, stop = scratch
-    work: Workspace = _carve(address(memory), address(offsets), address(logs), address(stop))
+    memory, offsets, logs, signals = scratch
+    work: Workspace = _carve(address(memory), address(offsets), address(logs), address(signals))
     work.tabulated[0] = 0.0
     return work

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from .._common.options import Options
 from .._core.entries.batch import Batch
 from .._core.settings import CATEGORIES, EXHAUSTIVE, RARE_BELOW, TIC, Settings, grid_budget
+from .._core.signals import STOP
 from .._core.workspace import allocate
 from .._input.tables import CHUNK_CELLS, Indices, Ranks, Table
 from .memory import check_scratch
-from .parallel import Result, Task, items_per_task, run_tasks, stop_flag
+from .parallel import Result, Task, items_per_task, run_tasks, task_signals
 
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 
@@ -89,11 +90,11 @@ def run_entry(
     entry: Callable[..., Result], batch: Batch, categories: int, settings: Settings, *arguments: Any
 ) -> Result:
     """Run one of the core's entry points on a batch."""
-    stop = stop_flag()
+    signals = task_signals()
     check_scratch(batch.y.shape[1], settings, categories)
-    scratch = allocate(batch.y.shape[1], categories, settings, stop)
+    scratch = allocate(batch.y.shape[1], categories, settings, signals)
     result = entry(scratch, settings, writable(batch), *arguments)
-    if stop[0]:
+    if signals[STOP]:
         raise CancelledError
     return result
 

@@ -1,8 +1,10 @@
 """Run tasks in order through joblib, with progress and prompt interruption."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
 from itertools import islice
@@ -10,9 +12,11 @@ from typing import Any, Generic, TypeVar
 
 import joblib
 import numpy as np
-from numpy.typing import NDArray
 
 from .._common.options import Options
+from .._core.native.pointers import Ints
+from .._core.signals import STOP, new_signals, share_done
+from .progress import moving_bar
 
 Result = TypeVar("Result")
 
@@ -21,8 +25,8 @@ SHORTEST_TASK_SECONDS = 0.005
 _POLL_SECONDS = 0.1
 _TASKS_PER_WORKER = 8
 
-_NEVER = np.zeros(1, np.int32)
-_stop: ContextVar[NDArray[np.int32]] = ContextVar("stop", default=_NEVER)
+_NEVER = new_signals()
+_signals: ContextVar[Ints] = ContextVar("signals", default=_NEVER)
 
 
 @dataclass(frozen=True)
@@ -38,17 +42,43 @@ class Task(Generic[Result]):
     runs_kernels: bool = True  # Else it is Python, which Ctrl-C can stop where it is.
 
 
-def stop_flag() -> NDArray[np.int32]:
-    """Return the flag that is set when the running task's result is no longer wanted."""
-    return _stop.get()
+class _UnderWay:
+    """The signals of the tasks that have been handed out, until their results are taken."""
+
+    def __init__(self, is_watched: bool) -> None:
+        self.is_watched, self.is_stopped, self.finished = is_watched, False, 0
+        self._tasks: deque[tuple[int, Ints]] = deque()
+
+    def start(self, task: Task[Any]) -> tuple[Ints]:
+        signals = new_signals(self.is_watched)
+        self._tasks.append((task.size, signals))
+        signals[STOP] = self.is_stopped
+        return (signals,)  # Not bare, which Dask would scatter
+
+    def finish(self) -> None:
+        self.finished += self._tasks.popleft()[0]
+
+    def stop(self) -> None:
+        self.is_stopped = True
+        for _, signals in self._tasks.copy():
+            signals[STOP] = 1
+
+    def done(self) -> float:
+        """Estimate the progress. Only threads tell of theirs before they finish."""
+        return self.finished + sum(size * share_done(each) for size, each in self._tasks.copy())
 
 
-def _perform(task: Task[Result], stop: tuple[NDArray[np.int32]]) -> tuple[int, Result]:
-    token = _stop.set(np.require(stop[0], requirements="W"))
+def task_signals() -> Ints:
+    """Return the running task's signals, which ask for a stop once its result is not wanted."""
+    return _signals.get()
+
+
+def _perform(task: Task[Result], signals: tuple[Ints]) -> Result:
+    token = _signals.set(np.require(signals[0], requirements="W"))
     try:
-        return task.size, task.call()
+        return task.call()
     finally:
-        _stop.reset(token)
+        _signals.reset(token)
 
 
 def _workers(n_jobs: int | None) -> int:
@@ -71,45 +101,37 @@ def items_per_task(items: int, seconds_each: float, options: Options) -> int:
     return max(int(seconds / seconds_each), 1)
 
 
-def _in_series(tasks: Iterable[Task[Result]]) -> Iterator[tuple[int, Result]]:
+def _in_series(tasks: Iterable[Task[Result]], under_way: _UnderWay) -> Iterator[Result]:
     """Wait for each task from outside, since Python sees Ctrl-C only between kernels."""
     sees_signals = threading.current_thread() is threading.main_thread()
-    stop, helper = np.zeros(1, np.int32), ThreadPoolExecutor(1)
+    helper = ThreadPoolExecutor(1)
     try:
         for task in tasks:
-            if not (sees_signals and task.runs_kernels):
-                yield task.size, task.call()
+            signals = under_way.start(task)
+            if not (task.runs_kernels and (sees_signals or under_way.is_watched)):
+                yield task.call()  # Inside another task, it keeps that one's signals.
                 continue
-            future = helper.submit(_perform, task, (stop,))
+            future = helper.submit(_perform, task, signals)
             while not wait([future], timeout=_POLL_SECONDS).done:
                 pass  # A wait without a timeout can sleep through a signal.
             yield future.result()
     finally:
-        stop[0] = 1
         helper.shutdown(wait=False)
 
 
-def _in_parallel(tasks: Iterable[Task[Result]], workers: int) -> Iterator[tuple[int, Result]]:
-    stop = np.zeros(1, np.int32)
-    calls = (joblib.delayed(_perform)(task, (stop,)) for task in tasks)
+def _in_parallel(
+    tasks: Iterable[Task[Result]], under_way: _UnderWay, workers: int
+) -> Iterator[Result]:
+    calls = (joblib.delayed(_perform)(task, under_way.start(task)) for task in tasks)
     settings: dict[str, Any] = {"prefer": "threads", "batch_size": 1, "max_nbytes": None}
     try:
-        try:
-            streaming = joblib.Parallel(workers, return_as="generator", **settings)
-        except ValueError:  # This back end returns whole lists only, so feed it in waves.
-            with joblib.Parallel(workers, **settings) as parallel:
-                while wave := list(islice(calls, _TASKS_PER_WORKER * workers)):
-                    yield from parallel(wave)
-        else:
-            yield from streaming(calls)
-    finally:
-        stop[0] = 1
-
-
-def _progress_bar(total: int | None, description: str) -> Any:
-    from tqdm.auto import tqdm  # noqa: PLC0415 - in a notebook this import may warn
-
-    return tqdm(total=total, desc=description, unit="", unit_scale=(total or 0) >= 10_000)
+        streaming = joblib.Parallel(workers, return_as="generator", **settings)
+    except ValueError:  # This back end returns whole lists only, so feed it in waves.
+        with joblib.Parallel(workers, **settings) as parallel:
+            while wave := list(islice(calls, _TASKS_PER_WORKER * workers)):
+                yield from parallel(wave)
+    else:
+        yield from streaming(calls)
 
 
 def run_tasks(
@@ -117,24 +139,14 @@ def run_tasks(
 ) -> Iterator[Result]:
     """Yield the results of tasks whose sizes sum to ``total``, in order."""
     workers = _workers(options.n_jobs) if total > 1 else 1
-    results = _in_parallel(tasks, workers) if workers > 1 else _in_series(tasks)
-    if not (options.progress and total):
-        yield from (result for _, result in results)
-        return
-    with _progress_bar(total, description) as bar:
-        for size, result in results:
-            bar.update(size)
-            yield result
-
-
-def with_progress(
-    steps: Iterable[Result], total: int | None, description: str, options: Options
-) -> Iterator[Result]:
-    """Yield the steps, and count them on a bar if the options ask for one."""
-    if not options.progress:
-        yield from steps
-        return
-    with _progress_bar(total, description) as bar:
-        for step in steps:
-            bar.update()
-            yield step
+    under_way = _UnderWay(options.progress and total > 0)
+    results = (
+        _in_parallel(tasks, under_way, workers) if workers > 1 else _in_series(tasks, under_way)
+    )
+    with moving_bar(under_way.done, total, description) if under_way.is_watched else nullcontext():
+        try:
+            for result in results:
+                under_way.finish()
+                yield result
+        finally:
+            under_way.stop()

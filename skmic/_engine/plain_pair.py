@@ -10,7 +10,7 @@ from .._core.ranking.by_sort import dense_ranks
 from .._core.workspace import allocate
 from .._input.reading import EXACT_FLOAT_INTEGERS
 from .batches import NO_CELLS, pair_seconds
-from .parallel import SHORTEST_TASK_SECONDS, stop_flag
+from .parallel import SHORTEST_TASK_SECONDS, task_signals
 from .scorers import plain_will_do, scorer
 
 _ORDERED, _FIRST, _SECOND = np.zeros(2, np.int64), np.zeros(1, np.int64), np.ones(1, np.int64)
@@ -44,7 +44,7 @@ def score_plain_pair(x: Any, y: Any, options: Options) -> float | None:
     codes, scores = np.empty(lines.shape, np.int32), np.empty(1)
     dense_ranks(lines.view(np.int64), order, codes)
     batch = Batch(codes, _ORDERED, _FIRST, codes, _ORDERED, _SECOND, NO_CELLS)
-    scratch = allocate(len(x), 0, settings, stop_flag())
+    scratch = allocate(len(x), 0, settings, task_signals())
     scorer(settings, plain_will_do(settings, seconds))(
         scratch, settings, batch, 0.0, scores, np.empty((1, FACTS), np.int64)
     )

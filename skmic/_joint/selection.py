@@ -7,7 +7,7 @@ import numpy as np
 from .._common.options import Options
 from .._core.native.pointers import Floats, Ints
 from .._core.settings import MISSING, ORDERED
-from .._engine.parallel import with_progress
+from .._engine.progress import with_progress
 from .._engine.scoring import FEWEST_COMPLETE_ROWS, warn_of_few_rows
 from .._input.reading import Features
 from .._input.tables import Indices, Table

@@ -2,6 +2,7 @@ import multiprocessing
 import os
 import pickle
 import queue
+import re
 import signal
 import threading
 import warnings
@@ -201,3 +202,13 @@ def _score_on_all_cores():
 def test_all_cores_are_used_inside_a_process_pool():
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply(_score_on_all_cores) == (joblib.cpu_count(), X.shape[1:])
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_progress_moves_inside_a_long_column(n_jobs, monkeypatch, capsys, rng):
+    monkeypatch.setattr("skmic._engine.progress._REDRAW_SECONDS", 0.001)
+    mic(rng.random((300_000, 2)), rng.random(300_000), progress=True, n_jobs=n_jobs)
+    done = [float(text) for text in re.findall(r"\| ([\d.]+)/2 ", capsys.readouterr().err)]
+    assert done == sorted(done)
+    assert done[-1] == 2
+    assert len({share for share in done if share % 1}) > 5

@@ -4,6 +4,7 @@ from ..native.jit import entry_point
 from ..search.costs import column_cost, sum_finest
 from ..search.dense import dense_search, normalise
 from ..settings import Settings
+from ..signals import STOP
 from ..sweep.labels import label_bins
 from ..sweep.partition import count_cells, equipartition
 from ..sweep.schedule import count_sweeps, load_sweep
@@ -22,7 +23,7 @@ def best_equipartition(scratch: Scratch, settings: Settings, batch: Batch) -> tu
         labels = label_bins(work.row_edges, rows, work.row_labels)
         for x_bins in range(2, pair.budget // y_bins + 1):
             columns = equipartition(pair.x, x_bins, work.cuts)
-            if min(rows, columns) < 2 or work.stop[0]:
+            if min(rows, columns) < 2 or work.signals[STOP]:
                 continue
             count_cells(work, pair.y, pair.x, labels, rows, columns)
             gain = sum_finest(work.entropy, work.counts, rows, columns, work.finest)
@@ -40,7 +41,7 @@ def most_information(scratch: Scratch, settings: Settings, batch: Batch) -> floa
     best_gain = 0.0
     for number in range(count_sweeps(pair, settings)):
         sweep = load_sweep(work, pair, settings, number)
-        if sweep.levels and not work.stop[0]:
+        if sweep.levels and not work.signals[STOP]:
             dense_search(work, work.counts, sweep.rows, sweep.clumps, sweep.levels)
             best_gain = max(best_gain, work.gains[sweep.levels])
     return best_gain / pair.n

@@ -13,6 +13,7 @@ from ..pair.from_rows import load_pair, load_points
 from ..pair.permutations import begin_permutations, hash_pattern, least_pvalue, load_permutation
 from ..score.statistic import best_score, mean_score, plain_best_score, score_pair
 from ..settings import TOLERANCE, Settings
+from ..signals import ITEMS, STOP, report
 from ..workspace import Scratch, Workspace, carve
 
 # The columns of the facts that scoring reports.
@@ -79,6 +80,7 @@ def mic_batch(
     """Score each pair and describe its ties. Scores under ``floor`` may come out as ``floor``."""
     work = carve(scratch)
     for index in range(len(scores)):
+        report(work.signals, ITEMS, index, len(scores))
         pair = load_from_batch(work, settings, batch, index)
         scores[index] = best_score(work, pair, settings, floor, 1.0)
         _describe(pair, advance(address(facts), index * FACTS))
@@ -96,6 +98,7 @@ def tic_batch(
     """Do as ``mic_batch``. Apart, neither has to compile the other's search."""
     work = carve(scratch)
     for index in range(len(scores)):
+        report(work.signals, ITEMS, index, len(scores))
         pair = load_from_batch(work, settings, batch, index)
         scores[index] = mean_score(work, pair, settings)
         _describe(pair, advance(address(facts), index * FACTS))
@@ -130,8 +133,9 @@ def simulate_batch(
         pair = load_from_batch(work, settings, batch, index)
         key = begin_permutations(work, pair, seed)
         for done in range(scores.shape[1]):
-            if work.stop[0]:
+            if work.signals[STOP]:
                 return
+            report(work.signals, ITEMS, index * scores.shape[1] + done, scores.size)
             permuted = load_permutation(work, pair, settings, key, first + done)
             scores[index, done] = score_pair(work, permuted, settings, 0.0, 1.0)
 
@@ -161,7 +165,8 @@ def count_hits_batch(
         key = begin_permutations(work, pair, seed)
         enough = observed[index] - TOLERANCE
         hits = done = 0
-        while hits < stopping.hits and done < stopping.permutations and not work.stop[0]:
+        while hits < stopping.hits and done < stopping.permutations and not work.signals[STOP]:
+            report(work.signals, ITEMS, index, len(observed))
             permuted = load_permutation(work, pair, settings, key, done)
             hits += score_pair(work, permuted, settings, enough - TOLERANCE, enough) >= enough
             done += 1

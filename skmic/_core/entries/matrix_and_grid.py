@@ -9,6 +9,7 @@ from ..score.statistic import fill_entries
 from ..search.costs import column_cost
 from ..search.dense import dense_search, fill_table, normalise, table_index
 from ..settings import TOLERANCE, Settings
+from ..signals import STOP
 from ..sweep.schedule import Sweep, count_sweeps, load_sweep
 from ..workspace import Scratch, Workspace, carve
 from .batch import Batch, load_from_batch
@@ -79,7 +80,7 @@ def trace_best_grid(
     for number in range(count_sweeps(pair, settings)):
         sweep = load_sweep(work, pair, settings, number)
         levels = min(sweep.levels, sweep.clumps, (fewest_cells - 1) // max(sweep.rows, 1))
-        if work.stop[0]:
+        if work.signals[STOP]:
             return
         if levels >= 2:
             dense_search(work, work.counts, sweep.rows, sweep.clumps, levels)

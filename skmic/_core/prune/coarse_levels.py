@@ -14,6 +14,7 @@ from ..search.costs import column_cost, sum_finest
 from ..search.dense import best_halves
 from ..search.penalised import penalised_pass
 from ..search.spans import tighten_by_spans
+from ..signals import STOP
 from ..workspace import Workspace
 
 _CLEARANCE = 1e-9  # Of a score: far above the rounding of any sum
@@ -105,7 +106,7 @@ def may_come_near(work: Workspace, n: int, rows: int, clumps: int, top: int, bes
         for level in range(2, top + 1):
             work.bounds[level] = finest
         top, span = _top_under_line(work, goal, top, finest, 0.0), _FIRST_SPAN
-        while top > 3 and span * (2 if top > LANES else top) <= clumps and not work.stop[0]:
+        while top > 3 and span * (2 if top > LANES else top) <= clumps and not work.signals[STOP]:
             top, span = _top_over_spans(work, goal, span, top), 2 * span
         span = clumps // (3 * top)
         while 2 < top <= LANES and span > 1 and clumps <= _MOST_PASSES * span * span:

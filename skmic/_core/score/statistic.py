@@ -13,6 +13,7 @@ from ..search.bounds import bounded_search
 from ..search.dense import normalise
 from ..search.sieve import sifted_search
 from ..settings import TIC, Settings
+from ..signals import STOP, SWEEPS, report
 from ..sweep.schedule import count_clumps, count_sweeps, cut_rows, load_sweep
 from ..workspace import Workspace
 from .nominal import score_categories
@@ -39,8 +40,10 @@ def fill_entries(work: Workspace, pair: Pair, settings: Settings) -> int:
     for entry in range(size):
         work.entries[entry] = 0.0
 
-    for number in range(count_sweeps(pair, settings)):
-        if work.stop[0]:
+    sweeps = count_sweeps(pair, settings)
+    for number in range(sweeps):
+        report(work.signals, SWEEPS, number, sweeps)
+        if work.signals[STOP]:
             break
         sweep = load_sweep(work, pair, settings, number)
         if sweep.levels:
@@ -64,8 +67,10 @@ def plain_best_score(work: Workspace, pair: Pair, settings: Settings, best: floa
         return 0.0
     if pair.x.nominal and pair.y.nominal:
         return score_categories(work, pair)
-    for number in range(count_sweeps(pair, settings)):
-        if best >= 1.0 or work.stop[0]:
+    sweeps = count_sweeps(pair, settings)
+    for number in range(sweeps):
+        report(work.signals, SWEEPS, number, sweeps)
+        if best >= 1.0 or work.signals[STOP]:
             break
         sweep = load_sweep(work, pair, settings, number)
         if sweep.levels:
@@ -85,8 +90,10 @@ def best_score(
     forget_spans(work)
     on_x = on_y = NO_EARLIER
     x_is_finished = y_is_finished = False
-    for number in range(count_sweeps(pair, settings)):
-        if best >= enough or work.stop[0] or (x_is_finished and y_is_finished):
+    sweeps = count_sweeps(pair, settings)
+    for number in range(sweeps):
+        report(work.signals, SWEEPS, number, sweeps)
+        if best >= enough or work.signals[STOP] or (x_is_finished and y_is_finished):
             break
         if number == 1:  # The first sweep is often the last.
             find_ceilings(work, pair, settings, True)

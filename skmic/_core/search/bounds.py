@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel, merged
 from ..native.lanes import LANES
 from ..settings import TOLERANCE
+from ..signals import STOP
 from ..workspace import Workspace
 from .costs import column_cost, sum_finest
 from .dense import best_halves, copy_kept, dense_search, normalise
@@ -148,7 +149,7 @@ def _close_by_penalties(
     bracket = _Bracket(one_column, _Partition(clumps, work.finest[clumps] - whole))
     # Give up once the passes have cost as much as the dense search.
     allowance = clumps * clumps // 2 * (rows + 2 + top // LANES) // (rows + 2)
-    while top > down_to and not work.stop[0]:
+    while top > down_to and not work.signals[STOP]:
         costed = penalised_pass(work, work.counts, rows, clumps, penalty, work.forward)
         allowance -= costed
         intercept = work.forward[clumps] - whole

@@ -6,6 +6,7 @@ from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.lanes import LANES, broadcast, load, relax, shift_in, store, trails
 from ..native.pointers import Floats, Ints, advance
 from ..settings import TOLERANCE
+from ..signals import STOP
 from ..sweep.partition import pad_counts
 from ..workspace import BLOCK, Workspace
 from .costs import Block, block_costs, column_cost, inner_costs
@@ -55,7 +56,7 @@ def fill_table(work: Workspace, counts: Ints, rows: int, clumps: int, levels: in
     for first_level in range(1, levels + 1, LANES):
         work.starts[first_level] = 1
     for t in range(1, clumps + 1, BLOCK):
-        if work.stop[0]:
+        if work.signals[STOP]:
             return
         short, ends = first_short_start(counts, side, t, short), block_keys(work, t)
         for s in range(min(short, t)):

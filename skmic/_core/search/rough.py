@@ -17,6 +17,7 @@ from ..native.singles import (
     splat,
     write,
 )
+from ..signals import STOP
 from ..workspace import Workspace
 
 _ROUNDING = 2.0**-24
@@ -104,7 +105,7 @@ def fill_rough_table(
         sums = rough_sums(work, lines, level)
         sums[0], sums[1], work.starts[level] = -np.inf, splits[0], 0
     for t in range(1, lines.spans + 1, WIDTH):
-        if work.stop[0]:
+        if work.signals[STOP]:
             return
         for s in range(0, t + WIDTH - 1, 4):
             _store_costs(lines, s, t, costs)
