@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ._common.docstrings import with_options
 from ._common.options import (
+    Alpha,
     Method,
     NanPolicy,
     Options,
@@ -102,7 +103,7 @@ def _trace(pair: Pairs, settings: Settings, score: float) -> NDArray[np.int32]:
 def grid_and_points(x: Any, y: Any, options: Options) -> tuple[Grid, NDArray[Any], NDArray[Any]]:
     """Return the best grid, and the complete points in the units of its edges."""
     features, target, pair = read_one_pair(x, y, options)
-    options = options.serial()
+    options = options.for_rows(target.n_rows).serial()
     score = float(score_pairs(pair, options).scores[0])
     trace = partial(_trace, settings=options.settings, score=score)
     ((x_bins, y_bins),) = map_pairs(trace, pair, options.with_statistic("tic"), "")
@@ -125,7 +126,7 @@ def best_grid(
     y: Any,
     *,
     method: Method = "approx",
-    alpha: float = 0.6,
+    alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
     target: Target = "auto",

@@ -12,6 +12,7 @@ from scipy.special import logsumexp
 
 from ._common.docstrings import with_options
 from ._common.options import (
+    Alpha,
     Method,
     NanPolicy,
     Options,
@@ -129,7 +130,7 @@ def _compute_values(pair: Pairs, settings: Settings) -> Floats:
 
 def matrix_of(pair: Pairs, options: Options) -> CharacteristicMatrix:
     """Compute the matrix of a checked pair."""
-    options = options.serial().with_statistic("tic")
+    options = options.for_rows(pair.x.n_rows).serial().with_statistic("tic")
     (values,) = map_pairs(partial(_compute_values, settings=options.settings), pair, options, "")
     return CharacteristicMatrix(values)
 
@@ -140,7 +141,7 @@ def characteristic_matrix(
     y: Any,
     *,
     method: Method = "approx",
-    alpha: float = 0.6,
+    alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
     target: Target = "auto",

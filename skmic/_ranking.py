@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ._common.docstrings import with_options
 from ._common.options import (
+    Alpha,
     Correction,
     Method,
     NanPolicy,
@@ -32,7 +33,7 @@ def rank_features(
     y: Any = None,
     *,
     method: Method = "approx",
-    alpha: float = 0.6,
+    alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
     target: Target = "auto",
@@ -73,6 +74,7 @@ def rank_features(
     """
     options = check_options(locals())
     dataset = read_dataset(X, y, options)
+    options = options.for_rows(dataset.target.n_rows)
     scores, pvalues, plain = assess(dataset, options)
     correlations = pearson(dataset.pairs._replace(y=dataset.target))
     report: dict[str, NDArray[Any]] = {

@@ -4,6 +4,7 @@ from typing import Any
 
 from ._common.docstrings import with_options
 from ._common.options import (
+    Alpha,
     Method,
     NanPolicy,
     Options,
@@ -22,6 +23,7 @@ def _score(X: Any, y: Any, options: Options) -> float | Scores:
     if (score := score_plain_pair(X, y, options)) is not None:
         return score
     dataset = read_dataset(X, y, options)
+    options = options.for_rows(dataset.target.n_rows)
     scores = adjust(dataset.pairs, score_dataset(dataset, options), options)
     return float(scores[0]) if dataset.features.one_dimensional else scores
 
@@ -33,7 +35,7 @@ def mic(
     y: Any = None,
     *,
     method: Method = "approx",
-    alpha: float = 0.6,
+    alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
     target: Target = "auto",
@@ -75,7 +77,7 @@ def mic_classif(
     y: Any = None,
     *,
     method: Method = "approx",
-    alpha: float = 0.6,
+    alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
     categorical_features: Any = "auto",
@@ -113,7 +115,7 @@ def mic_regression(
     y: Any = None,
     *,
     method: Method = "approx",
-    alpha: float = 0.6,
+    alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
     categorical_features: Any = "auto",
@@ -150,7 +152,7 @@ def tic(
     y: Any = None,
     *,
     method: Method = "approx",
-    alpha: float = 0.6,
+    alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
     target: Target = "auto",

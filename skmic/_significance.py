@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, Concatenate, Generic, NamedTuple, cast
 
 from ._common.docstrings import with_options
 from ._common.options import (
+    Alpha,
     Method,
     NanPolicy,
     Options,
@@ -52,6 +53,7 @@ def _results_by_shape(
 
 def _test(X: Any, y: Any, options: Options) -> SignificanceResult:
     dataset = read_dataset(X, y, options)
+    options = options.for_rows(dataset.target.n_rows)
     scored = score_dataset(dataset, options)
     scores = adjust(dataset.pairs, scored, options)
     pvalues = compute_pvalues(dataset.pairs, scored, options).pvalues
@@ -67,7 +69,7 @@ def mic_test(
     y: Any = None,
     *,
     method: Method = "approx",
-    alpha: float = 0.6,
+    alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
     target: Target = "auto",
@@ -109,7 +111,7 @@ def tic_test(
     y: Any = None,
     *,
     method: Method = "approx",
-    alpha: float = 0.6,
+    alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
     target: Target = "auto",
@@ -143,6 +145,7 @@ def tic_test(
 
 
 def _null_of(pair: Pairs, options: Options) -> NullDistribution:
+    options = options.for_rows(pair.x.n_rows)
     scored = describe_ties(pair, options)
     tabled = fits_table(scored, options)
     found = [
@@ -159,7 +162,7 @@ def null_distribution(
     statistic: Statistic = "mic",
     *,
     method: Method = "approx",
-    alpha: float = 0.6,
+    alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
     target: Target = "auto",
@@ -198,7 +201,7 @@ def mic_cutoff(
     level: float = 0.05,
     *,
     method: Method = "approx",
-    alpha: float = 0.6,
+    alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
     n_permutations: Permutations = "auto",
@@ -232,5 +235,5 @@ def mic_cutoff(
     options = check_options(locals())
     check_level(level)
     check_count("n_samples", n_samples, 2)
-    check_scratch(int(n_samples), options.settings)
+    check_scratch(int(n_samples), options.for_rows(n_samples).settings)
     return _null_of(untied_pair(int(n_samples)), options).cutoff(level)

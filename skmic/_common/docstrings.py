@@ -22,8 +22,8 @@ _OPTIONS = {
     "method": """method : {"approx", "equi", "exhaustive"}, default="approx"
     The published algorithm, the equicharacteristic matrix (MIC_e, TIC_e), or the closer
     search of Reshef et al.""",
-    "alpha": """alpha : float in (0, 1], default=0.6
-    Grids have at most ``n_samples ** alpha`` cells.""",
+    "alpha": """alpha : float in (0, 1] or "auto", default=0.6
+    Grids have at most ``n_samples ** alpha`` cells. "auto" lowers it as the rows grow.""",
     "c": """c : float, default=15
     The cuts for ``k`` columns are chosen among ``c * k`` candidates.""",
     "max_cells": """max_cells : int, optional

@@ -1,6 +1,7 @@
 """Check the public options once, into one frozen object."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Mapping
 from functools import lru_cache
 from numbers import Integral, Real
@@ -17,6 +18,7 @@ Target = Literal["auto", "ordered", "nominal"]
 NanPolicy = Literal["raise", "omit", "category"]
 Correction = Literal["fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni"] | None
 Test = Literal["same", "tic_e"]
+Alpha = float | Literal["auto"]
 Permutations = int | Literal["auto"]
 RandomState = int | np.random.RandomState | np.random.Generator | None
 
@@ -25,6 +27,11 @@ STATISTICS = ("mic", "tic")
 METHODS = ("approx", "equi", "exhaustive")
 
 _LARGEST_SEED = 2**63 - 1
+
+# MICtools' schedule: each alpha after the first holds from so many rows.
+_ALPHAS = (0.85, 0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.5, 0.45, 0.4)
+_ALPHA_FROM_ROWS = (25, 50, 250, 500, 1_000, 2_500, 5_000, 10_000, 40_000)
+_AUTO_ALPHA = 0.0  # Until the rows are known
 
 
 class Options(NamedTuple):
@@ -48,6 +55,13 @@ class Options(NamedTuple):
     def serial(self) -> "Options":
         """Return the options for work inside a task."""
         return self._replace(n_jobs=1, progress=False)
+
+    def for_rows(self, n_rows: int) -> "Options":
+        """Return the options for a table of so many rows, which settle ``alpha="auto"``."""
+        if self.settings.alpha != _AUTO_ALPHA:
+            return self
+        alpha = _ALPHAS[bisect_right(_ALPHA_FROM_ROWS, n_rows)]
+        return self._replace(settings=self.settings._replace(alpha=alpha))
 
     def for_pvalues(self) -> "Options":
         """Return the options for the statistic that is tested."""
@@ -104,15 +118,23 @@ def _check_flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-@lru_cache(maxsize=64, typed=True)
-def _check_settings(statistic: Any, method: Any, alpha: Any, max_cells: Any, c: Any) -> Settings:
-    alpha = check_number("alpha", alpha)
-    if not 0 < alpha <= 1:
+def _check_alpha(alpha: Any) -> float:
+    if isinstance(alpha, str):
+        if alpha == "auto":
+            return _AUTO_ALPHA
+        raise TypeError(f"alpha must be a number or 'auto'; got {alpha!r}.")
+    checked = check_number("alpha", alpha)
+    if not 0 < checked <= 1:
         raise ValueError(
-            f"alpha must lie in (0, 1]; got {alpha:g}. "
+            f"alpha must lie in (0, 1]; got {checked:g}. "
             "To give the grid budget as a number of cells, use max_cells."
         )
-    c = check_number("c", c)
+    return checked
+
+
+@lru_cache(maxsize=64, typed=True)
+def _check_settings(statistic: Any, method: Any, alpha: Any, max_cells: Any, c: Any) -> Settings:
+    alpha, c = _check_alpha(alpha), check_number("c", c)
     if c <= 0:
         raise ValueError(f"c must be positive; got {c:g}.")
     if max_cells is not None:

@@ -27,7 +27,7 @@ def read_dataset(X: Any, y: Any, options: Options) -> Dataset:
     features = read_features(X, options)
     target = read_target(y, features.table.n_rows, options)
     warn_if_reordered(X, y, "y")
-    check_scratch(target.n_rows, options.settings)
+    check_scratch(target.n_rows, options.for_rows(target.n_rows).settings)
     return Dataset(features, target, Pairs.against(features.table, target.ranks()))
 
 

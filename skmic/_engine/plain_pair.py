@@ -24,7 +24,7 @@ def score_plain_pair(x: Any, y: Any, options: Options) -> float | None:
     """Return the score, or None if anything about the data or the options needs the general way."""
     if not (_is_plain(x) and _is_plain(y) and len(x) == len(y) > 1):
         return None
-    declared, settings = options.categorical_features, options.settings
+    declared, settings = options.categorical_features, options.for_rows(len(x)).settings
     if options.adjusted or options.progress or options.target == "nominal":
         return None
     seconds = pair_seconds(len(x), settings)

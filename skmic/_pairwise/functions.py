@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._common.docstrings import with_options
 from .._common.options import (
+    Alpha,
     Correction,
     Method,
     NanPolicy,
@@ -53,7 +54,7 @@ def pairwise_mic(
     *,
     out: NDArray[Any] | None = None,
     method: Method = "approx",
-    alpha: float = 0.6,
+    alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
     categorical_features: Any = "auto",
@@ -88,6 +89,7 @@ def pairwise_mic(
     """
     options = check_options(locals())
     everything = read_all_pairs(X, Y, options)
+    options = options.for_rows(everything.x.table.n_rows)
     if out is None:
         advice = "Pass a numpy.memmap as out=, or keep just the best pairs with top_pairs."
         check_fits_in_memory(
@@ -109,7 +111,7 @@ def top_pairs(
     *,
     k: int | Literal["all"] = 100,
     method: Method = "approx",
-    alpha: float = 0.6,
+    alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
     categorical_features: Any = "auto",
@@ -153,6 +155,7 @@ def top_pairs(
     options = check_options(locals())
     most = check_count("k", k, 0, "all")
     everything = read_all_pairs(X, Y, options)
+    options = options.for_rows(everything.x.table.n_rows)
     if options.level is None:
         found = best_pairs(everything, most, options)
     else:

@@ -84,7 +84,7 @@ def read_all_pairs(X: Any, Y: Any, options: Options) -> AllPairs:
         y = read_features(Y, options._replace(categorical_features=for_y), "Y")
         check_same_length(x.table.n_rows, y.table.n_rows, "Y")
         warn_if_reordered(X, Y, "Y")
-    check_scratch(x.table.n_rows, options.settings)
+    check_scratch(x.table.n_rows, options.for_rows(x.table.n_rows).settings)
     return AllPairs(x, y, Y is None)
 
 

@@ -53,7 +53,7 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         count = dataset.features.table.n_columns
         if k is not None and k > count:
             warn(f"k={k} is greater than n_features={count}, so it leaves no feature out.")
-        return dataset, options
+        return dataset, options.for_rows(dataset.target.n_rows)
 
     def _note_features(self, X: Any) -> None:
         validate_data(self, arrow.lift(X), skip_check_array=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._common.docstrings import with_options
 from .._common.options import (
+    Alpha,
     Correction,
     Method,
     NanPolicy,
@@ -121,7 +122,7 @@ class MRMRSelector(GreedySelector):
         correction: Correction = "fdr_bh",
         test: Test = "same",
         method: Method = "approx",
-        alpha: float = 0.6,
+        alpha: Alpha = 0.6,
         c: float = 15,
         max_cells: float | None = None,
         target: Target = "auto",

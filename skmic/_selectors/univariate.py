@@ -8,6 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._common.docstrings import with_options
 from .._common.options import (
+    Alpha,
     Correction,
     Method,
     NanPolicy,
@@ -72,7 +73,7 @@ class MICSelector(TableSelector):
         correction: Correction = "fdr_bh",
         test: Test = "same",
         method: Method = "approx",
-        alpha: float = 0.6,
+        alpha: Alpha = 0.6,
         c: float = 15,
         max_cells: float | None = None,
         target: Target = "auto",

@@ -22,6 +22,13 @@ def _count_or_word(text: str) -> int | str:
         return text  # The library says which words it takes.
 
 
+def _number_or_auto(text: str) -> float | str:
+    try:
+        return text if text == "auto" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a number nor auto") from None
+
+
 def _add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file").add_argument
     repeated: dict[str, Any] = {"action": "append", "default": []}
@@ -62,7 +69,12 @@ def _add_scoring(parser: argparse.ArgumentParser, adjusted: bool) -> None:
     )
     add("--statistic", choices=["mic", "tic"], default="mic")
     add("--method", choices=["approx", "equi", "exhaustive"], default="approx")
-    add("--alpha", type=float, default=0.6, help="grids have rows ** ALPHA cells (default: 0.6)")
+    add(
+        "--alpha",
+        type=_number_or_auto,
+        default=0.6,
+        help="grids have rows ** ALPHA cells; or auto (default: 0.6)",
+    )
     add(
         "--c", type=float, default=15, help="candidate cuts for each column of a grid (default: 15)"
     )

@@ -9,7 +9,7 @@ import numpy as np
 from sklearn.feature_selection import mutual_info_regression
 
 from .._common.extras import import_extra
-from .._common.options import check_options
+from .._common.options import Alpha, check_options
 from .._core.entries.ablations import best_equipartition, most_information
 from .._engine.batches import call_kernel
 from .._engine.dataset import read_one_pair
@@ -19,25 +19,25 @@ from .._scores import mic
 Measure = Callable[[Any, Any], float]
 
 
-def _run_variant(entry: Callable[..., Result], x: Any, y: Any, **settings: float) -> Result:
+def _run_variant(entry: Callable[..., Result], x: Any, y: Any, **settings: Alpha) -> Result:
     options = check_options(settings)
     pair = read_one_pair(x, y, options).pairs
     if pair.x.kinds[0] or pair.y.kinds[0]:
         raise ValueError("The variants of MIC are defined for ordered variables only.")
-    return call_kernel(entry, pair, options.settings)
+    return call_kernel(entry, pair, options.for_rows(pair.x.n_rows).settings)
 
 
-def mic_1(x: Any, y: Any, *, alpha: float = 0.6) -> float:
+def mic_1(x: Any, y: Any, *, alpha: Alpha = 0.6) -> float:
     """MIC without maximisation: both axes are equipartitioned."""
     return _run_variant(best_equipartition, x, y, alpha=alpha)[0]
 
 
-def mic_2(x: Any, y: Any, *, alpha: float = 0.6, c: float = 15) -> float:
+def mic_2(x: Any, y: Any, *, alpha: Alpha = 0.6, c: float = 15) -> float:
     """MIC without normalisation, in bits."""
     return _run_variant(most_information, x, y, alpha=alpha, c=c) / math.log(2)
 
 
-def mic_3(x: Any, y: Any, *, alpha: float = 0.6) -> float:
+def mic_3(x: Any, y: Any, *, alpha: Alpha = 0.6) -> float:
     """MIC with neither maximisation nor normalisation, in bits."""
     return _run_variant(best_equipartition, x, y, alpha=alpha)[1] / math.log(2)
 

@@ -257,3 +257,9 @@ def test_select_takes_weights_groups_and_a_level(skmic, frame):
 )
 def test_select_speaks_of_its_own_flags(skmic, saved, flags, message):
     assert message in skmic("select", saved, "--target", "y", *flags.split()).err
+
+
+def test_auto_alpha(skmic, saved):
+    auto, fixed = (skmic("rank", saved, "--target", "y", "--alpha", a) for a in ("auto", 0.75))
+    assert auto.table.equals(fixed.table)
+    assert "neither a number nor auto" in skmic("pairs", saved, "--alpha", "high").error

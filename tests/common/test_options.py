@@ -1,11 +1,12 @@
 import inspect
+import pickle
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
 import skmic
-from skmic import mic
+from skmic import equitability, mic
 from tests.samples import planted
 
 TAKE_OPTIONS = [name for name in skmic.__all__ if name.islower() or "Selector" in name]
@@ -57,3 +58,42 @@ def test_options_have_the_same_defaults_everywhere(name):
     for parameter in inspect.signature(getattr(skmic, name)).parameters.values():
         if parameter.name in shared and parameter.name not in ("X", "y"):
             assert parameter == shared[parameter.name]
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "alpha"),
+    [
+        (9, 24, 0.85), (25, 49, 0.8), (50, 249, 0.75), (250, 499, 0.7), (500, 999, 0.65),
+        (1000, 2499, 0.6), (2500, 4999, 0.55), (5000, 9999, 0.5), (10_000, 39_999, 0.45),
+        (40_000, 90_000, 0.4),
+    ],
+)  # fmt: skip
+def test_auto_alpha_follows_the_schedule_by_the_rows_of_the_table(first, last, alpha, rng):
+    for n in (first, last):
+        x, y = rng.random((2, n))
+        assert mic(x, y, alpha="auto") == mic(x, y, alpha=alpha)
+    x[: last // 2] = np.nan
+    assert mic(x, y, alpha="auto", nan_policy="omit") == mic(x, y, alpha=alpha, nan_policy="omit")
+
+
+TAKE_ALPHA = [
+    function
+    for module in (skmic, equitability)
+    for function in map(vars(module).get, module.__all__)
+    if callable(function) and "alpha" in inspect.signature(function).parameters
+]
+
+
+@pytest.mark.parametrize("function", TAKE_ALPHA, ids=lambda function: function.__name__)
+def test_auto_alpha_is_settled_wherever_alpha_is_taken(function):
+    X, y = planted(60, 2)
+    names = list(inspect.signature(function).parameters)
+
+    def outcome(alpha):
+        if inspect.isclass(function):
+            return pickle.dumps(function(3, alpha=alpha, level=0.5).fit(X, y).scores_)
+        data = {"x": (X[:, 3], y), "X": (X, y if "y" in names else None), "n_samples": (60,)}
+        quick = {"n_permutations": 99} if "n_permutations" in names else {}
+        return pickle.dumps(function(*data[names[0]], alpha=alpha, **quick))
+
+    assert outcome("auto") == outcome(0.75) != outcome(0.3)
