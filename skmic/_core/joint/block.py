@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..native.jit import compile_apart, entry_point, inlined, kernel
 from ..native.pointers import Floats, Ints, Singles, address, advance
-from ..pair.permutations import mix
+from ..pair.random import mix
 
 FINE_BINS = 64
 SMALLEST_HALF = 0.05  # A rarer one has too few rows in common with any other column's.

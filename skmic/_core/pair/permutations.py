@@ -4,22 +4,24 @@ import math
 
 import numpy as np
 
-from ..native.jit import compile_apart, inlined, kernel
+from ..native.jit import also_in_kernels, compile_apart, inlined, kernel
 from ..native.pointers import Ints, advance
+from ..ranking.cells import put_cell
 from ..settings import CLASSES, ORDERED, Settings
-from ..workspace import Workspace
+from ..workspace import MOST_TABLE_CELLS, Workspace
 from .axes import Axis, Pair
+from .from_counts import load_cells
 from .from_rows import load_pair
+from .random import GOLDEN, hypergeometric, mix, uniform
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_FEWEST_TO_DRAW = 2000  # Rows
+_ROWS_A_DRAWN_CELL = 12
 
 
-@inlined
-def mix(state: np.uint64) -> np.uint64:
-    """Scramble 64 bits, as the SplitMix64 generator does."""
-    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return state ^ (state >> np.uint64(31))
+@also_in_kernels
+def draws_tables(n: int, cells: int) -> bool:
+    """Tell whether drawing a pair's table of counts is quicker than shuffling its rows."""
+    return cells <= MOST_TABLE_CELLS and n >= _FEWEST_TO_DRAW + _ROWS_A_DRAWN_CELL * cells
 
 
 @inlined
@@ -30,10 +32,10 @@ def _order_matters(axis: Axis) -> bool:
 @kernel
 def _hash_axis(axis: Axis, state: np.uint64) -> np.uint64:
     compile_apart()
-    state = mix(state + _GOLDEN + np.uint64(2 * axis.groups + axis.nominal))
+    state = mix(state + GOLDEN + np.uint64(2 * axis.groups + axis.nominal))
     if axis.groups < axis.start[axis.groups]:
         for group in range(axis.groups):
-            term = _GOLDEN + np.uint64(axis.start[group + 1] - axis.start[group])
+            term = GOLDEN + np.uint64(axis.start[group + 1] - axis.start[group])
             state = mix(state + term) if _order_matters(axis) else state + mix(term)
     return mix(state)
 
@@ -45,33 +47,64 @@ def hash_pattern(pair: Pair) -> np.uint64:
 
 
 @kernel
-def _write_pattern(axis: Axis, n: int, tally: Ints, codes: Ints) -> None:
-    """Write sorted codes with the axis's ties; unordered groups go by size, not by label."""
+def _write_sizes(axis: Axis, tally: Ints, sizes: Ints) -> None:
+    """Write the sizes of the groups; unordered ones go by size, not by label."""
     compile_apart()
+    largest = 0
+    for group in range(axis.groups):
+        sizes[group] = axis.start[group + 1] - axis.start[group]
+        largest = max(largest, sizes[group])
     if _order_matters(axis):
-        for group in range(axis.groups):
-            for position in range(axis.start[group], axis.start[group + 1]):
-                codes[position] = group
         return
-    for size in range(n + 1):
+    for size in range(largest + 1):
         tally[size] = 0
     for group in range(axis.groups):
-        tally[axis.start[group + 1] - axis.start[group]] += 1
-    position = code = 0
-    for size in range(1, n + 1):
-        for _ in range(tally[size]):
-            for offset in range(size):
-                codes[position + offset] = code
-            position += size
-            code += 1
+        tally[sizes[group]] += 1
+    size = 0
+    for group in range(axis.groups):
+        while not tally[size]:
+            size += 1
+        sizes[group], tally[size] = size, tally[size] - 1
+
+
+@kernel
+def _write_pattern(work: Workspace, axis: Axis, as_sizes: bool, pattern: Ints) -> None:
+    """Write the axis's ties: as the sizes of its groups, or as sorted codes."""
+    compile_apart()
+    _write_sizes(axis, work.cuts, pattern if as_sizes else work.steps)
+    position = 0
+    for group in range(0 if as_sizes else axis.groups):
+        for _ in range(work.steps[group]):
+            pattern[position] = group
+            position += 1
 
 
 @inlined
 def begin_permutations(work: Workspace, pair: Pair, seed: int) -> np.uint64:
     """Set the pair's pattern aside; return the key of its stream of permutations."""
-    _write_pattern(pair.x, pair.n, work.cuts, work.shuffled)
-    _write_pattern(pair.y, pair.n, work.cuts, advance(work.shuffled, pair.n))
-    return mix(hash_pattern(pair) + mix(np.uint64(seed) + _GOLDEN))
+    as_sizes = draws_tables(pair.n, pair.x.groups * pair.y.groups)
+    _write_pattern(work, pair.x, as_sizes, work.shuffled)
+    _write_pattern(work, pair.y, as_sizes, advance(work.shuffled, pair.n))
+    return mix(hash_pattern(pair) + mix(np.uint64(seed) + GOLDEN))
+
+
+@kernel
+def _draw_table(work: Workspace, n: int, x_groups: int, y_groups: int, state: np.uint64) -> int:
+    """List the cells of a table with the pattern's totals, each as likely as by shuffling."""
+    compile_apart()
+    y_sizes, y_left = advance(work.shuffled, n), advance(work.shuffled, 2 * n)
+    for y_group in range(y_groups):
+        y_left[y_group] = y_sizes[y_group]
+    listed = 0
+    for x_group in range(x_groups):
+        draws, others = work.shuffled[x_group], n
+        n -= draws
+        for y_group in range(y_groups):
+            state, others = state + GOLDEN, others - y_left[y_group]
+            count = hypergeometric(y_left[y_group], others, draws, uniform(state))
+            listed = put_cell(work.cells, listed, x_group, y_group, count)
+            y_left[y_group], draws = y_left[y_group] - count, draws - count
+    return listed
 
 
 @kernel
@@ -80,17 +113,18 @@ def load_permutation(
 ) -> Pair:
     """Load permutation ``number`` of a stream, which does not depend on the earlier ones."""
     compile_apart()
-    n = pair.n
-    x, y, permuted = work.shuffled, advance(work.shuffled, n), advance(work.shuffled, 2 * n)
-    state = mix(key + np.uint64(number) * _GOLDEN)
-    for position in range(n):
-        state += _GOLDEN
-        uniform = np.int64(mix(state) >> np.uint64(12)) * 2.0**-52
-        other = int(uniform * (position + 1))
-        permuted[position] = permuted[other]
-        permuted[other] = y[position]
+    n, state = pair.n, mix(key + np.uint64(number) * GOLDEN)
     x_kind = CLASSES if pair.x.nominal else ORDERED
     y_kind = CLASSES if pair.y.nominal else ORDERED
+    if draws_tables(n, pair.x.groups * pair.y.groups):
+        listed = _draw_table(work, n, pair.x.groups, pair.y.groups, state)
+        return load_cells(work, settings, work.cells, listed, x_kind, y_kind, n)
+    x, y, permuted = work.shuffled, advance(work.shuffled, n), advance(work.shuffled, 2 * n)
+    for position in range(n):
+        state += GOLDEN
+        other = int(uniform(state) * (position + 1))
+        permuted[position] = permuted[other]
+        permuted[other] = y[position]
     return load_pair(work, settings, x, x_kind, permuted, y_kind, n)
 
 
