@@ -7,7 +7,7 @@ from .._common.atomic import save_arrays
 from .._common.options import check_options
 from .tables.build import build_table
 from .tables.lookup import TABLE_SETTINGS, table_name
-from .tables.simulation import SEED, planned_trials, run_trials
+from .tables.simulation import SEED, planned_tall_trials, planned_trials, run_trials
 
 
 def main() -> None:
@@ -22,6 +22,7 @@ def main() -> None:
     options = check_options({"n_jobs": arguments.jobs, "random_state": SEED, "progress": True})
     for settings in TABLE_SETTINGS:
         trials = planned_trials(settings, arguments.effort)
+        trials |= planned_tall_trials(settings, arguments.effort)
         scores = run_trials(trials, arguments.work, options._replace(settings=settings))
         save_arrays(arguments.output / table_name(settings), build_table(scores, settings, SEED))
 

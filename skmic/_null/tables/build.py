@@ -12,7 +12,7 @@ from ..._core.native.pointers import Floats
 from ..._core.settings import MIC, Settings, grid_budget
 from ..simulation.summary import STEP_RATIO, describe, survival_steps
 from ..tail import fit_tail
-from .lookup import FIRST_N, LAST_EXACT_N, LAST_N, TABLE_VERSION
+from .lookup import FIRST_N, LAST_EXACT_N, LAST_NODE, TABLE_VERSION, tall_terms
 from .simulation import SMOOTH_FROM_N, wavers
 
 _SMOOTH_SPREAD_FROM_N = 500
@@ -70,7 +70,7 @@ def _local_means(values: Floats, nodes: Any, trials: Any) -> Floats:
 
 def _modelled_part(scores: dict[int, Floats], settings: Settings) -> dict[str, Any]:
     """Model n times the score as mean + spread * shape, with a skew that varies with n."""
-    nodes = np.array(sorted(n for n in scores if n > LAST_EXACT_N))
+    nodes = np.array(sorted(n for n in scores if LAST_EXACT_N < n <= LAST_NODE))
     gains = [n * scores[n] for n in nodes]
     trials = np.array([len(sample) for sample in gains])
     # The null is ruled by the grids of two rows, which have this many columns.
@@ -98,7 +98,29 @@ def _modelled_part(scores: dict[int, Floats], settings: Settings) -> dict[str, A
         "node_extra_skews": skews - np.average(skews, weights=trials),
         "shapes": np.array(shapes),
         "shape_survival": survival,
-        "shape_tail_scale": fit_tail(pooled, LAST_N, is_maximum=False).scale,
+        "shape_tail_scale": fit_tail(pooled, LAST_NODE, is_maximum=False).scale,
+    }
+
+
+def tall_part(scores: dict[int, Floats], settings: Settings) -> dict[str, Any]:
+    """Fit the mean and the variance of n times the score beyond the last node."""
+    if not (nodes := sorted(n for n in scores if n > LAST_NODE)):
+        return {}
+    terms, gains = (
+        np.array([tall_terms(n, settings) for n in nodes]),
+        [n * scores[n] for n in nodes],
+    )
+    trials = np.array([len(sample) for sample in gains])
+    means, variances = np.transpose([(sample.mean(), sample.var(ddof=1)) for sample in gains])
+
+    def fit(terms: Floats, values: Floats, weights: Floats) -> Any:
+        return np.linalg.lstsq(terms * weights[:, None], values * weights, rcond=None)[0]
+
+    columns = terms[:, 0]
+    return {
+        "tall_trials": trials,
+        "tall_gains": fit(terms, means, np.sqrt(trials / columns)),
+        "tall_variances": fit(terms[:, :2], variances, np.sqrt(trials) / columns),
     }
 
 
@@ -110,4 +132,5 @@ def build_table(scores: dict[int, Floats], settings: Settings, seed: int) -> dic
         {"header": json.dumps(header)}
         | _exact_part(scores, settings)
         | _modelled_part(scores, settings)
+        | tall_part(scores, settings)
     )

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..._common.options import Options
-from ..._core.settings import APPROX, MIC, TIC_E_TEST, Settings
+from ..._core.native.pointers import Floats
+from ..._core.settings import APPROX, MIC, TIC_E_TEST, Settings, grid_budget
 from ..distribution import NullDistribution
 from ..simulation.summary import describe
 from ..tail import Tail
 
 TABLE_VERSION = 1
-FIRST_N, LAST_EXACT_N, LAST_N = 10, 150, 10_000
+FIRST_N, LAST_EXACT_N, LAST_NODE, LAST_N = 10, 150, 10_000, 1_000_000
 TABLE_SETTINGS = (
     Settings(MIC, APPROX, 0.6, 0.0, 15.0),
     Settings(MIC, APPROX, 0.55, 0.0, 5.0),
@@ -47,6 +48,17 @@ def load_table(settings: Settings) -> dict[str, Any]:
     return table
 
 
+def tall_terms(n: int, settings: Settings) -> Floats:
+    """Return the terms of a tall pair's mean gain; the first two are also its variance's.
+
+    Grids of two rows rule the null. Each column adds the same gain, which tends to a limit as the
+    superclumps grow, and the better of the two ways round adds part of a standard deviation.
+    """
+    columns = grid_budget(n, settings) // 2
+    thinness = settings.c * columns / n
+    return np.array([columns, columns * thinness, columns * thinness**2, math.sqrt(columns)])
+
+
 def null_from_table(table: dict[str, Any], n: int, settings: Settings) -> NullDistribution:
     """Look small n up; model larger n as a smooth shape with a simulated mean and spread."""
     if n <= LAST_EXACT_N:
@@ -62,7 +74,13 @@ def null_from_table(table: dict[str, Any], n: int, settings: Settings) -> NullDi
             float(np.interp(n, table["nodes"], table[name]))
             for name in ("node_gains", "node_spreads", "node_extra_skews")
         )
-        mean, spread = mean / n, spread / n
+        if n > LAST_NODE and "tall_gains" in table:
+            terms = tall_terms(n, settings)
+            mean, spread = (
+                terms @ table["tall_gains"],
+                math.sqrt(terms[:2] @ table["tall_variances"]),
+            )
+        mean, spread = float(mean / n), spread / n
         shape = table["shapes"][0] + extra_skew * table["shapes"][1]
         knots = mean + spread * np.maximum.accumulate(shape)
         survival = np.append(1.0, table["shape_survival"])

@@ -12,7 +12,7 @@ from ..._core.native.pointers import Floats
 from ..._core.settings import Settings, grid_budget
 from ..._engine.parallel import Task, run_tasks
 from ..simulation.permutation import simulate, untied_pair
-from .lookup import FIRST_N, LAST_EXACT_N, LAST_N, table_name
+from .lookup import FIRST_N, LAST_EXACT_N, LAST_N, LAST_NODE, table_name
 
 SEED = 20111216
 SMOOTH_FROM_N = 2_000
@@ -26,17 +26,26 @@ def wavers(settings: Settings) -> bool:
 def planned_trials(settings: Settings, effort: float = 1.0) -> dict[int, int]:
     """Return the trials for each n: all small n, then both ends of each step of the budget."""
     if settings.max_cells:  # The budget has no steps, and the null hardly changes with n.
-        nodes = np.geomspace(LAST_EXACT_N + 1, LAST_N, 14).round().astype(int).tolist()
+        nodes = np.geomspace(LAST_EXACT_N + 1, LAST_NODE, 14).round().astype(int).tolist()
         trials = dict.fromkeys(range(FIRST_N, LAST_EXACT_N + 1), 100_000)
         trials |= {n: max(100_000_000 // n, 40_000) for n in nodes}
         return {n: max(int(count * effort), 2) for n, count in trials.items()}
     trials = {n: 2_000_000 if n <= 64 else 200_000 for n in range(FIRST_N, LAST_EXACT_N + 1)}
-    for _, step in groupby(range(LAST_EXACT_N + 1, LAST_N + 1), lambda n: grid_budget(n, settings)):
+    for _, step in groupby(
+        range(LAST_EXACT_N + 1, LAST_NODE + 1), lambda n: grid_budget(n, settings)
+    ):
         sizes = list(step)
         for n in (sizes[0], sizes[-1]):
             points = 8_000_000 if n < SMOOTH_FROM_N else 4_000_000
             trials[n] = (12_000_000 if wavers(settings) else points) // n
     return {n: max(int(count * effort), 2) for n, count in trials.items()}
+
+
+def planned_tall_trials(settings: Settings, effort: float = 1.0) -> dict[int, int]:
+    """Return the trials for a few n beyond the last node, where a growing budget needs them."""
+    sizes = np.geomspace(LAST_NODE, LAST_N, 13).round().astype(int).tolist()[1:]
+    trials = {n: max(int(max(20_000_000 // n, 60) * effort), 2) for n in sizes}
+    return {} if settings.max_cells else trials
 
 
 def _simulate_to_file(path: Path, n: int, count: int, options: Options) -> None:

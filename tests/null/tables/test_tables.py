@@ -7,18 +7,20 @@ from numpy.testing import assert_array_equal
 import skmic._null.tables.simulation
 from skmic._common.options import check_options
 from skmic._core.settings import grid_budget
+from skmic._null.simulation.permutation import simulate, untied_pair
 from skmic._null.simulation.summary import STEP_RATIO, survival_steps
 from skmic._null.tables.build import build_table
 from skmic._null.tables.lookup import (
     FIRST_N,
     LAST_EXACT_N,
     LAST_N,
+    LAST_NODE,
     TABLE_SETTINGS,
     load_table,
     null_from_table,
     table_null,
 )
-from skmic._null.tables.simulation import SEED, planned_trials, run_trials
+from skmic._null.tables.simulation import SEED, planned_tall_trials, planned_trials, run_trials
 
 
 def test_the_tables_are_small():
@@ -31,17 +33,18 @@ def test_the_tables_record_how_they_were_made(settings):
     table = load_table(settings)
     assert (table["header"]["seed"], table["header"]["options"]["c"]) == (SEED, settings.c)
     assert [*table["trials"], *table["node_trials"]] == list(planned_trials(settings).values())
+    assert list(table.get("tall_trials", ())) == list(planned_tall_trials(settings).values())
 
 
 @pytest.mark.parametrize("settings", TABLE_SETTINGS)
 def test_every_n_has_a_sound_null_that_jumps_only_with_the_budget(settings):
     previous = None
-    for n in range(FIRST_N, LAST_N + 1):
+    for n in (*range(FIRST_N, LAST_NODE + 500), LAST_N):
         null = table_null(n, settings)
         pvalues = null.pvalue(np.linspace(0, 1, 50))
         assert pvalues[0] == 1 > pvalues[-1] > 0
         assert (np.diff(pvalues) <= 0).all()
-        if n > LAST_EXACT_N and grid_budget(n, settings) == grid_budget(n - 1, settings):
+        if LAST_EXACT_N < n < LAST_N and grid_budget(n, settings) == grid_budget(n - 1, settings):
             assert null.mean * n == pytest.approx(previous.mean * (n - 1), rel=0.005)
         previous = null
 
@@ -60,7 +63,6 @@ def test_the_generator_resumes_and_agrees_with_the_shipped_table(tmp_path, monke
     options = check_options({"alpha": settings.alpha, "c": settings.c})
     trials = planned_trials(settings, effort=0.003)
     first = run_trials({20: trials[20]}, tmp_path, options)
-    simulate = skmic._null.tables.simulation.simulate
 
     def all_but_20(pair, **arguments):
         assert pair.x.n_rows != 20
@@ -74,3 +76,12 @@ def test_the_generator_resumes_and_agrees_with_the_shipped_table(tmp_path, monke
         assert null_from_table(table, n, settings).mean == pytest.approx(
             table_null(n, settings).mean, rel=0.03
         )
+
+
+@pytest.mark.parametrize("settings", TABLE_SETTINGS)
+def test_a_tall_null_has_the_mean_and_spread_of_fresh_permutations(settings):
+    n, count = 17_777, 300
+    scores = simulate(untied_pair(n), settings=settings, seed=1, first=0, count=count)[0]
+    null = table_null(n, settings)
+    assert abs(null.mean - scores.mean()) < 0.2 * scores.std()
+    assert null._central_moment(2) ** 0.5 == pytest.approx(scores.std(), rel=0.15)
