@@ -92,13 +92,16 @@ def _workers(n_jobs: int | None) -> int:
         return int(joblib.effective_n_jobs(n_jobs))
 
 
+def task_seconds(total: float, options: Options) -> float:
+    """Choose a task's length: short, keeping all workers busy, and repaying its overhead."""
+    if total > SHORTEST_TASK_SECONDS and (workers := _workers(options.n_jobs)) > 1:
+        return min(TASK_SECONDS, max(total / (_TASKS_PER_WORKER * workers), SHORTEST_TASK_SECONDS))
+    return TASK_SECONDS
+
+
 def items_per_task(items: int, seconds_each: float, options: Options) -> int:
-    """Choose a task size that is short, keeps all workers busy, and repays its overhead."""
-    seconds = TASK_SECONDS
-    if items * seconds_each > SHORTEST_TASK_SECONDS and (workers := _workers(options.n_jobs)) > 1:
-        share = items * seconds_each / (_TASKS_PER_WORKER * workers)
-        seconds = min(seconds, max(share, SHORTEST_TASK_SECONDS))
-    return max(int(seconds / seconds_each), 1)
+    """Return how many items of equal cost make up a task."""
+    return max(int(task_seconds(items * seconds_each, options) / seconds_each), 1)
 
 
 def _in_series(tasks: Iterable[Task[Result]], under_way: _UnderWay) -> Iterator[Result]:

@@ -33,7 +33,6 @@ _SCORING = (
     "n_permutations",
 )
 _SELECTING = ("keep", "min_features_to_select", "class_weight")
-_TALL_FROM_ROWS = 50_000
 
 
 def _options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -111,11 +110,6 @@ def _bars(table: Any, names: Any, arguments: argparse.Namespace) -> Any:
 
 def _rank(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     X, y, _ = _features_and_target(arguments, options)
-    if arguments.adjusted and arguments.n_permutations == "auto" and len(X) >= _TALL_FROM_ROWS:
-        say(
-            "adjusting for chance takes up to 50 times as long as scoring; with so many rows, "
-            "--n-permutations 3 adjusts almost as well (but is too few for p-values)"
-        )
     table = pd.DataFrame(rank_features(X, y, **options))
     table = table if arguments.k == "all" else table.head(arguments.k)
     return table, lambda: _bars(table, table["feature"], arguments)

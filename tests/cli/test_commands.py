@@ -65,22 +65,6 @@ def test_flags_are_the_librarys_options(skmic, frame, saved):
     assert len(table) == 4
 
 
-@pytest.mark.parametrize(
-    ("rows", "flags", "is_told"),
-    [
-        (50_000, [], True),
-        (50_000, ["--no-adjusted"], False),
-        (50_000, ["--n-permutations", 3], False),
-        (5_000, [], False),
-    ],
-)
-def test_a_tall_table_is_told_what_adjusting_costs(skmic, rng, rows, flags, is_told):
-    pd.DataFrame(rng.integers(2, size=(rows, 2)), columns=["a", "y"]).to_csv("tall.csv")
-    run = skmic("rank", "tall.csv", "--target", "y", *flags)
-    assert run.table["feature"].tolist() == ["a"]
-    assert ("--n-permutations 3" in run.err) == is_told
-
-
 def test_standard_error_says_how_the_target_and_ids_were_read(skmic, frame):
     frame.assign(row=range(80), code=[f"c{i}" for i in range(80)]).to_csv("ids.csv", index=False)
     notes = skmic("rank", "ids.csv", "--target", "count").err

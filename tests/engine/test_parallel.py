@@ -148,7 +148,7 @@ def test_ctrl_c_stops_a_running_kernel(n_jobs, monkeypatch, rng):
         last_scores.put(scores[0, -1])
 
     monkeypatch.setattr("skmic._null.simulation.permutation.simulate_batch", interrupted)
-    monkeypatch.setattr("skmic._null.simulation.permutation.items_per_task", lambda *_: 2000)
+    monkeypatch.setattr("skmic._null.simulation.permutation.task_seconds", lambda *_: 1e3)
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -12,10 +12,11 @@ from ..._engine.batches import Pairs
 from ..._engine.scoring import Scored
 from ..simulation.permutation import count_hits
 from ..sources.by_ties import fits_table, permutation_limit, tabled_nulls, without_ties
-from ..sources.shared_by_target import shares_reference
+from ..sources.shared_by_target import shares_reference, stand_ins
 from ..tail import FEWEST_PERMUTATIONS
 from .from_full_null import whole_null_pvalues
 from .gamma import modelled_pvalues
+from .narrow import NARROW_FROM_ROWS, narrow_pvalues
 
 _ENOUGH_HITS = 10
 _SHARED_FROM = 32  # Pairs with one pattern, from which a whole null is worth its cost
@@ -52,6 +53,20 @@ def _test_sequentially(
     return Tested(pvalues, np.minimum(smallest, pvalues)), (hits == 0) & has_tail
 
 
+def _test_tall(
+    pairs: Pairs, scored: Scored, tall: NDArray[np.bool_], tests: int, options: Options
+) -> Floats:
+    """Return the tall pairs' p-values, or NaN where they need another route."""
+    pvalues, referred = np.empty(len(tall)), shares_reference(pairs, scored, tall, options)
+    if referred.any():
+        untied = stand_ins(pairs, referred, options)
+        pvalues[referred] = narrow_pvalues(*untied, scored.scores[referred], tests, options)
+    if len(own := np.flatnonzero(tall & ~referred)):
+        alone = pairs.select(own), scored.select(own)
+        pvalues[own] = narrow_pvalues(*alone, scored.scores[own], tests, options)
+    return pvalues[tall]
+
+
 def compute_pvalues(
     pairs: Pairs, scored: Scored, options: Options, tests: int | None = None
 ) -> Tested:
@@ -60,11 +75,15 @@ def compute_pvalues(
     is_auto = options.n_permutations is None
     tabled = fits_table(scored, options, light_ties=True)
     left = scored.can_vary & ~tabled
+    tests = tests or len(left)
+    if is_auto and pairs.x.n_rows >= NARROW_FROM_ROWS and left.any():
+        pvalues[left] = smallest[left] = _test_tall(pairs, scored, left, tests, options)
+        left &= np.isnan(pvalues)
     referred, whole_null = np.zeros((2, len(left)), bool)
     if left.any():
         whole_null = _has_sharers(scored)
         if is_auto:
-            referred = shares_reference(pairs, scored, left)
+            referred = shares_reference(pairs, scored, left, options)
         else:
             whole_null |= (scored.facts[:, COMPLETE_ROWS] == pairs.x.n_rows) & without_ties(
                 scored, X_GROUPS
@@ -75,7 +94,7 @@ def compute_pvalues(
     moderate = np.zeros(len(alone), bool)
     if is_auto and len(alone):
         modelled, moderate = modelled_pvalues(
-            pairs.select(alone), scored.select(alone), tests or len(left), options
+            pairs.select(alone), scored.select(alone), tests, options
         )
         pvalues[alone] = smallest[alone] = modelled
         alone, moderate = alone[np.isnan(modelled)], moderate[np.isnan(modelled)]

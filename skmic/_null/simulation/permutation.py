@@ -2,18 +2,31 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._common.options import Options
-from ..._core.entries.batch import Stopping, count_hits_batch, simulate_batch
+from ..._core.entries.batch import (
+    COMPLETE_ROWS,
+    X_GROUPS,
+    Y_GROUPS,
+    Stopping,
+    count_hits_batch,
+    simulate_batch,
+)
 from ..._core.native.pointers import Floats
+from ..._core.pair.permutations import draws_tables
 from ..._core.settings import Settings
 from ..._engine.batches import Pairs, call_kernel, map_pairs, pair_seconds
-from ..._engine.parallel import Task, items_per_task, run_tasks
-from ..._input.tables import Ranks
+from ..._engine.parallel import Task, run_tasks, task_seconds
+from ..._input.tables import CHUNK_CELLS, Indices, Ranks
 
 _TYPICAL_SEQUENTIAL_RUN = 100
+_SECONDS_A_DRAWN_CELL = 1e-6
+_FEWEST_A_TASK = 4  # Permutations. Each task ranks its columns anew, which takes about one.
+_MOST_CELLS_A_TASK = 4 * CHUNK_CELLS
 
 
 def untied_pair(n: int) -> Pairs:
@@ -29,26 +42,69 @@ def simulate(pairs: Pairs, *, settings: Settings, seed: int, first: int, count: 
     return scores
 
 
-def simulate_each(pairs: Pairs, count: int, options: Options) -> Iterator[Floats]:
-    """Yield ``count`` permuted statistics for each pair, sharing every pair among the workers."""
-    total = count * len(pairs.i)
-    seconds = pair_seconds(pairs.x.n_rows, options.settings)
-    step = items_per_task(total, seconds, options)
+def _permutation_seconds(n: int, cells: int, settings: Settings) -> float:
+    seconds = pair_seconds(n, settings)
+    return min(seconds, _SECONDS_A_DRAWN_CELL * cells) if draws_tables(n, cells) else seconds
+
+
+def _simulate_runs(pairs: Pairs, firsts: Indices, counts: Indices, options: Options) -> Floats:
+    """Return each pair's run of permuted statistics, one after another."""
     run = partial(simulate, settings=options.settings, seed=options.seed)
+    alike = np.flatnonzero(np.diff(firsts, prepend=-1) | np.diff(counts, prepend=-1)).tolist()
+    ranked = pairs._replace(x=pairs.x.ranks(), y=pairs.y.ranks())
+    return np.concatenate(
+        [
+            run(ranked.select(np.arange(a, b)), first=int(firsts[a]), count=int(counts[a])).ravel()
+            for a, b in pairwise([*alike, len(counts)])
+        ]
+    )
+
+
+def simulate_ranges(
+    pairs: Pairs,
+    facts: NDArray[np.int64],
+    firsts: Indices,
+    ends: Indices,
+    description: str,
+    options: Options,
+) -> Iterator[Floats]:
+    """Yield each pair's permuted statistics, from its first up to its end.
+
+    Short runs share a task, and long ones are shared among the workers.
+    """
+    counts, n = np.maximum(ends - firsts, 0), pairs.x.n_rows
+    sizes = zip(facts[:, COMPLETE_ROWS], facts[:, X_GROUPS] * facts[:, Y_GROUPS], strict=True)
+    each = [_permutation_seconds(int(rows), int(cells), options.settings) for rows, cells in sizes]
+    longest = task_seconds(float(counts @ each), options)
+    run = partial(_simulate_runs, options=options.serial())
+
+    def task(runs: list[tuple[int, int, int]]) -> Task[Floats]:
+        indices, starts, lengths = np.array(runs, np.int64).T
+        return Task(partial(run, pairs.take(indices), starts, lengths), int(lengths.sum()))
 
     def tasks() -> Iterator[Task[Floats]]:
-        for index in range(len(pairs.i)):
-            pair = pairs.take(slice(index, index + 1))
-            for first in range(0, count, step):
-                size = min(step, count - first)
-                yield Task(partial(run, pair, first=first, count=size), size)
+        runs, seconds = [], 0.0
+        for index, (first, end) in enumerate(zip(firsts.tolist(), ends.tolist(), strict=True)):
+            step = max(int(longest / each[index]), _FEWEST_A_TASK)
+            for start in range(first, end, step):
+                runs.append((index, start, min(step, end - start)))
+                seconds += runs[-1][2] * each[index]
+                if seconds >= longest / 2 or len(runs) * n >= _MOST_CELLS_A_TASK:
+                    yield task(runs)
+                    runs, seconds = [], 0.0
+        if runs:
+            yield task(runs)
 
-    parts = []
-    for part in run_tasks(tasks(), total, "Null distributions", options):
-        parts.append(part[0])
-        if len(parts) * step >= count:
-            yield np.concatenate(parts)
-            parts = []
+    results, left = run_tasks(tasks(), int(counts.sum()), description, options), np.empty(0)
+    for count in counts.tolist():
+        parts, held = [left], len(left)
+        while held < count:
+            parts.append(next(results))
+            held += len(parts[-1])
+        joined = np.concatenate(parts) if len(parts) > 1 else left
+        left = joined[count:]
+        yield joined[:count]
+    next(results, None)  # Ends the bar.
 
 
 def _count_hits(

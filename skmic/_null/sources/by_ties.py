@@ -8,15 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._common.options import Options
-from ..._core.entries.batch import COMPLETE_ROWS, NOMINAL, PATTERN, X_GROUPS, Y_GROUPS
+from ..._core.entries.batch import (
+    COMPLETE_ROWS,
+    NOMINAL,
+    PATTERN,
+    X_GROUPS,
+    X_LARGEST_TIE,
+    Y_GROUPS,
+    Y_LARGEST_TIE,
+)
+from ..._core.settings import Settings, grid_budget
 from ..._engine.batches import Pairs
 from ..._engine.memory import check_fits_in_memory
 from ..._engine.scoring import Scored
 from ..._input.tables import Indices
 from ..distribution import NullDistribution
-from ..simulation.permutation import simulate_each
+from ..simulation.permutation import simulate_ranges
 from ..simulation.summary import summarise
-from ..tables.lookup import FIRST_N, LAST_N, has_table, table_null
+from ..tables.lookup import FIRST_N, LAST_N, LAST_NODE, has_table, table_null
 from ..tail import FEWEST_PERMUTATIONS
 
 MOST_AUTO_PERMUTATIONS = 10_000
@@ -39,18 +48,26 @@ def without_ties(scored: Scored, groups: int) -> NDArray[np.bool_]:
     return untied
 
 
-def nearly_untied(scored: Scored, groups: int) -> NDArray[np.bool_]:
+def nearly_untied(scored: Scored, groups: int, settings: Settings) -> NDArray[np.bool_]:
     """Tell where that variable's ties are so light that the untied null is valid and close."""
     n = scored.facts[:, COMPLETE_ROWS]
     is_light = (n >= _LIGHT_TIES_FROM_N) & (scored.facts[:, groups] >= _LIGHT_TIES_DISTINCT * n)
+    if (most := int(n.max(initial=0))) > LAST_NODE:
+        # So narrow a null shows even a small share of the rows that no cut can part.
+        largest = scored.facts[:, X_LARGEST_TIE if groups == X_GROUPS else Y_LARGEST_TIE]
+        superclumps = settings.c * (grid_budget(most, settings) // 2)
+        is_light &= (n <= LAST_NODE) | (largest * superclumps <= n)
     return np.asarray(is_light | without_ties(scored, groups))
 
 
 def fits_table(scored: Scored, options: Options, light_ties: bool = False) -> NDArray[np.bool_]:
     """Tell which pairs a shipped table covers."""
-    n, untied = scored.facts[:, COMPLETE_ROWS], nearly_untied if light_ties else without_ties
+    n = scored.facts[:, COMPLETE_ROWS]
     covered = (n >= FIRST_N) & (n <= LAST_N) & (scored.facts[:, NOMINAL] == 0) & has_table(options)
-    return np.asarray(covered & untied(scored, X_GROUPS) & untied(scored, Y_GROUPS))
+    for groups in (X_GROUPS, Y_GROUPS):
+        is_light = (light_ties | (n > LAST_NODE)) & nearly_untied(scored, groups, options.settings)
+        covered &= is_light | without_ties(scored, groups)
+    return np.asarray(covered)
 
 
 def _group(keys: Indices, members: Indices) -> list[Indices]:
@@ -96,7 +113,15 @@ def simulated_nulls(
         _BYTES_A_PERMUTATION * count, f"A null of {count:,} permutations", "Lower n_permutations."
     )
     examples = np.array([members[0] for members, _ in missed])
-    samples = simulate_each(pairs.select(examples), count, options)
+    firsts = np.zeros_like(examples)
+    samples = simulate_ranges(
+        pairs.select(examples),
+        scored.facts[examples],
+        firsts,
+        firsts + count,
+        "Null distributions",
+        options,
+    )
     for (members, slot), scores in zip(missed, samples, strict=True):
         null = summarise(scores, pairs.take(members[:1]), options.settings)
         slot[:] = [null]
