@@ -5,12 +5,15 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 
-from skmic._engine import scorers
+from skmic._core.native import notice
+from skmic._engine import loading
 from tests.samples import planted
 
 pytest_plugins = ["tests.command"]
 os.environ["MPLBACKEND"] = "Agg"
-scorers._plain_seconds_left = 0.0  # Else the order of the tests would decide which kernel they get.
+# Else the order of the tests would decide which kernels they get, and which sees the notice.
+loading._plain_seconds.update(dict.fromkeys(loading._plain_seconds, np.inf))
+notice._is_given = True
 
 settings.register_profile(
     "seeded",

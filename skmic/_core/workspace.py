@@ -29,6 +29,7 @@ STRIP_FACTS = 4
 class Workspace(Protocol):
     """Pointers to the scratch regions."""
 
+    is_tuned: Ints  # Whether the stages that only save time are loaded
     entropy: Floats  # k log k
     two_row_costs: Floats
     tabulated: Floats  # The rounding and the length of the first table, and the side of the second
@@ -82,6 +83,7 @@ class Scratch(NamedTuple):
     offsets: NDArray[np.int64]
     logs: Floats
     signals: Ints
+    is_tuned: bool
 
 
 def most_entries(budget: int) -> int:
@@ -128,6 +130,7 @@ def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
     sifted = min((2 * levels + 2) * (boundaries + 2 * WIDTH), 3 * MOST_SIFTED_CELLS)
     counts = max(cells, 2 * unmerged) + unmerged + (BLOCK + 1) * (rows + 1) + INT_LANES
     lengths = {
+        "is_tuned": 1,
         "entropy": n + 1,
         "two_row_costs": two_row_side(n) ** 2,
         "tabulated": 3,
@@ -176,19 +179,20 @@ def _plan(n: int, categories: int, settings: Settings) -> tuple[NDArray[np.int64
     return offsets, np.log(np.maximum(np.arange(n + 2), 1))
 
 
-def allocate(n: int, categories: int, settings: Settings, signals: Ints) -> Scratch:
+def allocate(n: int, categories: int, settings: Settings, signals: Ints, is_tuned: bool) -> Scratch:
     """Reserve scratch memory. Pages that no kernel touches cost nothing."""
     offsets, logs = _plan(n, categories, settings)
-    return Scratch(np.empty(int(offsets[-1]) + CACHE_LINE, np.uint8), offsets, logs, signals)
+    memory = np.empty(int(offsets[-1]) + CACHE_LINE, np.uint8)
+    return Scratch(memory, offsets, logs, signals, is_tuned)
 
 
-_carve = region_carver(_REGIONS, _SHARED)
+_carve = region_carver(Workspace, _REGIONS, _SHARED)
 
 
 @inlined
 def carve(scratch: Scratch) -> Workspace:
     """Lay the regions out from the first whole cache line of the scratch memory."""
-    memory, offsets, logs, signals = scratch
+    memory, offsets, logs, signals, is_tuned = scratch
     work: Workspace = _carve(address(memory), address(offsets), address(logs), address(signals))
-    work.tabulated[0] = 0.0
+    work.tabulated[0], work.is_tuned[0] = 0.0, is_tuned
     return work

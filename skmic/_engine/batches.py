@@ -14,6 +14,7 @@ from .._core.settings import CATEGORIES, EXHAUSTIVE, RARE_BELOW, TIC, Settings, 
 from .._core.signals import STOP
 from .._core.workspace import allocate
 from .._input.tables import CHUNK_CELLS, Indices, Ranks, Table
+from .loading import is_worth_tuning, load_for
 from .memory import check_scratch
 from .parallel import Result, Task, items_per_task, run_tasks, task_signals
 
@@ -87,12 +88,18 @@ def count_categories(ranks: Ranks, settings: Settings) -> int:
 
 
 def run_entry(
-    entry: Callable[..., Result], batch: Batch, categories: int, settings: Settings, *arguments: Any
+    entry: Callable[..., Result],
+    batch: Batch,
+    categories: int,
+    settings: Settings,
+    *arguments: Any,
+    is_tuned: bool,
 ) -> Result:
-    """Run one of the core's entry points on a batch."""
+    """Run one of the core's entry points on a batch. Cells and drawn tables need ``is_tuned``."""
     signals = task_signals()
     check_scratch(batch.y.shape[1], settings, categories)
-    scratch = allocate(batch.y.shape[1], categories, settings, signals)
+    load_for(entry, settings.statistic, is_tuned)
+    scratch = allocate(batch.y.shape[1], categories, settings, signals, is_tuned)
     result = entry(scratch, settings, writable(batch), *arguments)
     if signals[STOP]:
         raise CancelledError
@@ -100,9 +107,16 @@ def run_entry(
 
 
 def call_kernel(
-    entry: Callable[..., Result], pairs: Pairs, settings: Settings, *arguments: Any
+    entry: Callable[..., Result],
+    pairs: Pairs,
+    settings: Settings,
+    *arguments: Any,
+    is_tuned: bool | None = None,
 ) -> Result:
     """Rank the pairs' columns and run one of the core's entry points on them."""
+    if is_tuned is None:
+        seconds = len(pairs.i) * pair_seconds(pairs.x.n_rows, settings)
+        is_tuned = is_worth_tuning(settings.statistic, seconds)
     x, y = pairs.x.ranks(), pairs.y.ranks()
     batch = Batch(x.codes, x.kinds, pairs.i, y.codes, y.kinds, pairs.j, NO_CELLS)
     return run_entry(
@@ -111,6 +125,7 @@ def call_kernel(
         max(count_categories(x, settings), count_categories(y, settings)),
         settings,
         *arguments,
+        is_tuned=is_tuned,
     )
 
 

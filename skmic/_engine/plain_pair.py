@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from .._common.options import Options
-from .._core.entries.batch import FACTS, Batch
+from .._core.entries.batch import FACTS, Batch, score_batch
 from .._core.ranking.by_sort import dense_ranks
 from .._core.workspace import allocate
 from .._input.reading import EXACT_FLOAT_INTEGERS
 from .batches import NO_CELLS, pair_seconds
+from .loading import is_worth_tuning, load_for
 from .parallel import SHORTEST_TASK_SECONDS, task_signals
-from .scorers import plain_will_do, scorer
 
 _ORDERED, _FIRST, _SECOND = np.zeros(2, np.int64), np.zeros(1, np.int64), np.ones(1, np.int64)
 
@@ -44,8 +44,8 @@ def score_plain_pair(x: Any, y: Any, options: Options) -> float | None:
     codes, scores = np.empty(lines.shape, np.int32), np.empty(1)
     dense_ranks(lines.view(np.int64), order, codes)
     batch = Batch(codes, _ORDERED, _FIRST, codes, _ORDERED, _SECOND, NO_CELLS)
-    scratch = allocate(len(x), 0, settings, task_signals())
-    scorer(settings, plain_will_do(settings, seconds))(
-        scratch, settings, batch, 0.0, scores, np.empty((1, FACTS), np.int64)
-    )
+    is_tuned = is_worth_tuning(settings.statistic, seconds)
+    load_for(score_batch, settings.statistic, is_tuned)
+    scratch = allocate(len(x), 0, settings, task_signals(), is_tuned)
+    score_batch(scratch, settings, batch, 0.0, scores, np.empty((1, FACTS), np.int64))
     return scores.item()

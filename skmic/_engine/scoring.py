@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from .._common.options import Options
 from .._common.warnings import warn
-from .._core.entries.batch import COMPLETE_ROWS, FACTS, X_GROUPS, Y_GROUPS
+from .._core.entries.batch import COMPLETE_ROWS, FACTS, X_GROUPS, Y_GROUPS, score_batch
 from .._core.native.pointers import Floats
 from .._core.settings import Settings
 from .._input.errors import listing
 from .batches import Pairs, call_kernel, map_pairs, pair_seconds
+from .loading import is_worth_tuning
 from .parallel import SHORTEST_TASK_SECONDS
-from .scorers import plain_will_do, scorer
 from .tallies import score_by_tallies
 
 FEWEST_COMPLETE_ROWS = 10
@@ -38,22 +38,22 @@ class Scored(NamedTuple):
 
 
 def _score_chunk(
-    pairs: Pairs, settings: Settings, floor: float, is_plain: bool
+    pairs: Pairs, settings: Settings, floor: float, is_tuned: bool
 ) -> tuple[Floats, NDArray[np.int64]]:
     scores, facts = np.empty(len(pairs.i)), np.empty((len(pairs.i), FACTS), np.int64)
-    call_kernel(scorer(settings, is_plain), pairs, settings, floor, scores, facts)
+    call_kernel(score_batch, pairs, settings, floor, scores, facts, is_tuned=is_tuned)
     return scores, facts
 
 
 def _score_in_tasks(
-    pairs: Pairs, options: Options, floor: float, is_plain: bool
+    pairs: Pairs, options: Options, floor: float, is_tuned: bool
 ) -> tuple[Floats, NDArray[np.int64]]:
     scores, facts = np.full(len(pairs.i), np.nan), np.empty((len(pairs.i), FACTS), np.int64)
-    for done, *results in () if is_plain else score_by_tallies(pairs, options, floor):
+    for done, *results in score_by_tallies(pairs, options, floor) if is_tuned else ():
         scores[done], facts[done] = results
     if len(left := np.flatnonzero(np.isnan(scores))):
         score_chunk = partial(
-            _score_chunk, settings=options.settings, floor=floor, is_plain=is_plain
+            _score_chunk, settings=options.settings, floor=floor, is_tuned=is_tuned
         )
         chunks = zip(*map_pairs(score_chunk, pairs.select(left), options, "Scores"), strict=True)
         scores[left], facts[left] = map(np.concatenate, chunks)
@@ -64,11 +64,11 @@ def score_pairs(pairs: Pairs, options: Options, floor: float = 0.0) -> Scored:
     """Score every pair. Scores under ``floor`` may come out as ``floor``."""
     n, settings = pairs.x.n_rows, options.settings
     seconds = len(pairs.i) * pair_seconds(n, settings)
-    is_plain = plain_will_do(settings, seconds)
+    is_tuned = is_worth_tuning(settings.statistic, seconds)
     if seconds < SHORTEST_TASK_SECONDS and not options.progress:
-        scores, facts = _score_chunk(pairs, settings, floor, is_plain)
+        scores, facts = _score_chunk(pairs, settings, floor, is_tuned)
     else:
-        scores, facts = _score_in_tasks(pairs, options, floor, is_plain)
+        scores, facts = _score_in_tasks(pairs, options, floor, is_tuned)
     too_few_rows = facts[:, COMPLETE_ROWS] < min(FEWEST_COMPLETE_ROWS, n)
     scores[too_few_rows] = 0.0
     return Scored(scores, facts, too_few_rows)

@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._common.options import Options
-from .._core.entries.batch import FACTS, Batch
+from .._core.entries.batch import FACTS, Batch, score_batch
 from .._core.native.pointers import Floats, Ints
 from .._core.settings import MIC, MISSING, Settings, grid_budget
 from .._input.tables import Indices, Ranks, Table
 from .batches import Pairs, count_categories, for_kernel, run_entry
 from .parallel import Task, run_tasks
-from .scorers import scorer
 
 _MOST_CLASSES = 64
 _CELLS_A_TASK = 2**23
@@ -31,13 +30,14 @@ def _score_tallied(x: Table, y: Ranks, class_sizes: Ints, settings: Settings, fl
         i, j = np.arange(count, dtype=np.int64), np.zeros(count, np.int64)
         batch = Batch(cells, kinds, i, y.codes, y.kinds, j, starts)
         run_entry(
-            scorer(settings),
+            score_batch,
             batch,
             max(categories, count_categories(y, settings)),
             settings,
             floor,
             scores,
             facts,
+            is_tuned=True,
         )
     return columns, scores, facts
 

@@ -20,13 +20,13 @@ class GuardedAllocator:
     def __init__(self, rubbish):
         self.rubbish, self.given = rubbish, []
 
-    def __call__(self, n, categories, kernel_settings, signals):
+    def __call__(self, n, categories, kernel_settings, *others):
         sizes = region_bytes(n, categories, kernel_settings)
         offsets = np.cumsum([GUARD] + [size // 64 * 64 + GUARD for size in sizes])
         memory = np.full(offsets[-1] + GUARD, self.rubbish, np.uint8)
         memory = memory[-memory.ctypes.data % 64 :]
         self.given.append((memory, offsets, sizes))
-        return allocate(n, categories, kernel_settings, signals)._replace(
+        return allocate(n, categories, kernel_settings, *others)._replace(
             memory=memory, offsets=offsets
         )
 

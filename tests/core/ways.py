@@ -44,7 +44,7 @@ def by_points(X, y, **options):
             table.kinds,
         )
 
-    with mock.patch("skmic._engine.scoring.plain_will_do", return_value=True):
+    with mock.patch("skmic._engine.scoring.is_worth_tuning", return_value=False):
         return score_pairs(pair._replace(x=spread(pair.x), y=spread(pair.y)), options)
 
 

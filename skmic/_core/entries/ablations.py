@@ -1,6 +1,6 @@
 """Entry points for MIC without its maximisation or its normalisation."""
 
-from ..native.jit import entry_point
+from ..native.entry import entry_point
 from ..search.costs import column_cost, sum_finest
 from ..search.dense import dense_search, normalise
 from ..settings import Settings

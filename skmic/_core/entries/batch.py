@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..native.jit import compile_apart, entry_point, inlined, kernel, merged
+from ..native.entry import entry_point
+from ..native.jit import compile_apart, inlined, kernel, merged
 from ..native.pointers import Floats, Ints, address, advance
 from ..pair.axes import Axis, Pair
 from ..pair.from_counts import load_cells
-from ..pair.from_rows import load_pair, load_points
+from ..pair.from_rows import load_pair
 from ..pair.permutations import begin_permutations, hash_pattern, least_pvalue, load_permutation
-from ..score.statistic import best_score, mean_score, plain_best_score, score_pair
+from ..score.statistic import score_pair
 from ..settings import TOLERANCE, Settings
 from ..signals import ITEMS, STOP, report
 from ..workspace import Scratch, Workspace, carve
@@ -69,7 +70,7 @@ def _describe(pair: Pair, facts: NDArray[np.int64]) -> None:
 
 
 @entry_point
-def mic_batch(
+def score_batch(
     scratch: Scratch,
     settings: Settings,
     batch: Batch,
@@ -82,44 +83,7 @@ def mic_batch(
     for index in range(len(scores)):
         report(work.signals, ITEMS, index, len(scores))
         pair = load_from_batch(work, settings, batch, index)
-        scores[index] = best_score(work, pair, settings, floor, 1.0)
-        _describe(pair, advance(address(facts), index * FACTS))
-
-
-@entry_point
-def tic_batch(
-    scratch: Scratch,
-    settings: Settings,
-    batch: Batch,
-    _: float,
-    scores: Floats,
-    facts: NDArray[np.int64],
-) -> None:
-    """Do as ``mic_batch``. Apart, neither has to compile the other's search."""
-    work = carve(scratch)
-    for index in range(len(scores)):
-        report(work.signals, ITEMS, index, len(scores))
-        pair = load_from_batch(work, settings, batch, index)
-        scores[index] = mean_score(work, pair, settings)
-        _describe(pair, advance(address(facts), index * FACTS))
-
-
-@entry_point
-def plain_mic_batch(
-    scratch: Scratch,
-    settings: Settings,
-    batch: Batch,
-    floor: float,
-    scores: Floats,
-    facts: NDArray[np.int64],
-) -> None:
-    """Do as ``mic_batch`` on a batch without cells, by no special path."""
-    work, rows = carve(scratch), batch.y.shape[1]
-    for index in range(len(scores)):
-        i, j = batch.i[index], batch.j[index]
-        x, y = advance(address(batch.x), i * rows), advance(address(batch.y), j * rows)
-        pair = load_points(work, settings, x, batch.x_kinds[i], y, batch.y_kinds[j], rows)
-        scores[index] = plain_best_score(work, pair, settings, floor)
+        scores[index] = score_pair(work, pair, settings, floor, 1.0)
         _describe(pair, advance(address(facts), index * FACTS))
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..native.jit import compile_apart, entry_point, inlined, kernel
+from ..native.entry import entry_point
+from ..native.jit import compile_apart, inlined, kernel
 from ..native.pointers import Floats, Ints, address
 from ..pair.axes import Axis
 from ..score.statistic import fill_entries

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..native.jit import compile_apart, entry_point, inlined, kernel
+from ..native.entry import entry_point
+from ..native.jit import compile_apart, inlined, kernel
 from ..native.pointers import Floats, Ints, Singles, address, advance
 from ..pair.random import mix
 

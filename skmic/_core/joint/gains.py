@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..native.jit import any_order, compile_apart, entry_point, kernel
+from ..native.entry import entry_point
+from ..native.jit import any_order, compile_apart, kernel
 from ..native.pointers import CACHE_LINE, Floats, Ints, Singles, address, advance
 from .block import FINE_BINS, Bins, Block, entries
 from .sums import COPIES, RIDGE, TINY, add_line, add_multiple, add_rows

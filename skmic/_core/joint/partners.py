@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..native.jit import entry_point
+from ..native.entry import entry_point
 from ..native.lanes import count_ones
 from ..native.pointers import Floats, Longs, address, advance
 from .block import Block, entries
@@ -59,7 +59,9 @@ class Halves(NamedTuple):
 @entry_point
 def find_partners(halves: Halves, columns: Longs, partners: Longs, strengths: Floats) -> None:
     """Write each column's partner, and the chi-squared statistic of their covariances."""
-    count, n = len(halves.scales), halves.sizes.sum()
+    count, n = len(halves.scales), 0.0
+    for size in halves.sizes:
+        n += size
     both, totals, squares = np.empty(count, np.int64), np.empty(count), np.empty(count)
     for index, column in enumerate(columns):
         totals[:], squares[:] = 0.0, 0.0

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..native.jit import entry_point, inlined
+from ..native.entry import entry_point
+from ..native.jit import inlined
 from ..native.pointers import Floats, Ints, address, advance
 from .sums import TINY
 

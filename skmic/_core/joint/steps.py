@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..native.jit import any_order, compile_apart, entry_point, inlined, keep_loops_rolled, kernel
+from ..native.entry import entry_point
+from ..native.jit import any_order, compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.lanes import take_four_products, take_two_products
 from ..native.pointers import Floats, Ints, Singles, address, advance
 from .block import Bins

@@ -1,13 +1,8 @@
-"""How kernels are compiled and cached."""
+"""How kernels that only other kernels call are compiled."""
 
-import glob
-import hashlib
-import os
-import tempfile
-from collections.abc import Callable, Iterator
+import inspect
+from collections.abc import Callable
 from contextlib import suppress
-from importlib import resources
-from importlib.resources.abc import Traversable
 from typing import Any, TypeVar, cast
 
 import numba
@@ -19,26 +14,6 @@ _njit: Any = numba.njit
 _INTERNAL = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
-def _sources(folder: Traversable) -> Iterator[bytes]:
-    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
-        if entry.name.endswith(".py"):
-            yield entry.read_bytes()
-        elif entry.is_dir():
-            yield from _sources(entry)
-
-
-def _source_digest() -> str | None:
-    """Return a name for the core's source, or None if it was frozen without that."""
-    try:
-        source = b"".join(_sources(resources.files(__name__.rsplit(".", 2)[0])))
-    except (OSError, TypeError, ValueError):
-        return None
-    return hashlib.sha256(source).hexdigest()[:12] if source else None
-
-
-_SOURCE_DIGEST = _source_digest()
-
-
 def _widened(kind: Any) -> Any:
     kind = types.unliteral(kind)
     return types.int64 if kind == types.int32 else kind
@@ -46,11 +21,12 @@ def _widened(kind: Any) -> Any:
 
 def _compiled_once(function: Function, **options: Any) -> Function:
     """Compile for plain 64-bit integers, where Numba would compile again for each constant."""
-    if numba.config.DISABLE_JIT:
-        return function
     compiled = _njit(**options, **_INTERNAL)(function)
-    find = compiled.get_call_template
-    compiled.get_call_template = lambda kinds, named: find(tuple(map(_widened, kinds)), named)
+    # This method is not public. Without it, kernels only take longer to compile.
+    with suppress(AttributeError, TypeError, ValueError):
+        find = compiled.get_call_template
+        if list(inspect.signature(find).parameters) == ["args", "kws"]:
+            compiled.get_call_template = lambda args, kws: find(tuple(map(_widened, args)), kws)
     return cast(Function, compiled)
 
 
@@ -81,39 +57,6 @@ def merged(function: Function) -> Function:
 def also_in_kernels(function: Function) -> Function:
     """Leave a function in Python, and let kernels call it too."""
     return cast(Function, extending.register_jitable(function))
-
-
-def _refuse_to_interpret(*_: Any) -> None:
-    raise RuntimeError(
-        "skmic cannot run with NUMBA_DISABLE_JIT set: its kernels use raw pointers and vector "
-        "instructions that exist only when compiled. Unset that variable."
-    )
-
-
-def entry_point(function: Function) -> Function:
-    """Compile, on first use, a function that Python calls; cache it on disk if possible."""
-    if numba.config.DISABLE_JIT:
-        return cast(Function, _refuse_to_interpret)
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    if _SOURCE_DIGEST:
-        # Numba names cache files after the function and overlooks changes to callees in other
-        # files. With the digest in the name, any change to the core misses the cache.
-        function.__qualname__ += f"_{_SOURCE_DIGEST}"
-        with suppress(RuntimeError, OSError, ValueError):  # No cache folder is writable.
-            cached = _njit(cache=True, **options)(function)
-            # For a zip file, Numba would find that out only after compiling.
-            os.makedirs(cached.stats.cache_path, exist_ok=True)
-            tempfile.TemporaryFile(dir=cached.stats.cache_path).close()
-            return cast(Function, cached)
-    return cast(Function, _njit(**options)(function))
-
-
-def is_compiled(entry: Any) -> bool:
-    """Tell whether this process or an earlier one compiled an entry point."""
-    if numba.config.DISABLE_JIT:
-        return False
-    folder, pattern = entry.stats.cache_path, f"*.{entry.py_func.__qualname__}-*"
-    return bool(entry.signatures or (folder and glob.glob(pattern, root_dir=folder)))
 
 
 def intrinsic(definition: Callable[..., Any]) -> Any:

@@ -27,11 +27,11 @@ def _add_region(name: str, index: int, pointer: Any) -> None:
     extending.lower_getattr(_RegionsType, name)(locate)
 
 
-def region_carver(carved: dict[str, Any], shared: dict[str, Any]) -> Any:
+def region_carver(protocol: type, carved: dict[str, Any], shared: dict[str, Any]) -> Any:
     """Make a call ``carve(memory, offsets, *shared)`` whose result has a pointer for each name.
 
     The dictionaries give the dtypes. The carved regions lie at the offsets from the first whole
-    cache line of the memory. Call this once.
+    cache line of the memory. The protocol annotates such a result. Call this once.
     """
     pointers = {name: types.CPointer(from_dtype(kind)) for name, kind in (carved | shared).items()}
     members = [("memory", types.CPointer(types.uint8)), ("offsets", types.CPointer(types.int64))]
@@ -47,6 +47,8 @@ def region_carver(carved: dict[str, Any], shared: dict[str, Any]) -> Any:
         def generic_resolve(self, _: Any, name: str) -> Any:
             return pointers.get(name)
 
+    regions = _RegionsType("skmic.Regions")
+    extending.as_numba_type.register(protocol, regions)
     extending.register_model(_RegionsType)(Model)
     extending.infer_getattr(Attributes)
     for index, name in enumerate(carved):
@@ -60,6 +62,6 @@ def region_carver(carved: dict[str, Any], shared: dict[str, Any]) -> Any:
         return cgutils.pack_struct(builder, [builder.gep(arguments[0], [gap]), *arguments[1:]])
 
     def carve(_: Any, memory: Any, offsets: Any, first: Any, second: Any) -> Any:
-        return _RegionsType("skmic.Regions")(memory, offsets, first, second), generate
+        return regions(memory, offsets, first, second), generate
 
     return intrinsic(carve)

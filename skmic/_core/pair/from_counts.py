@@ -4,13 +4,14 @@ import numpy as np
 
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.pointers import Ints, advance
+from ..native.stages import stage
 from ..ranking.cells import put_cell
 from ..settings import Settings, grid_budget
 from ..workspace import MOST_TABLE_CELLS, Workspace
 from .axes import Axis, Pair, code_sizes, make_axis, tabulate_entropy, with_stride
 
 
-@kernel
+@stage
 def count_small_table(x: Ints, y: Ints, rows: int, table: Ints, cells: Ints) -> int:
     """List the cells of two columns and return their number, or -1 if points are quicker."""
     x_last = y_last = x[0] * 0
@@ -65,7 +66,7 @@ def _fill_joint(joint: Ints, x: Axis, y: Axis, cells: Ints, listed: int) -> None
             line[other] = running + line[other - width]
 
 
-@kernel
+@stage
 def load_cells(
     work: Workspace,
     settings: Settings,

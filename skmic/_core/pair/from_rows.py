@@ -1,7 +1,8 @@
 """Load a pair by arranging its complete rows along both axes."""
 
-from ..native.jit import compile_apart, kernel, merged
+from ..native.jit import compile_apart, kernel
 from ..native.pointers import Ints, advance
+from ..native.stages import stage
 from ..settings import Settings, grid_budget
 from ..workspace import JOINT_CELLS_PER_POINT, STRIP_FACTS, Workspace, strip_memory
 from .axes import Axis, Pair, code_sizes, make_axis, tabulate_entropy, with_stride
@@ -103,12 +104,12 @@ def load_points(
     return Pair(n, budget, x_axis, y_axis)
 
 
-@merged
+@stage
 def load_pair(
     work: Workspace, settings: Settings, x: Ints, x_kind: int, y: Ints, y_kind: int, rows: int
 ) -> Pair:
     """Load two columns by their table of counts if that is small, and else by their points."""
-    cells = count_small_table(x, y, rows, work.joint, work.cells)
+    cells = count_small_table(x, y, rows, work.joint, work.cells) if work.is_tuned[0] else -1
     if cells < 0:
         return load_points(work, settings, x, x_kind, y, y_kind, rows)
     return load_cells(work, settings, work.cells, cells, x_kind, y_kind, rows)

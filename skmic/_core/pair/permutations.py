@@ -6,6 +6,7 @@ import numpy as np
 
 from ..native.jit import also_in_kernels, compile_apart, inlined, kernel
 from ..native.pointers import Ints, advance
+from ..native.stages import stage
 from ..ranking.cells import put_cell
 from ..settings import CLASSES, ORDERED, Settings
 from ..workspace import MOST_TABLE_CELLS, Workspace
@@ -40,7 +41,7 @@ def _hash_axis(axis: Axis, state: np.uint64) -> np.uint64:
     return mix(state)
 
 
-@inlined
+@stage
 def hash_pattern(pair: Pair) -> np.uint64:
     """Return a 64-bit name for the group sizes and kinds of both variables."""
     return _hash_axis(pair.y, _hash_axis(pair.x, np.uint64(pair.n)))
@@ -79,7 +80,7 @@ def _write_pattern(work: Workspace, axis: Axis, as_sizes: bool, pattern: Ints) -
             position += 1
 
 
-@inlined
+@stage
 def begin_permutations(work: Workspace, pair: Pair, seed: int) -> np.uint64:
     """Set the pair's pattern aside; return the key of its stream of permutations."""
     as_sizes = draws_tables(pair.n, pair.x.groups * pair.y.groups)
@@ -88,8 +89,8 @@ def begin_permutations(work: Workspace, pair: Pair, seed: int) -> np.uint64:
     return mix(hash_pattern(pair) + mix(np.uint64(seed) + GOLDEN))
 
 
-@kernel
-def _draw_table(work: Workspace, n: int, x_groups: int, y_groups: int, state: np.uint64) -> int:
+@stage
+def draw_table(work: Workspace, n: int, x_groups: int, y_groups: int, state: np.uint64) -> int:
     """List the cells of a table with the pattern's totals, each as likely as by shuffling."""
     compile_apart()
     y_sizes, y_left = advance(work.shuffled, n), advance(work.shuffled, 2 * n)
@@ -107,7 +108,7 @@ def _draw_table(work: Workspace, n: int, x_groups: int, y_groups: int, state: np
     return listed
 
 
-@kernel
+@stage
 def load_permutation(
     work: Workspace, pair: Pair, settings: Settings, key: np.uint64, number: int
 ) -> Pair:
@@ -117,7 +118,7 @@ def load_permutation(
     x_kind = CLASSES if pair.x.nominal else ORDERED
     y_kind = CLASSES if pair.y.nominal else ORDERED
     if draws_tables(n, pair.x.groups * pair.y.groups):
-        listed = _draw_table(work, n, pair.x.groups, pair.y.groups, state)
+        listed = draw_table(work, n, pair.x.groups, pair.y.groups, state)
         return load_cells(work, settings, work.cells, listed, x_kind, y_kind, n)
     x, y, permuted = work.shuffled, advance(work.shuffled, n), advance(work.shuffled, 2 * n)
     for position in range(n):

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..native.jit import compile_apart, kernel, merged
 from ..native.singles import MOST_COUNTED
+from ..native.stages import stage
 from ..pair.axes import Pair
 from ..search.costs import column_cost
 from ..search.dense import normalise
@@ -44,7 +45,7 @@ def _by_penalty(work: Workspace, pair: Pair, rows_on_x: bool, most: int) -> bool
     return True
 
 
-@kernel
+@stage
 def find_ceilings(work: Workspace, pair: Pair, settings: Settings, rows_on_x: bool) -> None:
     """Set ``work.ceilings`` one way round: to infinity, where a search would not repay."""
     compile_apart()

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.lanes import LANES
 from ..native.pointers import advance
+from ..native.stages import stage
 from ..search.costs import column_cost, sum_finest
 from ..search.dense import best_halves
 from ..search.penalised import penalised_pass
@@ -93,7 +94,7 @@ def _top_over_spans(work: Workspace, goal: _Goal, span: int, top: int) -> int:
     return _top_under_line(work, goal, top, coarse + excess, penalty)
 
 
-@kernel
+@stage
 def may_come_near(work: Workspace, n: int, rows: int, clumps: int, top: int, best: float) -> bool:
     """Tell whether a grid of the counted sweep, of up to ``top`` columns, may reach ``best``."""
     compile_apart()

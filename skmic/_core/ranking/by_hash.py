@@ -1,11 +1,12 @@
 """Read columns of few distinct values by hashing their bits, with no copy and no sort."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..native.jit import compile_apart, entry_point, inlined, kernel
+from ..native.entry import AsGiven, entry_point
+from ..native.jit import compile_apart, inlined, kernel
 from ..native.pointers import Ints, address, advance
 from .cells import put_cell
 
@@ -51,8 +52,8 @@ def _search(
 
 @entry_point
 def read_entries(
-    bits: NDArray[Any],
-    gaps: NDArray[np.bool_] | None,
+    bits: AsGiven,
+    gaps: AsGiven | None,
     found: Dictionaries,
     labels: Ints | None,
     out: Ints,

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..native.jit import entry_point, inlined, kernel
+from ..native.entry import AsGiven, entry_point
+from ..native.jit import inlined, kernel
 from ..native.pointers import Ints, Longs, address, advance
 from .by_hash import MOST_VALUES
 
@@ -49,7 +50,7 @@ def _code_row(row: NDArray[Any], width: int, ends: NDArray[Any], codes: Bytes) -
 
 @entry_point
 def count_whole_numbers(
-    first_row: NDArray[Any],
+    first_row: AsGiven,
     offsets: Longs,
     labels: Ints,
     ends: NDArray[Any],

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..native.jit import compile_apart, entry_point, kernel
+from ..native.entry import entry_point
+from ..native.jit import compile_apart, kernel
 from ..native.pointers import Ints, address, advance
 
 _SIGN, _LAST = np.uint64(2**63), np.uint64(2**64 - 1)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..native.jit import entry_point
+from ..native.entry import entry_point
 from ..native.pointers import Ints, address
 from .cells import put_cell
 

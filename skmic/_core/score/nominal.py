@@ -1,7 +1,8 @@
 """The score of two nominal variables, which needs no search."""
 
-from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
+from ..native.jit import compile_apart, inlined, keep_loops_rolled
 from ..native.pointers import advance
+from ..native.stages import stage
 from ..pair.axes import Axis, Pair
 from ..search.dense import normalise
 from ..workspace import Workspace
@@ -36,7 +37,7 @@ def _sum_from_points(work: Workspace, x: Axis, y: Axis) -> float:
     return total
 
 
-@kernel
+@stage
 def score_categories(work: Workspace, pair: Pair) -> float:
     """Return the normalised information of the whole table."""
     compile_apart()

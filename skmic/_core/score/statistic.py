@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..native.jit import compile_apart, kernel, merged
+from ..native.jit import compile_apart, inlined
+from ..native.stages import stage
 from ..pair.axes import Pair
 from ..prune.ceilings import find_ceilings, top_under_ceilings
 from ..prune.coarse_levels import may_come_near
@@ -19,7 +20,7 @@ from ..workspace import Workspace
 from .nominal import score_categories
 
 
-@kernel
+@stage
 def fill_entries(work: Workspace, pair: Pair, settings: Settings) -> int:
     """Fill ``work.entries``, by bins on x and then bins on y; return their number.
 
@@ -60,17 +61,15 @@ def fill_entries(work: Workspace, pair: Pair, settings: Settings) -> int:
     return size
 
 
-@merged
-def plain_best_score(work: Workspace, pair: Pair, settings: Settings, best: float) -> float:
-    """Return the larger of ``best`` and MIC, from a bounded search of every sweep."""
-    if pair.x.groups < 2 or pair.y.groups < 2:
-        return 0.0
-    if pair.x.nominal and pair.y.nominal:
-        return score_categories(work, pair)
+@stage
+def plain_best_score(
+    work: Workspace, pair: Pair, settings: Settings, best: float, enough: float
+) -> float:
+    """Return the larger of ``best`` and MIC from each sweep's bounded search, up to ``enough``."""
     sweeps = count_sweeps(pair, settings)
     for number in range(sweeps):
         report(work.signals, SWEEPS, number, sweeps)
-        if best >= 1.0 or work.signals[STOP]:
+        if best >= enough or work.signals[STOP]:
             break
         sweep = load_sweep(work, pair, settings, number)
         if sweep.levels:
@@ -78,15 +77,11 @@ def plain_best_score(work: Workspace, pair: Pair, settings: Settings, best: floa
     return best
 
 
-@merged
+@stage
 def best_score(
     work: Workspace, pair: Pair, settings: Settings, best: float, enough: float
 ) -> float:
-    """Do as ``plain_best_score``, skipping what sweeps it can, and stopping at ``enough``."""
-    if pair.x.groups < 2 or pair.y.groups < 2:
-        return 0.0
-    if pair.x.nominal and pair.y.nominal:
-        return score_categories(work, pair)
+    """Do as ``plain_best_score``, skipping what sweeps it can."""
     forget_spans(work)
     on_x = on_y = NO_EARLIER
     x_is_finished = y_is_finished = False
@@ -124,11 +119,9 @@ def best_score(
     return best
 
 
-@merged
+@stage
 def mean_score(work: Workspace, pair: Pair, settings: Settings) -> float:
     """Return TIC."""
-    if pair.x.groups < 2 or pair.y.groups < 2:
-        return 0.0
     size = fill_entries(work, pair, settings)
     total = 0.0
     for entry in range(size):
@@ -136,7 +129,7 @@ def mean_score(work: Workspace, pair: Pair, settings: Settings) -> float:
     return total / size
 
 
-@merged
+@inlined
 def score_pair(
     work: Workspace, pair: Pair, settings: Settings, floor: float, enough: float
 ) -> float:
@@ -144,6 +137,12 @@ def score_pair(
 
     Otherwise the result is only sure to be on the same side of them, which saves work.
     """
+    if pair.x.groups < 2 or pair.y.groups < 2:
+        return 0.0
+    if pair.x.nominal and pair.y.nominal:
+        return score_categories(work, pair)
     if settings.statistic == TIC:
         return mean_score(work, pair, settings)
-    return best_score(work, pair, settings, floor, enough)
+    if work.is_tuned[0]:
+        return best_score(work, pair, settings, floor, enough)
+    return plain_best_score(work, pair, settings, floor, enough)

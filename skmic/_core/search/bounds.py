@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel, merged
 from ..native.lanes import LANES
+from ..native.stages import stage
 from ..settings import TOLERANCE
 from ..signals import STOP
 from ..workspace import Workspace
@@ -189,7 +190,7 @@ def _close_by_spans(work: Workspace, search: _Search, top: int, span: int, best:
     return _search_kept(work, search, top, best)
 
 
-@kernel
+@stage
 def bounded_search(
     work: Workspace, n: int, rows: int, clumps: int, levels: int, best: float
 ) -> float:

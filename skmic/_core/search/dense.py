@@ -5,6 +5,7 @@ import numpy as np
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.lanes import LANES, broadcast, load, relax, shift_in, store, trails
 from ..native.pointers import Floats, Ints, advance
+from ..native.stages import stage
 from ..settings import TOLERANCE
 from ..signals import STOP
 from ..sweep.partition import pad_counts
@@ -46,7 +47,7 @@ def _first_live_start(band: Floats, costs: Floats, first: int, t: int, lead: flo
     return first
 
 
-@kernel
+@stage
 def fill_table(work: Workspace, counts: Ints, rows: int, clumps: int, levels: int) -> None:
     """Tabulate the best sums of W. Lanes are levels; a block of ends stays in registers."""
     compile_apart()
@@ -129,7 +130,7 @@ def copy_kept(work: Workspace, rows: int, clumps: int) -> int:
     return copied - 1
 
 
-@kernel
+@stage
 def dense_search(work: Workspace, counts: Ints, rows: int, clumps: int, levels: int) -> None:
     """Set ``work.gains[l]`` for l from 2 to ``levels``."""
     compile_apart()

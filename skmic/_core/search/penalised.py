@@ -4,6 +4,7 @@ import numpy as np
 
 from ..native.jit import compile_apart, inlined, kernel, merged
 from ..native.pointers import Floats, Ints
+from ..native.stages import stage
 from ..sweep.partition import pad_counts
 from ..workspace import BLOCK, Workspace
 from .costs import Block, block_costs, column_cost, inner_costs
@@ -22,7 +23,7 @@ def _relax(best: Block, before: float, costs: Block) -> tuple[Block, float]:
     ), last
 
 
-@kernel
+@stage
 def penalised_pass(
     work: Workspace, counts: Ints, rows: int, clumps: int, penalty: float, value: Floats
 ) -> int:

@@ -17,6 +17,7 @@ from ..native.singles import (
     splat,
     write,
 )
+from ..native.stages import stage
 from ..signals import STOP
 from ..workspace import Workspace
 
@@ -90,7 +91,7 @@ def rough_sums(work: Workspace, lines: Lines, cuts: int) -> Singles:
     return sums
 
 
-@kernel
+@stage
 def fill_rough_table(
     work: Workspace, lines: Lines, levels: int, cut_width: int, splits: Singles, lead: float
 ) -> None:

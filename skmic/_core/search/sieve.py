@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel, merged
+from ..native.jit import compile_apart, inlined, keep_loops_rolled, merged
 from ..native.pointers import Singles, advance
 from ..native.singles import WIDTH, add_k_log_k, in_nats, larger, read, splat, write
+from ..native.stages import stage
 from ..workspace import MOST_SIFTED_CELLS, Workspace
 from .dense import copy_kept, dense_search
 from .rough import Lines, fill_rough_table, lay_out_lines, rough_margin, rough_sums
@@ -39,8 +40,8 @@ def _store_costs_to(lines: Lines, t: int, costs: Singles) -> None:
         write(costs, s, in_nats(cost - add_k_log_k(splat(0.0), splat(line[t]) - read(line, s))))
 
 
-@kernel
-def _sift(work: Workspace, rows: int, clumps: int, levels: int, margin: float) -> None:
+@stage
+def sift(work: Workspace, rows: int, clumps: int, levels: int, margin: float) -> None:
     """Keep the boundaries on any partition within ``margin`` of the roughly best of its level."""
     compile_apart()
     lines = _lines_of_counts(work, rows, clumps)
@@ -79,9 +80,10 @@ def _sift(work: Workspace, rows: int, clumps: int, levels: int, margin: float) -
 def sifted_search(work: Workspace, n: int, rows: int, clumps: int, levels: int) -> None:
     """Do as ``dense_search`` on the loaded sweep."""
     counts = work.counts
-    if levels > 2 and clumps >= max(_WORTH_FROM_CLUMPS, _WORTH_FROM_CLUMPS_A_LEVEL * levels):
+    is_worth = levels > 2 and clumps >= max(_WORTH_FROM_CLUMPS, _WORTH_FROM_CLUMPS_A_LEVEL * levels)
+    if is_worth and work.is_tuned[0]:
         margin = 2 * rough_margin(work, n, rows, levels + 2)
         if margin <= _WIDEST_MARGIN and max(levels, rows + 1) * clumps <= MOST_SIFTED_CELLS:
-            _sift(work, rows, clumps, levels, margin)
+            sift(work, rows, clumps, levels, margin)
             counts, clumps = work.spare_counts, copy_kept(work, rows, clumps)
     dense_search(work, counts, rows, clumps, levels)

@@ -9,6 +9,7 @@ import numpy as np
 from ..native.jit import compile_apart, inlined, kernel, merged
 from ..native.lanes import LANES, broadcast, load, relax, shift_in, store
 from ..native.pointers import Floats, advance
+from ..native.stages import stage
 from ..sweep.partition import pad_counts
 from ..workspace import BLOCK, Workspace
 from .costs import block_costs
@@ -20,7 +21,7 @@ def _split_cost(work: Workspace, clumps: int, span: int, index: int) -> float:
     return cost
 
 
-@kernel
+@stage
 def _search_spans(
     work: Workspace, rows: int, clumps: int, span: int, backward: np.bool_, table: Floats
 ) -> None:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..native.jit import compile_apart, inlined, kernel, merged
+from ..native.jit import compile_apart, inlined, merged
+from ..native.stages import stage
 from ..pair.axes import Axis, Pair
 from ..settings import EQUI, EXHAUSTIVE, Settings
 from ..workspace import FINE_ROWS, Workspace
@@ -56,7 +57,7 @@ def _merge_fine_rows(work: Workspace, axis: Axis, merge: int) -> tuple[int, int]
     return bins, bins
 
 
-@kernel
+@stage
 def cut_rows(work: Workspace, pair: Pair, settings: Settings, number: int) -> Sweep:
     """Set the row edges of one sweep. Few rows come first, as they tend to score best."""
     compile_apart()
@@ -79,7 +80,7 @@ def cut_rows(work: Workspace, pair: Pair, settings: Settings, number: int) -> Sw
     return Sweep(rows_on_x, bins, rows, most_clumps, 0, levels if min(rows, levels) > 1 else 0)
 
 
-@kernel
+@stage
 def count_clumps(work: Workspace, pair: Pair, sweep: Sweep) -> Sweep:
     """Find and count the superclumps for the sweep's rows."""
     compile_apart()
@@ -87,9 +88,9 @@ def count_clumps(work: Workspace, pair: Pair, sweep: Sweep) -> Sweep:
     row_axis, column_axis = (pair.x, pair.y) if rows_on_x else (pair.y, pair.x)
     labels = label_bins(work.row_edges, rows, work.row_labels)
     clumps = superclumps(column_axis, labels, most_clumps, work.cuts)
-    is_counted = repays_strips(pair, rows, clumps) and count_by_strips(
-        work, row_axis, column_axis, labels, rows, clumps, rows_on_x
-    )
+    is_counted = work.is_tuned[0] > 0 and repays_strips(pair, rows, clumps)
+    if is_counted:
+        is_counted = count_by_strips(work, row_axis, column_axis, labels, rows, clumps, rows_on_x)
     if not is_counted:
         count_cells(work, row_axis, column_axis, labels, rows, clumps)
     return Sweep(rows_on_x, bins, rows, most_clumps, clumps, levels if clumps > 1 else 0)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.lanes import INT_LANES, copy_ints
 from ..native.pointers import Ints, advance, prefetch
+from ..native.stages import stage
 from ..pair.axes import Axis, Pair
 from ..workspace import STRIP_FACTS, Workspace, strip_memory
 from .labels import Labels, bin_of, label_bins
@@ -101,7 +102,7 @@ def _count_strips(work: Workspace, strips: _Strips, row_axis: Axis, rows: int) -
         below, through = through, below
 
 
-@kernel
+@stage
 def count_by_strips(
     work: Workspace, row_axis: Axis, axis: Axis, labels: Labels, rows: int, clumps: int, way: bool
 ) -> bool:

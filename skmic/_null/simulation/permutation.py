@@ -1,8 +1,10 @@
 """Run permutations in the compiled core. A pair's stream depends on its ties and the seed alone."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,11 +22,13 @@ from ..._core.native.pointers import Floats
 from ..._core.pair.permutations import draws_tables
 from ..._core.settings import Settings
 from ..._engine.batches import Pairs, call_kernel, map_pairs, pair_seconds
-from ..._engine.parallel import Task, run_tasks, task_seconds
+from ..._engine.loading import count_work, is_worth_tuning
+from ..._engine.parallel import TASK_SECONDS, Task, run_tasks, task_seconds
 from ..._input.tables import CHUNK_CELLS, Indices, Ranks
 
 _TYPICAL_SEQUENTIAL_RUN = 100
 _SECONDS_A_DRAWN_CELL = 1e-6
+_SHARE_TOWARDS_TUNING = 0.02  # Even a small table has many permutations.
 _FEWEST_A_TASK = 4  # Permutations. Each task ranks its columns anew, which takes about one.
 _MOST_CELLS_A_TASK = 4 * CHUNK_CELLS
 
@@ -35,10 +39,19 @@ def untied_pair(n: int) -> Pairs:
     return Pairs.against(ranks, ranks)
 
 
+def _permute(entry: Callable[..., None], pairs: Pairs, settings: Settings, *arguments: Any) -> None:
+    """Run permutations. Ties make their time hard to foresee, so it counts once it is spent."""
+    is_tuned = is_worth_tuning(settings.statistic) or draws_tables(pairs.x.n_rows, 0)
+    started = time.thread_time()
+    call_kernel(entry, pairs, settings, *arguments, is_tuned=is_tuned)
+    spent = min(time.thread_time() - started, TASK_SECONDS)  # Any more went to compiling.
+    count_work(settings.statistic, _SHARE_TOWARDS_TUNING * spent)
+
+
 def simulate(pairs: Pairs, *, settings: Settings, seed: int, first: int, count: int) -> Floats:
     """Return a line of ``count`` permuted statistics for each pair."""
     scores = np.empty((len(pairs.i), count))
-    call_kernel(simulate_batch, pairs, settings, seed, first, scores)
+    _permute(simulate_batch, pairs, settings, seed, first, scores)
     return scores
 
 
@@ -111,7 +124,7 @@ def _count_hits(
     pairs: Pairs, observed: Floats, *, settings: Settings, seed: int, stopping: Stopping
 ) -> Floats:
     tallies = np.empty((len(observed), 3))
-    call_kernel(count_hits_batch, pairs, settings, seed, observed.copy(), stopping, tallies)
+    _permute(count_hits_batch, pairs, settings, seed, observed.copy(), stopping, tallies)
     return tallies
 
 

@@ -1,65 +1,85 @@
+"""A cache in any state costs time at most."""
+
 import compileall
+import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 import skmic
-from tests.processes import run_python
+from tests.processes import COUNT_COMPILED, run_python
 from tests.samples import ROOT
 
 SCORE = "import skmic; print(skmic.mic([1, 2, 3, 4], [1, 2, 3, 4]))"
-RANK = """
-    import numpy as np
-    from skmic._core.ranking.by_sort import dense_ranks
-    ranks = np.empty((1, 3), np.int32)
-    dense_ranks(np.array([[5, 5, 7]]), np.array([[0, 1, 2]]), ranks)
-    print(ranks.tolist(), sum(dense_ranks.stats.cache_hits.values()))
+# One entry point and one stage
+RANK = f"""{COUNT_COMPILED}
+import numpy as np
+from skmic._core.native.stages import load_stages
+from skmic._core.pair.from_counts import count_small_table
+from skmic._core.ranking.by_sort import dense_ranks
+ranks = np.empty((1, 3), np.int32)
+dense_ranks(np.array([[5, 5, 7]], KIND), np.array([[0, 1, 2]]), ranks)
+load_stages(count_small_table)
+print(ranks.tolist(), len({{"dense_ranks", "count_small_table"}} & compiled()))
 """
+COMPILED, LOADED = "[[0, 0, 1]] 2", "[[0, 0, 1]] 0"
+
+
+def rank(cwd=None, first="", kind="i8", **environment):
+    return run_python(f"KIND = {kind!r}; {first}\n{RANK}", cwd, **environment)
 
 
 @pytest.fixture
-def installed(tmp_path):
+def installed(tmp_path, monkeypatch):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     ignore = shutil.ignore_patterns("__pycache__")
     shutil.copytree(Path(skmic.__file__).parent, tmp_path / "skmic", ignore=ignore)
     return tmp_path
 
 
-def test_import_loads_no_extras_and_compiles_nothing():
-    loaded = run_python("""
-        import sys
-        from numba.core import event
-        with event.install_recorder("numba:compile") as recorder:
-            import skmic, skmic.minepy, skmic.equitability, skmic.plot
-        extras = {"matplotlib", "dask", "distributed", "dcor"} & set(sys.modules)
-        entry = skmic._core.entries.batch.mic_batch
-        print(len(recorder.buffer), len(entry.signatures), sorted(extras))
-    """)
-    assert loaded == "0 0 []"
+def test_import_loads_no_extras_and_compiles_nothing(tmp_path):
+    code = f"""{COUNT_COMPILED}
+import sys, skmic, skmic.minepy, skmic.equitability, skmic.plot
+print(compiled(), {{"matplotlib", "dask", "distributed", "dcor"}} & set(sys.modules))"""
+    assert run_python(code, NUMBA_CACHE_DIR=str(tmp_path)) == "set() set()"
 
 
 def test_kernels_are_cached_until_any_core_file_changes(installed):
-    assert run_python(RANK, installed) == "[[0, 0, 1]] 0"
-    assert run_python(RANK, installed) == "[[0, 0, 1]] 1"
+    assert [rank(installed), rank(installed)] == [COMPILED, LOADED]
     with (installed / "skmic" / "_core" / "search" / "costs.py").open("a") as file:
         file.write("# changed\n")
-    assert run_python(RANK, installed) == "[[0, 0, 1]] 0"
+    assert rank(installed) == COMPILED
 
 
-def test_the_tuned_kernel_is_compiled_once_the_work_adds_up_and_used_from_then_on(installed):
-    code = """
-        import sys, skmic
-        from skmic._core.entries.batch import mic_batch, plain_mic_batch
-        for _ in range(2):
-            for _ in range({}):
-                skmic.mic(range(1000), range(1000))
-            print(len(plain_mic_batch.signatures), len(mic_batch.signatures), end=" ")
-        core = [module for name, module in sys.modules.items() if name.startswith("skmic._core")]
-        named = [item for module in core for item in vars(module).items()]
-        print([name for name, value in named if len(getattr(value, "signatures", ())) > 1])
-    """
-    assert run_python(code.format(30), installed) == "1 0 1 1 []"
-    assert run_python(code.format(1), installed) == "0 1 0 1 []"
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("share", [0, 0.5])
+def test_a_file_that_was_cut_short_is_made_again(suffix, share, tmp_path):
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
+    rank(**cache)
+    for path in tmp_path.rglob(f"*.{suffix}"):
+        os.truncate(path, int(share * path.stat().st_size))
+    assert [rank(**cache), rank(**cache)] == [COMPILED, LOADED]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="limits the size of files")
+@pytest.mark.parametrize("room", [0, 4096])
+def test_a_full_disk_fails_no_call_and_leaves_a_sound_cache(room, tmp_path):
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
+    full = f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({room}, {room}))"
+    assert [rank(first=full, **cache), rank(**cache)] == [COMPILED, COMPILED]
+    assert rank(first=full, **cache) == LOADED
+
+
+def test_variants_that_are_saved_at_once_share_no_file(tmp_path):
+    cache, kinds = {"NUMBA_CACHE_DIR": str(tmp_path)}, ["i8", "f4", "i8", "u1"]
+    with ThreadPoolExecutor(len(kinds)) as pool:
+        found = list(pool.map(lambda kind: rank(kind=kind, **cache), kinds))
+    assert all(line.startswith("[[0, 0, 1]]") for line in found)
+    rank(NUMBA_CPU_NAME="generic", **cache)
+    assert [rank(kind=kind, **cache) for kind in set(kinds)] == [LOADED] * 3
+    assert [path.suffixes[-2] for path in tmp_path.rglob("*dense_ranks*.nbc")] == [".1"] * 4
 
 
 def test_works_with_no_writable_cache_folder(installed):
@@ -68,16 +88,24 @@ def test_works_with_no_writable_cache_folder(installed):
         blocked = package.with_name("__pycache__")
         blocked.touch()
     homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
-    assert run_python(SCORE, installed, **homes) == "1.0"
+    assert rank(installed, **homes) == COMPILED
     assert not list(installed.rglob("*.nbi"))
 
 
-def test_a_generic_cpu_gives_the_same_bits(tmp_path):
+def test_a_generic_cpu_gives_the_same_bits_and_picks(tmp_path):
     code = """
-        from skmic import mic, tic
+        import numpy as np
+        from skmic import JointSelector, mic, tic
         from tests.samples import KINDS, make_pair
-        mic(*make_pair("line", 20_000))  # Enough for the tuned kernel
+        for f in (mic, tic):
+            f(*make_pair("line", 5000))  # Enough for the tuned stages
         print([f(*make_pair(k, n)) for k in KINDS for n in (23, 200, 2500) for f in (mic, tic)])
+        X = np.random.default_rng(0).random((600, 30))
+        y = X[:, :4] @ [4, 3, 2, 1] + ((X[:, 4] > 0.5) ^ (X[:, 5] > 0.5))
+        for classes in (0, 2, 5):
+            target = (y.argsort().argsort() * classes // 600).astype(str) if classes else y
+            selector = JointSelector(6, interactions=True).fit(X, target)
+            print(selector.selection_order_, selector.gains_.round(4))
     """
     generic = run_python(code, ROOT, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path))
     assert generic == run_python(code, ROOT)
@@ -87,8 +115,8 @@ def test_works_from_a_zip_file_with_no_writable_cache_folder(installed):
     archive = shutil.make_archive(installed / "package", "zip", installed, "skmic")
     shutil.rmtree(installed / "skmic")
     homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), archive)
-    code = "import skmic; print('.zip' in skmic.__file__, skmic.mic_cutoff(50) > 0)"
-    assert run_python(code, installed, PYTHONPATH=archive, **homes) == "True True"
+    first = "import skmic; print('.zip' in skmic.__file__, skmic.mic_cutoff(50) > 0, end=' ')"
+    assert rank(installed, first, PYTHONPATH=archive, **homes) == f"True True {COMPILED}"
 
 
 def test_works_frozen_without_its_sources(installed):

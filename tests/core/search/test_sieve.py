@@ -36,4 +36,4 @@ def gains_both_ways(scratch, kernel_settings, batch):
 def test_sifting_keeps_every_gain_of_the_dense_search(pair, options):
     options = check_options(options)
     loaded = read_dataset(*pair, options).pairs
-    assert_array_equal(*call_kernel(gains_both_ways, loaded, options.settings))
+    assert_array_equal(*call_kernel(gains_both_ways, loaded, options.settings, is_tuned=True))

@@ -7,6 +7,7 @@ from numpy.testing import assert_array_equal
 from scipy.stats import rankdata
 
 from skmic._core.native.pointers import address
+from skmic._core.native.stages import load_stages
 from skmic._core.pair.from_rows import load_points
 from skmic._core.settings import APPROX, MIC, ORDERED, Settings
 from skmic._core.signals import new_signals
@@ -47,8 +48,9 @@ def test_strips_give_the_counts_of_the_points(kind, decimals, c):
     x, y = ((rankdata(v, "dense") - 1).astype(np.int32) for v in (x.round(decimals), y))
     x[::50] = -1
     settings = Settings(MIC, APPROX, 0.6, 0.0, c)
+    load_stages(counted_both_ways)
     by_strips, by_points = counted_both_ways(
-        allocate(len(x), 0, settings, new_signals()), settings, x, y
+        allocate(len(x), 0, settings, new_signals(), True), settings, x, y
     )
     assert len(by_strips) > 5000
     assert_array_equal(by_strips, by_points)

@@ -1,0 +1,105 @@
+"""Kernels that are compiled and cached apart, and call each other through pointers.
+
+Numba caches only whole call trees, and optimises a callee again in each caller. A stage instead
+compiles once for all its callers, and not at all until Python loads it.
+"""
+
+import ctypes
+import threading
+from collections.abc import Callable, Collection, Iterator
+from functools import cached_property, wraps
+from types import FunctionType
+from typing import Any, get_args, get_origin
+
+import numba
+import numpy as np
+from llvmlite import binding, ir
+from numba import extending, types
+
+from .cache import SOURCE_DIGEST, compile_cached, is_saved
+from .jit import Function
+
+Kernel = Callable[..., Any]
+
+_loading = threading.RLock()
+
+
+def declared_type(annotation: Any) -> Any:
+    """Return the Numba type for an annotation in a kernel, where an array is a pointer."""
+    if annotation is None:
+        return types.none
+    if get_origin(annotation) is np.ndarray or get_origin(annotation) is np.typing.NDArray:
+        scalar = get_args(annotation)[-1]
+        return types.CPointer(declared_type((*get_args(scalar), scalar)[0]))
+    if hasattr(annotation, "_fields"):
+        fields = [declared_type(kind) for kind in annotation.__annotations__.values()]
+        return types.BaseTuple.from_types(fields, annotation)
+    if issubclass(annotation, np.generic):
+        return numba.from_dtype(np.dtype(annotation))
+    return extending.as_numba_type(annotation)
+
+
+class _Stage:
+    def __init__(self, function: Kernel) -> None:
+        self.function, self.slot, self._compiled = function, ctypes.c_void_p(), None
+        self.symbol = f"{function.__module__}.{function.__name__}.{SOURCE_DIGEST}"
+        binding.add_symbol(self.symbol, ctypes.addressof(self.slot))
+
+    @cached_property
+    def signature(self) -> Any:
+        *arguments, result = map(declared_type, self.function.__annotations__.values())
+        return result(*arguments)
+
+    def load(self) -> None:
+        with _loading:
+            self._compiled = compiled = self._compiled or compile_cached(
+                numba.cfunc, self.function, self.signature, error_model="numpy"
+            )
+            self.slot.value = compiled.address
+
+    def call(self, context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        result = context.get_value_type(signature.return_type)
+        kind = ir.FunctionType(result, [value.type for value in arguments]).as_pointer()
+        module = builder.module
+        slot = module.globals.get(self.symbol) or ir.GlobalVariable(module, kind, self.symbol)
+        return builder.call(builder.load(slot), arguments, attrs=("nounwind",))
+
+
+_STAGES: dict[Kernel, _Stage] = {}
+
+
+def stage(function: Function) -> Function:
+    """Make a kernel a stage, with the types of its annotations. It must raise nothing."""
+    _STAGES[function] = own = _Stage(function)
+    typer = wraps(function)(lambda *_: own.signature)
+    extending.type_callable(function)(lambda _: typer)
+    extending.lower_builtin(function, types.VarArg(types.Any))(own.call)
+    return function
+
+
+def _stages_from(kernel: object, passed: set[Kernel]) -> Iterator[_Stage]:
+    """Yield the stages that a kernel names, directly or not, with callees before their callers."""
+    function = getattr(kernel, "py_func", kernel)
+    if isinstance(function, FunctionType) and function not in passed:
+        passed.add(function)
+        for name in function.__code__.co_names:
+            yield from _stages_from(function.__globals__.get(name), passed)
+        if function in _STAGES:
+            yield _STAGES[function]
+
+
+def load_stages(caller: object, without: Collection[Kernel] = ()) -> None:
+    """Load the stages that a function may reach, but for some that it is sure not to call."""
+    for each in _stages_from(caller, set(without)):
+        each.load()
+
+
+def load_every_stage() -> None:
+    """Load all the stages of the modules imported so far."""
+    for each in _STAGES.values():
+        each.load()
+
+
+def is_at_hand(function: Kernel) -> bool:
+    """Tell whether this process or an earlier one compiled a stage."""
+    return bool(_STAGES[function].slot) or is_saved(function, _STAGES[function].signature)
