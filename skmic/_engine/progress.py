@@ -1,21 +1,27 @@
 """Progress bars, on standard error."""
 
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 from .._common.options import Options
+from .._core.native.notice import notice_to
 
 Result = TypeVar("Result")
 
 _REDRAW_SECONDS = 0.2
 
 
-def _progress_bar(total: int | None, description: str) -> Any:
+@contextmanager
+def _progress_bar(total: int | None, description: str) -> Iterator[Any]:
     from tqdm.auto import tqdm  # noqa: PLC0415 - in a notebook this import may warn
 
-    return tqdm(total=total, desc=description, unit="", unit_scale=(total or 0) >= 10_000)
+    bar = tqdm(total=total, desc=description, unit="", unit_scale=(total or 0) >= 10_000)
+    with bar, notice_to(partial(tqdm.write, file=sys.stderr)):
+        yield bar
 
 
 @contextmanager

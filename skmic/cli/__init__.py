@@ -1,9 +1,12 @@
 """The ``skmic`` command: a thin layer over the public functions."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from importlib.util import find_spec
 
 from ._arguments import parse
@@ -12,6 +15,7 @@ from ._messages import in_flags, say
 __all__ = ["main"]
 
 _NEEDED = ("charset_normalizer", "clevercsv", "pandas", "pyarrow", "python_calamine")
+_OBJECTS_A_COLLECTION = 200_000
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # As a shell reports those signals
 
 
@@ -22,9 +26,13 @@ def _run(argv: Sequence[str] | None) -> None:
             f"the command needs {', '.join(absent)}: install skmic with its cli extra, "
             "as in pip install 'skmic[cli]'."
         )
+    if argv is None:  # The process is the command's own, and most of its objects last to the end.
+        gc.set_threshold(_OBJECTS_A_COLLECTION)
+        atexit.register(gc.freeze)
+    from .._core.native.notice import notice_to  # noqa: PLC0415
     from ._commands import run  # noqa: PLC0415 - it takes seconds, which --help must not
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), notice_to(partial(print, file=sys.stderr)):
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", UserWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {in_flags(str(message))}")
