@@ -8,7 +8,6 @@ from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from sklearn.utils import check_random_state
 
 from .._core.settings import TIC_E_TEST, Settings
 
@@ -168,7 +167,7 @@ def check_seed(random_state: Any) -> int:
     if isinstance(random_state, np.random.Generator):
         return int(random_state.integers(_LARGEST_SEED))
     if random_state is None or isinstance(random_state, np.random.RandomState):
-        return int(check_random_state(random_state).randint(_LARGEST_SEED, dtype=np.int64))
+        return int((random_state or np.random).randint(_LARGEST_SEED, dtype=np.int64))
     raise ValueError(
         "random_state must be an integer from 0 to 2**63 - 1, a NumPy random generator or None; "
         f"got {random_state!r}."

@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy.special import digamma
-from scipy.stats import false_discovery_control
 
 from .._common.warnings import warn
 from .._core.native.pointers import Floats
@@ -43,6 +42,8 @@ def correct(
             pvalues[order] * (tests - np.arange(given, dtype=np.int64))
         )
     else:
+        from scipy.stats import false_discovery_control  # noqa: PLC0415 - slow to import
+
         method = "by" if correction == "fdr_by" else "bh"
         corrected = false_discovery_control(pvalues, method=method) * (tests / given)
         if method == "by":
