@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ._matrix import CharacteristicMatrix, characteristic_matrix
     from ._null.distribution import NullDistribution
     from ._pairwise import pairwise_mic, top_pairs
+    from ._precompile import precompile
     from ._ranking import rank_features
     from ._scores import mic, mic_classif, mic_regression, tic
     from ._selectors import JointSelector, MICSelector, MRMRSelector
@@ -35,6 +36,7 @@ _HOMES = (
     "._grid",
     "._pairwise",
     "._selectors",
+    "._precompile",
 )
 
 __version__ = "0.2.0"
@@ -56,6 +58,7 @@ __all__ = [
     "mic_test",
     "null_distribution",
     "pairwise_mic",
+    "precompile",
     "rank_features",
     "tic",
     "tic_test",

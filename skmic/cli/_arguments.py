@@ -164,4 +164,6 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         "second_file", nargs="?", metavar="FILE2", help="pair FILE's columns with this file's"
     )
     _add_scoring(pairs, False)
+    purpose = "compile and cache every kernel now, as when building an image"
+    commands.add_parser("precompile", help=purpose, description=purpose)
     return parser.parse_args(argv)

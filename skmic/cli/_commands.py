@@ -7,12 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from .. import JointSelector, rank_features, top_pairs
+import skmic  # Its names load on first use, and only some need scikit-learn.
+
 from .._common.listing import few
 from .._common.options import check_count, check_options
+from .._engine.loading import allow_plain
 from .._files.hints import Hints
 from .._files.reading import read_table
-from ..plot import plot_scores
 from ._messages import printable, say
 from ._output import check_destinations, save_picture, save_table, show
 from ._summary import describe_table, describe_target
@@ -33,6 +34,8 @@ _SCORING = (
     "n_permutations",
 )
 _SELECTING = ("keep", "min_features_to_select", "class_weight")
+
+_PLAIN_SECONDS = 0.15  # Beside a command's start, so much slower work goes unnoticed.
 
 
 def _options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -99,18 +102,24 @@ def _declare(frame: Any, arguments: argparse.Namespace) -> Any:
     return frame
 
 
+def _plot_scores(*arguments: Any) -> Any:
+    from ..plot import plot_scores  # noqa: PLC0415 - slow to import
+
+    return plot_scores(*arguments)
+
+
 def _bars(table: Any, names: Any, arguments: argparse.Namespace) -> Any:
     report = {"feature": list(map(printable, names)), "mic": table[arguments.statistic].to_numpy()}
     if "significant" in table:
         report["significant"] = table["significant"].to_numpy()
-    axes = plot_scores(report)
+    axes = _plot_scores(report)
     axes.set_xlabel(arguments.statistic.upper() + ", adjusted for chance" * arguments.adjusted)
     return axes
 
 
 def _rank(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     X, y, _ = _features_and_target(arguments, options)
-    table = pd.DataFrame(rank_features(X, y, **options))
+    table = pd.DataFrame(skmic.rank_features(X, y, **options))
     table = table if arguments.k == "all" else table.head(arguments.k)
     return table, lambda: _bars(table, table["feature"], arguments)
 
@@ -121,7 +130,7 @@ def _select(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
         raise ValueError(f"Cannot keep {few(unavailable)}: it is dropped, or is no feature.")
     interactions: Any = {"auto": "auto", "yes": True, "no": False}[arguments.interactions]
     options |= {name: vars(arguments)[name] for name in _SELECTING}
-    selector = JointSelector(arguments.k, interactions=interactions, **options)
+    selector = skmic.JointSelector(arguments.k, interactions=interactions, **options)
     picks = selector.fit(
         X, y, frame.get(arguments.weights), frame.get(arguments.groups)
     ).selection_order_
@@ -133,7 +142,7 @@ def _select(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     table = pd.DataFrame(
         {"feature": X.columns[picks], "gain": selector.gains_, "score": selector.scores_[picks]}
     )
-    return table, lambda: plot_scores(selector, list(map(printable, X.columns)))
+    return table, lambda: _plot_scores(selector, list(map(printable, X.columns)))
 
 
 def _whole_numbers(frame: Any) -> list[str]:
@@ -159,13 +168,16 @@ def _pairs(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     for read, frame in zip(reads, frames, strict=True):
         describe_table(read, frame, arguments.categorical)
     table = pd.DataFrame(
-        top_pairs(*(_declare(frame, arguments) for frame in frames), k=arguments.k, **options)
+        skmic.top_pairs(*(_declare(frame, arguments) for frame in frames), k=arguments.k, **options)
     )
     return table, lambda: _bars(table, table["feature_a"] + " ~ " + table["feature_b"], arguments)
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Run one command and deliver its result."""
+    if arguments.command == "precompile":
+        return skmic.precompile()
+    allow_plain(_PLAIN_SECONDS)
     given, options = vars(arguments), _options(arguments)
     inputs = [path for path in (arguments.file, given.get("second_file")) if path]
     output = None if arguments.output == "-" else arguments.output
