@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy.interpolate import make_smoothing_spline
 from scipy.special import ndtri
 from scipy.stats import skew
 
@@ -12,12 +13,13 @@ from ..._core.native.pointers import Floats
 from ..._core.settings import MIC, Settings, grid_budget
 from ..simulation.summary import STEP_RATIO, describe, survival_steps
 from ..tail import fit_tail
-from .lookup import FIRST_N, LAST_EXACT_N, LAST_NODE, TABLE_VERSION, tall_terms
+from .lookup import FIRST_N, LAST_EXACT_N, LAST_NODE, TABLE_VERSION, two_row_grid
 from .simulation import SMOOTH_FROM_N, wavers
 
 _SMOOTH_SPREAD_FROM_N = 500
 _TRIALS_TO_POOL = 60_000
 _LEAST_MODELLED_PVALUE = 1e-4
+_TALL_POINTS = 200
 _WAVERING_MARGIN = 1.015  # For what pooling neighbouring nodes smooths away
 
 
@@ -103,24 +105,26 @@ def _modelled_part(scores: dict[int, Floats], settings: Settings) -> dict[str, A
 
 
 def tall_part(scores: dict[int, Floats], settings: Settings) -> dict[str, Any]:
-    """Fit the mean and the variance of n times the score beyond the last node."""
+    """Smooth what each column adds to n times the score, from the last node on."""
     if not (nodes := sorted(n for n in scores if n > LAST_NODE)):
         return {}
-    terms, gains = (
-        np.array([tall_terms(n, settings) for n in nodes]),
-        [n * scores[n] for n in nodes],
+    columns, widths = np.transpose([two_row_grid(n, settings) for n in nodes])
+    trials = np.array([len(scores[n]) for n in nodes])
+    means, variances = (
+        np.transpose([((n * scores[n]).mean(), (n * scores[n]).var(ddof=1)) for n in nodes])
+        / columns
     )
-    trials = np.array([len(sample) for sample in gains])
-    means, variances = np.transpose([(sample.mean(), sample.var(ddof=1)) for sample in gains])
+    grid = np.linspace(two_row_grid(LAST_NODE, settings)[1] - 0.01, widths[-1], _TALL_POINTS)
 
-    def fit(terms: Floats, values: Floats, weights: Floats) -> Any:
-        return np.linalg.lstsq(terms * weights[:, None], values * weights, rcond=None)[0]
+    def smooth(values: Floats, squared_errors: Floats) -> Any:
+        # The gain first rises and then falls as the superclumps outgrow the clumps.
+        return make_smoothing_spline(widths, values, 1 / squared_errors)(grid)
 
-    columns = terms[:, 0]
     return {
         "tall_trials": trials,
-        "tall_gains": fit(terms, means, np.sqrt(trials / columns)),
-        "tall_variances": fit(terms[:, :2], variances, np.sqrt(trials) / columns),
+        "tall_widths": grid,
+        "tall_gains": smooth(means, variances / (columns * trials)),
+        "tall_variances": np.exp(smooth(np.log(variances), 2 / trials)),
     }
 
 

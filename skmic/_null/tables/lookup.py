@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ..._common.options import Options
-from ..._core.native.pointers import Floats
 from ..._core.settings import APPROX, MIC, TIC_E_TEST, Settings, grid_budget
 from ..distribution import NullDistribution
 from ..simulation.summary import describe
@@ -48,15 +47,13 @@ def load_table(settings: Settings) -> dict[str, Any]:
     return table
 
 
-def tall_terms(n: int, settings: Settings) -> Floats:
-    """Return the terms of a tall pair's mean gain; the first two are also its variance's.
+def two_row_grid(n: int, settings: Settings) -> tuple[int, float]:
+    """Return the columns of the grid that rules a tall null, and the log of the points in each.
 
-    Grids of two rows rule the null. Each column adds the same gain, which tends to a limit as the
-    superclumps grow, and the better of the two ways round adds part of a standard deviation.
+    Each column adds the same to the mean and the variance of the gain, given those points.
     """
     columns = grid_budget(n, settings) // 2
-    thinness = settings.c * columns / n
-    return np.array([columns, columns * thinness, columns * thinness**2, math.sqrt(columns)])
+    return columns, math.log(n / columns)
 
 
 def null_from_table(table: dict[str, Any], n: int, settings: Settings) -> NullDistribution:
@@ -75,12 +72,13 @@ def null_from_table(table: dict[str, Any], n: int, settings: Settings) -> NullDi
             for name in ("node_gains", "node_spreads", "node_extra_skews")
         )
         if n > LAST_NODE and "tall_gains" in table:
-            terms = tall_terms(n, settings)
-            mean, spread = (
-                terms @ table["tall_gains"],
-                math.sqrt(terms[:2] @ table["tall_variances"]),
+            columns, width = two_row_grid(n, settings)
+            mean, variance = (
+                columns * float(np.interp(width, table["tall_widths"], table[name]))
+                for name in ("tall_gains", "tall_variances")
             )
-        mean, spread = float(mean / n), spread / n
+            spread = math.sqrt(variance)
+        mean, spread = mean / n, spread / n
         shape = table["shapes"][0] + extra_skew * table["shapes"][1]
         knots = mean + spread * np.maximum.accumulate(shape)
         survival = np.append(1.0, table["shape_survival"])

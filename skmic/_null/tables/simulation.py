@@ -43,7 +43,8 @@ def planned_trials(settings: Settings, effort: float = 1.0) -> dict[int, int]:
 
 def planned_tall_trials(settings: Settings, effort: float = 1.0) -> dict[int, int]:
     """Return the trials for a few n beyond the last node, where a growing budget needs them."""
-    sizes = np.geomspace(LAST_NODE, LAST_N, 13).round().astype(int).tolist()[1:]
+    steps = np.geomspace(LAST_NODE, LAST_N, 25).round().astype(int).tolist()
+    sizes = [LAST_NODE + 1, *steps[1:12], *steps[12::2]]  # Closer where the curve bends
     trials = {n: max(int(max(20_000_000 // n, 60) * effort), 2) for n in sizes}
     return {} if settings.max_cells else trials
 
