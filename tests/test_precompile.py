@@ -16,7 +16,7 @@ y = X[:, :3].sum(axis=1)
 few, classes = X * 3 // 1, np.array(list("abcdef"))[(y * 2).astype(int)]
 frozen = few.copy()
 frozen.flags.writeable = False
-frame = pd.DataFrame(X[:, :2], columns=["a", "b"]).assign(text=classes, day=pd.to_datetime(few[:, 0]))
+frame = pd.DataFrame(X[:, :2], columns=["a", "b"]).assign(c=classes, d=pd.to_datetime(few[:, 0]))
 tables = [X, X[:40], np.where(X < 0.1, np.nan, few), sparse.csr_array(few), frozen, frame]
 tables += [few.astype(code, order)[:, ::step] for code, order, step in product(
     ["?", "i1", "u2", "i4", "i8", "f2", "f4", ">f8"], "CF", (1, 2))]

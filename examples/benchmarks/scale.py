@@ -1,10 +1,9 @@
-"""Time, peak memory, start-up and Ctrl-C on large jobs, each in a process of its own (Linux)."""
+"""Time, peak memory and Ctrl-C on large jobs, each in a process of its own (Linux)."""
 
 import os
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,7 +17,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.feature_selection import mutual_info_regression
 from _datasets import load_colon, load_spellman
-from skmic import JointSelector, mic, mic_test, top_pairs
+from skmic import JointSelector, best_grid, mic, mic_test, precompile, tic, top_pairs
 
 def megabytes(field):
     return int(Path("/proc/self/status").read_text().split(field)[1].split()[0]) / 1024
@@ -31,14 +30,6 @@ Path("/proc/self/clear_refs").write_text("5")  # Forget the peak so far.
 before, started = megabytes("VmRSS:"), time.perf_counter()
 {call}
 print(time.perf_counter() - started, megabytes("VmHWM:"), megabytes("VmHWM:") - before)
-"""
-FIRST_CALL = """
-import time, numpy, sklearn.feature_selection
-X = numpy.random.default_rng(0).random({})
-started = time.perf_counter()
-import skmic
-skmic.mic(X, X[:, 0])
-print(time.perf_counter() - started)
 """
 
 
@@ -113,10 +104,10 @@ def jobs() -> None:
 
 
 def delays() -> None:
-    def interrupt(n: int) -> float:
+    def interrupt(call: str) -> float:
         waiting = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
-        call = "try:\n print(); mic(X, y); time.sleep(60)\nexcept KeyboardInterrupt: pass"
-        process = start("\n".join([PRELUDE, waiting, table(n, 1), call]))
+        waits = f"try:\n print(); {call}; time.sleep(60)\nexcept KeyboardInterrupt: pass"
+        process = start("\n".join([PRELUDE, waiting, "precompile()", table(1_000_000, 1), waits]))
         process.stdout.readline()
         time.sleep(1)
         started = time.perf_counter()
@@ -124,16 +115,11 @@ def delays() -> None:
         process.communicate()
         return time.perf_counter() - started
 
-    seconds = {}
-    for shape in (150, 4), (1000, 300):
-        code, size = FIRST_CALL.format(shape), "{:,} x {}".format(*shape)
-        with tempfile.TemporaryDirectory() as empty:
-            cache = {} if arguments.quick else {"NUMBA_CACHE_DIR": empty}
-            for when in ("after installing", "in a later process"):
-                seconds[f"Import and first call {when}, {size}"] = run(code, **cache)[0]
-    for n in (300_000, 1_000_000):
-        seconds[f"Ctrl-C to exit, one pair of {n:,}"] = interrupt(n)
-    print_table("Delays", ["Delay", "Seconds"], ([name, f"{s:.1f}"] for name, s in seconds.items()))
+    calls = ("mic(X, y)", "tic(X, y)", "mic_test(X.round(3), y)", "best_grid(X[:, 0], y)")
+    rows = (
+        [f"`{call}`", f"{interrupt(call):.1f}"] for call in calls[: 1 if arguments.quick else None]
+    )
+    print_table("Ctrl-C to exit, in one pair of a million", ["Call", "Seconds"], rows)
 
 
 SECTIONS = {section.__name__: section for section in (jobs, delays)}
