@@ -6,7 +6,6 @@ import numpy as np
 
 from ..native.jit import compile_apart, inlined, kernel
 from ..native.singles import MOST_COUNTED, WIDTH
-from ..native.stages import stage
 from ..pair.axes import Pair
 from ..search.rough import (
     Lines,
@@ -67,7 +66,7 @@ def _is_worth_screening(pair: Pair, groups: int) -> bool:
     return not is_cheap and pair.budget >= _WORTH_FROM_BUDGET and pair.n <= MOST_COUNTED
 
 
-@stage
+@kernel
 def screen(work: Workspace, pair: Pair, sweep: Sweep, top: int, best: float) -> int:
     """Return a level, up to ``top``, above which no grid on the sweep's rows reaches ``best``."""
     compile_apart()

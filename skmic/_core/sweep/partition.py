@@ -5,7 +5,6 @@ import numpy as np
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.lanes import INT_LANES, copy_ints
 from ..native.pointers import Ints, advance
-from ..native.stages import stage
 from ..pair.axes import Axis
 from ..workspace import BLOCK, Workspace
 from .labels import Labels, bin_of
@@ -113,7 +112,7 @@ def _merge_by_jumping(axis: Axis, labels: Labels, most: int, cuts: Ints) -> int:
     return made
 
 
-@stage
+@kernel
 def superclumps(axis: Axis, labels: Labels, most: int, cuts: Ints) -> int:
     """Find the clumps, merged into at most ``most``; return how many result."""
     compile_apart()
@@ -197,7 +196,7 @@ def _count_long_clumps(work: Workspace, axis: Axis, labels: Labels, rows: int, c
             copy_ints(advance(work.counts, boundary * width), running, row)
 
 
-@stage
+@kernel
 def count_cells(
     work: Workspace, row_axis: Axis, column_axis: Axis, labels: Labels, rows: int, clumps: int
 ) -> None:

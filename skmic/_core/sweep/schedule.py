@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..native.jit import compile_apart, inlined, merged
+from ..native.jit import compile_apart, inlined, kernel
 from ..native.stages import stage
 from ..pair.axes import Axis, Pair
 from ..settings import EQUI, EXHAUSTIVE, Settings
@@ -57,7 +57,7 @@ def _merge_fine_rows(work: Workspace, axis: Axis, merge: int) -> tuple[int, int]
     return bins, bins
 
 
-@stage
+@kernel
 def cut_rows(work: Workspace, pair: Pair, settings: Settings, number: int) -> Sweep:
     """Set the row edges of one sweep. Few rows come first, as they tend to score best."""
     compile_apart()
@@ -80,7 +80,7 @@ def cut_rows(work: Workspace, pair: Pair, settings: Settings, number: int) -> Sw
     return Sweep(rows_on_x, bins, rows, most_clumps, 0, levels if min(rows, levels) > 1 else 0)
 
 
-@stage
+@kernel
 def count_clumps(work: Workspace, pair: Pair, sweep: Sweep) -> Sweep:
     """Find and count the superclumps for the sweep's rows."""
     compile_apart()
@@ -96,7 +96,7 @@ def count_clumps(work: Workspace, pair: Pair, sweep: Sweep) -> Sweep:
     return Sweep(rows_on_x, bins, rows, most_clumps, clumps, levels if clumps > 1 else 0)
 
 
-@merged
+@stage
 def load_sweep(work: Workspace, pair: Pair, settings: Settings, number: int) -> Sweep:
     """Partition and count for one sweep."""
     sweep = cut_rows(work, pair, settings, number)
