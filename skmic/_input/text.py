@@ -7,9 +7,7 @@ from .._common.warnings import warn
 from .columns import Column
 from .errors import listing
 
-_NUMBER = re.compile(
-    r"[<>(]?[-+\u2212]?[$€£¥]?\s?-?[.,]?\d[\d.,'_\s]*(e[-+]?\d+)?\s?[%$€£)]?", re.I
-)
+_NUMBER = re.compile(r"[<>(]?[-+\u2212]?[$€£¥]?\s?-?[.,]?\d[\d.,'\s]*(e[-+]?\d+)?\s?[%$€£)]?", re.I)
 _INTEGER = re.compile(r"[-+]?\d+(\.0*)?")
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}|\d{4}/\d\d?/\d\d?)([T ]\d.*)?")
 _PLACEHOLDER = re.compile(r"\W*|#?n/?a|nan|null|none|missing|unknown", re.I)
