@@ -25,7 +25,10 @@ def _identity(path: str) -> Any:
     """Return what two names of one regular file share, even if it does not exist yet."""
     with suppress(OSError, ValueError):
         found = os.fstat(sys.stdin.fileno()) if path == "-" else os.stat(path)
-        return (found.st_dev, found.st_ino) if stat.S_ISREG(found.st_mode) else object()
+        if not stat.S_ISREG(found.st_mode):
+            return object()
+        if found.st_ino:  # Some network drives give every file 0.
+            return found.st_dev, found.st_ino
     return Path(path).resolve()
 
 

@@ -107,6 +107,17 @@ def test_a_link_to_the_input_is_not_written_over(skmic, saved):
     assert "also an input" in skmic("rank", saved, "--target", "y", "-o", "link.csv").error
 
 
+def test_files_without_inode_numbers_are_told_apart_by_name(skmic, saved, monkeypatch):
+    def without_inode(path, real=os.stat, **options):
+        found = real(path, **options)
+        return os.stat_result((found[0], 0, *found[2:]))
+
+    Path("out.csv").touch()
+    monkeypatch.setattr(os, "stat", without_inode)
+    assert "also an input" in skmic("rank", saved, "--target", "y", "-o", f"./{saved}").error
+    assert skmic("rank", saved, "--target", "y", "-o", "out.csv").status == 0
+
+
 def test_a_failed_write_leaves_the_old_file(skmic, saved, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device", "out.csv")
