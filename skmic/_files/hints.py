@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from .names import match_name
+
 
 class Hints(NamedTuple):
     """How to read a file; None leaves a choice to the reader."""
@@ -11,6 +13,7 @@ class Hints(NamedTuple):
     categorical: Sequence[str] = ()
     missing: Sequence[str] = ()
     target: str | None = None
+    named: Sequence[str] = ()  # Every column that a flag names
     variables_in_rows: bool = False
     no_header: bool = False
     header_row: int | None = None
@@ -19,4 +22,12 @@ class Hints(NamedTuple):
     encoding: str | None = None
     decimal: str | None = None
     dates: str | None = None
-    one_column_will_do: bool = False
+    is_paired: bool = False  # With another file, by position
+
+    def for_names(self, names: list[str]) -> "Hints":
+        """Spell the columns as the file does."""
+        return self._replace(
+            drop=[match_name(name, names) for name in self.drop],
+            categorical=[match_name(name, names) for name in self.categorical],
+            target=self.target and match_name(self.target, names),
+        )

@@ -13,14 +13,14 @@ from typing import Any
 
 from .._engine.memory import check_fits_in_memory
 
-MEMORY_A_BYTE = 12  # For the text, its cells and their numbers
+MEMORY_A_BYTE = 3  # For the text and its numbers
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
 _OPENERS |= {f"BZh{level}1AY".encode(): bz2.open for level in range(1, 10)}
 _PIECE = 2**24
 
 
 def check_size(size: int, name: str) -> None:
-    """Refuse a table that takes so many bytes as text."""
+    """Refuse a table of plain numbers that takes so many bytes as text."""
     check_fits_in_memory(MEMORY_A_BYTE * size, f"Reading {name}", "Try a sample of its rows.")
 
 
@@ -40,7 +40,7 @@ def _unzip(content: bytes, name: str) -> bytes:
             if not each.is_dir() and "__MACOSX" not in each.filename
         ]
         is_workbook = any(each.filename.startswith(("xl/", "content.xml")) for each in members)
-        check_size(sum(each.file_size for each in members) // (3 if is_workbook else 1), name)
+        check_size(sum(each.file_size for each in members), name)
         if is_workbook:
             return content
         if len(members) != 1:
@@ -60,5 +60,7 @@ def read_bytes(path: str, name: str) -> bytes:
             if content.startswith(magic):
                 return _read_all(opener(io.BytesIO(content)), name)
         return _unzip(content, name) if content.startswith(b"PK\x03\x04") else content
+    except RuntimeError as error:  # A password, or a method that Python lacks
+        raise ValueError(f"{name} cannot be unpacked: {error}.") from None
     except (EOFError, OSError, lzma.LZMAError, zipfile.BadZipFile, zlib.error) as error:
         raise ValueError(f"{name} is damaged or cut short: {error}.") from None

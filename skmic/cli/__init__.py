@@ -14,7 +14,7 @@ from ._messages import in_flags, say
 
 __all__ = ["main"]
 
-_NEEDED = ("charset_normalizer", "clevercsv", "pandas", "pyarrow", "python_calamine")
+_NEEDED = ("chardet", "clevercsv", "pandas", "pyarrow", "python_calamine")
 _OBJECTS_A_COLLECTION = 200_000
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # As a shell reports those signals
 

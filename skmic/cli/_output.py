@@ -10,12 +10,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from .._common.atomic import replacing
 from .._common.extras import import_extra
+from .._files.result import Read
 from ._messages import printable
 
 _FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
-_NUMBER = re.compile(r"[-+]?\d+\.?\d*")
+_NUMBER = re.compile(r"[-+]+|[-+][$€£]?(inf|[\d.,' ]+(e[-+]?\d+)?) ?[%$€£]?", re.I)
 _PICTURES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 _NOT_CSV = (".xlsx", ".xls", ".ods", ".parquet", ".gz", ".bz2", ".xz", ".zip")
 _WIDEST_CELL = 50
@@ -59,7 +62,7 @@ def _csv(table: Any, delimiter: str = ",") -> str:
     table = table.copy()
     for name, dtype in table.dtypes.items():
         if dtype.kind not in "fiubMm":
-            table[name] = table[name].astype(object).map(_as_text)
+            table[name] = pd.Series(map(_as_text, table[name]), table.index, object)
     # With this ending, cells that hold either of its characters are quoted.
     return str(
         table.rename(columns=_as_text).to_csv(index=False, sep=delimiter, lineterminator="\r\n")
@@ -78,6 +81,23 @@ def save_table(table: Any, path: str) -> None:
     """Write CSV, or TSV by its name. Excel needs the byte-order mark to see UTF-8."""
     text = _csv(table, "\t" if path.lower().endswith(".tsv") else ",")
     _save(text.encode("utf-8" if text.isascii() else "utf-8-sig"), path)
+
+
+def _as_held(column: Any) -> Any:
+    """Return a typed file's column, with whole numbers as such although it has gaps."""
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = column.sparse.to_dense()
+    if column.dtype.kind == "f":
+        present = column.dropna().astype(float)
+        if (present.abs() < 2**53).all() and not (present % 1).any():
+            return column.astype("Int64")
+    return column
+
+
+def save_columns(read: Read, names: list[str], path: str) -> None:
+    """Write some of a file's columns, with their cells as the file has them."""
+    column_of = read.as_written or (lambda name: _as_held(read.frame[name]))
+    save_table(pd.DataFrame({name: column_of(name) for name in names}), path)
 
 
 def save_picture(axes: Any, path: str) -> None:

@@ -5,9 +5,10 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._common.listing import few
-from .._files.reading import Read
+from .._files.result import Read
 from ._messages import say
 
 _ID_NAME = re.compile(r"(^|[^A-Za-z]|^[A-Z])(?i:id)$|[a-z]I[dD]$")
@@ -15,44 +16,55 @@ _FEWEST_ROWS_FOR_IDS = 20
 _MOST_CLASS_CODES = 20
 
 
-def _kind(dtype: Any) -> str:
-    return "numbers" if dtype.kind in "fiub" else "dates" if dtype.kind in "Mm" else "categories"
+def _kind(column: Any) -> str:
+    kind = column.dtype.kind
+    if kind in "fiub" or (column.dtype == object and pd.api.types.infer_dtype(column) == "integer"):
+        return "numbers"
+    return "dates" if kind in "Mm" else "categories"
 
 
 def _looks_like_id(name: str, column: Any) -> bool:
-    if _kind(column.dtype) == "dates" or not column.is_unique or column.hasnans:
+    if _kind(column) == "dates" or isinstance(column.dtype, pd.SparseDtype):
         return False
-    if _kind(column.dtype) == "categories" or _ID_NAME.search(name):
-        return True
-    return bool((np.abs(np.diff(column.to_numpy(float))) == 1).all())
+    if _kind(column) == "numbers" and not _ID_NAME.search(name):
+        # The first two rows rule out most columns.
+        parts = (np.asarray(column.array[:rows].astype(float)) for rows in (2, None))
+        if not all((np.abs(np.diff(part)) == 1).all() for part in parts):
+            return False
+    return bool(column.is_unique and not column.hasnans)
 
 
-def describe_table(read: Read, features: Any, categorical: list[str]) -> None:
+def describe_file(read: Read) -> None:
+    """Report the format, and each guess and left-out line with its reason."""
+    for note in read.notes:
+        say(f"{read.name}: {note}")
+
+
+def _gaps_in(column: Any) -> int:
+    values = column.array
+    return int(pd.isna(getattr(values, "sp_values", values)).sum())
+
+
+def describe_table(features: Any, categorical: list[str]) -> None:
     """Report the rows, the kinds of column, and the columns that look like IDs."""
     kinds = Counter(
-        "categories" if name in categorical else _kind(dtype)
-        for name, dtype in features.dtypes.items()
+        "categories" if name in categorical else _kind(column) for name, column in features.items()
     )
     listed = ", ".join(f"{count:,} of {kind}" for kind, count in kinds.most_common())
-    gaps = features.isna().to_numpy()
-    with_gaps = f"; {gaps.any(axis=0).sum():,} with gaps" if gaps.any() else ""
-    say(f"{read.name}: {'; '.join(read.notes)}")
+    gaps = np.array([_gaps_in(column) for _, column in features.items()])
+    with_gaps = f"; {np.count_nonzero(gaps):,} with gaps" if gaps.any() else ""
     say(f"{len(features):,} rows, {features.shape[1]:,} columns: {listed}{with_gaps}")
-    if empty := features.columns[gaps.all(axis=0)].tolist():
+    if empty := features.columns[gaps == len(features)].tolist():
         say(f"these are empty: {few(empty)}")
-    if len(features) >= _FEWEST_ROWS_FOR_IDS:
-        # Most numeric columns are ruled out by their first two rows.
-        steps = features.select_dtypes("number").iloc[:2].astype(float).diff().iloc[-1].abs()
-        unlikely = {name for name in steps.index[steps != 1] if not _ID_NAME.search(name)}
-        suspects = (name for name in features.columns if name not in unlikely)
-        if ids := [name for name in suspects if _looks_like_id(name, features[name])]:
-            say(f"these look like IDs, which --drop leaves out: {few(ids)}")
+    suspects = features.items() if len(features) >= _FEWEST_ROWS_FOR_IDS else ()
+    if ids := [name for name, column in suspects if _looks_like_id(name, column)]:
+        say(f"these look like IDs, which --drop leaves out: {few(ids)}")
 
 
 def describe_target(target: Any, target_type: str) -> None:
     """Report whether the target counts as classes or as numbers."""
     values = target.dropna().unique()
-    kind = _kind(target.dtype)
+    kind = _kind(target)
     if target_type == "nominal" or kind == "categories" or len(values) == 2:
         reading = f"{len(values):,} classes"
     else:

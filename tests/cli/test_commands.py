@@ -243,7 +243,7 @@ def test_select_takes_weights_groups_and_a_level(skmic, frame):
     ("flags", "message"),
     [
         ("--weights rate", "error: --weights is missing"),
-        ("--weights Count", "Did you mean 'count'"),
+        ("--weights Coun", "Did you mean 'count'"),
         ("--groups city", "error: --groups has too few labels: 3"),
         ("--class-weight balanced", "error: --class-weight needs classes, but the target"),
         ("--min-features-to-select -1", "error: --min-features-to-select must be"),

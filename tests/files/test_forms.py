@@ -6,23 +6,12 @@ import io
 import lzma
 import sys
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
-from skmic import rank_features
-
-
-def text(frame, **options):
-    return frame.to_csv(**{"index": False, "lineterminator": "\n"} | options)
-
-
-def written(write):
-    write(buffer := io.BytesIO())
-    return buffer.getvalue()
+from tests.files.saving import assert_ranks_as, save, text, written
 
 
 def zipped(content):
@@ -33,10 +22,10 @@ def zipped(content):
     return written(write)
 
 
-def workbook(frame, **options):
+def workbook(frame, first=None, **options):
     def write(buffer):
         with pd.ExcelWriter(buffer, "openpyxl") as book:
-            pd.DataFrame({"Read me": []}).to_excel(book, sheet_name="Notes", index=False)
+            pd.DataFrame(first or {"Read me": []}).to_excel(book, sheet_name="Notes", index=False)
             frame.to_excel(book, sheet_name="Data", index=False, **options)
             if options:
                 book.sheets["Data"]["A1"] = "A title"
@@ -70,28 +59,26 @@ FORMS = {
     },
     "index": lambda f: text(f, index=True),
     "R's row names": lambda f: text(f, index=True, index_label=False),
+    "full-width digits": lambda f: text(
+        f.assign(count=[chr(0xFF10 + k) if k < 10 else k for k in f["count"]])
+    ),
     "money": lambda f: text(money(f)),
     "German money": lambda f: text(money(f, swap=True), sep=";", decimal=","),
     **{m.__name__: lambda f, m=m: m.compress(text(f).encode()) for m in (gzip, bz2, lzma)},
     "zip": lambda f: zipped(text(f)),
     "xlsx": workbook,
     "xlsx with a title": lambda f: workbook(f, startrow=2, startcol=1),
+    "R's write.table": lambda f: text(f, sep=" ", index=True, index_label=False, na_rep="NA"),
+    "runs of spaces": lambda f: "  " + text(f, sep=" ", na_rep="NA").replace("\n", " \n   "),
+    "many comments": lambda f: '# one, "two\n#\n% a, b, c, d, e, f\n' * 700 + text(f),
+    "comments among the rows": lambda f: text(f).replace("\n", "\n# checked\n#1,2,x,,3,4\n", 9),
+    "a long preamble": lambda f: "gain;12\nmode;fast\n" * 30 + "\n" + text(f),
+    "title and source": lambda f: "Report:,doses\n\n" + text(f) + "\nSource:,own\nNote:,none\n",
+    "units": lambda f: text(f).replace("\n", "\nm2,1/s,,yyyy-mm-dd,%,$\n", 1),
+    "xlsx with contents": lambda f: workbook(f, {"Sheet": ["Data", "Codes"], "Has": ["y", "z"]}),
+    "xlsx with a codebook": lambda f: workbook(f, {"No": range(6), "Variable": f.columns[::-1]}),
     "parquet": lambda f: written(f.to_parquet),
 }
-
-
-def assert_ranks_as(run, frame):
-    expected = rank_features(
-        frame.drop(columns="y"), frame["y"], adjusted=True, nan_policy="category"
-    )
-    assert run.table["feature"].tolist() == expected["feature"].tolist()
-    for column in ("mic", "pearson", "complete_rows"):
-        assert_allclose(run.table[column], expected[column], atol=1e-12)
-
-
-def save(content):
-    Path("file").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return "file"
 
 
 @pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
@@ -123,6 +110,33 @@ def test_a_cyrillic_code_page(skmic, frame):
     assert "cp1252" not in skmic("rank", "file", "--target", "y").err
 
 
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp932", ["売上高", "東京都の人口", "カテゴリ"]),
+        ("euc_jp", ["売上高", "東京都の人口", "カテゴリ"]),
+        ("gbk", ["销售金额", "北京市的人口", "产品类别"]),
+        ("big5", ["銷售金額", "台北市的人口", "產品類別"]),
+        ("euc_kr", ["판매 금액", "서울시 인구", "제품 종류"]),
+        ("cp1251", ["количество", "ставка налога", "город"]),
+        ("cp1252", ["€", "°C", "Öl"]),
+    ],
+)
+@pytest.mark.parametrize("is_named", [False, True])
+def test_names_in_a_code_page(skmic, frame, encoding, names, is_named):
+    frame = frame[["Größe", "count", "rate", "y"]].set_axis([*names, "y"], axis=1)
+    flags = ["--drop", names[0]] * is_named
+    run = skmic("rank", save(text(frame).encode(encoding)), "--target", "y", *flags)
+    assert_ranks_as(run, frame.iloc[:, int(is_named) :])
+
+
+def test_a_name_in_another_case_must_match_just_one(skmic, frame):
+    run = skmic("rank", save(text(frame)), "--target", "Y", "--drop", "CITY")
+    assert_ranks_as(run, frame.drop(columns="city"))
+    twice = save(text(frame.assign(City=1)))
+    assert "mean 'city', 'City'?" in skmic("rank", twice, "--target", "y", "--drop", "CITY").error
+
+
 def test_ambiguous_dates_name_the_flag_that_settles_them(skmic, frame, rng):
     frame["day"] = [pd.Timestamp(2024, *parts) for parts in rng.integers(1, 13, (80, 2))]
     command = "rank", save(text(frame, date_format="%d/%m/%Y")), "--target", "y"
@@ -148,7 +162,7 @@ def test_a_missing_header_names_the_flag_that_settles_it(skmic, frame):
 
 def test_an_unknown_gap_names_the_flag_that_settles_it(skmic, frame):
     command = "rank", save(text(frame, na_rep="not asked")), "--target", "y"
-    assert "'not asked'. Pass --missing" in skmic(*command).error
+    assert "has 'not asked'. Pass --missing" in skmic(*command).error
     assert_ranks_as(skmic(*command, "--missing", "not asked"), frame)
 
 
@@ -162,12 +176,12 @@ def test_spellings_of_one_label_get_a_warning(skmic, frame):
     [
         ("", "is empty"),
         ("a,y\n", "no rows of data"),
-        ("a b y\n1 2 3\n4 5 6\n", "--delimiter"),
-        ("a,y\n" + "1,2\n" * 60 + "3,4,5\n", "Row 62 of file has 3 cells"),
+        ("a~b~y\n1~2~3\n4~5~6\n", "--delimiter"),
+        ("a,y\n" + "1,2\n" * 60 + "3,4,5\n", "Line 62 of file has 3 cells"),
         ('a,b,y\n1,2,3\n4,"5,6\n' + "7,8,9\n" * 9, "quote on line 3"),
         (gzip.compress(b"a,y\n1,2\n" * 99)[:30], "damaged or cut short"),
         (b"PAR1\x15" + bytes(40), "damaged"),
-        (b"\x89PNG\r\n" + bytes(range(256)), "no table"),
+        (b"\x89PNG\r\n" + bytes(range(256)), "binary file in a format that skmic does not read"),
         ("a,y\n1,2\nx\0z,3\n4,5\n", "line 3 holds a null character"),
         ("a,y\r1,2\rx\0z,3\r4,5\r", "line 3 holds a null character"),
     ],
@@ -175,7 +189,7 @@ def test_spellings_of_one_label_get_a_warning(skmic, frame):
     ids=[
         "empty",
         "header only",
-        "spaces",
+        "tildes",
         "long row",
         "open quote",
         "gzip",
@@ -193,5 +207,6 @@ def test_a_bad_file_gets_one_line(skmic, content, cause):
 def test_a_file_too_large_for_memory_is_refused(skmic, pack, monkeypatch):
     monkeypatch.setattr("skmic._engine.memory.available_bytes", lambda _: 2**24)
     assert (
-        "Reading file needs" in skmic("rank", save(pack(b"1,2\n" * 10**6)), "--target", "y").error
+        "Reading file needs"
+        in skmic("rank", save(pack(b"1,2\n" * 2 * 10**6)), "--target", "y").error
     )

@@ -1,0 +1,72 @@
+"""A column that is not all numbers: labels or dates, or numbers with a bad cell."""
+
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..._common.warnings import warn
+from ..._input.columns import Column, object_array
+from ..._input.text import NumbersAsTextError, check_text
+from ..grid import GAPS
+from .dates import read_dates
+from .numbers import read_numbers
+
+_TRUTHS = {"true", "false", "yes", "no"}
+_WORDS_FOR_GAPS = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null")
+
+
+def without(texts: Any, gaps: Sequence[str]) -> Any:
+    """Replace these texts by nulls."""
+    is_gap = pc.is_in(texts, pa.array(gaps, texts.type))
+    return pc.if_else(is_gap, pa.scalar(None, texts.type), texts)
+
+
+def _encode(texts: Any) -> tuple[list[str], Any]:
+    encoded = texts.dictionary_encode()
+    labels = [unicodedata.normalize("NFC", label) for label in encoded.dictionary.to_pylist()]
+    return labels, encoded.indices.fill_null(-1).to_numpy()
+
+
+def codes_as_written(texts: Any, missing: Sequence[str]) -> Any:
+    """Read a column that was declared categorical. Beside other words, NA is a label too."""
+    texts = without(texts, [*(set(GAPS) - {"None", *_WORDS_FOR_GAPS}), *missing])
+    rest = without(texts, _WORDS_FOR_GAPS)
+    are_numbers = not np.isnan(np.fmin(*read_numbers(rest.unique().drop_null()))).any()
+    labels, codes = _encode(rest if are_numbers else texts)
+    return np.array([*labels, None], object)[codes]
+
+
+def _warn_of_spellings(labels: list[str], name: str) -> None:
+    spellings: dict[str, str] = {}
+    for label in labels:
+        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        if len(plain) > 1 and (other := spellings.setdefault(plain, label)) != label:
+            warn(f"Column {name!r} has both {other!r} and {label!r}, which count as different.")
+            return
+
+
+def dates_or_labels(texts: Any, name: str, date_order: str | None) -> Any:
+    """Read a column whose gaps are nulls."""
+    labels, codes = _encode(texts)
+    if labels and (moments := read_dates(labels, name, date_order)) is not None:
+        return moments.take(codes, allow_fill=True, fill_value=pd.NaT)
+    if 2 < len(labels) < 10 and {label.lower() for label in labels} <= _TRUTHS:
+        labels = [label.lower() for label in labels]
+    if 2 * len(labels) < len(codes):
+        _warn_of_spellings(labels, name)
+    return np.array([*labels, None], object)[codes]
+
+
+def passes_for_labels(texts: Any, is_target: bool) -> bool:
+    """Tell whether the library would take a column of text, and not see numbers in it."""
+    labels = object_array(texts[:100_000].unique().drop_null().to_pylist())
+    try:
+        check_text(Column(np.empty(0, np.int32), labels, False), "The target", is_target)
+    except NumbersAsTextError:
+        return False
+    return True

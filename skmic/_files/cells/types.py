@@ -1,0 +1,148 @@
+"""Turn a table of text into typed columns."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..._common.listing import few
+from ..._core.native.pointers import Floats
+from ..._input.reading import EXACT_FLOAT_INTEGERS
+from ..grid import GAPS
+from ..hints import Hints
+from .labels import codes_as_written, dates_or_labels, passes_for_labels, without
+from .numbers import Flags, Readings, find_mark, fitting_marks, is_unclear, read_numbers
+
+# Among words these may be values, so they are gaps only among numbers.
+_GAPS_AMONG_NUMBERS = (
+    r"^([-._\x{2013}\x{2014}]+|n\.?a\.?|n/a|nan|null|none|missing|unknown|#[a-z/0]+[!?])$"
+)
+_FEW_STRAYS = 0.02  # Of a column's cells
+
+
+class Cells(NamedTuple):
+    """Trimmed text, with its numbers and the gaps among those by sample and variable."""
+
+    texts: Any  # Row after row, as in the file
+    readings: Readings
+    gaps: Flags
+    in_rows: bool
+
+    @classmethod
+    def read(cls, chunks: list[Any], width: int, in_rows: bool, hints: Hints) -> "Cells":
+        """Read Arrow arrays of whole rows, which are the variables if ``in_rows``."""
+        trimmed, gaps, points, commas = list(map(pc.utf8_trim_whitespace, chunks)), [], [], []
+        for chunk in trimmed:
+            present = without(chunk, [*GAPS, *hints.missing])
+            is_gap = pc.match_substring_regex(present, _GAPS_AMONG_NUMBERS, ignore_case=True)
+            gaps.append(is_gap.fill_null(True).to_numpy(zero_copy_only=False))
+            point, comma = read_numbers(chunk)
+            point[gaps[-1]] = comma[gaps[-1]] = np.nan
+            points.append(point)
+            commas.append(comma)
+
+        def arranged(parts: list[Any]) -> Any:
+            table = np.concatenate(parts).reshape(-1, width)
+            parts.clear()
+            return table.T if in_rows else table
+
+        readings = Readings(arranged(points), arranged(commas))
+        return cls(pa.concat_arrays(trimmed), readings, arranged(gaps), in_rows)
+
+    def text_of(self, variable: int) -> Any:
+        """Return one variable's text."""
+        n, count = self.gaps.shape
+        if self.in_rows:
+            return self.texts[variable * n : (variable + 1) * n]
+        return self.texts.take(np.arange(variable, len(self.texts), count))
+
+
+def _long_whole_numbers(texts: Any, gaps: Flags) -> Any:
+    """Return integers, as floats would merge neighbours; or None if some cell is none."""
+    if not pc.all(pc.match_substring_regex(texts.filter(~gaps), r"^[-+]?\d{1,99}$")).as_py():
+        return None
+    numbers = [
+        None if gap else int(text) for text, gap in zip(texts.to_pylist(), gaps, strict=True)
+    ]
+    try:
+        return pd.array(numbers, "Int64")
+    except (OverflowError, TypeError):
+        return np.array(numbers, object)
+
+
+def _check_strays(
+    cells: Cells, names: list[str], texts: Flags, line_of: Callable[[int, int], int], hints: Hints
+) -> list[str]:
+    """Refuse columns of numbers with bad cells; return notes on those that pass for labels."""
+    is_stray = np.isnan(np.fmin(*cells.readings)) & ~cells.gaps
+    strays, filled = is_stray.sum(axis=0), (~cells.gaps).sum(axis=0)
+    refused, notes = {}, []
+    for column in np.flatnonzero(texts & (strays > 0) & (2 * strays < filled)).tolist():
+        name, own, row = names[column], cells.text_of(column), int(is_stray[:, column].argmax())
+        found = f"line {line_of(row, column):,} has {own[row].as_py()!r}"
+        judged = pa.concat_arrays([own[row : row + 1], without(own, [*GAPS, *hints.missing])])
+        if not passes_for_labels(judged, name == hints.target):
+            refused[name] = found
+        elif strays[column] <= max(_FEW_STRAYS * filled[column], 1):
+            notes.append(f"read {name!r} as categories, since {found}")
+    if refused:
+        name, *others = refused
+        raise ValueError(
+            f"Column {name!r} holds numbers, but {refused[name]}. Pass --missing TEXT for what "
+            "stands for a gap, or --categorical or --drop for the column."
+            + f" The same holds for {few(others, 100)}."
+            * bool(others)
+        )
+    return notes
+
+
+def type_columns(
+    cells: Cells,
+    names: list[str],
+    usual_mark: str | None,
+    line_of: Callable[[int, int], int],
+    hints: Hints,
+) -> tuple[Floats, dict[int, Any], list[str]]:
+    """Return the numbers, the columns that hold something else, and notes."""
+    (point, comma), notes = cells.readings, []
+    is_declared = np.isin(names, [*hints.categorical, *hints.drop])
+    fits_point, fits_comma = fitting_marks(cells.readings, cells.gaps)
+    is_number = (fits_point | fits_comma) & ~is_declared
+    mark, is_doubted = hints.decimal, False
+    if mark is None:
+        mark, is_doubted = find_mark(
+            cells.readings, fits_point & is_number, fits_comma & is_number, usual_mark
+        )
+    fits_both = fits_point & fits_comma & is_number
+    for column in np.flatnonzero(fits_both).tolist() if is_doubted or not mark else ():
+        if is_unclear(point[:, column], comma[:, column], mark):
+            example = next(t for t in cells.text_of(column).to_pylist() if {*t} & {*".,"})
+            raise ValueError(
+                f"Column {names[column]!r} has numbers such as {example!r}, which can be read two "
+                "ways. Pass --decimal . or --decimal , to name the decimal mark."
+            )
+    notes += _check_strays(cells, names, ~is_number & ~is_declared, line_of, hints)
+    if mark != "," and (odd := np.flatnonzero(is_number & ~fits_point).tolist()):
+        notes.append(
+            f"took the commas in {few([names[k] for k in odd])} as decimal (--categorical)"
+        )
+    np.copyto(point, comma, where=fits_comma & (~fits_point | (mark == ",")))
+
+    others, with_none = {}, []
+    is_long = is_number & (np.abs(point) >= EXACT_FLOAT_INTEGERS).any(axis=0)
+    for column in np.flatnonzero(is_long).tolist():
+        if (whole := _long_whole_numbers(cells.text_of(column), cells.gaps[:, column])) is not None:
+            others[column] = whole
+    for column in np.flatnonzero(~is_number).tolist():
+        texts, name = cells.text_of(column), names[column]
+        if is_declared[column]:
+            others[column] = codes_as_written(texts, hints.missing)
+            continue
+        with_none += [name] * ("None" not in hints.missing and pc.index(texts, "None").as_py() >= 0)
+        others[column] = dates_or_labels(without(texts, [*GAPS, *hints.missing]), name, hints.dates)
+    if with_none:
+        notes.append(f"took None in {few(with_none)} as a gap (--categorical)")
+    return point, others, notes

@@ -1,0 +1,171 @@
+"""From a grid of text to a frame."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby, takewhile
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .._core.native.pointers import Floats
+from .._input.tables import Indices
+from .cells.plain import guess_plain, read_plain
+from .cells.types import Cells, type_columns
+from .grid import Block, Grid, Plan, Row
+from .hints import Hints
+from .layout.blocks import in_blocks
+from .layout.body import TOTAL, LeftOut, data_rows
+from .layout.head import Layout, find_layout, short_header_error
+from .names import distinct_names
+from .result import Read
+from .unpack import check_size
+
+LARGE_FROM_BYTES = 2**20
+_SAMPLE_CELLS, _FEWEST_SAMPLE_ROWS = 2**15, 8
+_TIMES_AS_TEXT = 4  # The memory for cells that are typed as text, over that for plain numbers
+_UNNAMED = re.compile(r"|Unnamed: 0|__index_level_0__")
+_USUAL_MARKS = {";": None}  # With any other delimiter, a point
+
+
+def _blocks(
+    grid: Grid, layout: Layout, plan: Plan | None, name: str, hints: Hints, notes: list[str]
+) -> Iterator[Block]:
+    left_out, short = LeftOut(), list[int]()
+    rows = data_rows(
+        grid.rows(plan), layout, hints.is_paired and not hints.variables_in_rows, left_out
+    )
+    yield from in_blocks(rows, layout, name, grid.delimiter == " ", short)
+    notes += left_out.notes()
+    if short:
+        notes.append(f"filled {len(short):,} short rows with gaps, from line {short[0]:,} on")
+
+
+def _plan(grid: Grid, layout: Layout, names: list[str], name: str, hints: Hints) -> Plan | None:
+    """Guess from the first rows of a large file what the columnar reader can take."""
+    if grid.size < LARGE_FROM_BYTES:
+        return None
+    end = layout.first_line + max(_SAMPLE_CELLS // layout.width, _FEWEST_SAMPLE_ROWS)
+    first = takewhile(lambda row: isinstance(row, Row) and row.line < end, grid.rows(None))
+    rows = in_blocks(data_rows(first, layout, False, LeftOut()), layout, name, False, [])
+    if (sample := next(rows, None)) is None:
+        return None
+    declared = np.isin(names, [*hints.categorical, *hints.drop])
+    usual_mark = _USUAL_MARKS.get(grid.delimiter or "", ".")
+    is_plain, mark = guess_plain(sample, layout.width, declared, usual_mark, hints)
+    # Words among the numbers stop the columnar reader, but these rows may have none.
+    unusual = (
+        layout.repeat[:1] if layout.repeat and not layout.kinds.compare(layout.repeat)[1] else []
+    )
+    plan = Plan(layout.width, is_plain, mark, hints.missing, layout.first_line, unusual)
+    return plan if is_plain.any() else None
+
+
+def _text_of(blocks: list[Block], variables: Indices, width: int, in_rows: bool) -> list[Any]:
+    """Return some variables' cells, row after row."""
+    if not in_rows:
+        return [block.text(variables) for block in blocks]
+    chunks, first = [], 0
+    for block in blocks:
+        is_wanted = np.isin(np.arange(first, first := first + len(block.lines)), variables)
+        if is_wanted.any():
+            chunks.append(block.text(np.arange(1, width)).filter(np.repeat(is_wanted, width - 1)))
+    return chunks
+
+
+def _frame(numbers: Floats, others: dict[int, Any], names: list[str]) -> Any:
+    """Join runs of numbers and the other columns, without a copy."""
+    parts = []
+    for are_others, run in groupby(range(len(names)), others.__contains__):
+        places = list(run)
+        part = (
+            {k: others[k] for k in places} if are_others else numbers[:, places[0] : places[-1] + 1]
+        )
+        parts.append(pd.DataFrame(part, copy=False))
+    frame = pd.concat(parts, axis=1) if len(parts) > 1 else parts[0]
+    frame.columns = names
+    return frame
+
+
+def _ends_in_total(frame: Any) -> bool:
+    """Tell whether the last row is labelled as a total or a mean, and is one."""
+    labels = ((cell, frame.iloc[:-1, k]) for k, cell in enumerate(frame.iloc[-1, :2]))
+    is_total = (TOTAL.fullmatch(str(cell)) and not (above == cell).any() for cell, above in labels)
+    if len(frame) < 4 or not any(is_total):
+        return False
+    numbers = frame.select_dtypes("floating").astype(float)
+    above, last = numbers.iloc[:-1], numbers.iloc[-1].to_numpy()
+    is_sum, is_mean = np.isclose([above.sum(), above.mean()], last, rtol=1e-3) & (last != 0)
+    filled = max(np.count_nonzero(~np.isnan(last)), 1)
+    return bool(
+        is_mean.sum() == filled or (is_sum.any() and 2 * (is_sum | is_mean).sum() >= filled)
+    )
+
+
+def _without_index(frame: Any, given: list[str], notes: list[str]) -> Any:
+    """Leave out the unnamed columns that are empty, and a leading one that labels the rows."""
+    names = frame.columns.tolist()
+    unnamed = [names[place] for place, text in enumerate(given) if _UNNAMED.fullmatch(text.strip())]
+    useless = [column for column in unnamed if frame[column].isna().all()]
+    leading = next((column for column in names if column not in useless), None)
+    if leading in unnamed and frame[leading].dropna().is_unique:
+        column = frame[leading].dropna()
+        if column.dtype.kind != "f" or not (column % 1).any():
+            useless.append(leading)
+            notes.append("left out the unnamed index column")
+    return frame.drop(columns=useless) if useless else frame
+
+
+def read_grid(grid: Grid, name: str, hints: Hints) -> Read:
+    """Find the table in a grid, and type its variables."""
+    layout, in_rows = find_layout(grid, name, hints), hints.variables_in_rows
+    width, notes = layout.width, [grid.description, *layout.notes]
+    if width < 2 and (in_rows or not hints.is_paired):
+        raise ValueError(f"{name} has one column, read as {grid.description}. Pass --delimiter.")
+    given = layout.header or [str(place + 1) for place in range(width)]
+    names = distinct_names(given)
+    plan = _plan(grid, layout, names, name, hints.for_names(names))
+    source = _blocks(grid, layout, plan, name, hints, notes)
+    if plan:
+        blocks, numbers, is_text = read_plain(source, plan, grid.size, grid.most_rows, hints)
+        hints = hints._replace(decimal=plan.mark)
+    elif not (blocks := list(source)):
+        raise ValueError(f"{name} has no rows of data.")
+    lines = np.concatenate([block.lines for block in blocks])
+    if in_rows:
+        given = [text for block in blocks for text in block.text(np.array([0])).to_pylist()]
+        names = distinct_names(given)
+    hints, others = hints.for_names(names), {}
+    variables = np.arange(len(names))
+    if plan:
+        variables = np.flatnonzero(is_text | np.isin(names, [*hints.categorical, *hints.drop]))
+    if len(variables):
+        chunks = _text_of(blocks, variables, width, in_rows)
+        check_size(_TIMES_AS_TEXT * sum(c.nbytes - 8 * len(c) for c in chunks), name)
+        cells = Cells.read(chunks, width - 1 if in_rows else len(variables), in_rows, hints)
+        typed, found, remarks = type_columns(
+            cells,
+            [names[k] for k in variables],
+            _USUAL_MARKS.get(grid.delimiter or "", "."),
+            lambda sample, k: int(lines[variables[k] if in_rows else sample]),
+            hints,
+        )
+        notes += remarks
+        if plan:
+            others = {int(each): found.get(k, typed[:, k]) for k, each in enumerate(variables)}
+        else:
+            numbers, others = typed, found
+    frame = _frame(numbers, others, names)
+    if layout.has_row_names and not in_rows and not frame.iloc[:, 0].dropna().is_unique:
+        raise short_header_error(name, width - 1)
+    if not in_rows and _ends_in_total(frame):
+        frame = frame.iloc[:-1]
+        notes.append(f"left out line {lines[-1]:,}: the total or mean of the rows above")
+
+    def as_written(column: str) -> Any:
+        chunks = _text_of(blocks, np.array([names.index(column)]), width, in_rows)
+        return pc.utf8_trim_whitespace(pa.concat_arrays(chunks)).to_pandas()[: len(frame)]
+
+    return Read(name, _without_index(frame, given, notes), notes, as_written)

@@ -1,0 +1,71 @@
+"""What a source of text gives the rest of the reader."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core.native.pointers import Floats
+from .._input.tables import Indices
+
+GAPS = ("", "?", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "<NA>", "#N/A", "\\N")
+COMMENT_MARKS = ("#", "%", "//", "!")
+
+
+class Row(NamedTuple):
+    """The cells of a row, and the line on which it starts."""
+
+    line: int
+    cells: list[str]
+    starts_quoted: bool = False
+
+    @property
+    def filled(self) -> int:
+        """The number of cells that are not blank."""
+        return sum(map(bool, map(str.strip, self.cells)))
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether all cells are blank."""
+        return not any(map(str.strip, self.cells))
+
+    @property
+    def extent(self) -> int:
+        """The number of cells up to the last that is not blank."""
+        blank = next((k for k, cell in enumerate(reversed(self.cells)) if cell.strip()), None)
+        return 0 if blank is None else len(self.cells) - blank
+
+    @property
+    def is_marked(self) -> bool:
+        """Whether it starts as a comment does."""
+        return bool(self.cells) and self.cells[0].startswith(COMMENT_MARKS)
+
+
+class Plan(NamedTuple):
+    """What a sample says of a large file, for the columnar reader to check on the rest."""
+
+    width: int
+    is_plain: NDArray[np.bool_]  # The columns of plain numbers
+    mark: str | None  # Without a decimal mark, only whole numbers are plain.
+    missing: Sequence[str]
+    first_line: int  # The first after the sample
+    unusual: list[str]  # Text that needs a look at its row
+
+
+class Block(NamedTuple):
+    """A run of rows of data."""
+
+    lines: Indices
+    text: Callable[[Indices], Any]  # The cells of some columns, row after row, as an Arrow array
+    numbers: Floats | None = None  # Of the plain columns, if the columnar reader took them
+
+
+class Grid(NamedTuple):
+    """A file's rows, empty ones included, which can be gone through again."""
+
+    rows: Callable[[Plan | None], Iterator[Row | Block]]  # A plan lets blocks stand for rows.
+    description: str
+    delimiter: str | None = None
+    size: int = 0  # In bytes, if a plan can help
+    most_rows: int = 0

@@ -1,0 +1,170 @@
+"""Find where the table starts among a file's first rows, its names and its width."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..grid import Grid, Row
+from ..hints import Hints
+from ..names import match_name
+from .header import are_row_names, check_header, could_be_data, is_units, labels_samples
+from .kinds import Kinds
+
+_MOST_ROWS, _FEWEST_ROWS, _MOST_CELLS = 400, 12, 2**18
+_MOST_UNIT_ROWS = 3
+
+
+class Layout(NamedTuple):
+    """The table's place and shape."""
+
+    header: list[str] | None
+    header_line: int  # The lines between it and the data hold units.
+    first_line: int
+    width: int
+    kinds: Kinds
+    repeat: list[str] | None  # The header as written, unless a row like it could be data
+    has_row_names: bool
+    notes: list[str]
+
+
+def _head(rows: Iterable[Row], is_spaced: bool) -> tuple[list[Row], dict[int, int]]:
+    """Return the first rows that are not empty, and by their lines the empty rows above them.
+
+    Comments do not count towards the limit, however many they are.
+    """
+    head: list[Row] = []
+    empty_above, count, cells = {}, 0, 0
+    for place, row in enumerate(rows):
+        if row.is_empty:
+            continue
+        if is_spaced and row.cells[0] == "#":  # As in "# a b c", the mark is no cell.
+            row = row._replace(cells=[" ".join(row.cells[:2]), *row.cells[2:]])
+        empty_above[row.line] = place - len(head)
+        head.append(row)
+        count, cells = count + (not row.is_marked), cells + len(row.cells) * (not row.is_marked)
+        if count == _MOST_ROWS or (count >= _FEWEST_ROWS and cells > _MOST_CELLS):
+            break
+    return head, empty_above
+
+
+def _usual_rows(head: list[Row]) -> list[Row]:
+    """Return the later of the rows that have the commonest length: notes have few cells."""
+    unmarked = [row for row in head if not row.is_marked]
+    rows = unmarked if len(unmarked) > 1 else head
+    cells = Counter[int]()
+    for row in rows:
+        cells[len(row.cells)] += row.filled
+    ((length, _),) = cells.most_common(1)
+    rows = [row for row in rows if len(row.cells) == length]
+    fullest = max(row.filled for row in rows)
+    rows = [row for row in rows if 3 * row.filled > fullest]
+    return rows[max(len(rows) // 3, len(rows) > 1) :]
+
+
+def _names_in(row: Row) -> int:
+    return row.filled + (not row.cells[0].strip())  # An index may have no name.
+
+
+def _is_title(row: Row, later: Iterable[Row], empty_above: dict[int, int], kinds: Kinds) -> bool:
+    """Tell whether a row below, before the data, makes a better header."""
+    for other in later:
+        is_set_off = row.is_marked or empty_above[other.line] > empty_above[row.line]
+        is_wording, more = kinds.is_wording(other.cells), _names_in(other) - _names_in(row)
+        is_as_full = more >= -1 or row.is_marked  # R's header is short of one name.
+        if is_set_off and row.cells[0].endswith(":") and row.filled <= 2:
+            return True
+        if (more > 0 and (is_set_off or is_wording)) or (is_set_off and is_wording and is_as_full):
+            return True
+        if not is_wording:
+            return False
+    return False
+
+
+def _find_start(
+    head: list[Row], empty_above: dict[int, int], usual: list[Row], kinds: Kinds, no_header: bool
+) -> Row:
+    """Return the table's first row, which is nearly as full as any below it."""
+    fullest, length = max(row.filled for row in usual), len(usual[0].cells)
+    data = (row for row in head if not row.is_marked or kinds.compare(row.cells)[0])
+    length_at = {row.line: len(row.cells) for row in data}
+
+    def may_start(row: Row) -> bool:
+        fits, misfits = kinds.compare(row.cells)
+        if row.is_marked and (len(row.cells) != length or (no_header and misfits)):
+            return False
+        if row.is_marked and not (no_header or fits or length_at.get(row.line + 1) == length):
+            return False  # A comment holds the names only right above the data.
+        if no_header:
+            return row.filled >= min(2, fullest) or (len(row.cells) == length and fits > misfits)
+        return row.filled >= max(fullest - 1, min(2, fullest)) or row.filled > max(fullest / 2, 2)
+
+    starts = [row for row in head if may_start(row)] or head
+    for place, row in enumerate(starts):
+        is_data = no_header and not kinds.is_wording(row.cells)
+        if is_data or not _is_title(
+            row, starts[place + 1 : place + _FEWEST_ROWS], empty_above, kinds
+        ):
+            return row
+    return starts[-1]
+
+
+def _lacks_a_name(header: Row, body: list[Row]) -> bool:
+    longer = [row for row in body if len(row.cells) == len(header.cells) + 1]
+    return 2 * len(longer) > len(body) and any(row.extent > len(header.cells) for row in longer)
+
+
+def _is_variable(first: Row, body: list[Row], hints: Hints) -> bool:
+    """With variables in rows, tell whether the first row is one of them."""
+    corner = [first.cells[0].strip()]
+    if any(match_name(name, corner) in corner for name in hints.named):
+        return True
+    return not (hints.header_row or _lacks_a_name(first, body) or labels_samples(first.cells))
+
+
+def short_header_error(name: str, names: int) -> ValueError:
+    """Complain of a header that may lack its first name or its last."""
+    return ValueError(
+        f"The header of {name} has {names:,} names, and its rows {names + 1:,} cells. Add the "
+        "missing name, or pass --no-header with --header-row for the first line of data."
+    )
+
+
+def find_layout(grid: Grid, name: str, hints: Hints) -> Layout:
+    """Guess the layout from the first rows."""
+    top, in_rows = hints.header_row or 1, hints.variables_in_rows
+    rows = (row for row in grid.rows(None) if isinstance(row, Row) and row.line >= top)
+    head, empty_above = _head(rows, grid.delimiter == " ")
+    if not head:
+        raise ValueError(f"{name} is empty.")
+    usual = _usual_rows(head)
+    kinds = Kinds.of([] if in_rows else usual, len(usual[0].cells), hints.missing)
+    first = head[0]
+    if not hints.header_row:
+        first = _find_start(head, empty_above, usual, kinds, hints.no_header)
+    below = [row for row in head if row.line > first.line]
+    body = [row for row in below if not row.is_marked] or below
+    if hints.no_header or (in_rows and _is_variable(first, body, hints)):
+        width = max(len(row.cells) for row in [first, *usual, *body[:_FEWEST_ROWS]])
+        return Layout(
+            None, 0, top if first is head[0] else first.line, width, kinds, None, False, []
+        )
+
+    header, has_row_names = first.cells, _lacks_a_name(first, body)
+    if has_row_names:
+        if not (in_rows or are_row_names(header, [r for r in body if len(r.cells) > len(header)])):
+            raise short_header_error(name, len(header))
+        header = ["", *header]
+    notes = ["took the first row as the samples' labels (--no-header)"] * in_rows
+    if not (in_rows or hints.header_row):
+        notes = check_header(first._replace(cells=header), body, kinds, name)
+    if has_row_names and not in_rows:
+        notes.append("took the first cells as row names, since the header is one name short")
+    last = first
+    for place, row in enumerate(body[:-1][:_MOST_UNIT_ROWS]):
+        if not is_units(row, body[place + 1 :], kinds):
+            break
+        last = row
+    repeat = None if in_rows or could_be_data(header, body, kinds) else first.cells
+    return Layout(
+        header, first.line, last.line + 1, len(header), kinds, repeat, has_row_names, notes
+    )

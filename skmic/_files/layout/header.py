@@ -1,0 +1,134 @@
+"""Tell names from data in a table's first row. A doubt is an error that names the flag."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from ..._core.native.pointers import Floats
+from ..grid import Row
+from .kinds import GAP, NUMBER, WORD, Kinds, judged_columns, kind_of
+
+_LONG_RUN = 8  # So many numbers are not in order by chance.
+_LEAST_YEAR = 1000
+_ID_NAME = re.compile(r"(^|[\W_])(id|name|key|index|no|nr|row|case|sample|subject|patient)$", re.I)
+
+
+def _values(cells: Sequence[str]) -> Floats:
+    def value(cell: str) -> float:
+        with suppress(ValueError):
+            return float(cell.replace(",", "."))
+        return np.nan
+
+    values = np.array([value(cell) for cell in cells])
+    return np.asarray(values[np.isfinite(values)])
+
+
+def _is_in_order(values: Floats) -> bool:
+    return bool((np.diff(values) > 0).all() or (np.diff(values) < 0).all())
+
+
+def _column(rows: list[Row], column: int) -> list[str]:
+    return [row.cells[column].strip() for row in rows if column < len(row.cells)]
+
+
+def _is_unlike(cell: str, below: list[str]) -> bool:
+    """Tell whether a number would stand out in its column."""
+    if not (len(own := _values([cell])) and len(values := _values(below))):
+        return False
+    reach = np.ptp(values)
+    is_far = not values.min() - reach <= own[0] <= values.max() + reach
+    return is_far or bool(own[0] % 1 == 0 and np.mean(values % 1 != 0) > 0.95)
+
+
+def _recurring(header: list[str], rows: list[Row], kinds: Kinds) -> list[bool]:
+    """For each column of labels that recur, tell whether the header's is one of them."""
+    found, others = [], [row for row in rows if row.cells != header]
+    for column in judged_columns(len(header)):
+        if column in kinds.of_column or not (cell := header[column].strip()):
+            continue
+        labels = Counter(_column(others, column))
+        if cell in labels or 2 * len(labels) <= labels.total():
+            found.append(cell in labels)
+    return found
+
+
+def could_be_data(header: list[str], rows: list[Row], kinds: Kinds) -> bool:
+    """Tell whether a later row that equals the header could be data."""
+    labels = [k for k in judged_columns(len(header)) if k not in kinds.of_column and header[k]]
+    return not kinds.compare(header)[1] and sum(_recurring(header, rows, kinds)) == len(labels)
+
+
+def _are_names(header: list[str], rows: list[Row], kinds: Kinds) -> bool:
+    """Tell whether numbers name their columns, as positions, years and wavelengths do."""
+    numeric = [
+        k for k, cell in enumerate(header) if kinds.of_column.get(k) == NUMBER == kind_of(cell)
+    ]
+    if len(numeric) < kinds.compare(header)[0]:
+        return False  # A date above dates
+    values = _values([header[k] for k in numeric])
+    recurring, steps = _recurring(header, rows, kinds), set(np.diff(every := _values(header)))
+    counts_up = steps == {1} and (every[0] in (0, 1) or every[0] > _LEAST_YEAR)
+    if (counts_up or (len(steps) == 1 and len(every) > 3 and 0 not in steps)) and not any(
+        recurring
+    ):
+        return True
+    is_unlike = 2 * sum(_is_unlike(header[k], _column(rows, k)) for k in numeric) > len(numeric)
+    has_word = any(kind_of(cell) == WORD for cell in header) and not any(recurring)
+    is_unlike &= not (values % 1).any()  # Else it may be an outlier.
+    if has_word and is_unlike:
+        return True
+    ordered = sum(_is_in_order(_values([*row.cells[:_LONG_RUN], *row.cells[-2:]])) for row in rows)
+    is_long = len(values) >= _LONG_RUN and 2 * ordered < len(rows)
+    return _is_in_order(values) and (is_unlike or is_long) and not any(recurring)
+
+
+def check_header(header: Row, rows: list[Row], kinds: Kinds, name: str) -> list[str]:
+    """Refuse a first row that looks like the data below; return a note if it nearly does."""
+    fits, misfits = kinds.compare(header.cells)
+    if misfits or not rows:
+        return []
+    if fits and _are_names(header.cells, rows, kinds):
+        return [f"took the numbers on line {header.line:,} as names (--no-header)"]
+    recurring = _recurring(header.cells, rows, kinds)
+    if fits or (recurring and all(recurring)):
+        raise ValueError(
+            f"Line {header.line:,} of {name} looks like the data below it. Pass --no-header if it "
+            f"is data, or --header-row {header.line} if it holds the names."
+        )
+    return []
+
+
+def are_row_names(header: list[str], rows: list[Row]) -> bool:
+    """Tell whether a header lacks just the name above R's row names, and not its last."""
+    cells = _column(rows, 0)
+    kinds, values = set(map(kind_of, cells)), _values(cells)
+    is_count = kinds == {NUMBER} and _is_in_order(values) and not (values % 1).any()
+    is_label = WORD in kinds or (is_count and values[:1].sum() < _LEAST_YEAR)
+    is_label = rows[0].starts_quoted or (is_label and not _ID_NAME.search(header[0]))
+    return is_label and len(set(cells)) == len(cells)
+
+
+def is_units(row: Row, below: list[Row], kinds: Kinds) -> bool:
+    """Tell whether a row has only words that no later row has, above columns of numbers."""
+    if all(re.fullmatch(r":?[-=]{3,}:?|", cell.strip()) for cell in row.cells):
+        return True  # A rule
+    fits, misfits = kinds.compare(row.cells)
+    words = {k: cell.strip() for k, cell in enumerate(row.cells) if kind_of(cell) != GAP}
+    if fits or not misfits or (misfits == 1 and len(words) > 1 and len(kinds.of_column) == 1):
+        return False  # With one column to judge by, it may be a row with a bad cell.
+    return not any(
+        words[k] in _column(below, k) for k in judged_columns(len(row.cells)) if k in words
+    )
+
+
+def labels_samples(first: list[str]) -> bool:
+    """With variables in rows, tell whether the first row labels the samples and is no variable."""
+    cells, values = [cell.strip() for cell in first[1:]], _values(first[1:])
+    if not first[0].strip():
+        return True
+    if 2 * len(values) > len(cells):
+        return _is_in_order(values) and not (values % 1).any()
+    return 2 * len(set(cells)) > len(cells)

@@ -1,0 +1,62 @@
+"""What a table's columns hold, judged from its first rows, and whether a row fits them."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..grid import GAPS, Row
+
+GAP, NUMBER, MOMENT, WORD = range(4)
+
+_GAP = re.compile(r"[-._\u2013\u2014]+|n\.?a\.?|nan|null|none|missing|unknown|#[a-z/0]+[!?]", re.I)
+_NUMBER = re.compile(r"[^\w#]*([.,]?\d[\d.,'\s]*(e[-+]?\d+)?|inf(inity)?)[^\w#:]*", re.I)
+_MOMENT = re.compile(r"\d+[-/:]\d[-\d/:.,+TZ ]*")
+_JUDGED_AT_EACH_END = 100  # Columns
+_USUAL_SHARE = 0.9
+
+
+def kind_of(cell: str, missing: Sequence[str] = ()) -> int:
+    """Tell roughly what a cell holds."""
+    cell = cell.strip()
+    if cell in GAPS or cell in missing or _GAP.fullmatch(cell):
+        return GAP
+    return NUMBER if _NUMBER.fullmatch(cell) else MOMENT if _MOMENT.fullmatch(cell) else WORD
+
+
+def judged_columns(width: int) -> list[int]:
+    """Return enough columns to judge a row by."""
+    return [k for k in range(width) if min(k, width - 1 - k) < _JUDGED_AT_EACH_END]
+
+
+class Kinds(NamedTuple):
+    """The columns that nearly always hold a number or a moment."""
+
+    of_column: dict[int, int]
+    missing: Sequence[str]
+
+    @classmethod
+    def of(cls, rows: list[Row], width: int, missing: Sequence[str]) -> "Kinds":
+        """Judge by rows of data."""
+        found = {}
+        for column in judged_columns(width):
+            cells = (row.cells[column] for row in rows if column < len(row.cells))
+            counts = Counter(kind_of(cell, missing) for cell in cells)
+            total = counts.total() - counts[GAP]
+            for kind in (NUMBER, MOMENT):
+                if counts[kind] >= min(_USUAL_SHARE * total, max(total - 1, total / 2 + 0.5)) > 0:
+                    found[column] = kind
+        return cls(found, missing)
+
+    def compare(self, cells: list[str]) -> tuple[int, int]:
+        """Return how many of those columns hold their kind in a row, and how many another."""
+        fits = misfits = 0
+        for column, usual in self.of_column.items():
+            kind = kind_of(cells[column], self.missing) if column < len(cells) else GAP
+            fits, misfits = fits + (kind == usual), misfits + (kind not in (usual, GAP))
+        return fits, misfits
+
+    def is_wording(self, cells: list[str]) -> bool:
+        """Tell whether a row has words where data would have numbers, and not just a bad cell."""
+        fits, misfits = self.compare(cells)
+        return misfits >= max(fits, 1)

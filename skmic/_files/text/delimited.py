@@ -1,0 +1,102 @@
+"""The rows of delimited text: in blocks where a plan holds, and else one by one."""
+
+import csv
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from ..grid import COMMENT_MARKS, Block, Grid, Plan, Row
+from ..hints import Hints
+from .columnar import count_lines, read_block
+from .delimiter import DELIMITERS, by_spaces, guess_delimiter
+
+_LONGEST_CELL = 2**30
+_FEWEST_BYTES, _MOST_BYTES = 2**16, 2**23  # Of a block
+_LINE = re.compile(rb"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
+
+
+class _Cursor:
+    """A place between two rows."""
+
+    def __init__(self, content: bytes, name: str, delimiter: str, start: int) -> None:
+        self.content, self.name, self.delimiter = content, name, delimiter
+        self.place, self.line = start, content.count(b"\n", 0, start) + 1
+        self._is_between, self._starts_quoted, self._is_reading = True, False, True
+
+    def _lines(self) -> Iterator[str]:
+        for found in _LINE.finditer(self.content, self.place):
+            line, self.place = found[0].decode(), found.end()
+            if self._is_between:
+                self._is_between, self._starts_quoted = False, line.startswith('"')
+                if line.startswith(COMMENT_MARKS) and line.count('"') % 2:
+                    # A comment's lone quote opens no cell.
+                    line = re.sub(rf'(?<=[ {re.escape(self.delimiter)}])"', "", line)
+            yield by_spaces(line) if self.delimiter == " " else line
+        self._is_reading = False  # Only an open quote asks for a line beyond the last.
+
+    def _swallowed_rows(self, cells: list[str]) -> bool:
+        """Tell whether a cell of several lines ran from a stray quote to the next one."""
+        for cell in cells:
+            marks = [line.count(self.delimiter) for line in cell.splitlines()]
+            total, lines = sum(marks), len(marks)
+            are_rows = lines > 4 and len(set(marks[1:-1])) == 1 and marks[1] >= len(cells) - 1
+            if lines > 2 and total > 0 and (are_rows or total >= 2 * max(len(cells), lines) - 2):
+                return True
+        return False
+
+    def rows_to(self, end: int) -> Iterator[Row]:
+        """Split rows until one ends at or after ``end``."""
+        self._is_between, first = True, self.line
+        reader = csv.reader(self._lines(), delimiter=self.delimiter, skipinitialspace=True)
+        for cells in reader:
+            row, self.line = Row(self.line, cells, self._starts_quoted), first + reader.line_num
+            if not self._is_reading or (self.line > row.line + 2 and self._swallowed_rows(cells)):
+                raise ValueError(
+                    f"{self.name} has a quote on line {row.line:,} that is not closed."
+                )
+            yield row
+            if self.place >= end:
+                return
+            self._is_between = True
+
+    def block(self, size: int, plan: Plan) -> Block | None:
+        """Take about so many bytes by the plan, if it holds. The last lines may be notes."""
+        limit = max(len(self.content) - _FEWEST_BYTES, self.place)
+        end = self.content.find(b"\n", min(self.place + size, limit)) + 1
+        if self.line < plan.first_line or not self.place < end < len(self.content):
+            return None
+        if block := read_block(self.content, self.place, end, self.line, self.delimiter, plan):
+            self.place, self.line = end, self.line + len(block.lines)
+        return block
+
+
+def _rows(
+    content: bytes, name: str, delimiter: str, start: int, plan: Plan | None
+) -> Iterator[Row | Block]:
+    cursor, size = _Cursor(content, name, delimiter, start), _MOST_BYTES
+    while cursor.place < len(content):
+        if plan is None:
+            yield from cursor.rows_to(len(content))
+        elif cursor.place + _FEWEST_BYTES < len(content) and (block := cursor.block(size, plan)):
+            size = min(2 * size, _MOST_BYTES)
+            yield block
+        elif size > _FEWEST_BYTES and cursor.line >= plan.first_line:
+            size //= 4  # Close in on the unusual row.
+        else:
+            yield from cursor.rows_to(cursor.place + _FEWEST_BYTES)
+
+
+def delimited_grid(content: bytes, name: str, encoding: str, hints: Hints, start: int = 0) -> Grid:
+    """Open UTF-8 text from the byte ``start`` on."""
+    csv.field_size_limit(_LONGEST_CELL)
+    delimiter = "\t" if hints.delimiter in ("tab", r"\t") else hints.delimiter
+    if hint := re.match(rb'"?sep=(.)"?\r*\n', content):  # Excel's
+        delimiter, start = delimiter or hint[1].decode(), hint.end()
+    lines = (found[0].decode() for found in _LINE.finditer(content, start))
+    delimiter = delimiter or guess_delimiter(lines, hints.is_paired)
+    if len(delimiter) != 1:
+        raise ValueError(f"--delimiter must be one character, or tab; got {delimiter!r}.")
+    marks = (DELIMITERS | {" ": "spaces"}).get(delimiter, repr(delimiter))
+    rows = partial(_rows, content, name, delimiter, start)
+    size = len(content) if delimiter.isascii() else 0
+    return Grid(rows, f"{encoding} text with {marks}", delimiter, size, count_lines(content) + 1)

@@ -1,0 +1,87 @@
+"""Guess what parts the cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+
+from ..cells.numbers import read_numbers
+from ..grid import COMMENT_MARKS
+
+DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_SAMPLE_LINES, _SAMPLE_BYTES = 40, 2**16
+_JUDGED_LINES, _JUDGED_CHARACTERS, _JUDGED_CELLS = 400, 2**20, 100
+_MOST_COMMENTS = 10**6
+_QUOTED_WORDS = re.compile(r'(?<!\S)"(?:[^"]|"")*+"(?!\S)')  # Their commas part nothing.
+
+
+def by_spaces(line: str) -> str:
+    """Prepare a line for splitting at runs of spaces."""
+    return line.lstrip(" \t").replace("\t", " ").rstrip(" \r\n") + "\n"
+
+
+def _sample(lines: Iterable[str]) -> list[str]:
+    plain: list[str] = []
+    marked: list[str] = []
+    size = 0
+    for line in islice(filter(str.strip, lines), _MOST_COMMENTS):
+        if not line.startswith(COMMENT_MARKS):
+            plain.append(line.rstrip("\r\n"))
+            size += len(line)
+        elif len(marked) < _JUDGED_LINES:
+            marked.append(line.rstrip("\r\n"))
+        if len(plain) == _JUDGED_LINES or (size > _JUDGED_CHARACTERS and len(plain) > 8):
+            break
+    return plain if len(plain) > 1 else marked + plain
+
+
+def _sniff(lines: list[str]) -> str:
+    present = [mark for mark in DELIMITERS if any(mark in line for line in lines)]
+    if len(present) < 2:
+        return (*present, ",")[0]
+    # On such wide lines the library is slow, and counting is safe: decimal commas trail the cells.
+    if max(map(len, lines)) * len(lines) > _SAMPLE_BYTES:
+        return max(
+            present,
+            key=lambda mark: (
+                sorted(line.count(mark) for line in lines)[len(lines) // 2] - 2 * (mark == ",")
+            ),
+        )
+    import clevercsv  # noqa: PLC0415 - slow to import
+
+    sample = "\n".join(lines)
+    dialect = clevercsv.Sniffer().detect(sample, delimiters=present)
+    return (
+        str(dialect.delimiter) if dialect and dialect.delimiter else max(present, key=sample.count)
+    )
+
+
+def _merit(lines: list[str], delimiter: str) -> float:
+    """Return the share of the cells that are numbers, or -1 unless most lines split alike."""
+    split = map(by_spaces, lines) if delimiter == " " else lines
+    rows = [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in split]
+    ((width, times),) = Counter(map(len, rows)).most_common(1)
+    if width < 2 or 2 * times <= len(rows):
+        return -1.0
+    cells = [cell.strip() for row in rows if len(row) == width for cell in row[:_JUDGED_CELLS]]
+    return float(np.mean(~np.isnan(np.fmin(*read_numbers(pa.array(cells, pa.large_string()))))))
+
+
+def guess_delimiter(lines: Iterable[str], may_be_one_column: bool) -> str:
+    """Return the delimiter. Text holds spaces too, so beside another they must reveal numbers."""
+    if not (sample := _sample(lines)):
+        return ","
+    sample = [_QUOTED_WORDS.sub('"text"', line) for line in sample]
+    middle = sample[len(sample) // 2 :][:_SAMPLE_LINES]
+    first = _sniff(sample[:_SAMPLE_LINES])
+    if (merit := _merit(middle, first)) < 0 and _merit(middle, later := _sniff(middle)) >= 0:
+        return later  # The first lines were notes.
+    by_gaps = _merit(middle, " ") if any(" " in line for line in middle) else -1.0
+    if not (may_be_one_column or 2 * sum(first in line for line in middle) > len(middle)):
+        return " " if by_gaps >= 0 else first
+    has_decimal_commas = first == "," and by_gaps == 1 > merit
+    return " " if (by_gaps > 0.5 and merit <= 0) or has_decimal_commas else first

@@ -1,0 +1,65 @@
+"""The rows of a workbook's sheet."""
+
+import datetime
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import python_calamine
+
+from ..._common.listing import few
+from ..grid import Grid, Row
+from ..hints import Hints
+from ..names import match_name
+
+_HEAD_ROWS = 50
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, float):
+        return repr(int(value) if value.is_integer() else value)
+    if isinstance(value, datetime.timedelta):
+        return _as_text(value.total_seconds())
+    return str(value)
+
+
+def _merit(sheet: Any, names: list[str], hints: Hints) -> tuple[bool, ...]:
+    """Rank a sheet as the one with the table. Contents and codebooks list names down a column."""
+    head = sheet.to_python(nrows=_HEAD_ROWS)
+    rows = [[_as_text(cell).strip() for cell in row] for row in head]
+    has_numbers = 2 * sum(float in map(type, row[1:]) for row in head) >= len(head)
+    lists_sheets = any(cell in names and cell != sheet.name for row in rows for cell in row)
+    if not hints.variables_in_rows:
+        rows = [row for row in rows if sum(map(bool, row)) > 1][:3]
+    else:
+        rows = [[_as_text(row[0]) for row in sheet.to_python() if row]]
+    has_target = hints.target is not None and any(match_name(hints.target, r) in r for r in rows)
+    is_table = sheet.width > 1 and sheet.height > 2
+    is_short = sheet.height < _HEAD_ROWS
+    return is_table, has_target, not (is_short and (lists_sheets or not has_numbers))
+
+
+def workbook_grid(content: bytes, name: str, hints: Hints) -> Grid:
+    """Open a sheet: by default the first visible one that looks like the table."""
+    try:
+        book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = book.sheet_names
+        visible = python_calamine.SheetVisibleEnum.Visible
+        shown = [each.name for each in book.sheets_metadata if each.visible == visible] or names
+        if hints.sheet is not None:
+            shown = [match_name(hints.sheet, names)]
+            if shown[0] not in names:
+                raise ValueError(f"{name} has no sheet {hints.sheet!r}, but {few(names)}.")
+        sheets = map(book.get_sheet_by_name, shown)
+        sheet = max(sheets, key=lambda each: _merit(each, names, hints) if shown[1:] else ())
+    except python_calamine.CalamineError as error:
+        raise ValueError(
+            f"{name} is damaged, or is no workbook that skmic reads: {error}."
+        ) from None
+    cells = sheet.to_python(skip_empty_area=False)
+
+    def rows(_: object) -> Iterator[Row]:
+        return (Row(line, list(map(_as_text, row))) for line, row in enumerate(cells, 1))
+
+    others = f" of {len(names)} (--sheet)" if len(names) > 1 else ""
+    return Grid(rows, f"sheet {sheet.name!r}{others}")

@@ -1,0 +1,31 @@
+"""Parquet."""
+
+import io
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from ..._input.reading import EXACT_FLOAT_INTEGERS
+from ..hints import Hints
+from ..unpack import check_size
+
+
+def _is_long_with_gaps(column: Any) -> bool:
+    if not (pa.types.is_integer(column.type) and 0 < column.null_count < len(column)):
+        return False
+    return bool(max(map(abs, pc.min_max(column).as_py().values())) >= EXACT_FLOAT_INTEGERS)
+
+
+def read_parquet(content: bytes, name: str, _: Hints) -> Any:
+    """Return the file's frame, with a named index as columns."""
+    file = pq.ParquetFile(io.BytesIO(content))
+    check_size(8 * file.metadata.num_rows * file.metadata.num_columns, name)
+    table = file.read()
+    exact = {c.type for c in table.columns if _is_long_with_gaps(c)}  # Else they become floats.
+    frame = table.to_pandas(
+        types_mapper=lambda kind: pd.ArrowDtype(kind) if kind in exact else None
+    )
+    return frame.reset_index(drop=not any(frame.index.names))

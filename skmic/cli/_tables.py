@@ -1,0 +1,125 @@
+"""From the files and the flags that name columns to the tables that the library takes."""
+
+import argparse
+import difflib
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._common.listing import few
+from .._files.hints import Hints
+from .._files.names import match_name
+from .._files.reading import read_table
+from .._files.result import Read
+from ._messages import say
+from ._summary import describe_file, describe_table, describe_target
+
+_ROLES, _LISTS = ("target", "weights", "groups"), ("drop", "categorical", "keep")
+
+
+def _roles(arguments: argparse.Namespace) -> list[str]:
+    """Return the columns that are no features: the target, the weights and the groups."""
+    return [name for role in _ROLES if (name := vars(arguments).get(role)) is not None]
+
+
+def _named(arguments: argparse.Namespace) -> list[str]:
+    listed = (name for flag in _LISTS for name in vars(arguments).get(flag, ()))
+    return [*_roles(arguments), *listed]
+
+
+def _read(path: str, arguments: argparse.Namespace) -> Read:
+    given = vars(arguments)
+    hints = Hints(**{name: given[name] for name in Hints._fields if name in given})._replace(
+        named=_named(arguments),
+        categorical=[*arguments.categorical, *filter(None, [given.get("groups")])],
+        is_paired=bool(given.get("second_file")),
+    )
+    read = read_table(path, hints)
+    describe_file(read)
+    return read if given.get("reduced") else read._replace(as_written=None)
+
+
+def _respell(arguments: argparse.Namespace, names: list[str]) -> None:
+    """Spell the flags' columns as the files do, or refuse them."""
+    given, by_lower = vars(arguments), {name.casefold(): name for name in names}
+    for name in _named(arguments):
+        if match_name(name, names) not in names:
+            alike = [each for each in names if each.casefold() == name.casefold()]
+            close = alike or [
+                by_lower[k] for k in difflib.get_close_matches(name.casefold(), by_lower)
+            ]
+            hint = f"Did you mean {few(close)}?" if close else f"The columns are {few(names, 8)}."
+            raise ValueError(f"There is no column {name!r}. {hint}")
+    given |= {role: match_name(given[role], names) for role in _ROLES if given.get(role)}
+    given |= {flag: [match_name(n, names) for n in given[flag]] for flag in _LISTS if flag in given}
+
+
+def _beyond_the_rest(values: Any) -> Any:
+    """Replace infinities by the next numbers beyond the others, as only the order matters."""
+    values = np.asarray(values, float)
+    finite = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+    return values.clip(np.nextafter(finite.min(), -np.inf), np.nextafter(finite.max(), np.inf))
+
+
+def _for_library(frame: Any, arguments: argparse.Namespace) -> Any:
+    """Declare the categories, and take the infinities that the library would refuse."""
+    for name in frame.columns.intersection(arguments.categorical):
+        frame[name] = pd.Categorical(np.asarray(frame[name], object), ordered=False)
+    numbers = ((name, column.array) for name, column in frame.items() if column.dtype.kind == "f")
+    endless = [
+        name for name, v in numbers if np.isinf(np.asarray(getattr(v, "sp_values", v), float)).any()
+    ]
+    for name in endless:
+        frame[name] = _beyond_the_rest(frame[name])
+    if endless:
+        say(f"took infinity in {few(endless)} as just beyond the other numbers")
+    return frame
+
+
+def features_and_target(arguments: argparse.Namespace) -> tuple[Any, Any, str, Read]:
+    """Return those two, how to read the target, and the whole file."""
+    read = _read(arguments.file, arguments)
+    _respell(arguments, read.frame.columns.tolist())
+    X, y = (
+        read.frame.drop(columns=[*_roles(arguments), *arguments.drop]),
+        read.frame[arguments.target],
+    )
+    if not X.shape[1]:
+        raise ValueError("No column is left beside the target.")
+    y = y.sparse.to_dense() if isinstance(y.dtype, pd.SparseDtype) else y
+    if y.nunique() < 2:
+        raise ValueError(f"The target {arguments.target!r} has fewer than two values.")
+    kind = "nominal" if arguments.target in arguments.categorical else arguments.target_type
+    describe_table(X, arguments.categorical)
+    describe_target(y, kind)
+    return _for_library(X, arguments), _for_library(y.to_frame(), arguments).iloc[:, 0], kind, read
+
+
+def _matched(reads: list[Read]) -> list[Any]:
+    """Return frames of one length. Rows of gaps hold their places, unless just one has such."""
+    frames = [read.frame for read in reads]
+    filled = [np.flatnonzero(frame.notna().any(axis=1)) for frame in frames]
+    end = max(rows.max(initial=-1) for rows in filled) + 1
+    if min(map(len, frames)) >= end:
+        kept = [frame.iloc[:end] for frame in frames]
+    elif len(filled[0]) == len(filled[1]) in [rows.max(initial=-1) + 1 for rows in filled]:
+        kept = [f.iloc[rows].reset_index(drop=True) for f, rows in zip(frames, filled, strict=True)]
+    else:
+        lengths = " and ".join(f"{read.name} has {len(read.frame):,} samples" for read in reads)
+        raise ValueError(f"{lengths}. They are matched by position, so they must be as many.")
+    for read, frame in zip(reads, kept, strict=True):
+        if lost := len(read.frame) - len(frame):
+            say(f"{read.name}: left out {lost:,} rows of gaps, which match no data")
+    return kept
+
+
+def tables_to_pair(arguments: argparse.Namespace) -> list[Any]:
+    """Return the one table, or the two."""
+    reads = [_read(path, arguments) for path in (arguments.file, arguments.second_file) if path]
+    _respell(arguments, [name for read in reads for name in read.frame.columns])
+    frames = _matched(reads) if len(reads) > 1 else [reads[0].frame]
+    frames = [frame.drop(columns=arguments.drop, errors="ignore") for frame in frames]
+    for frame in frames:
+        describe_table(frame, arguments.categorical)
+    return [_for_library(frame, arguments) for frame in frames]
