@@ -2,17 +2,24 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from .hints import Hints
 from .text.encoding import marked_encoding
 from .typed.parquet import read_parquet
+from .typed.statistics import read_statistics
 
 Reader = Callable[[bytes, str, Hints], Any]
 
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _READERS: dict[bytes, tuple[str, Reader]] = {
     rb"PAR1\x15": ("Parquet", read_parquet),
+    rb"<stata_dta>|[h-s][\x01\x02]\x01": ("Stata", partial(read_statistics, "read_dta")),
+    rb"\0{12}\xc2\xea\x81\x60": ("SAS", partial(read_statistics, "read_sas7bdat")),
+    rb"HEADER RECORD\*{7}LIB": ("SAS transport", partial(read_statistics, "read_xport")),
+    rb"\$FL[23]": ("SPSS", partial(read_statistics, "read_sav")),
+    rb"(?s).{40}ASCII SPSS PORT FILE": ("SPSS portable", partial(read_statistics, "read_por")),
 }
 _UNREAD = {
     rb"\x89HDF": "HDF5",

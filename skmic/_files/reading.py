@@ -1,6 +1,8 @@
 """From a file to a frame, with notes on how it was read."""
 
+import re
 
+from .._common.warnings import warn
 from .formats import WORKBOOKS, Reader, binary_reader, refuse_binary
 from .from_text import read_grid
 from .hints import Hints
@@ -8,7 +10,10 @@ from .names import distinct_names
 from .result import Read
 from .text.delimited import delimited_grid
 from .text.encoding import as_utf8
+from .text.geo import geo_grid, is_geo
 from .text.workbook import workbook_grid
+from .typed.arff import is_arff, read_arff
+from .typed.sparse import is_libsvm, read_libsvm
 from .unpack import read_bytes
 
 
@@ -40,4 +45,16 @@ def read_table(path: str, hints: Hints) -> Read:
         return read_grid(workbook_grid(content, name, hints), name, hints)
     refuse_binary(content, name, hints)
     content, encoding = as_utf8(content, name, hints.encoding, hints.named)
+    if is_geo(content):
+        hints = hints._replace(variables_in_rows=True)
+        return read_grid(geo_grid(content, name, encoding, hints), name, hints)
+    if is_arff(content) or is_libsvm(content):
+        kind, reader = ("ARFF", read_arff) if is_arff(content) else ("libsvm", read_libsvm)
+        read = _read_typed(kind, reader, content, name, hints)
+        if not content.endswith(b"\n"):
+            warn(f"The last line of {name} has no end, so the file may be cut short.")
+        mark = b"%" if kind == "ARFF" else b"#"
+        if skipped := len(re.findall(rb"(?m)^[ \t\r]*(?:%s|\n)" % mark, content)):
+            read.notes.append(f"left out {skipped:,} lines: comment or empty")
+        return read
     return read_grid(delimited_grid(content, name, encoding, hints), name, hints)

@@ -45,7 +45,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         help="the first row is data; columns are named 1, 2, ...",
     )
     add("--header-row", type=int, metavar="N", help="the table starts on row N (default: guess)")
-    add("--sheet", help="the sheet of a workbook (default: the first with a table)")
+    add("--sheet", help="the sheet of a workbook (default: guess)")
     add("--delimiter", help="such as ';' or tab (default: guess)")
     add("--encoding", help="such as cp1250 (default: guess)")
     add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',' (default: guess)")
@@ -97,7 +97,8 @@ def _add_command(commands: Any, name: str, purpose: str, k: int | str) -> argpar
     add(
         "file",
         metavar="FILE",
-        help="CSV or TSV (also compressed), xlsx, Parquet, or - for standard input",
+        help="text (also compressed), a workbook, Parquet, ARFF, libsvm, Stata, SAS, SPSS or a GEO "
+        "series matrix; - for standard input",
     )
     if name != "pairs":
         add("--target", required=True, metavar="COLUMN", help="the column to predict")

@@ -1,0 +1,51 @@
+"""A GEO series matrix: probes in rows, between notes on the series and its samples."""
+
+import csv
+import re
+
+from ..grid import Grid
+from ..hints import Hints
+from ..names import match_name
+from .delimited import delimited_grid
+
+_BEGIN, _END = (
+    re.compile(rb'^"?!series_matrix_table_%s.*\n?' % word, re.M) for word in (b"begin", b"end")
+)
+
+
+def is_geo(content: bytes) -> bool:
+    """Tell whether UTF-8 text starts as a series matrix does."""
+    return bool(re.match(rb'\s*"?!(Series_|Sample_|series_matrix)', content))
+
+
+def _facts(notes: str) -> dict[str, list[str]]:
+    """Return each sample's value of each note. Characteristics come as "name: value"."""
+    facts: dict[str, list[str]] = {}
+    lines = (line for line in notes.splitlines() if line.lstrip('"').startswith("!Sample_"))
+    for kind, *cells in csv.reader(lines, delimiter="\t"):
+        for sample, cell in enumerate(cells):
+            name, colon, value = cell.partition(":")
+            if not (colon and "characteristics" in kind):
+                name, value = kind.removeprefix("!"), cell
+            facts.setdefault(name.strip(), [""] * len(cells))[sample : sample + 1] = [value.strip()]
+    return facts
+
+
+def geo_grid(content: bytes, name: str, encoding: str, hints: Hints) -> Grid:
+    """Open the matrix, with a further row for each note on the samples that a flag names."""
+    begin = _BEGIN.search(content)
+    end = _END.search(content, content.rfind(b"\n", 0, content.rfind(b"!series_matrix_table_end")))
+    if not (begin and end):
+        raise ValueError(f"{name} is a GEO series matrix that is cut short: its table has no end.")
+    facts = _facts(content[: begin.start()].decode())
+    wanted = dict.fromkeys(match_name(each, list(facts)) for each in hints.named)
+    rows = ([each, *facts[each]] for each in wanted if each in facts)
+    added = "".join("\t".join('"' + c.replace('"', '""') + '"' for c in row) + "\n" for row in rows)
+    table = content[: end.start()] + added.encode()
+    grid = delimited_grid(table, name, encoding, hints._replace(delimiter="\t"), begin.end())
+    offered = [each for each in facts if not each.startswith("Sample_")]
+    offer = f", of which --target can name {', '.join(map(repr, offered))}" if offered else ""
+    notes = content.count(b"\n", 0, begin.end()) + len(content[end.start() :].splitlines())
+    return grid._replace(
+        description=f"a GEO series matrix; left out {notes:,} lines of notes{offer}"
+    )

@@ -1,0 +1,154 @@
+"""Weka's ARFF. SciPy reads no sparse rows or strings, and liac-arff no dates."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..hints import Hints
+from ..names import distinct_names
+from .sparse import sparse_frame
+
+_QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
+_VALUE = re.compile(rf"""\s*({_QUOTED}|[^,\t'"%][^,\t%]*|) *(?:([,\t])|%.*|$)""")
+_ENTRY = re.compile(rf"\s*(\d+)\s+({_QUOTED}|[^,]*?)\s*(?:,|$)")
+_ATTRIBUTE = re.compile(
+    rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\{{.*\}}|\w+)\s*({_QUOTED}|[^\s%]*)", re.I
+)
+_ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
+_JAVA_DATES = {
+    "yyyy": "%Y",
+    "yy": "%y",
+    "MMM": "%b",
+    "MM": "%m",
+    "dd": "%d",
+    "HH": "%H",
+    "mm": "%M",
+}
+_JAVA_DATES |= {"ss": "%S", "SSS": "%f", "M": "%m", "d": "%d", "H": "%H", "Z": "%z", "'": ""}
+
+
+class _Attribute(NamedTuple):
+    name: str
+    kind: str  # numeric, nominal, string or date
+    labels: list[str | None]
+    date_format: str
+
+
+def is_arff(content: bytes) -> bool:
+    """Tell whether a relation or an attribute is declared after any comments."""
+    return bool(re.match(rb"(?i)(?:\s*+%[^\n]*+)*+\s*@(relation|attribute)\s", content))
+
+
+def _unquoted(text: str) -> str | None:
+    if text[:1] in ("'", '"'):
+        return re.sub(r"\\(.)", lambda found: _ESCAPES.get(found[1], found[1]), text[1:-1])
+    return None if text == "?" else text
+
+
+def _values(text: str) -> list[str | None]:
+    if not re.search("['\"%\t]", text):
+        return [None if (cell := each.strip()) == "?" else cell for each in text.split(",")]
+    values, place = [], 0
+    while found := _VALUE.match(text, place):
+        values.append(_unquoted(found[1].strip()))
+        if not found[2]:
+            return values
+        place = found.end()
+    raise ValueError("a quote is not closed")
+
+
+def _attribute(line: str) -> _Attribute:
+    if not (found := _ATTRIBUTE.match(line)):
+        raise ValueError("that declares no attribute")
+    name, kind = _unquoted(found[1]) or "", found[2].lower()
+    if kind.startswith("{"):
+        return _Attribute(name, "nominal", _values(found[2][1:-1]), "")
+    if kind not in ("numeric", "real", "integer", "string", "date"):
+        raise ValueError(f"skmic reads no attributes of the type {kind}")
+    java = _unquoted(found[3]) or ""
+    date_format = re.sub("|".join(_JAVA_DATES), lambda part: _JAVA_DATES[part[0]], java)
+    return _Attribute(name, kind if kind in ("string", "date") else "numeric", [], date_format)
+
+
+def _entries(line: str, width: int) -> dict[int, str | None]:
+    """Return a row's values by their attributes' places. A sparse row leaves out its zeros."""
+    if re.search(r",\s*\{[\d.]+\}$", line):
+        raise ValueError("skmic reads no weights in braces; make them an attribute")
+    if not line.startswith("{"):
+        if len(values := _values(line.removesuffix(","))) < width:  # Spaces part values too.
+            parted = [_unquoted(word) for word in re.findall(rf"{_QUOTED}|[^\s,]+", line)]
+            values = parted if len(parted) == width and "," not in line else values
+        if len(values) != width:
+            raise ValueError(f"it has {len(values)} values for {width} attributes")
+        return dict(enumerate(values))
+    inner = line[1:].removesuffix("}").strip()
+    if not line.endswith("}") or _ENTRY.sub("", inner):
+        raise ValueError("that is no whole sparse row")
+    entries = {int(place): _unquoted(text) for place, text in _ENTRY.findall(inner)}
+    if max(entries, default=0) >= width:
+        raise ValueError(f"there is no attribute {max(entries)}")
+    return entries
+
+
+def _lines(content: bytes) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(content.splitlines(), 1):
+        if (text := line.decode().strip()) and not text.startswith("%"):
+            yield number, text
+
+
+def _number(text: str | None) -> float | int:
+    if not text:
+        return np.nan
+    return int(text) if len(text) > 15 and text.lstrip("-").isdigit() else float(text)
+
+
+def _dense_column(attribute: _Attribute, rows: list[int], values: list[Any], n: int) -> Any:
+    zero = {"numeric": 0.0, "nominal": attribute.labels[0] if attribute.labels else None}
+    column = np.full(n, zero.get(attribute.kind), object)
+    column[rows] = values
+    if attribute.kind == "date":
+        with suppress(ValueError):  # Not all of Java's formats translate.
+            return pd.to_datetime(column, format=attribute.date_format or "ISO8601", utc=True)
+        return pd.to_datetime(column, format="mixed", utc=True)
+    if attribute.kind != "numeric":
+        return pd.Categorical(column)
+    return column if any(type(value) is int for value in values) else column.astype(float)
+
+
+def read_arff(content: bytes, _: str, hints: Hints) -> Any:
+    """Return the relation, with its declared types. Sparse numbers stay sparse."""
+    attributes, lines, number, n, is_sparse = list[_Attribute](), _lines(content), 0, 0, False
+    try:
+        for number, line in lines:  # noqa: B007 - an error names it
+            if line.lower().startswith("@data"):
+                break
+            attributes += [] if line.lower().startswith("@relation") else [_attribute(line)]
+        else:
+            raise ValueError("no @data follows")
+        rows, values = ([list[Any]() for _ in attributes] for _ in range(2))
+        allowed = [{*each.labels, None} for each in attributes]
+        for number, line in lines:  # noqa: B007
+            for place, text in _entries(line, len(attributes)).items():
+                kind, text = attributes[place].kind, None if text in hints.missing else text
+                if kind == "nominal" and text not in allowed[place]:
+                    raise ValueError(f"{text!r} is no value of {attributes[place].name!r}")
+                rows[place].append(n)
+                values[place].append(_number(text) if kind == "numeric" else text)
+            n, is_sparse = n + 1, is_sparse or line.startswith("{")
+    except ValueError as error:
+        raise ValueError(f"on line {number:,}, {error}") from None
+
+    names = distinct_names([each.name for each in attributes])
+    thin = [k for k, each in enumerate(attributes) if is_sparse and each.kind == "numeric"]
+    starts = np.cumsum([0, *(len(rows[k]) for k in thin)])
+    stored = [value for k in thin for value in values[k]], [row for k in thin for row in rows[k]]
+    matrix = sparse.csc_array((*stored, starts), (n, len(thin)), float)
+    frame = sparse_frame(matrix, [names[k] for k in thin])
+    rest = sorted(set(range(len(names))) - set(thin))
+    dense = {names[k]: _dense_column(attributes[k], rows[k], values[k], n) for k in rest}
+    return pd.concat([frame, pd.DataFrame(dense, range(n))], axis=1)[names]
