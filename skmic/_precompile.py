@@ -1,6 +1,7 @@
 """Compile every kernel ahead of use."""
 
 import warnings
+from itertools import product
 
 import numpy as np
 from scipy import sparse
@@ -20,7 +21,7 @@ from ._scores import mic
 from ._selectors import JointSelector
 from ._significance import mic_test, null_distribution
 
-_SHAPE = 400, 40  # Enough for every special way of reading columns
+_SHAPE = 700, 40  # Enough for every special way of reading columns
 
 
 def _call_every_entry_point() -> None:
@@ -42,8 +43,12 @@ def _call_every_entry_point() -> None:
     options = check_options({})
     for entry in (best_equipartition, most_information):
         call_kernel(entry, read_dataset(x, y, options).pairs, options.settings)
-    for groups in (None, np.arange(len(X)) // 2):
-        JointSelector("auto", interactions=True).fit(X, classes, groups=groups)
+    many = np.c_[np.arange(len(X)) // 5, X]  # So many categories take bins of two bytes.
+    for table, groups in product((X, many), (None, np.arange(len(X)) // 2)):
+        selector = JointSelector(
+            "auto", interactions=True, categorical_features=[0] * (table is many)
+        )
+        selector.fit(table, classes, groups=groups)
 
 
 def precompile() -> None:

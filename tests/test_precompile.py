@@ -27,6 +27,8 @@ for index, table in enumerate(tables):
         if index < 6:
             rank_features(table, target, level=0.05, test="tic_e", adjusted=True, **options)
             JointSelector("auto", **options).fit(table, target)
+for groups in (None, np.arange(2100) // 3):
+    JointSelector("auto", categorical_features=[0]).fit(X * 200 // 1, y, groups=groups)
 JointSelector(3, class_weight="balanced").fit(X, classes, y, np.arange(2100) // 3)
 MRMRSelector(3).fit(X[:99], y[:99]), top_pairs(X[:99], k=3, level=0.05), pairwise_mic(X[:99])
 tic_test(few[:99], y[:99]), mic(*rng.random((2, 70_000))), null_distribution(few[:99, 0], y[:99])

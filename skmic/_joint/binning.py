@@ -1,4 +1,4 @@
-"""Reduce a table to blocks of bins, which take at most two bytes a cell."""
+"""Reduce a table to blocks of bins, which take a byte a cell, or two for many categories."""
 
 from collections.abc import Callable
 from functools import partial
@@ -62,8 +62,9 @@ def make_block(codes: Ints, nominal: NDArray[np.bool_], density: Floats) -> Bloc
     )
     scratch = np.empty((2, int(codes.max(initial=0)) + 3), np.int32)
     used = fill_block(for_kernel(codes), _CUTS, for_kernel(density), roomy, scratch)
-    rows, bins = roomy.rows[:used].copy(), roomy.bins[: roomy.bin_start[-1]].copy()
-    return roomy._replace(rows=rows, bins=bins)
+    kind: Any = np.int8 if n_bins.max(initial=0) <= np.iinfo(np.int8).max else np.int16
+    bins = roomy.bins[: roomy.bin_start[-1]].astype(kind)
+    return roomy._replace(rows=roomy.rows[:used].copy(), bins=bins)
 
 
 def _by_size(codes: Ints) -> Ints:
@@ -128,7 +129,7 @@ class Binned:
             bins[block.rows[block.row_start[own] :][: len(listed)]] = listed
         count = int(block.n_bins[own])
         trend = None if block.nominal[own] else block.trends[own, : count + 1].astype(float)
-        return Column(for_kernel(bins), count, int(block.middle_bin[own]), trend)
+        return Column(bins.astype(np.int16), count, int(block.middle_bin[own]), trend)
 
     def map(self, function: Callable[..., Result], *by_column: NDArray[Any]) -> list[Result]:
         """Apply a function to each block and its parts of the arrays, in parallel if that pays."""

@@ -1,6 +1,6 @@
 """A run of columns, each reduced once to bins."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from ..pair.random import mix
 FINE_BINS = 64
 SMALLEST_HALF = 0.05  # A rarer one has too few rows in common with any other column's.
 
-Bins = NDArray[np.int16]
+Bins = NDArray[np.signedinteger[Any]]  # Of 16 bits, or 8 in a finished block where they fit
 
 
 class Block(NamedTuple):
