@@ -41,11 +41,27 @@ class Pairs(NamedTuple):
         """Return some of the pairs, on the same tables."""
         return Pairs(self.x, self.y, self.i[selection], self.j[selection])
 
+    @property
+    def cluster(self) -> Any:
+        """Where the tables are read, if not here."""
+        return self.x.cluster or self.y.cluster
+
+    def task(self, function: Callable[..., Result], size: int, *arguments: Any) -> Task[Result]:
+        """Return the task ``function(pairs, *arguments)``, which gets the pairs in memory."""
+        call = partial(_on_tables, function, self.i, self.j, arguments)
+        return Task(call, size, tables=(self.x, self.y))
+
     def take(self, selection: slice | Indices) -> "Pairs":
         """Return some of the pairs, with only the columns that they need."""
         x_columns, i = np.unique(self.i[selection], return_inverse=True)
         y_columns, j = np.unique(self.j[selection], return_inverse=True)
         return Pairs(self.x.take(x_columns), self.y.take(y_columns), i, j)
+
+
+def _on_tables(
+    function: Callable[..., Result], i: Indices, j: Indices, arguments: Any, x: Table, y: Table
+) -> Result:
+    return function(Pairs(x, y, i, j), *arguments)
 
 
 @lru_cache(maxsize=64)
@@ -148,7 +164,16 @@ def map_pairs(
     def tasks() -> Iterator[Task[Result]]:
         for first in range(0, count, step):
             chunk, size = slice(first, first + step), min(step, count - first)
-            call = partial(function, pairs.take(chunk), *(array[chunk] for array in per_pair))
-            yield Task(call, size)
+            yield pairs.take(chunk).task(function, size, *(array[chunk] for array in per_pair))
 
-    return run_tasks(tasks(), count, description, options)
+    return run_tasks(tasks(), count, description, options, pairs.cluster)
+
+
+def map_blocks(
+    function: Callable[[Pairs], Result], pairs: Pairs, options: Options, description: str
+) -> Iterator[Result]:
+    """Yield ``function`` of each run of pairs that needs one block of a lazy table."""
+    count, step = len(pairs.i), max(pairs.x.block_width, pairs.y.block_width)
+    parts = (pairs.take(slice(first, first + step)) for first in range(0, count, step))
+    tasks = (part.task(function, len(part.i)) for part in parts)
+    return run_tasks(tasks, count, description, options, pairs.cluster)

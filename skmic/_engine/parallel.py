@@ -37,9 +37,14 @@ class Task(Generic[Result]):
     good. Inside a task they travel with it, and it can be run again.
     """
 
-    call: Callable[[], Result]
+    call: Callable[..., Result]
     size: int  # Its share of the progress bar
     runs_kernels: bool = True  # Else it is Python, which Ctrl-C can stop where it is.
+    tables: tuple[Any, ...] = ()  # The call's arguments, which are loaded where it runs
+
+    def run(self) -> Result:
+        """Load the tables and make the call."""
+        return self.call(*(table.loaded() for table in self.tables))
 
 
 class _UnderWay:
@@ -73,15 +78,26 @@ def task_signals() -> Ints:
     return _signals.get()
 
 
-def _perform(task: Task[Result], signals: tuple[Ints]) -> Result:
-    token = _signals.set(np.require(signals[0], requirements="W"))
+def with_signals(call: Callable[[], Result], signals: Ints) -> Result:
+    """Make a call whose kernels heed these signals."""
+    token = _signals.set(signals)
     try:
-        return task.call()
+        return call()
     finally:
         _signals.reset(token)
 
 
-def _workers(n_jobs: int | None) -> int:
+def _perform(task: Task[Result], signals: tuple[Ints]) -> Result:
+    return with_signals(task.run, np.require(signals[0], requirements="W"))
+
+
+def joblib_client() -> Any:
+    """Return the client of joblib's Dask back end, if that is in use."""
+    return getattr(joblib.parallel.get_active_backend()[0], "client", None)
+
+
+def count_workers(n_jobs: int | None) -> int:
+    """Return the number of tasks that run at once."""
     # A count is taken as given: the default back end would cut it to 1 where it cannot start
     # processes, although threads would do.
     if n_jobs is not None and n_jobs > 0:
@@ -94,7 +110,7 @@ def _workers(n_jobs: int | None) -> int:
 
 def task_seconds(total: float, options: Options) -> float:
     """Choose a task's length: short, keeping all workers busy, and repaying its overhead."""
-    if total > SHORTEST_TASK_SECONDS and (workers := _workers(options.n_jobs)) > 1:
+    if total > SHORTEST_TASK_SECONDS and (workers := count_workers(options.n_jobs)) > 1:
         return min(TASK_SECONDS, max(total / (_TASKS_PER_WORKER * workers), SHORTEST_TASK_SECONDS))
     return TASK_SECONDS
 
@@ -112,7 +128,7 @@ def _in_series(tasks: Iterable[Task[Result]], under_way: _UnderWay) -> Iterator[
         for task in tasks:
             signals = under_way.start(task)
             if not (task.runs_kernels and (sees_signals or under_way.is_watched)):
-                yield task.call()  # Inside another task, it keeps that one's signals.
+                yield task.run()  # Inside another task, it keeps that one's signals.
                 continue
             future = helper.submit(_perform, task, signals)
             while not wait([future], timeout=_POLL_SECONDS).done:
@@ -138,14 +154,21 @@ def _in_parallel(
 
 
 def run_tasks(
-    tasks: Iterable[Task[Result]], total: int, description: str, options: Options
+    tasks: Iterable[Task[Result]],
+    total: int,
+    description: str,
+    options: Options,
+    cluster: Any = None,
 ) -> Iterator[Result]:
     """Yield the results of tasks whose sizes sum to ``total``, in order."""
-    workers = _workers(options.n_jobs) if total > 1 else 1
+    workers = count_workers(options.n_jobs) if total > 1 else 1
     under_way = _UnderWay(options.progress and total > 0)
-    results = (
-        _in_parallel(tasks, under_way, workers) if workers > 1 else _in_series(tasks, under_way)
-    )
+    if cluster:
+        results = cluster(task for task in tasks if under_way.start(task))
+    elif workers > 1:
+        results = _in_parallel(tasks, under_way, workers)
+    else:
+        results = _in_series(tasks, under_way)
     with moving_bar(under_way.done, total, description) if under_way.is_watched else nullcontext():
         try:
             for result in results:

@@ -12,7 +12,7 @@ from .._core.entries.batch import COMPLETE_ROWS, FACTS, X_GROUPS, Y_GROUPS, scor
 from .._core.native.pointers import Floats
 from .._core.settings import Settings
 from .._input.errors import listing
-from .batches import Pairs, call_kernel, map_pairs, pair_seconds
+from .batches import Pairs, call_kernel, map_blocks, map_pairs, pair_seconds
 from .loading import is_worth_tuning
 from .parallel import SHORTEST_TASK_SECONDS
 from .tallies import score_by_tallies
@@ -62,6 +62,10 @@ def _score_in_tasks(
 
 def score_pairs(pairs: Pairs, options: Options, floor: float = 0.0) -> Scored:
     """Score every pair. Scores under ``floor`` may come out as ``floor``."""
+    if pairs.x.block_width and len(pairs.i):
+        score_block = partial(score_pairs, options=options.serial(), floor=floor)
+        parts = zip(*map_blocks(score_block, pairs, options, "Scores"), strict=True)
+        return Scored(*map(np.concatenate, parts))
     n, settings = pairs.x.n_rows, options.settings
     seconds = len(pairs.i) * pair_seconds(n, settings)
     is_tuned = is_worth_tuning(settings.statistic, seconds)

@@ -28,6 +28,9 @@ class GapsAsValue(Table):
     def take(self, columns: Indices) -> "GapsAsValue":
         return GapsAsValue(self.table.take(columns), self.kinds[columns])
 
+    def with_numbers(self) -> "GapsAsValue":
+        return GapsAsValue(self.table.with_numbers(), self.kinds)
+
     def ranks(self) -> Ranks:
         codes = self.table.ranks().codes + 1
         for line in np.flatnonzero(codes.max(axis=1) == self.n_rows):  # Make room at the top.

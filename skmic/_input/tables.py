@@ -1,8 +1,9 @@
 """Checked tables, which hand out their columns as ranks a chunk at a time."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ class Table(ABC):
     """Columns of equal length."""
 
     kinds: Indices  # ORDERED, CATEGORIES or CLASSES, for each column
+    block_width: int = 0  # The columns that a lazy table reads at a time; 0 for one in memory
+    cluster: Any = None  # Where a lazy table is read, if not here
 
     @property
     @abstractmethod
@@ -75,12 +78,37 @@ class Table(ABC):
         step = max(CHUNK_CELLS // self.n_rows, 1)
         return np.split(np.arange(self.n_columns), range(step, self.n_columns, step))
 
+    def blocks(self) -> list[Indices]:
+        """Split the columns into runs that a task may load."""
+        step = self.block_width
+        return (
+            np.split(np.arange(self.n_columns), range(step, self.n_columns, step))
+            if step
+            else self.chunks()
+        )
+
+    def loaded(self) -> "Table":
+        """Return the table in memory."""
+        return self
+
+    def with_numbers(self) -> "Table":
+        """Return the table such that it keeps its ``numbers`` once loaded."""
+        return self
+
+    def on_cluster(self, cluster: Any) -> tuple[Callable[[Any], "Table"], Any]:
+        """Return a call that loads the table on a worker, and the future that it takes."""
+        return partial(_given, self), None
+
     def for_reuse(self) -> "Table":
         """Return the form that is best when each column is scored many times."""
         codes = np.empty((self.n_columns, self.n_rows), np.int32)
         for columns in self.chunks():
             codes[columns] = self.take(columns).ranks().codes
         return Ranks(codes, self.kinds)
+
+
+def _given(table: Table, _: None) -> Table:
+    return table
 
 
 def _as_floats(labels: NDArray[Any]) -> NDArray[np.float64]:
@@ -105,13 +133,18 @@ class Ranks(Table):
     codes: NDArray[np.int32]
     kinds: Indices
     labels: Sequence[NDArray[Any]] = ()  # Each column's value of each code; tasks go without.
+    keeps_labels: bool = False
 
     @property
     def n_rows(self) -> int:
         return int(self.codes.shape[1])
 
     def take(self, columns: Indices) -> "Ranks":
-        return Ranks(self.codes[as_run(columns)], self.kinds[columns])
+        labels = [self.labels[column] for column in columns] if self.keeps_labels else ()
+        return Ranks(self.codes[as_run(columns)], self.kinds[columns], labels)
+
+    def with_numbers(self) -> "Ranks":
+        return replace(self, keeps_labels=True)
 
     def ranks(self) -> "Ranks":
         return self

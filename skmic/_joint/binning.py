@@ -91,6 +91,10 @@ def _bin_chunk(
     return make_block(codes, nominal, density), complete_rows
 
 
+def _bin_block(block: Table, **how: Any) -> list[tuple[Block, Ints]]:
+    return [_bin_chunk(block.take(columns), **how) for columns in block.chunks()]
+
+
 def _run_on(function: Callable[..., Result], calls: list[tuple[Any, ...]]) -> list[Result]:
     return [function(writable(block), *rest) for block, *rest in calls]
 
@@ -160,12 +164,16 @@ def bin_table(
     """
     n = table.n_rows if isinstance(rows, slice) else len(rows)
     density = normal_density(n)
-    run = partial(_bin_chunk, rows=rows, fewest_rows=fewest_rows, density=density)
-    tasks = (Task(partial(run, table.take(columns)), len(columns)) for columns in table.chunks())
+    run = partial(_bin_block, rows=rows, fewest_rows=fewest_rows, density=density)
+    tasks = (Task(run, len(columns), tables=(table.take(columns),)) for columns in table.blocks())
     is_small = table.n_columns * table.n_rows * _SECONDS_TO_BIN < _WORTH_WORKERS_SECONDS
     results = run_tasks(
-        tasks, table.n_columns, "Bins", options._replace(n_jobs=1) if is_small else options
+        tasks,
+        table.n_columns,
+        "Bins",
+        options._replace(n_jobs=1) if is_small else options,
+        table.cluster,
     )
-    blocks, complete_rows = zip(*results, strict=True)
+    blocks, complete_rows = zip(*chain.from_iterable(results), strict=True)
     all_rows = np.arange(n, dtype=np.int32)
     return Binned(list(blocks), all_rows, density, options), np.concatenate(complete_rows)

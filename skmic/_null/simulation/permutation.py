@@ -93,7 +93,7 @@ def simulate_ranges(
 
     def task(runs: list[tuple[int, int, int]]) -> Task[Floats]:
         indices, starts, lengths = np.array(runs, np.int64).T
-        return Task(partial(run, pairs.take(indices), starts, lengths), int(lengths.sum()))
+        return pairs.take(indices).task(run, int(lengths.sum()), starts, lengths)
 
     def tasks() -> Iterator[Task[Floats]]:
         runs, seconds = [], 0.0
@@ -108,7 +108,8 @@ def simulate_ranges(
         if runs:
             yield task(runs)
 
-    results, left = run_tasks(tasks(), int(counts.sum()), description, options), np.empty(0)
+    results = run_tasks(tasks(), int(counts.sum()), description, options, pairs.cluster)
+    left = np.empty(0)
     for count in counts.tolist():
         parts, held = [left], len(left)
         while held < count:
