@@ -76,7 +76,7 @@ def rank_features(
     dataset = read_dataset(X, y, options)
     options = options.for_rows(dataset.target.n_rows)
     scores, pvalues, plain = assess(dataset, options)
-    correlations = pearson(dataset.pairs._replace(y=dataset.target))
+    correlations = pearson(dataset.pairs._replace(y=dataset.target), options)
     report: dict[str, NDArray[Any]] = {
         "feature": dataset.features.identify(np.arange(len(scores))),
         statistic: scores,

@@ -15,7 +15,8 @@ from ._engine.scoring import score_pairs
 from ._input.reading import as_array
 from ._matrix import CharacteristicMatrix, matrix_of
 from ._pairwise.functions import fill_matrix
-from ._pairwise.tiles import read_all_pairs, score_tiles
+from ._pairwise.mapping import score_tiles
+from ._pairwise.tiles import read_all_pairs
 
 __all__ = ["MINE", "cstats", "pstats"]
 __version__ = "1.2.6"  # Of the minepy that this module stands in for

@@ -1,12 +1,15 @@
 """Pearson's correlation, which the reports show beside the scores."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
+from .._common.options import Options
 from .._core.native.pointers import Floats
 from .._core.settings import ORDERED
 from .._input.tables import CHUNK_CELLS, Indices, Table
-from .batches import Pairs
+from .batches import Pairs, map_blocks
 
 
 def _numbers(table: Table, columns: Indices) -> Floats:
@@ -29,8 +32,13 @@ def _standardise(lines: Floats, complete: NDArray[np.bool_]) -> Floats:
     return lines
 
 
-def pearson(pairs: Pairs) -> Floats:
+def pearson(pairs: Pairs, options: Options) -> Floats:
     """Correlate each pair on its complete rows. The tables must be the user's, not just ranks."""
+    if (pairs.x.block_width or pairs.y.block_width) and len(pairs.i):
+        pairs = pairs._replace(x=pairs.x.with_numbers(), y=pairs.y.with_numbers())
+        of_block = partial(pearson, options=options.serial())
+        parts = map_blocks(of_block, pairs, options, "Correlations")
+        return np.concatenate(list(parts))
     correlations, step = np.empty(len(pairs.i)), max(CHUNK_CELLS // pairs.x.n_rows, 1)
     for first in range(0, len(correlations), step):
         run = slice(first, first + step)

@@ -7,9 +7,10 @@ import numpy as np
 from .._common.options import Options
 from .._core.settings import MISSING
 from .._input.libraries.frames import warn_if_reordered
-from .._input.reading import Features, read_features, read_target
+from .._input.reading import Features, read_target
 from .._input.tables import Table
 from .batches import Pairs
+from .lazy.opening import collected, open_features
 from .memory import check_scratch
 from .scoring import FEWEST_COMPLETE_ROWS, Scored, score_pairs, warn_of_few_rows
 
@@ -24,7 +25,7 @@ class Dataset(NamedTuple):
 
 def read_dataset(X: Any, y: Any, options: Options) -> Dataset:
     """Check the data and pair each feature with the target."""
-    features = read_features(X, options)
+    features, y = open_features(X, options), collected(y, "y")
     target = read_target(y, features.table.n_rows, options)
     warn_if_reordered(X, y, "y")
     check_scratch(target.n_rows, options.for_rows(target.n_rows).settings)

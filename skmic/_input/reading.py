@@ -37,7 +37,7 @@ class Features(NamedTuple):
         return np.fromiter(self.names, object, len(self.names))[columns]
 
 
-class _Source(NamedTuple):
+class Opened(NamedTuple):
     """Data in one of three forms: a 2-D array, a CSC matrix, or a list of series."""
 
     content: Any
@@ -84,22 +84,23 @@ def as_array(data: Any, argument: str) -> NDArray[Any]:
     return array
 
 
-def _open(data: Any, argument: str) -> _Source:
+def open_data(data: Any, argument: str) -> Opened:
+    """Put data in memory in one of the three forms."""
     names = None
     if not isinstance(data, (np.ndarray, list, tuple)):
         data = frames.lift(data)
         if sparse.issparse(data):
             if data.ndim == 2:
-                return _Source(data.tocsc(), data.shape, None, False, argument)
+                return Opened(data.tocsc(), data.shape, None, False, argument)
             data = data.toarray()
         elif frames.is_frame_or_series(data):
             names = frames.column_names(data)
             if (matrix := frames.as_sparse_matrix(data)) is not None:
-                return _Source(matrix, data.shape, names, False, argument)
+                return Opened(matrix, data.shape, names, False, argument)
             plain = frames.as_plain_array(data)
             if plain is None:
                 series = frames.split_columns(data)
-                return _Source(series, (len(data), len(series)), names, names is None, argument)
+                return Opened(series, (len(data), len(series)), names, names is None, argument)
             data = plain
     array = as_array(data, argument)
     if array.ndim == 0:
@@ -111,10 +112,11 @@ def _open(data: Any, argument: str) -> _Source:
     if array.ndim > 2:
         raise ValueError(f"{argument} must have one or two dimensions; got shape {array.shape}.")
     content = array[:, None] if array.ndim == 1 else array
-    return _Source(content, (len(content), content.shape[1]), names, array.ndim == 1, argument)
+    return Opened(content, (len(content), content.shape[1]), names, array.ndim == 1, argument)
 
 
-def _check_shape(source: _Source) -> None:
+def check_shape(source: Opened) -> None:
+    """Refuse a table with too few rows or no columns."""
     rows, columns = source.shape
     if rows < 2:
         raise ValueError(f"{source.argument} has {rows} sample(s); at least 2 are needed.")
@@ -125,7 +127,7 @@ def _check_shape(source: _Source) -> None:
         )
 
 
-def _read_dense(source: _Source, kinds: Indices, omit_missing: bool) -> Dense:
+def _read_dense(source: Opened, kinds: Indices, omit_missing: bool) -> Dense:
     values, missing = source.content, None
     if isinstance(values, np.ma.MaskedArray):
         values, missing = np.asarray(values.data), np.ma.getmaskarray(values)
@@ -138,7 +140,7 @@ def _read_dense(source: _Source, kinds: Indices, omit_missing: bool) -> Dense:
     return Dense(values, kinds, missing)
 
 
-def _read_sparse(source: _Source, kinds: Indices, omit_missing: bool) -> Sparse:
+def _read_sparse(source: Opened, kinds: Indices, omit_missing: bool) -> Sparse:
     matrix = source.content
 
     def refuse(flags: NDArray[np.bool_], error: Callable[[str], ValueError]) -> None:
@@ -174,8 +176,9 @@ def _is_nominal(column: Column, declared: bool | None, where: str, is_target: bo
     return True
 
 
-def _read(source: _Source, declared: Any, nominal_kind: int, omit_missing: bool) -> Table:
-    _check_shape(source)
+def read_opened(source: Opened, declared: Any, nominal_kind: int, omit_missing: bool) -> Table:
+    """Check the values, and decide the kind of each column that is not declared."""
+    check_shape(source)
     content, kinds = source.content, np.zeros(source.shape[1], np.int64)
     if declared is not None:
         kinds[declared] = nominal_kind
@@ -185,10 +188,10 @@ def _read(source: _Source, declared: Any, nominal_kind: int, omit_missing: bool)
     elif not isinstance(content, list):
         return _read_sparse(source, kinds, omit_missing)
 
-    return _encode(source, declared, nominal_kind, omit_missing)
+    return encode_columns(source, declared, nominal_kind, omit_missing)
 
 
-def _encode(source: _Source, declared: Any, nominal_kind: int, omit_missing: bool) -> Ranks:
+def encode_columns(source: Opened, declared: Any, nominal_kind: int, omit_missing: bool) -> Ranks:
     """Read column by column, and name in one error all the columns that have one fault."""
     content, (rows, count) = source.content, source.shape
     codes, kinds, labels = np.empty((count, rows), np.int32), np.zeros(count, np.int64), []
@@ -218,9 +221,9 @@ def _encode(source: _Source, declared: Any, nominal_kind: int, omit_missing: boo
 
 def read_features(data: Any, options: Options, argument: str = "X") -> Features:
     """Read a table of features, or a single feature."""
-    source = _open(data, argument)
+    source = open_data(data, argument)
     declared = nominal_mask(options.categorical_features, source.shape[1], source.names)
-    table = _read(source, declared, CATEGORIES, options.omit_missing)
+    table = read_opened(source, declared, CATEGORIES, options.omit_missing)
     if options.gaps_as_value and table.has_gaps():
         table = GapsAsValue(table, table.kinds)
     return Features(table, source.names, source.one_dimensional)
@@ -237,18 +240,18 @@ def check_same_length(first: int, second: int, second_argument: str) -> None:
 
 def read_column(data: Any, rows: int, argument: str, as_labels: bool) -> Table:
     """Read one value for each of ``rows`` samples, gaps and all."""
-    source = _open(data, argument)
+    source = open_data(data, argument)
     if source.shape[1] != 1:
         raise ValueError(f"{argument} must be one column; got shape {source.shape}.")
     check_same_length(rows, source.shape[0], argument)
-    return _read(source, np.array([True]) if as_labels else None, CLASSES, True)
+    return read_opened(source, np.array([True]) if as_labels else None, CLASSES, True)
 
 
 def read_target(data: Any, rows: int, options: Options) -> Table:
     """Read a target of ``rows`` samples."""
     if data is None:
         raise ValueError("MIC requires y to be passed, but the target y is None.")
-    source = _open(data, "y")
+    source = open_data(data, "y")
     if source.shape[1] != 1:
         raise ValueError(
             f"y must be one column, but has several columns or none: shape {source.shape}. "
@@ -256,7 +259,7 @@ def read_target(data: Any, rows: int, options: Options) -> Table:
         )
     check_same_length(rows, source.shape[0], "y")
     declared = None if options.target == "auto" else np.array([options.target == "nominal"])
-    table = _read(source, declared, CLASSES, options.omit_missing)
+    table = read_opened(source, declared, CLASSES, options.omit_missing)
     if table.kinds[0] == CLASSES:
         codes = table.ranks().codes
         present = codes[codes != MISSING]

@@ -23,8 +23,9 @@ from .._common.options import (
 from .._engine.batches import Pairs
 from .._engine.correlation import pearson
 from .._engine.memory import check_fits_in_memory
+from .mapping import score_tiles
 from .running_best import best_pairs, significant_pairs
-from .tiles import AllPairs, read_all_pairs, score_tiles
+from .tiles import AllPairs, read_all_pairs
 
 
 def _check_out(out: Any, shape: tuple[int, int], inputs: tuple[Any, Any]) -> None:
@@ -161,7 +162,7 @@ def top_pairs(
     else:
         found = significant_pairs(everything, most, options.level, options)
     i, j, scores = found.pop("i"), found.pop("j"), found.pop("score")
-    correlations = pearson(Pairs(everything.x.table, everything.y.table, i, j))
+    correlations = pearson(Pairs(everything.x.table, everything.y.table, i, j), options)
     return {
         "feature_a": everything.x.identify(i),
         "feature_b": everything.y.identify(j),

@@ -15,7 +15,8 @@ from .._input.tables import Indices
 from .._null.adjustment import adjust
 from .._null.corrections import correct, count_above_half, null_share, warn_if_out_of_reach
 from .._null.pvalues.route import compute_pvalues
-from .tiles import AllPairs, TileWork, map_tiles
+from .mapping import TileWork, map_tiles
+from .tiles import AllPairs
 
 Found = dict[str, NDArray[Any]]
 

@@ -12,8 +12,11 @@ from sklearn.utils.validation import validate_data
 from .._common.options import NanPolicy, Options, check_count, check_options
 from .._common.warnings import warn
 from .._engine.dataset import Dataset, read_dataset
+from .._input.lazy.libraries import as_source
 from .._input.libraries import arrow, frames, selecting
 from .._input.reading import as_array
+
+_NOTHING_SELECTED = "No features were selected: the data is too noisy or the test too strict."
 
 
 def _is_frame(X: Any) -> bool:
@@ -22,6 +25,12 @@ def _is_frame(X: Any) -> bool:
         and frames.is_frame_or_series(X)
         and frames.column_names(X) is not None
     )
+
+
+def _with_columns_of(X: Any) -> Any:
+    """Return what scikit-learn can take the columns' names and number from."""
+    source = as_source(X, "X")
+    return source.empty() if source else arrow.lift(X)
 
 
 class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
@@ -48,7 +57,7 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
                 "a single feature."
             )
         validate_data(
-            BaseEstimator(), arrow.lift(X), skip_check_array=True
+            BaseEstimator(), _with_columns_of(X), skip_check_array=True
         )  # Bad names, before the work
         count = dataset.features.table.n_columns
         if k is not None and k > count:
@@ -56,7 +65,7 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         return dataset, options.for_rows(dataset.target.n_rows)
 
     def _note_features(self, X: Any) -> None:
-        validate_data(self, arrow.lift(X), skip_check_array=True)
+        validate_data(self, _with_columns_of(X), skip_check_array=True)
 
     def set_output(self, *, transform: str | None = None) -> Self:
         """Choose the container that ``transform`` returns: "default", "pandas" or "polars"."""
@@ -65,14 +74,28 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         return self
 
     def transform(self, X: Any) -> Any:
-        """Reduce ``X`` to the selected features, keeping its missing values and dtypes."""
+        """Reduce ``X`` to the selected features, keeping its missing values and dtypes.
+
+        A lazy table stays lazy, unless ``set_output`` asks for a frame.
+        """
         columns, X = self.get_support(indices=True), arrow.lift(X)
+        container = self._container or get_config()["transform_output"]
+        if source := as_source(X, "X"):
+            validate_data(self, source.empty(), skip_check_array=True, reset=False)
+            if len(columns) == 0:
+                warn(_NOTHING_SELECTED)
+            if container == "default":
+                return source.select(columns)
+            picked = source.read(columns)
+            if not _is_frame(picked):
+                return picked
+            return selecting.select_columns(picked, np.arange(len(columns)), container)
         is_masked = isinstance(X, np.ma.MaskedArray) and X.ndim == 2
         if not (is_masked or _is_frame(X)):
             return super().transform(as_array(X, "X") if isinstance(X, (list, tuple)) else X)
         validate_data(self, X, skip_check_array=True, reset=False)
         if len(columns) == 0:
-            warn("No features were selected: the data is too noisy or the test too strict.")
+            warn(_NOTHING_SELECTED)
         elif self.nan_policy == "raise" and (
             np.ma.is_masked(X[:, columns]) if is_masked else selecting.has_gaps(X, columns)
         ):
@@ -82,9 +105,7 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             )
         if is_masked:
             return X[:, columns]
-        return selecting.select_columns(
-            X, columns, self._container or get_config()["transform_output"]
-        )
+        return selecting.select_columns(X, columns, container)
 
     def inverse_transform(self, X: Any) -> Any:
         """Put the selected features back in their places, among columns of zeros."""

@@ -8,6 +8,7 @@ import numpy as np
 from .._common.docstrings import with_options
 from .._common.options import NanPolicy, RandomState, Target, check_count, check_level
 from .._common.warnings import warn
+from .._engine.lazy.opening import collected
 from .._input.libraries.frames import warn_if_reordered
 from .._input.rows import check_class_weight, read_groups, read_weights, weigh_classes
 from .._joint.search import Request
@@ -132,6 +133,10 @@ class JointSelector(GreedySelector):
         check_class_weight(self.class_weight)
         (features, target, pairs), options = self._read(X, y, max_cells=4)  # No MIC is searched.
         table, codes = features.table, pairs.y.ranks().codes[0]
+        sample_weight, groups = (
+            collected(sample_weight, "sample_weight"),
+            collected(groups, "groups"),
+        )
         weights, group_codes = (
             read_weights(sample_weight, table.n_rows),
             read_groups(groups, table.n_rows),

@@ -77,9 +77,9 @@ def test_tasks_carry_only_their_own_columns(monkeypatch, rng):
     def measuring(tasks, *_):
         for task in tasks:
             sizes.append(len(pickle.dumps(task)))
-            yield task.call()
+            yield task.run()
 
-    for module in ("_engine.batches", "_pairwise.tiles"):
+    for module in ("_engine.batches", "_pairwise.mapping"):
         monkeypatch.setattr(f"skmic.{module}.run_tasks", measuring)
     for run in (lambda: mic(table, table[:, 0], n_jobs=4), lambda: top_pairs(table, max_cells=4)):
         sizes.clear()
@@ -90,11 +90,11 @@ def test_tasks_carry_only_their_own_columns(monkeypatch, rng):
 class DieAtThirdTask(WorkerPlugin):
     """Kills the first worker to start a third task; its successor lives."""
 
-    def __init__(self, marker):
-        self.marker, self.started = marker, 0
+    def __init__(self, marker, prefix=""):
+        self.marker, self.prefix, self.started = marker, prefix, 0
 
     def transition(self, key, start, finish, **_):
-        self.started += finish == "executing"
+        self.started += finish == "executing" and str(key).startswith(self.prefix)
         if self.started == 3 and not self.marker.exists():
             self.marker.touch(exist_ok=False)
             os.kill(os.getpid(), signal.SIGKILL)
@@ -194,7 +194,7 @@ def test_ctrl_c_stops_a_columns_own_permutations_although_they_were_thought_brie
 
 def _score_on_all_cores():
     with warnings.catch_warnings(action="error"):
-        return skmic._engine.parallel._workers(-1), mic(X, Y, n_jobs=-1).shape
+        return skmic._engine.parallel.count_workers(-1), mic(X, Y, n_jobs=-1).shape
 
 
 @posix_only

@@ -113,8 +113,6 @@ def test_other_containers():
     assert mic(Y, pd.Categorical(LEVELS)) == mic(Y, pd.CategoricalIndex(LEVELS)) == mic(Y, WORDS)
     holed = with_holes(pd.Series(LARGE, dtype="Int64"))
     assert mic(holed.array, Y, nan_policy="omit") == mic(holed, Y, nan_policy="omit")
-    with pytest.raises(TypeError, match="lazy"):
-        mic(pl.LazyFrame({"a": X}), Y)
 
 
 def test_large_integers_beside_floats_keep_their_order():

@@ -27,7 +27,9 @@ def is_frame_or_series(data: Any) -> bool:
         return True
     wrapped = nw.from_native(data, pass_through=True, allow_series=True)
     if isinstance(wrapped, nw.LazyFrame):
-        raise TypeError(f"Got a lazy frame ({type(data).__name__}); collect or compute it first.")
+        raise TypeError(
+            f"Got a lazy frame ({type(data).__name__}) where none is taken; collect it."
+        )
     return isinstance(wrapped, (nw.DataFrame, nw.Series))
 
 

@@ -124,7 +124,9 @@ def test_libsvm_stays_sparse(skmic, rng, monkeypatch):
     X = sparse.csr_array(rng.random((300, 40)).round(2) * (rng.random((300, 40)) < 0.1))
     y = X[:, [7]].toarray().ravel() > 0
     name = save(written(lambda file: dump_svmlight_file(X, y, file, comment="Made up")))
-    monkeypatch.setattr("skmic._input.reading._encode", None)  # Which would read dense columns
+    monkeypatch.setattr(
+        "skmic._input.reading.encode_columns", None
+    )  # Which would read dense columns
     table = skmic("rank", name, "--target", "label", "--no-adjusted").table
     assert table.sort_values("feature", key=pd.to_numeric)["mic"].tolist() == pytest.approx(
         mic(X, y)

@@ -1,0 +1,1 @@
+"""Tables that their own libraries read on demand. None of those is imported here first."""

@@ -1,0 +1,76 @@
+"""One table, in memory and as each kind of lazy source."""
+
+import dask.array as da
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow.dataset as ds
+from numpy.testing import assert_array_equal
+
+from skmic import JointSelector, MICSelector, MRMRSelector, mic_test, rank_features, tic, top_pairs
+from skmic._null.sources.by_ties import cache_slot
+
+RNG = np.random.default_rng(0)
+ROWS = 300
+Y = RNG.random(ROWS)
+FRAME = pd.DataFrame(RNG.normal(size=(ROWS, 12)) + Y[:, None] * np.arange(12)).add_prefix("x")
+FRAME = FRAME.assign(
+    gapped=FRAME["x9"].where(RNG.random(ROWS) < 0.8).astype("f4"),
+    count=RNG.poisson(5 * Y) + 1000,
+    large=2**60 + (Y * 50).astype(int),
+    flag=Y + RNG.random(ROWS) > 1,
+    word=np.where(RNG.random(ROWS) < 0.1, None, RNG.choice(["a", "b", "c"], ROWS)),
+    band=pd.Categorical(np.array(["low", "mid", "high"])[(3 * Y).astype(int)]),
+    day=pd.to_datetime((Y * 1e6).round(), unit="s"),
+)
+ARRAY = FRAME.iloc[:, :14].to_numpy(float)
+
+
+def saved(folder, frame=FRAME, ends=(7, 160)):
+    for number, rows in enumerate(np.split(np.arange(len(frame)), ends)):
+        frame.iloc[rows].to_parquet(folder / f"{number}.parquet", index=False, row_group_size=50)
+    return str(folder)
+
+
+def unknown_sizes(_):
+    lazy = da.from_array(ARRAY, (70, 5))
+    return lazy[da.ones(ROWS, chunks=70) > 0], ARRAY
+
+
+def both(lazy, read):
+    return lazy, read(lazy)
+
+
+SOURCES = {
+    "Dask array": lambda _: (da.from_array(ARRAY, (70, 5)), ARRAY),
+    "Dask array of unknown sizes": unknown_sizes,
+    "Dask frame": lambda _: both(dd.from_pandas(FRAME, 4), lambda x: x.compute()),
+    "Dask on Parquet": lambda f: both(dd.read_parquet(saved(f)), lambda x: x.compute()),
+    "polars": lambda f: both(pl.scan_parquet(saved(f)), lambda x: x.collect()),
+    "Arrow": lambda f: both(ds.dataset(saved(f)), lambda x: x.to_table()),
+    "Arrow, filtered": lambda f: both(
+        ds.dataset(saved(f)).filter(ds.field("count") > 0), lambda x: x.to_table()
+    ),
+}
+
+
+def everything(X, y=Y, **options):
+    cache_slot.cache_clear()
+    few = {"n_permutations": 20, **options}
+    selectors = MICSelector(4, **options), MRMRSelector(3, **options), JointSelector(5, **options)
+    fitted = [selector.fit(X, y) for selector in selectors]
+    return [
+        tic(X, y, **options),
+        *mic_test(X, y, adjusted=True, **few),
+        *rank_features(X, y, level=0.05, **options).values(),
+        *top_pairs(X, k=25, **options).values(),
+        *(selector.scores_ for selector in fitted),
+        *(selector.get_feature_names_out() for selector in fitted),
+        fitted[2].gains_,
+    ]
+
+
+def assert_same_bits(found, expected):
+    for one, other in zip(found, expected, strict=True):
+        assert_array_equal(one, other)

@@ -1,0 +1,145 @@
+"""A lazy table gives the bits of the same table in memory, or a clear error."""
+
+import dask
+import dask.array as da
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pyarrow.dataset as ds
+import pytest
+from numpy.testing import assert_array_equal
+
+from skmic import JointSelector, MICSelector, mic, pairwise_mic
+from skmic._input.lazy.libraries import as_source
+from tests.engine.lazy.tables import ARRAY, FRAME, SOURCES, Y, assert_same_bits, everything, saved
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*no better than chance")
+
+
+@pytest.mark.parametrize("name", SOURCES)
+@pytest.mark.parametrize(
+    "options",
+    [{"nan_policy": "omit"}, {"nan_policy": "category", "categorical_features": [13], "n_jobs": 2}],
+    ids=["omit", "category"],
+)
+def test_the_same_bits_as_in_memory(name, options, tmp_path):
+    lazy, whole = SOURCES[name](tmp_path)
+    assert_same_bits(everything(lazy, **options), everything(whole, **options))
+
+
+@pytest.mark.parametrize("name", SOURCES)
+def test_no_read_takes_more_than_a_block_and_transform_reads_nothing(name, tmp_path, monkeypatch):
+    (lazy, whole), widths = SOURCES[name](tmp_path), []
+    kind = type(as_source(lazy, "X"))
+
+    def counting(source, columns, read=kind.read):
+        widths.append(len(columns))
+        return read(source, columns)
+
+    monkeypatch.setattr(kind, "read", counting)
+    selector = MICSelector(12, nan_policy="omit").fit(lazy, Y)
+    assert max(widths) <= 4
+    widths.clear()
+    with dask.config.set(scheduler=lambda *_, **__: pytest.fail("It computed.")):
+        reduced = selector.transform(lazy)
+    assert (type(reduced), widths) == (ds.Scanner if "filtered" in name else type(lazy), [])
+    found = reduced.to_table() if "Arrow" in name else as_source(reduced, "X").read(np.arange(12))
+    assert_array_equal(mic(found, Y, nan_policy="omit"), selector.scores_[selector.get_support()])
+    assert selector.set_output(transform="pandas").transform(lazy).shape == (len(whole), 12)
+
+
+def test_lazy_targets_weights_and_second_tables():
+    frame = dd.from_pandas(FRAME.assign(y=Y), 3)
+    X, lazy_y = frame[["x0", "x5", "x9", "count"]], da.from_array(Y, 70)
+    expected = mic(X.compute(), Y)
+    for y in (frame["y"], frame[["y"]], lazy_y, pl.LazyFrame({"y": Y})):
+        assert_array_equal(mic(X, y), expected)
+    assert mic(frame["x5"], Y) == mic(da.from_array(ARRAY[:, 5]), Y) == expected[1]
+    assert_array_equal(pairwise_mic(X, X), pairwise_mic(X.compute(), X.compute()))
+    fits = (
+        JointSelector(2).fit(X, Y, w, g) for w, g in [(lazy_y, frame["count"]), (Y, FRAME["count"])]
+    )
+    assert_array_equal(*(fit.gains_ for fit in fits))
+
+
+def test_a_partition_column_is_a_feature(tmp_path):
+    FRAME.assign(y=Y).to_parquet(tmp_path, partition_cols=["band"])
+    dataset = ds.dataset(tmp_path, partitioning="hive")
+    y = dataset.to_table(columns=["y"])
+    selector = MICSelector(5, nan_policy="omit").fit(dataset, y)
+    assert_array_equal(selector.scores_, mic(dataset.to_table(), y, nan_policy="omit"))
+    assert selector.transform(dataset).to_table().column_names == [
+        *selector.get_feature_names_out()
+    ]
+
+
+KEYED = pd.DataFrame({"key": np.arange(300), "a": Y})
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda f=pl.LazyFrame(KEYED): f.join(f, on="key"),  # noqa: B008
+        lambda f=pl.LazyFrame(KEYED): f.group_by("key").mean(),  # noqa: B008
+        lambda f=pl.LazyFrame(KEYED): f.unique(),  # noqa: B008
+        lambda f=pl.LazyFrame(KEYED): f.sort("key"),  # noqa: B008
+        lambda: dd.from_pandas(KEYED, 3).merge(dd.from_pandas(KEYED, 4), on="key"),
+        lambda: dd.from_pandas(KEYED, 3).shuffle("key").to_dask_array(),
+    ],
+)
+def test_rows_that_may_come_in_another_order_are_refused(make):
+    with pytest.raises(ValueError, match=r"X has a lazy .* another order on each read"):
+        mic(make(), Y)
+    with pytest.raises(ValueError, match="y has a lazy"):
+        mic(ARRAY[:, :2], as_source(make(), "y").select(np.array([1])))
+
+
+def test_steps_that_keep_the_order_are_taken():
+    frame = pl.LazyFrame(KEYED.rename(columns={"a": "a JOIN:"}))
+    kept = frame.group_by("key", maintain_order=True).mean().sort("key", maintain_order=True)
+    assert_array_equal(mic(kept, Y), mic(KEYED, Y))
+
+
+def test_a_hidden_shuffle_is_caught_as_it_is_read():
+    shuffled = dd.from_pandas(FRAME.iloc[:, :12], 3).map_partitions(
+        lambda part: part.sample(frac=1)
+    )
+    with pytest.raises(ValueError, match="X gave other rows, or the same in another order"):
+        mic(shuffled, Y)
+
+
+@pytest.mark.parametrize("scan", [ds.dataset, pl.scan_parquet, dd.read_parquet])
+def test_files_that_disagree_get_a_clear_error(scan, tmp_path):
+    FRAME.iloc[:150, :12].to_parquet(tmp_path / "0.parquet")
+    FRAME.iloc[150:, :12].assign(x7="text").to_parquet(tmp_path / "1.parquet")
+    with pytest.raises(ValueError, match=r"agree on their columns|Column 'x7' of X"):
+        mic(scan(str(tmp_path)), Y)
+
+
+def test_bad_data_is_named_by_its_place_in_the_whole_table(tmp_path):
+    with pytest.raises(ValueError, match="Column 12 of X"):
+        mic(da.from_array(ARRAY), Y)
+    with pytest.raises(ValueError, match="unequal lengths: 300 and 299"):
+        mic(ds.dataset(saved(tmp_path)), Y[1:], nan_policy="omit")
+    with pytest.raises(ValueError, match="known number of columns"):
+        mic(da.from_array(ARRAY)[:, da.ones(14) > 0], Y)
+
+
+def test_a_column_that_does_not_fit_is_refused_before_any_read():
+    with pytest.raises(ValueError, match=r"A column of 1,000,000,000,000 rows needs"):
+        mic(da.zeros((10**12, 2), chunks=(10**11, 1)), Y)
+
+
+def test_a_stream_is_refused_and_left_unread():
+    reader = pa.table(FRAME).to_reader()
+    for stream in (reader, ds.Scanner.from_batches(reader), iter([FRAME])):
+        with pytest.raises(TypeError, match="only once"):
+            mic(stream, Y)
+    assert len(reader.read_all()) == 300
+
+
+def test_progress_is_shown(tmp_path, capsys):
+    mic(ds.dataset(saved(tmp_path)), Y, nan_policy="omit", progress=True)
+    assert "Scores: 100%" in capsys.readouterr().err
