@@ -13,6 +13,7 @@ from .text.encoding import as_utf8
 from .text.geo import geo_grid, is_geo
 from .text.workbook import workbook_grid
 from .typed.arff import is_arff, read_arff
+from .typed.parquet_columns import open_by_columns
 from .typed.sparse import is_libsvm, read_libsvm
 from .unpack import read_bytes
 
@@ -27,17 +28,25 @@ def _read_typed(kind: str, reader: Reader, content: bytes, name: str, hints: Hin
         raise ValueError(
             f"{name} is damaged, or is {kind} that skmic cannot read: {cause}."
         ) from None
+    return _turned(Read(name, frame, [kind]), hints)
+
+
+def _turned(read: Read, hints: Hints) -> Read:
+    """Give a typed table its variables as columns, with distinct names."""
+    frame = read.frame
     if not frame.size:
-        raise ValueError(f"{name} is {kind} with no rows of data.")
+        raise ValueError(f"{read.name} is {read.notes[0]} with no rows of data.")
     if hints.variables_in_rows:
         frame = frame.set_index(frame.columns[0]).T.infer_objects().reset_index(drop=True)
     frame.columns = distinct_names(list(map(str, frame.columns)))
-    return Read(name, frame, [kind])
+    return read._replace(frame=frame)
 
 
 def read_table(path: str, hints: Hints) -> Read:
-    """Read a file of any supported form, whatever its name ends in."""
+    """Read a folder of Parquet files, or a file of any supported form, whatever its name."""
     name = "standard input" if path == "-" else path
+    if path != "-" and (read := open_by_columns(path, hints.variables_in_rows)):
+        return read if read.source else _turned(read, hints)
     content = read_bytes(path, name)
     if found := binary_reader(content):
         return _read_typed(*found, content, name, hints)

@@ -97,8 +97,8 @@ def _add_command(commands: Any, name: str, purpose: str, k: int | str) -> argpar
     add(
         "file",
         metavar="FILE",
-        help="text (also compressed), a workbook, Parquet, ARFF, libsvm, Stata, SAS, SPSS or a GEO "
-        "series matrix; - for standard input",
+        help="text (also compressed), a workbook, Parquet or a folder of it, ARFF, libsvm, "
+        "Stata, SAS, SPSS or a GEO series matrix; - for standard input",
     )
     if name != "pairs":
         add("--target", required=True, metavar="COLUMN", help="the column to predict")

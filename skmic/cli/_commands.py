@@ -72,19 +72,21 @@ def _select(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     from .._selectors import JointSelector  # noqa: PLC0415 - slow to import
 
     X, y, options["target"], read = features_and_target(arguments)
-    if unavailable := [name for name in arguments.keep if name not in X]:
+    names = (X.empty() if read.source else X).columns
+    if unavailable := [name for name in arguments.keep if name not in names]:
         raise ValueError(f"Cannot keep {few(unavailable)}: it is dropped, or is no feature.")
     interactions: Any = {"auto": "auto", "yes": True, "no": False}[arguments.interactions]
     options |= {name: vars(arguments)[name] for name in _SELECTING}
     selector = JointSelector(arguments.k, interactions=interactions, **options)
-    weights, groups = read.frame.get(arguments.weights), read.frame.get(arguments.groups)
+    roles = arguments.weights, arguments.groups
+    weights, groups = (None if name is None else read.columns([name])[name] for name in roles)
     picks = selector.fit(X, y, weights, groups).selection_order_
     if arguments.reduced:
-        save_columns(read, [*X.columns[sorted(picks)], arguments.target], arguments.reduced)
+        save_columns(read, [*names[sorted(picks)], arguments.target], arguments.reduced)
     table = pd.DataFrame(
-        {"feature": X.columns[picks], "gain": selector.gains_, "score": selector.scores_[picks]}
+        {"feature": names[picks], "gain": selector.gains_, "score": selector.scores_[picks]}
     )
-    return table, lambda: _plot_scores(selector, list(map(printable, X.columns)))
+    return table, lambda: _plot_scores(selector, list(map(printable, names)))
 
 
 def _pairs(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:

@@ -96,7 +96,7 @@ def _as_held(column: Any) -> Any:
 
 def save_columns(read: Read, names: list[str], path: str) -> None:
     """Write some of a file's columns, with their cells as the file has them."""
-    column_of = read.as_written or (lambda name: _as_held(read.frame[name]))
+    column_of = read.as_written or (lambda name: _as_held(read.columns([name])[name]))
     save_table(pd.DataFrame({name: column_of(name) for name in names}), path)
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import difflib
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -62,38 +63,48 @@ def _beyond_the_rest(values: Any) -> Any:
     return values.clip(np.nextafter(finite.min(), -np.inf), np.nextafter(finite.max(), np.inf))
 
 
-def _for_library(frame: Any, arguments: argparse.Namespace) -> Any:
-    """Declare the categories, and take the infinities that the library would refuse."""
-    for name in frame.columns.intersection(arguments.categorical):
-        frame[name] = pd.Categorical(np.asarray(frame[name], object), ordered=False)
+def _endless(frame: Any) -> list[str]:
     numbers = ((name, column.array) for name, column in frame.items() if column.dtype.kind == "f")
-    endless = [
-        name for name, v in numbers if np.isinf(np.asarray(getattr(v, "sp_values", v), float)).any()
-    ]
-    for name in endless:
+    stored = ((name, getattr(values, "sp_values", values)) for name, values in numbers)
+    return [name for name, values in stored if np.isinf(np.asarray(values, float)).any()]
+
+
+def _for_library(frame: Any, categorical: list[str], told: set[str]) -> Any:
+    """Declare the categories, and take the infinities that the library would refuse."""
+    for name in frame.columns.intersection(categorical):
+        frame[name] = pd.Categorical(np.asarray(frame[name], object), ordered=False)
+    for name in (endless := _endless(frame)):
         frame[name] = _beyond_the_rest(frame[name])
-    if endless:
-        say(f"took infinity in {few(endless)} as just beyond the other numbers")
+    if untold := [name for name in endless if name not in told]:
+        told.update(untold)
+        say(f"took infinity in {few(untold)} as just beyond the other numbers")
     return frame
+
+
+def _features(read: Read, others: list[str], arguments: argparse.Namespace) -> Any:
+    """Describe and return the table without some columns."""
+    frame = read.frame.drop(columns=others, errors="ignore")
+    if not frame.shape[1]:
+        raise ValueError(f"No column of {read.name} is left to score.")
+    describe_table(
+        frame, read.source.count_rows() if read.source else len(frame), arguments.categorical
+    )
+    prepare = partial(_for_library, categorical=arguments.categorical, told=set())
+    return read.source.only(frame.columns.tolist(), prepare) if read.source else prepare(frame)
 
 
 def features_and_target(arguments: argparse.Namespace) -> tuple[Any, Any, str, Read]:
     """Return those two, how to read the target, and the whole file."""
     read = _read(arguments.file, arguments)
     _respell(arguments, read.frame.columns.tolist())
-    X, y = (
-        read.frame.drop(columns=[*_roles(arguments), *arguments.drop]),
-        read.frame[arguments.target],
-    )
-    if not X.shape[1]:
-        raise ValueError("No column is left beside the target.")
+    y = read.columns([arguments.target]).iloc[:, 0]
     y = y.sparse.to_dense() if isinstance(y.dtype, pd.SparseDtype) else y
     if y.nunique() < 2:
         raise ValueError(f"The target {arguments.target!r} has fewer than two values.")
     kind = "nominal" if arguments.target in arguments.categorical else arguments.target_type
-    describe_table(X, arguments.categorical)
+    X = _features(read, [*_roles(arguments), *arguments.drop], arguments)
     describe_target(y, kind)
-    return _for_library(X, arguments), _for_library(y.to_frame(), arguments).iloc[:, 0], kind, read
+    return X, _for_library(y.to_frame(), arguments.categorical, set()).iloc[:, 0], kind, read
 
 
 def _matched(reads: list[Read]) -> list[Any]:
@@ -118,8 +129,6 @@ def tables_to_pair(arguments: argparse.Namespace) -> list[Any]:
     """Return the one table, or the two."""
     reads = [_read(path, arguments) for path in (arguments.file, arguments.second_file) if path]
     _respell(arguments, [name for read in reads for name in read.frame.columns])
-    frames = _matched(reads) if len(reads) > 1 else [reads[0].frame]
-    frames = [frame.drop(columns=arguments.drop, errors="ignore") for frame in frames]
-    for frame in frames:
-        describe_table(frame, arguments.categorical)
-    return [_for_library(frame, arguments) for frame in frames]
+    if len(reads) > 1 and not any(read.source for read in reads):
+        reads = [read._replace(frame=f) for read, f in zip(reads, _matched(reads), strict=True)]
+    return [_features(read, arguments.drop, arguments) for read in reads]

@@ -19,13 +19,15 @@ def _is_long_with_gaps(column: Any) -> bool:
     return bool(max(map(abs, pc.min_max(column).as_py().values())) >= EXACT_FLOAT_INTEGERS)
 
 
+def as_frame(table: Any) -> Any:
+    """Convert an Arrow table."""
+    exact = {c.type for c in table.columns if _is_long_with_gaps(c)}  # Else they become floats.
+    return table.to_pandas(types_mapper=lambda kind: pd.ArrowDtype(kind) if kind in exact else None)
+
+
 def read_parquet(content: bytes, name: str, _: Hints) -> Any:
     """Return the file's frame, with a named index as columns."""
     file = pq.ParquetFile(io.BytesIO(content))
     check_size(8 * file.metadata.num_rows * file.metadata.num_columns, name)
-    table = file.read()
-    exact = {c.type for c in table.columns if _is_long_with_gaps(c)}  # Else they become floats.
-    frame = table.to_pandas(
-        types_mapper=lambda kind: pd.ArrowDtype(kind) if kind in exact else None
-    )
+    frame = as_frame(file.read())
     return frame.reset_index(drop=not any(frame.index.names))

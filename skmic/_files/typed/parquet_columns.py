@@ -1,0 +1,111 @@
+"""A large Parquet file or a folder of them, to be read by columns."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.dataset as ds
+import pyarrow.parquet as pq
+
+from ..._common.listing import few
+from ..._input.lazy.libraries import ArrowDataset
+from ..._input.tables import Indices
+from ..names import distinct_names
+from ..result import Read
+from ..unpack import check_size
+from .parquet import as_frame
+
+MOST_CELLS_AT_ONCE = 2**22
+_SUFFIXES = (".parquet", ".parq", ".pq")
+
+
+class ParquetColumns(ArrowDataset):
+    """Some columns of a dataset, which come as frames."""
+
+    def __init__(self, data: Any, fields: dict[str, str], prepare: Callable[[Any], Any]) -> None:
+        super().__init__(data)
+        self._fields, self._prepare = fields, prepare
+
+    def only(self, names: list[str], prepare: Callable[[Any], Any]) -> "ParquetColumns":
+        """Return these columns, each block of which goes through ``prepare``."""
+        return ParquetColumns(self.data, {name: self._fields[name] for name in names}, prepare)
+
+    def _frame(self, table: Any, names: list[str]) -> Any:
+        return self._prepare(as_frame(table.rename_columns(names).replace_schema_metadata()))
+
+    def empty(self) -> Any:
+        """Return the columns without rows."""
+        table = self.data.schema.empty_table().select(list(self._fields.values()))
+        return self._frame(table, list(self._fields))
+
+    def read(self, columns: Indices) -> Any:
+        """Return the columns at these places."""
+        names = np.array(list(self._fields), object)[columns].tolist()
+        return self.named(names)
+
+    def named(self, names: list[str]) -> Any:
+        """Return the columns with these names."""
+        return self._frame(self.scan([self._fields[name] for name in names]), names)
+
+
+def _natural(path: Path) -> list[Any]:
+    """Order part.2 before part.10."""
+    return [int(p) if k % 2 else p for k, p in enumerate(re.split(r"(\d+)", path.as_posix()))]
+
+
+def _open_folder(folder: str, notes: list[str]) -> Any:
+    found = (path for path in Path(folder).rglob("*") if path.is_file())
+    # Writers hide their own records so.
+    shown = [f for f in found if not any(p[0] in "._" for p in f.relative_to(folder).parts)]
+    files = [f for f in shown if f.suffix.lower() in _SUFFIXES] or [
+        f for f in shown if _is_parquet(f)
+    ]
+    if not files:
+        raise ValueError(f"{folder} is a directory with no Parquet files.")
+    notes[0] = f"a folder of {len(files):,} Parquet files"
+    if others := sorted(f.name for f in set(shown) - set(files)):
+        notes.append(f"left out {few(others)}: no Parquet")
+    paths = [path.as_posix() for path in sorted(files, key=_natural)]
+    where = {
+        "format": "parquet",
+        "partitioning": "hive",
+        "partition_base_dir": Path(folder).as_posix(),
+    }
+    first, schemas = ds.dataset(paths, **where), list(map(pq.read_schema, paths))
+    # Left alone, Arrow would go by the first file and pass over the others' further columns.
+    schema = pa.unify_schemas([*schemas, first.schema], promote_options="permissive")
+    in_some = {name for each in schemas for name in each.names}
+    if partly := sorted(in_some - set.intersection(*(set(each.names) for each in schemas))):
+        notes.append(f"filled {few(partly)} with gaps for the files that lack them")
+    return ds.dataset(paths, schema, **where)
+
+
+def _is_parquet(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(5) == b"PAR1\x15"
+
+
+def open_by_columns(path: str, needs_whole: bool) -> Read | None:
+    """Open a folder, or a Parquet file that is large; return None for any other file."""
+    notes, is_folder = ["Parquet"], Path(path).is_dir()
+    if not (is_folder or (Path(path).is_file() and _is_parquet(Path(path)))):
+        return None
+    try:
+        data = _open_folder(path, notes) if is_folder else ds.dataset(path, format="parquet")
+        fields = [name for name in data.schema.names if not name.startswith("__index_level_")]
+        fields = [name for name in fields if name != "__null_dask_index__"]
+        named = dict(zip(distinct_names(fields), fields, strict=True))
+        source, cells = (
+            ParquetColumns(data, named, lambda frame: frame),
+            data.count_rows() * len(fields),
+        )
+        if cells > MOST_CELLS_AT_ONCE and not needs_whole:
+            return Read(path, source.empty(), [*notes, "read by columns"], source=source)
+        check_size(8 * cells, path)
+        return Read(path, source.named(list(named)), notes) if is_folder else None
+    except (pa.ArrowException, OSError) as error:
+        what = "has files that are damaged or disagree" if is_folder else "is damaged"
+        raise ValueError(f"{path} {what}: {str(error).splitlines()[0]}") from None
