@@ -31,6 +31,7 @@ bench: $(VENV)/with-bench
 	$(BIN)/python examples/benchmarks/scale.py $(ARGS)
 	$(BIN)/python examples/benchmarks/first_run.py $(ARGS)
 	$(BIN)/python examples/benchmarks/reading.py $(ARGS)
+	$(BIN)/python examples/benchmarks/lazy.py $(ARGS)
 	$(BIN)/python examples/benchmarks/paper_runtimes.py $(ARGS)
 
 check-installs: $(VENV)/with-release

@@ -1,0 +1,126 @@
+"""Lazy tables: time and memory beside the whole table, and what a cluster's client does (Linux)."""
+
+import multiprocessing
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import dask.array as da
+import dask.dataframe as dd
+import distributed
+import joblib
+import numpy as np
+import polars as pl
+import pyarrow as pa
+import pyarrow.dataset as ds
+import pyarrow.parquet as pq
+from _common import parse_arguments, print_table
+from distributed.comm import tcp
+
+from skmic import JointSelector, mic, precompile, top_pairs
+
+FILES = 8
+OPEN = {"Arrow": ds.dataset, "polars": pl.scan_parquet, "Dask": dd.read_parquet}
+
+
+def megabytes(field: str) -> float:
+    return int(Path("/proc/self/status").read_text().split(field)[1].split()[0]) * 1024 / 1e6
+
+
+def measured(call: Callable[[], object]) -> tuple[float, float]:
+    """Return the seconds, and the most memory that the call adds."""
+    Path("/proc/self/clear_refs").write_text("5")
+    before, started = megabytes("VmRSS:"), time.perf_counter()
+    call()
+    return time.perf_counter() - started, megabytes("VmHWM:") - before
+
+
+def apart(function: Callable, *given: object) -> tuple:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(function, *given).result()
+
+
+def write(folder: str, rows: int, columns: int) -> np.ndarray:
+    """Write a table of normal numbers; return two classes, against which scoring is quickest."""
+    rng, classes = np.random.default_rng(0), []
+    for part in range(FILES):
+        X = rng.normal(size=(columns, rows // FILES))
+        classes.append(X[:5].sum(axis=0) + rng.normal(size=X.shape[1]) > 0)
+        table = pa.table({f"x{k}": line for k, line in enumerate(X)})
+        pq.write_table(table, f"{folder}/{part}.parquet", use_dictionary=False)
+    return np.concatenate(classes)
+
+
+def one_job(folder: str, y: np.ndarray, library: str, is_joint: bool) -> tuple[float, float]:
+    def call() -> object:
+        X = OPEN[library](folder) if library else pq.read_table(folder).to_pandas()
+        return JointSelector(10).fit(X, y) if is_joint else mic(X, y)
+
+    precompile()
+    return measured(call)
+
+
+def parquet() -> None:
+    rows, columns = (8000, 300) if arguments.quick else (200_000, 2500)
+    with tempfile.TemporaryDirectory() as folder:
+        y, size = write(folder, rows, columns), 8e-6 * rows * columns
+
+        def found() -> Iterator[list]:
+            for is_joint, name in ((False, "`mic`"), (True, "`JointSelector(10)`"))[
+                arguments.quick :
+            ]:
+                whole = apart(one_job, folder, y, "", is_joint)[0]
+                for library in list(OPEN)[: 1 if arguments.quick else None]:
+                    seconds, peak = apart(one_job, folder, y, library, is_joint)
+                    yield [
+                        name,
+                        library,
+                        f"{seconds:.0f}",
+                        f"{seconds / whole:.2f}",
+                        f"{peak / size:.3f}",
+                    ]
+
+        header = ["Call", "Source", "Seconds", "Over reading it whole", "Memory over its size"]
+        print_table(f"{rows:,} x {columns:,} in {FILES} files", header, found())
+
+
+def as_client(address: str, rows: int, columns: int, is_pairs: bool) -> tuple[float, float]:
+    """Return the megabytes that the client adds, and those that it sends."""
+    sent, to_frames = [], tcp.to_frames
+
+    async def counting(*given: object, **options: object) -> list:
+        frames = await to_frames(*given, **options)
+        sent.extend(memoryview(frame).nbytes for frame in frames)
+        return frames
+
+    rng, tcp.to_frames = np.random.default_rng(0), counting
+    with distributed.Client(address), joblib.parallel_config(backend="dask"):
+        if is_pairs:
+            X = rng.random((rows, columns))
+            return measured(lambda: top_pairs(X))[1], sum(sent) / 1e6
+        X, y = da.random.random((rows, columns), chunks=(-1, 10)), rng.random(rows) > 0.5
+        return measured(lambda: mic(X, y))[1], sum(sent) / 1e6
+
+
+def cluster() -> None:
+    jobs = [("`mic`, Dask array", 50_000, columns) for columns in (250, 1000, 4000)]
+    jobs += [("`top_pairs`, in memory", 200, columns) for columns in (500, 1000, 2000)]
+    jobs = [(name, 200, 20) for name, *_ in jobs[::3]] if arguments.quick else jobs
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(n_workers=2, **options) as local:
+
+        def found() -> Iterator[list]:
+            for name, rows, columns in jobs:
+                sizes = apart(as_client, local.scheduler_address, rows, columns, "pairs" in name)
+                yield [name, f"{rows:,} x {columns:,}", *(f"{size:.1f}" for size in sizes)]
+
+        print_table("The client of two workers", ["Call", "Table", "Added MB", "Sent MB"], found())
+
+
+if __name__ == "__main__":
+    SECTIONS = {run.__name__: run for run in (parquet, cluster)}
+    arguments = parse_arguments(__doc__, SECTIONS)
+    for section in arguments.only:
+        SECTIONS[section]()
