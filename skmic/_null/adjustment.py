@@ -19,7 +19,8 @@ _SUMMED_AT_ONCE = 2**20
 _FEWER_ABOVE_ROWS = 2000
 _STANDARD_ERROR = 0.001
 _ROWS_A_SPARE_CELL = 16  # So many drawn cells cost about as much as reading the column.
-_FOR_EACH_SHARER, _MOST_SHARED = 3, 200  # An error that many columns share must be smaller.
+# An error that many columns share must be smaller: three for each at first, and then one.
+_FOR_EACH_SHARER, _MOST_AT_FIRST, _MOST_SHARED = 3, 200, 1000
 
 
 def _permutations(
@@ -35,7 +36,10 @@ def _permutations(
     variance = np.minimum(groups.max(axis=1), 0.75 * grid_budget(n, settings))
     needed = np.ceil(variance / (rows * math.log(2) * _STANDARD_ERROR) ** 2).astype(np.int64)
     own = np.maximum(needed, n // (_ROWS_A_SPARE_CELL * groups.prod(axis=1))).clip(2, usual)
-    return np.asarray(np.maximum(own, np.minimum(_FOR_EACH_SHARER * (sharers - 1), _MOST_SHARED)))
+    shared = np.minimum(
+        _FOR_EACH_SHARER * (sharers - 1), sharers.clip(_MOST_AT_FIRST, _MOST_SHARED)
+    )
+    return np.asarray(np.maximum(own, shared))
 
 
 def _simulated_means(pairs: Pairs, facts: NDArray[np.int64], options: Options) -> Floats:
