@@ -52,9 +52,8 @@ def _plan(grid: Grid, layout: Layout, names: list[str], name: str, hints: Hints)
     rows = in_blocks(data_rows(first, layout, False, LeftOut()), layout, name, False, [])
     if (sample := next(rows, None)) is None:
         return None
-    declared = np.isin(names, [*hints.categorical, *hints.drop])
     usual_mark = _USUAL_MARKS.get(grid.delimiter or "", ".")
-    is_plain, mark = guess_plain(sample, layout.width, declared, usual_mark, hints)
+    is_plain, mark = guess_plain(sample, names, usual_mark, hints)
     # Words among the numbers stop the columnar reader, but these rows may have none.
     unusual = (
         layout.repeat[:1] if layout.repeat and not layout.kinds.compare(layout.repeat)[1] else []
@@ -140,7 +139,7 @@ def read_grid(grid: Grid, name: str, hints: Hints) -> Read:
     hints, others = hints.for_names(names), {}
     variables = np.arange(len(names))
     if plan:
-        variables = np.flatnonzero(is_text | np.isin(names, [*hints.categorical, *hints.drop]))
+        variables = np.flatnonzero(is_text | np.isin(names, hints.categorical))
     if len(variables):
         chunks = _text_of(blocks, variables, width, in_rows)
         check_size(_TIMES_AS_TEXT * sum(c.nbytes - 8 * len(c) for c in chunks), name)

@@ -22,9 +22,10 @@ def _misfits(cells: Cells, mark: str | None) -> tuple[Floats, Flags]:
 
 
 def guess_plain(
-    sample: Block, width: int, declared: Flags, usual_mark: str | None, hints: Hints
+    sample: Block, names: list[str], usual_mark: str | None, hints: Hints
 ) -> tuple[Flags, str | None]:
     """Return the columns of the file that hold plain numbers, and the decimal mark."""
+    width, declared = len(names), np.isin(names, [*hints.categorical, *hints.drop])
     cells = Cells.read([sample.text(np.arange(width))], width, False, hints)
     in_rows, (point, comma) = hints.variables_in_rows, cells.readings
     by_variable = Readings(point[:, 1:].T, comma[:, 1:].T) if in_rows else cells.readings
@@ -36,7 +37,7 @@ def guess_plain(
     # A column with no number yet may turn out to be text.
     is_bare = are_bare(cells.texts, mark).reshape(-1, width) | cells.gaps
     fits_mark = ~_misfits(cells, mark)[1].any(axis=0) & ~cells.gaps.all(axis=0)
-    return fits_mark & is_bare.all(axis=0) & ~declared, mark
+    return fits_mark & is_bare.all(axis=0) & ~np.isin(names, hints.categorical), mark
 
 
 def read_plain(
@@ -55,13 +56,10 @@ def read_plain(
             broken.append(misfits.any(axis))
         else:
             broken.append(np.zeros(numbers.shape[1 - axis], bool))
-        if (
-            max(np.fmax.reduce(numbers, None), -np.fmin.reduce(numbers, None))
-            >= EXACT_FLOAT_INTEGERS
-        ):
-            broken[-1] |= ((np.abs(numbers) >= EXACT_FLOAT_INTEGERS) & np.isfinite(numbers)).any(
-                axis
-            )
+        largest = max(np.fmax.reduce(numbers, None), -np.fmin.reduce(numbers, None))
+        if largest >= EXACT_FLOAT_INTEGERS:  # Long whole numbers need their text.
+            is_long = (np.abs(numbers) >= EXACT_FLOAT_INTEGERS) & np.isfinite(numbers)
+            broken[-1] |= is_long.any(axis)
         if row + len(numbers) > len(matrix):  # Lines that end in a bare carriage return
             matrix = np.concatenate(
                 [matrix, np.empty_like(matrix, shape=(row + len(numbers), plan.width))]

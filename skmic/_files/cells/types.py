@@ -55,8 +55,8 @@ class Cells(NamedTuple):
     def text_of(self, variable: int) -> Any:
         """Return one variable's text."""
         n, count = self.gaps.shape
-        if self.in_rows:
-            return self.texts[variable * n : (variable + 1) * n]
+        if self.in_rows:  # No slice, which some versions of Arrow garble in if_else.
+            return self.texts.take(np.arange(variable * n, (variable + 1) * n))
         return self.texts.take(np.arange(variable, len(self.texts), count))
 
 

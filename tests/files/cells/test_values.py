@@ -62,7 +62,9 @@ def test_infinity_is_beyond_every_number(skmic, frame, spelling):
     ends = frame["Größe"].quantile([0.1, 0.9], interpolation="nearest")
     inner = frame["Größe"].between(*ends)
     signs = np.where(frame["Größe"] < ends[0.1], "-", "")
-    endless = frame.assign(Größe=frame["Größe"].astype(object).where(inner, signs + spelling))
+    endless = frame.assign(
+        Größe=frame["Größe"].astype(object).where(inner, np.char.add(signs, spelling))
+    )
     frame["Größe"] = frame["Größe"].clip(*(ends + np.array([-1e-10, 1e-10])))
     assert_ranks_as(skmic("rank", save(text(endless)), "--target", "y"), frame)
 

@@ -71,6 +71,11 @@ def test_short_numbers_are_held_in_single_precision_only_while_that_is_exact():
     assert both_ways(content + "16777217;0;0;0;0;0,1\n").frame.iloc[-1, 0] == 16777217
 
 
+def test_dropped_numbers_are_not_kept_as_text(monkeypatch):
+    monkeypatch.setattr("skmic._files.from_text.LARGE_FROM_BYTES", 0)
+    assert read(text(TABLE), drop=["size"]).frame["size"].dtype == float
+
+
 def test_variables_in_rows():
     table = pd.DataFrame(RNG.random((20, 900)).round(3)).add_prefix("g").rename(index="s{}".format)
     table["g700"], table["g800"] = ["low", "high"] * 10, 2**60 + np.arange(20)
