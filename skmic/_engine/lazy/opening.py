@@ -9,7 +9,7 @@ import numpy as np
 from ..._common.options import Options
 from ..._core.settings import CATEGORIES, ORDERED
 from ..._input.declared import nominal_mask
-from ..._input.lazy.blocks import Checks, column_kinds, digest
+from ..._input.lazy.blocks import Checks, Witness, column_kinds, digest
 from ..._input.lazy.libraries import as_source, is_one_dimensional
 from ..._input.lazy.source import Source, reading
 from ..._input.reading import Features, check_shape, open_data, read_features
@@ -48,6 +48,14 @@ def _count_rows(source: Source, argument: str) -> int:
     return rows
 
 
+def _find_witness(source: Source, merits: Indices, argument: str) -> Witness | None:
+    if not (source.how_to_fix and merits.any()):
+        return None
+    column = int(merits.argmax())
+    with reading(argument):
+        return Witness(column, digest(source.read(np.array([column])), 0))
+
+
 def collected(data: Any, argument: str) -> Any:
     """Read a lazy column, such as a target, into memory. Other data stays as it is."""
     if data is None or isinstance(data, np.ndarray) or not (source := as_source(data, argument)):
@@ -72,17 +80,15 @@ def open_features(data: Any, options: Options, argument: str = "X") -> Features:
     count, names = opened.shape[1], opened.names
     check_shape(opened._replace(shape=(rows, count)))
     columns, cluster = np.arange(count), find_cluster(True) if source.can_travel() else None
+    is_number, is_float = column_kinds(empty)
+    witness = _find_witness(source, is_number.astype(int) + is_float, argument)
     if not cluster and rows * count <= FEWEST_BLOCK_CELLS:
         with reading(argument):
             whole = source.read(columns)
+        if witness:
+            witness.check(whole, witness.column, source, argument)
         return read_features(whole, options, argument)
 
-    is_number, is_float = column_kinds(empty)
-    witness = None
-    if source.how_to_fix and is_number.any():
-        column = int(np.argmax(is_number.astype(int) + is_float))
-        with reading(argument):
-            witness = column, digest(source.read(columns[[column]]), 0)
     declared = nominal_mask(options.categorical_features, count, names)
     is_plain = not isinstance(opened.content, list)
     table = Lazy(

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..._core.native.pointers import Ints
 from ..._core.settings import ORDERED
-from ..._input.lazy.blocks import Checks, as_table, digest
+from ..._input.lazy.blocks import Checks, Witness, as_table
 from ..._input.lazy.source import Source, reading
 from ..._input.ranking import Tally
 from ..._input.tables import Indices, Ranks, Table
@@ -23,7 +23,7 @@ class Lazy(Table):
     names: NDArray[Any]  # For messages
     kinds: Indices
     checks: Checks
-    witness: tuple[int, int] | None  # A column that comes with every block, and its checksum
+    witness: Witness | None
     block_width: int = 1
     cluster: Any = None
     held_source: Any = None  # On the cluster
@@ -42,19 +42,16 @@ class Lazy(Table):
         return replace(self, for_numbers=True)
 
     def _to_read(self) -> Indices:
-        if self.witness is None or self.witness[0] in self.columns:
+        if self.witness is None or self.witness.column in self.columns:
             return self.columns
-        return np.append(self.columns, self.witness[0])
+        return np.append(self.columns, self.witness.column)
 
     def _checked(self, data: Any) -> Table:
         declared = None if self.is_undecided else self.kinds != ORDERED
         table = as_table(data, self.names.tolist(), declared, self.checks, self.for_numbers)
         if self.witness is not None:
-            column, checksum = self.witness
-            if digest(data, self._to_read().tolist().index(column)) != checksum:
-                raise self.source.order_error(
-                    f"{self.checks.argument} gave other rows, or the same"
-                )
+            place = self._to_read().tolist().index(self.witness.column)
+            self.witness.check(data, place, self.source, self.checks.argument)
         return table
 
     def _read_from(self, source: Source) -> Table:

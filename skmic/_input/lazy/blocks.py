@@ -12,6 +12,7 @@ from ..gaps import GapsAsValue
 from ..libraries import frames
 from ..reading import encode_columns, open_data, read_opened
 from ..tables import Table
+from .source import Source
 
 
 class Checks(NamedTuple):
@@ -46,6 +47,18 @@ def digest(data: Any, column: int) -> int:
     if values.dtype == object:  # Nullable booleans
         values = values == np.True_
     return zlib.crc32(np.nan_to_num(np.ascontiguousarray(values, np.float64)).data)
+
+
+class Witness(NamedTuple):
+    """A column that comes with every block, to show that the rows keep their order."""
+
+    column: int
+    checksum: int
+
+    def check(self, data: Any, place: int, source: Source, argument: str) -> None:
+        """Refuse a block in which the column, at this place, is not as it first was."""
+        if digest(data, place) != self.checksum:
+            raise source.order_error(f"{argument} gave other rows, or the same")
 
 
 def _stacked(series: list[Any], takes_integers: bool) -> Any:

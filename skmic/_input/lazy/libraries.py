@@ -53,7 +53,9 @@ class _DaskArray(_Dask):
         return int(self.data[:, :1].compute_chunk_sizes().shape[0] if np.isnan(rows) else rows)
 
     def select(self, columns: Indices) -> Any:
-        return self.data[:, as_run(columns) if len(columns) else slice(0)]
+        # Unless it is culled, each block's graph would go to a cluster whole.
+        selected = self.data[:, as_run(columns) if len(columns) else slice(0)]
+        return sys.modules["dask"].optimize(selected)[0]
 
 
 class _DaskFrame(_Dask):
@@ -146,7 +148,8 @@ def as_source(data: Any, argument: str) -> Source | None:
     if _is_instance(data, "pyarrow.dataset", "Dataset"):
         return ArrowDataset(data)
     is_reader = _is_instance(data, "pyarrow", "RecordBatchReader")
-    if is_reader or isinstance(data, Iterator) or _is_instance(data, "pyarrow.dataset", "Scanner"):
+    is_iterator = isinstance(data, Iterator) and not hasattr(data, "__array__")
+    if is_reader or is_iterator or _is_instance(data, "pyarrow.dataset", "Scanner"):
         raise TypeError(
             f"{argument} is a stream ({type(data).__name__}), which may be read only once, and "
             "skmic reads a table a block of columns at a time. Save it as Parquet and pass a "

@@ -98,12 +98,15 @@ def test_rows_that_may_come_in_another_order_are_refused(make):
 
 def test_steps_that_keep_the_order_are_taken():
     frame = pl.LazyFrame(KEYED.rename(columns={"a": "a JOIN:"}))
-    kept = frame.group_by("key", maintain_order=True).mean().sort("key", maintain_order=True)
+    kept = frame.group_by("key", maintain_order=True).mean()
+    if "maintain_order" in frame.sort("key", maintain_order=True).explain():  # Not in older plans
+        kept = kept.sort("key", maintain_order=True)
     assert_array_equal(mic(kept, Y), mic(KEYED, Y))
 
 
-def test_a_hidden_shuffle_is_caught_as_it_is_read():
-    shuffled = dd.from_pandas(FRAME.iloc[:, :12], 3).map_partitions(
+@pytest.mark.parametrize("columns", [2, 12])
+def test_a_hidden_shuffle_is_caught_as_it_is_read(columns):
+    shuffled = dd.from_pandas(FRAME.iloc[:, :columns], 3).map_partitions(
         lambda part: part.sample(frac=1)
     )
     with pytest.raises(ValueError, match="X gave other rows, or the same in another order"):
