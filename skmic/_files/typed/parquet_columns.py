@@ -68,11 +68,11 @@ def _open_folder(folder: str, notes: list[str]) -> Any:
     notes[0] = f"a folder of {len(files):,} Parquet files"
     if others := sorted(f.name for f in set(shown) - set(files)):
         notes.append(f"left out {few(others)}: no Parquet")
-    paths = [path.as_posix() for path in sorted(files, key=_natural)]
+    paths = [path.absolute().as_posix() for path in sorted(files, key=_natural)]
     where = {
         "format": "parquet",
         "partitioning": "hive",
-        "partition_base_dir": Path(folder).as_posix(),
+        "partition_base_dir": Path(folder).absolute().as_posix(),
     }
     first, schemas = ds.dataset(paths, **where), list(map(pq.read_schema, paths))
     # Left alone, Arrow would go by the first file and pass over the others' further columns.
@@ -93,8 +93,11 @@ def open_by_columns(path: str, needs_whole: bool) -> Read | None:
     notes, is_folder = ["Parquet"], Path(path).is_dir()
     if not (is_folder or (Path(path).is_file() and _is_parquet(Path(path)))):
         return None
+    place = Path(path).absolute()  # Else a name with a colon could pass for a URI.
     try:
-        data = _open_folder(path, notes) if is_folder else ds.dataset(path, format="parquet")
+        if not is_folder and len(set(names := pq.read_schema(place).names)) < len(names):
+            return None  # A dataset finds its columns by their names.
+        data = _open_folder(path, notes) if is_folder else ds.dataset(place, format="parquet")
         fields = [name for name in data.schema.names if not name.startswith("__index_level_")]
         fields = [name for name in fields if name != "__null_dask_index__"]
         named = dict(zip(distinct_names(fields), fields, strict=True))

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from tests.files.saving import assert_ranks_as
@@ -47,6 +49,12 @@ def test_each_command_gives_the_result_of_the_text(skmic, frame, way, path, comm
     for one, other in zip(*found, strict=True):
         pd.testing.assert_frame_equal(one, other)
     assert ("read by columns" in run.err) == (way == "by columns")
+
+
+def test_repeated_names_are_numbered(skmic, frame, way):
+    table = pa.table(frame[["count", "rate", "y"]]).rename_columns(["a", "a", "y"])
+    pq.write_table(table.replace_schema_metadata(), "file")
+    assert sorted(skmic("rank", "file", "--target", "y").table["feature"]) == ["a", "a.1"]
 
 
 def test_partitions_are_a_column(skmic, frame, way):
