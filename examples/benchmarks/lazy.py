@@ -108,7 +108,7 @@ def cluster() -> None:
     jobs = [("`mic`, Dask array", 50_000, columns) for columns in (250, 1000, 4000)]
     jobs += [("`top_pairs`, in memory", 200, columns) for columns in (500, 1000, 2000)]
     jobs = [(name, 200, 20) for name, *_ in jobs[::3]] if arguments.quick else jobs
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=2, **options) as local:
 
         def found() -> Iterator[list]:

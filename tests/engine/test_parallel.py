@@ -105,7 +105,7 @@ def test_a_dask_cluster_gives_the_same_bits_even_if_a_worker_dies(tmp_path):
     expected = pairwise_mic(X)
     with (
         LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
         ) as cluster,
         Client(cluster) as client,
     ):

@@ -11,7 +11,7 @@ import pyarrow.dataset as ds
 import pytest
 from numpy.testing import assert_array_equal
 
-from skmic import JointSelector, MICSelector, mic, pairwise_mic
+from skmic import JointSelector, MICSelector, mic, pairwise_mic, rank_features
 from skmic._input.lazy.libraries import as_source
 from tests.engine.lazy.tables import ARRAY, FRAME, SOURCES, Y, assert_same_bits, everything, saved
 
@@ -62,6 +62,12 @@ def test_lazy_targets_weights_and_second_tables():
         JointSelector(2).fit(X, Y, w, g) for w, g in [(lazy_y, frame["count"]), (Y, FRAME["count"])]
     )
     assert_array_equal(*(fit.gains_ for fit in fits))
+
+
+def test_a_block_of_whole_numbers_correlates_as_in_its_mixed_table(rng):
+    frame = pd.DataFrame(rng.integers(10**6, 10**6 + 99, (300, 9))).assign(word=["a", "b"] * 150)
+    lazy = dd.from_pandas(frame, 2)
+    assert_same_bits(rank_features(lazy, Y).values(), rank_features(lazy.compute(), Y).values())
 
 
 def test_a_partition_column_is_a_feature(tmp_path):
