@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from .._common.options import is_integer
 from .._common.warnings import warn
 from .errors import listing
-from .lazy.libraries import as_source
 from .libraries import frames
 
 
@@ -71,11 +70,6 @@ def nominal_mask(declared: Any, count: int, names: list[Any] | None) -> NDArray[
     return mask
 
 
-def _names(data: Any) -> list[Any]:
-    data = source.empty() if (source := as_source(data, "X")) else data
-    return (frames.column_names(data) if frames.is_frame_or_series(data) else None) or []
-
-
 def split_between(declared: Any, X: Any, Y: Any) -> tuple[Any, Any]:
     """Share ``categorical_features`` between two tables.
 
@@ -83,7 +77,10 @@ def split_between(declared: Any, X: Any, Y: Any) -> tuple[Any, Any]:
     """
     if isinstance(declared, str) or not np.iterable(declared):
         return declared, declared
-    x_names, y_names = _names(X), _names(Y)
+    x_names, y_names = (
+        (frames.column_names(data) if frames.is_frame_or_series(data) else None) or []
+        for data in (X, Y)
+    )
     items = list(declared)
     for_y = [item for item in items if isinstance(item, str) and item in y_names]
     return [item for item in items if item in x_names or item not in for_y], for_y or "auto"

@@ -11,6 +11,7 @@ from .._engine.batches import pair_seconds
 from .._engine.lazy.opening import open_features
 from .._engine.memory import check_scratch
 from .._input.declared import split_between
+from .._input.lazy.libraries import columns_of
 from .._input.libraries.frames import warn_if_reordered
 from .._input.reading import Features, check_same_length
 from .._input.tables import CHUNK_CELLS, Indices
@@ -93,7 +94,7 @@ def read_all_pairs(X: Any, Y: Any, options: Options) -> AllPairs:
     if Y is None:
         x = y = open_features(X, options)
     else:
-        for_x, for_y = split_between(options.categorical_features, X, Y)
+        for_x, for_y = split_between(options.categorical_features, columns_of(X), columns_of(Y))
         x = open_features(X, options._replace(categorical_features=for_x))
         y = open_features(Y, options._replace(categorical_features=for_y), "Y")
         check_same_length(x.table.n_rows, y.table.n_rows, "Y")

@@ -12,7 +12,7 @@ from sklearn.utils.validation import validate_data
 from .._common.options import NanPolicy, Options, check_count, check_options
 from .._common.warnings import warn
 from .._engine.dataset import Dataset, read_dataset
-from .._input.lazy.libraries import as_source
+from .._input.lazy.libraries import as_source, columns_of
 from .._input.libraries import arrow, frames, selecting
 from .._input.reading import as_array
 
@@ -25,12 +25,6 @@ def _is_frame(X: Any) -> bool:
         and frames.is_frame_or_series(X)
         and frames.column_names(X) is not None
     )
-
-
-def _with_columns_of(X: Any) -> Any:
-    """Return what scikit-learn can take the columns' names and number from."""
-    source = as_source(X, "X")
-    return source.empty() if source else arrow.lift(X)
 
 
 class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
@@ -57,7 +51,7 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
                 "a single feature."
             )
         validate_data(
-            BaseEstimator(), _with_columns_of(X), skip_check_array=True
+            BaseEstimator(), arrow.lift(columns_of(X)), skip_check_array=True
         )  # Bad names, before the work
         count = dataset.features.table.n_columns
         if k is not None and k > count:
@@ -65,7 +59,7 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         return dataset, options.for_rows(dataset.target.n_rows)
 
     def _note_features(self, X: Any) -> None:
-        validate_data(self, _with_columns_of(X), skip_check_array=True)
+        validate_data(self, arrow.lift(columns_of(X)), skip_check_array=True)
 
     def set_output(self, *, transform: str | None = None) -> Self:
         """Choose the container that ``transform`` returns: "default", "pandas" or "polars"."""

@@ -158,6 +158,12 @@ def as_source(data: Any, argument: str) -> Source | None:
     return None
 
 
+def columns_of(data: Any) -> Any:
+    """Return a lazy table's columns without their rows. Other data stays as it is."""
+    source = as_source(data, "X")
+    return source.empty() if source else data
+
+
 def is_one_dimensional(data: Any) -> bool:
     """Tell whether lazy data is a single variable, and no table."""
     return getattr(data, "ndim", 2) == 1
