@@ -24,6 +24,8 @@ RUNS = (
     "rank data.csv --target y -o out.csv",
     "select data.csv --target y",
     "select data.csv --target y --k 1 --keep b --reduced out.csv",
+    "select data.csv --target y --weights a --level 0.2 --min-features-to-select 1",
+    "select data.csv --target c --k 2 --class-weight balanced --groups a --interactions no",
     "pairs data.csv",
     "pairs data.csv data.csv --level 0.05",
     "pairs data.csv --statistic tic --adjusted",

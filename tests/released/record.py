@@ -82,6 +82,13 @@ def stored_objects():
         "Grid": skmic.best_grid(np.array(list("abc"))[ROWS // 14], Y),
         "JointSelector": skmic.JointSelector(3).fit(X, Y),
         "JointSelector_auto": skmic.JointSelector("auto", interactions=False).fit(X, Y),
+        "JointSelector_balanced": skmic.JointSelector(2, class_weight="balanced").fit(X, Y > 0),
+        "JointSelector_groups": skmic.JointSelector(
+            "auto", level=0.2, min_features_to_select=2
+        ).fit(X, Y, sample_weight=1 + ROWS % 3, groups=ROWS // 2),
+        "MICSelector_tic_e": skmic.MICSelector(
+            "all", level=0.01, test="tic_e", correction="holm", nan_policy="category"
+        ).fit(X, Y),
         "MICSelector": skmic.MICSelector(2, level=0.05).fit(X, Y),
         "MINE": mine,
         "MRMRSelector": skmic.MRMRSelector(3).fit(X, Y),
@@ -92,7 +99,7 @@ def stored_objects():
 
 
 def _observe_fitted(stored):
-    refitted = clone(stored).fit(X, Y)
+    refitted = clone(stored).fit(X, Y > 0 if getattr(stored, "class_weight", None) else Y)
     selector, again = (e[0] if isinstance(e, Pipeline) else e for e in (stored, refitted))
     fitted = {name: value for name, value in vars(selector).items() if name.endswith("_")}
     seen = fitted | {
