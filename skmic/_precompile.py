@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 from scipy import sparse
 
+from ._common.messages import warn
 from ._common.options import check_options
-from ._common.warnings import warn
 from ._core.entries.ablations import best_equipartition, most_information
 from ._core.entries.batch import score_batch
 from ._core.native.cache import is_kept

@@ -24,9 +24,9 @@ from ._engine.memory import check_scratch
 from ._engine.scoring import describe_ties
 from ._null.adjustment import adjust
 from ._null.distribution import NullDistribution
+from ._null.permutation import untied_pair
 from ._null.pvalues.route import compute_pvalues
-from ._null.simulation.permutation import untied_pair
-from ._null.sources.by_ties import fits_table, simulated_nulls, tabled_nulls
+from ._null.sources import fits_table, simulated_nulls, tabled_nulls
 
 if TYPE_CHECKING:  # The default lets users write the class without an argument.
     from typing_extensions import TypeVar

@@ -14,7 +14,7 @@ MEASURE = """
 import sys, time
 from pathlib import Path
 import pyarrow, pyarrow.csv
-from skmic._files.hints import Hints
+from skmic._files.interface import Hints
 from skmic._files.reading import read_table
 
 def peak():

@@ -6,12 +6,12 @@ import numpy as np
 
 from .._common.options import Options
 from .._core.settings import MISSING
-from .._input.libraries.frames import warn_if_reordered
+from .._input.frames import warn_if_reordered
 from .._input.reading import Features, read_target
 from .._input.tables import Table
 from .batches import Pairs
-from .lazy.opening import collected, open_features
 from .memory import check_scratch
+from .opening import collected, open_features
 from .scoring import FEWEST_COMPLETE_ROWS, Scored, score_pairs, warn_of_few_rows
 
 

@@ -5,7 +5,7 @@ from functools import cache
 from .._core.native.stages import Kernel, is_at_hand, load_stages
 from .._core.pair.from_counts import count_small_table, load_cells
 from .._core.pair.permutations import draw_table
-from .._core.score.statistic import best_score, mean_score, plain_best_score
+from .._core.score import best_score, mean_score, plain_best_score
 from .._core.search.sieve import sift
 from .._core.settings import MIC, TIC
 from .._core.sweep.strips import count_by_strips

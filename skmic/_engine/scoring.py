@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._common.messages import listing, warn
 from .._common.options import Options
-from .._common.warnings import warn
 from .._core.entries.batch import COMPLETE_ROWS, FACTS, X_GROUPS, Y_GROUPS, score_batch
 from .._core.native.pointers import Floats
 from .._core.settings import Settings
-from .._input.errors import listing
 from .batches import Pairs, call_kernel, map_blocks, map_pairs, pair_seconds
 from .loading import is_worth_tuning
 from .parallel import SHORTEST_TASK_SECONDS

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from .hints import Hints
+from .interface import Hints
 from .text.encoding import marked_encoding
 from .typed.parquet import read_parquet
 from .typed.statistics import read_statistics

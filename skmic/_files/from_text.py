@@ -15,12 +15,11 @@ from .._input.tables import Indices
 from .cells.plain import guess_plain, read_plain
 from .cells.types import Cells, type_columns
 from .grid import Block, Grid, Plan, Row
-from .hints import Hints
+from .interface import Hints, Read
 from .layout.blocks import in_blocks
 from .layout.body import TOTAL, LeftOut, data_rows
 from .layout.head import Layout, find_layout, short_header_error
 from .names import distinct_names
-from .result import Read
 from .unpack import check_size
 
 LARGE_FROM_BYTES = 2**20

@@ -2,12 +2,11 @@
 
 import re
 
-from .._common.warnings import warn
+from .._common.messages import warn
 from .formats import WORKBOOKS, Reader, binary_reader, refuse_binary
 from .from_text import read_grid
-from .hints import Hints
+from .interface import Hints, Read
 from .names import distinct_names
-from .result import Read
 from .text.delimited import delimited_grid
 from .text.encoding import as_utf8
 from .text.geo import geo_grid, is_geo

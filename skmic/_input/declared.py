@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._common.messages import listing, warn
 from .._common.options import is_integer
-from .._common.warnings import warn
-from .errors import listing
-from .libraries import frames
+from . import frames
 
 
 def _warn_of_integer_labels(option: str, items: list[Any], names: list[Any]) -> None:

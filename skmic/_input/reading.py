@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from .._common.messages import listing, warn
 from .._common.options import Options
-from .._common.warnings import warn
 from .._core.settings import CATEGORIES, CLASSES, MISSING, ORDERED
+from . import frames
 from .columns import Column, encode_array
 from .declared import nominal_mask
-from .errors import complex_error, infinity_error, listing, missing_error
-from .gaps import GapsAsValue
-from .libraries import frames
+from .errors import complex_error, infinity_error, missing_error
+from .missing import GapsAsValue
 from .sparse import Sparse
 from .tables import Dense, Indices, Ranks, Table
 from .text import NumbersAsTextError, check_text

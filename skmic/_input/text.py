@@ -3,9 +3,8 @@
 import re
 from typing import Any
 
-from .._common.warnings import warn
+from .._common.messages import listing, warn
 from .columns import Column
-from .errors import listing
 
 _NUMBER = re.compile(r"[<>(]?[-+\u2212]?[$€£¥]?\s?-?[.,]?\d[\d.,'\s]*(e[-+]?\d+)?\s?[%$€£)]?", re.I)
 _INTEGER = re.compile(r"[-+]?\d+(\.0*)?")

@@ -9,13 +9,13 @@ import numpy as np
 from .._common.options import Options
 from .._core.joint.sums import TIE
 from .._core.native.pointers import Floats
-from .auto.stopping import beats_chance
 from .binning import Binned, Column
 from .fit import Fit, Term, column_term
 from .gains import Candidates, Gains
 from .model import NOTHING_NEW, Model
 from .pairs import AUTO_COLUMNS, Pairs
 from .shapes import find_shapes
+from .stopping import beats_chance
 from .target import Target
 
 _MOST_TESTED = 8  # In a round

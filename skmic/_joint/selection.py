@@ -11,8 +11,8 @@ from .._engine.progress import with_progress
 from .._engine.scoring import FEWEST_COMPLETE_ROWS, warn_of_few_rows
 from .._input.reading import Features
 from .._input.tables import Indices, Table
-from .auto.dependence import check_independence
 from .binning import bin_table
+from .dependence import check_independence
 from .search import Request, Search
 from .target import class_target, numeric_target, renumbered
 

@@ -12,8 +12,8 @@ from .._core.settings import Settings, grid_budget
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored
 from .._input.tables import Indices
-from .simulation.permutation import simulate_ranges
-from .sources.by_ties import fits_table, tabled_nulls
+from .permutation import simulate_ranges
+from .sources import fits_table, tabled_nulls
 
 _SUMMED_AT_ONCE = 2**20
 _FEWER_ABOVE_ROWS = 2000

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._common.messages import warn
 from .._common.options import Options
-from .._common.warnings import warn
 from .._core.entries.batch import PATTERN
 from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
@@ -16,7 +16,7 @@ from .adjustment import adjust
 from .corrections import correct, warn_if_out_of_reach
 from .pvalues.route import compute_pvalues
 from .quick_check import outranked_by_chance
-from .sources.by_ties import fits_table, simulated_nulls
+from .sources import fits_table, simulated_nulls
 
 _TINY_ROWS = 30
 _MOST_TIGHTENED = 10

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import digamma
 
-from .._common.warnings import warn
+from .._common.messages import warn
 from .._core.native.pointers import Floats
 
 

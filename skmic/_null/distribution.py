@@ -9,8 +9,8 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._common.messages import warn
 from .._common.options import check_level
-from .._common.warnings import warn
 from .._core.native.pointers import Floats
 from .._core.settings import TOLERANCE
 from . import storage

@@ -11,8 +11,8 @@ import numpy as np
 from .._common.options import Options
 from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
-from .._engine.lazy.cluster import Cluster, find_cluster
-from .._engine.lazy.table import Held
+from .._engine.cluster import Cluster, find_cluster
+from .._engine.lazy_table import Held
 from .._engine.memory import check_fits_in_memory
 from .._engine.parallel import Result, Task, run_tasks
 from .._engine.scoring import Scored, score_pairs, warn_of_few_rows

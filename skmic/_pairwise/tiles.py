@@ -8,11 +8,11 @@ import numpy as np
 
 from .._common.options import Options
 from .._engine.batches import pair_seconds
-from .._engine.lazy.opening import open_features
 from .._engine.memory import check_scratch
+from .._engine.opening import open_features
 from .._input.declared import split_between
+from .._input.frames import warn_if_reordered
 from .._input.lazy.libraries import columns_of
-from .._input.libraries.frames import warn_if_reordered
 from .._input.reading import Features, check_same_length
 from .._input.tables import CHUNK_CELLS, Indices
 

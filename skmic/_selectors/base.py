@@ -3,18 +3,20 @@
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from sklearn import get_config
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
-from sklearn.utils.validation import validate_data
+from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .._common.messages import warn
 from .._common.options import NanPolicy, Options, check_count, check_options
-from .._common.warnings import warn
 from .._engine.dataset import Dataset, read_dataset
+from .._input import arrow, frames, selecting
+from .._input.declared import named_columns
 from .._input.lazy.libraries import as_source, columns_of
-from .._input.libraries import arrow, frames, selecting
-from .._input.reading import as_array
+from .._input.reading import Features, as_array
 
 _NOTHING_SELECTED = "No features were selected: the data is too noisy or the test too strict."
 
@@ -128,3 +130,30 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         tags.input_tags.allow_nan = self.nan_policy != "raise"
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
+
+
+class GreedySelector(TableSelector):
+    """A selector with a ``selection_order_`` that starts with the columns to ``keep``."""
+
+    keep: Any = None
+    _n_kept = 0
+
+    def _check_room(self, kept: int, count: int) -> None:
+        if kept > self._count(count):
+            raise ValueError(f"keep has {kept} columns, which count towards k={self.k}. Raise k.")
+
+    def _kept(self, features: Features) -> list[int]:
+        kept = named_columns("keep", self.keep, features.table.n_columns, features.names)
+        self._check_room(len(kept), features.table.n_columns)
+        return kept
+
+    def _get_support_mask(self) -> NDArray[np.bool_]:
+        """Take the first k picks, so that lowering k needs no new fit."""
+        check_is_fitted(self)
+        count, picks = len(self.scores_), self.selection_order_
+        self._check_room(self._n_kept, count)
+        if self.k != "auto" and self._count(count) > len(picks):
+            warn(
+                f"k={self.k!r}, but the last fit made only {len(picks)} picks. Fit again for more."
+            )
+        return np.isin(np.arange(count), picks[: self._count(count)])

@@ -6,14 +6,14 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 
 from .._common.docstrings import with_options
+from .._common.messages import warn
 from .._common.options import NanPolicy, RandomState, Target, check_count, check_level
-from .._common.warnings import warn
-from .._engine.lazy.opening import collected
-from .._input.libraries.frames import warn_if_reordered
+from .._engine.opening import collected
+from .._input.frames import warn_if_reordered
 from .._input.rows import check_class_weight, read_groups, read_weights, weigh_classes
 from .._joint.search import Request
 from .._joint.selection import Rows, select
-from .greedy import GreedySelector
+from .base import GreedySelector
 
 
 def _check_interactions(interactions: Any) -> bool | None:

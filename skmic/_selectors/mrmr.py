@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from .._common.docstrings import with_options
+from .._common.messages import warn
 from .._common.options import (
     Alpha,
     Correction,
@@ -16,7 +17,6 @@ from .._common.options import (
     Target,
     Test,
 )
-from .._common.warnings import warn
 from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.dataset import Dataset
@@ -26,7 +26,7 @@ from .._null.adjustment import adjust
 from .._null.assessment import Assessment, assess
 from .._null.corrections import correct
 from .._null.quick_check import clearly_significant, first_at_chance
-from .greedy import GreedySelector
+from .base import GreedySelector
 
 
 def _pick(

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._common.listing import few
+from .._common.messages import few
 from .._common.options import check_count, check_options
 from .._engine.loading import allow_plain
 from .._pairwise import top_pairs

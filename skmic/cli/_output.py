@@ -13,8 +13,8 @@ from typing import Any
 import pandas as pd
 
 from .._common.atomic import replacing
-from .._common.extras import import_extra
-from .._files.result import Read
+from .._common.messages import import_extra
+from .._files.interface import Read
 from ._messages import printable
 
 _FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")

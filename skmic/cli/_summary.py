@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._common.listing import few
-from .._files.result import Read
+from .._common.messages import few
+from .._files.interface import Read
 from ._messages import say
 
 _ID_NAME = re.compile(r"(^|[^A-Za-z]|^[A-Z])(?i:id)$|[a-z]I[dD]$")

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._common.listing import few
-from .._files.hints import Hints
+from .._common.messages import few
+from .._files.interface import Hints, Read
 from .._files.names import match_name
 from .._files.reading import read_table
-from .._files.result import Read
 from ._messages import say
 from ._summary import describe_file, describe_table, describe_target
 

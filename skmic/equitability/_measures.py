@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from sklearn.feature_selection import mutual_info_regression
 
-from .._common.extras import import_extra
+from .._common.messages import import_extra
 from .._common.options import Alpha, check_options
 from .._core.entries.ablations import best_equipartition, most_information
 from .._engine.batches import call_kernel

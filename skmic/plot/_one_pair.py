@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._common.options import check_options
 from .._grid import best_grid, grid_and_points
-from .._input.gaps import GapsAsValue
+from .._input.missing import GapsAsValue
 from .._input.reading import read_features
 from .._matrix import CharacteristicMatrix, characteristic_matrix
 from ._style import (

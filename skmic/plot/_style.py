@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from .._common.extras import import_extra
+from .._common.messages import import_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -17,7 +17,7 @@ from numpy.testing import assert_array_equal
 
 import skmic._engine.batches
 from skmic import mic, mic_test, pairwise_mic, top_pairs
-from skmic._null.sources.by_ties import cache_slot
+from skmic._null.sources import cache_slot
 from tests.samples import planted
 
 X, Y = planted(150, 120)
@@ -137,7 +137,7 @@ def test_use_after_a_fork():
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_ctrl_c_stops_a_running_kernel(n_jobs, monkeypatch, rng):
     once, last_scores = threading.Lock(), queue.Queue()
-    entry = skmic._null.simulation.permutation.simulate_batch
+    entry = skmic._null.permutation.simulate_batch
 
     def interrupted(*arguments):
         scores = arguments[-1]
@@ -147,8 +147,8 @@ def test_ctrl_c_stops_a_running_kernel(n_jobs, monkeypatch, rng):
         entry(*arguments)
         last_scores.put(scores[0, -1])
 
-    monkeypatch.setattr("skmic._null.simulation.permutation.simulate_batch", interrupted)
-    monkeypatch.setattr("skmic._null.simulation.permutation.task_seconds", lambda *_: 1e3)
+    monkeypatch.setattr("skmic._null.permutation.simulate_batch", interrupted)
+    monkeypatch.setattr("skmic._null.permutation.task_seconds", lambda *_: 1e3)
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
@@ -171,7 +171,7 @@ def test_progress_goes_to_stderr(capsys):
 
 @posix_only
 def test_ctrl_c_stops_a_columns_own_permutations_although_they_were_thought_brief(monkeypatch, rng):
-    entry, runs = skmic._null.simulation.permutation.count_hits_batch, queue.Queue()
+    entry, runs = skmic._null.permutation.count_hits_batch, queue.Queue()
 
     def interrupted(*arguments):
         threading.Timer(
@@ -182,7 +182,7 @@ def test_ctrl_c_stops_a_columns_own_permutations_although_they_were_thought_brie
 
     y = rng.random(200)
     mic_test(y.round(1), y, n_permutations=9)
-    monkeypatch.setattr("skmic._null.simulation.permutation.count_hits_batch", interrupted)
+    monkeypatch.setattr("skmic._null.permutation.count_hits_batch", interrupted)
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -6,7 +6,7 @@ from pathlib import Path
 from numpy.testing import assert_allclose
 
 from skmic import rank_features
-from skmic._files.hints import Hints
+from skmic._files.interface import Hints
 from skmic._files.reading import read_table
 
 

@@ -12,7 +12,7 @@ from ..pair.axes import Axis, Pair
 from ..pair.from_counts import load_cells
 from ..pair.from_rows import load_pair
 from ..pair.permutations import begin_permutations, hash_pattern, least_pvalue, load_permutation
-from ..score.statistic import score_pair
+from ..score import score_pair
 from ..settings import TOLERANCE, Settings
 from ..signals import ITEMS, STOP, report
 from ..workspace import Scratch, Workspace, carve

@@ -6,7 +6,7 @@ from ..native.entry import entry_point
 from ..native.jit import compile_apart, inlined, kernel
 from ..native.pointers import Floats, Ints, address
 from ..pair.axes import Axis
-from ..score.statistic import fill_entries
+from ..score import fill_entries
 from ..search.costs import column_cost
 from ..search.dense import dense_search, fill_table, normalise, table_index
 from ..settings import TOLERANCE, Settings

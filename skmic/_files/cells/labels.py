@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..._common.warnings import warn
+from ..._common.messages import warn
 from ..._input.columns import Column, object_array
 from ..._input.text import NumbersAsTextError, check_text
 from ..grid import GAPS

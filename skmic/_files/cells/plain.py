@@ -7,7 +7,7 @@ import numpy as np
 from ..._core.native.pointers import Floats
 from ..._input.reading import EXACT_FLOAT_INTEGERS
 from ..grid import Block, Plan
-from ..hints import Hints
+from ..interface import Hints
 from .numbers import Flags, Readings, are_bare, find_mark, fitting_marks
 from .types import Cells
 

@@ -8,11 +8,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..._common.listing import few
+from ..._common.messages import few
 from ..._core.native.pointers import Floats
 from ..._input.reading import EXACT_FLOAT_INTEGERS
 from ..grid import GAPS
-from ..hints import Hints
+from ..interface import Hints
 from .labels import codes_as_written, dates_or_labels, passes_for_labels, without
 from .numbers import Flags, Readings, find_mark, fitting_marks, is_unclear, read_numbers
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..grid import Grid, Row
-from ..hints import Hints
+from ..interface import Hints
 from ..names import match_name
 from .header import are_row_names, check_header, could_be_data, is_units, labels_samples
 from .kinds import Kinds

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from ..grid import COMMENT_MARKS, Block, Grid, Plan, Row
-from ..hints import Hints
+from ..interface import Hints
 from .columnar import count_lines, read_block
 from .delimiter import DELIMITERS, by_spaces, guess_delimiter
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 
-from ..._common.warnings import warn
+from ..._common.messages import warn
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",

@@ -4,7 +4,7 @@ import csv
 import re
 
 from ..grid import Grid
-from ..hints import Hints
+from ..interface import Hints
 from ..names import match_name
 from .delimited import delimited_grid
 

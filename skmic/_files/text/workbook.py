@@ -7,9 +7,9 @@ from typing import Any
 
 import python_calamine
 
-from ..._common.listing import few
+from ..._common.messages import few
 from ..grid import Grid, Row
-from ..hints import Hints
+from ..interface import Hints
 from ..names import match_name
 
 _HEAD_ROWS = 50

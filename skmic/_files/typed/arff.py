@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..hints import Hints
+from ..interface import Hints
 from ..names import distinct_names
 from .sparse import sparse_frame
 

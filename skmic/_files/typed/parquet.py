@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from ..._input.reading import EXACT_FLOAT_INTEGERS
-from ..hints import Hints
+from ..interface import Hints
 from ..unpack import check_size
 
 

@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 
-from ..._common.listing import few
+from ..._common.messages import few
 from ..._input.lazy.libraries import ArrowDataset
 from ..._input.tables import Indices
+from ..interface import Read
 from ..names import distinct_names
-from ..result import Read
 from ..unpack import check_size
 from .parquet import as_frame
 

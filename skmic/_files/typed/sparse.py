@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..hints import Hints
+from ..interface import Hints
 
 _LINE = re.compile(rb"[-+]?[\d.,eE+-]+(\s+qid:\d+)?(\s+\d+:[^\s:#,;]+)*\s*(#.*)?")
 _SAMPLE_BYTES, _SAMPLE_LINES = 2**20, 20

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..._common.extras import import_extra
-from ..hints import Hints
+from ..._common.messages import import_extra
+from ..interface import Hints
 from ..names import distinct_names
 
 _TRANSPORT_RECORD = 80

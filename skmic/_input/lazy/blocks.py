@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ..._core.settings import CATEGORIES
-from ..gaps import GapsAsValue
-from ..libraries import frames
+from .. import frames
+from ..missing import GapsAsValue
 from ..reading import encode_columns, open_data, read_opened
 from ..tables import Table
 from .source import Source

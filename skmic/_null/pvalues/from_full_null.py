@@ -16,8 +16,7 @@ from ..._engine.batches import Pairs
 from ..._engine.scoring import Scored
 from ..._input.tables import Indices
 from ..distribution import NullDistribution
-from ..sources.by_ties import MOST_AUTO_PERMUTATIONS, permutation_limit, simulated_nulls
-from ..sources.shared_by_target import reference_nulls
+from ..sources import MOST_AUTO_PERMUTATIONS, permutation_limit, reference_nulls, simulated_nulls
 
 _SHARP_DOWN_TO = 1e-6
 _SMOOTH_ABOVE_VALUES = 128  # With fewer the null is lumpy, but permutations are quick.

@@ -28,7 +28,7 @@ from ..._core.settings import MIC, grid_budget
 from ..._engine.batches import Pairs, map_pairs
 from ..._engine.scoring import Scored
 from ..distribution import SMALLEST_PVALUE
-from ..simulation.permutation import simulate
+from ..permutation import simulate
 
 _STAGES = (6, 24, 128, 512)  # Permutations
 _FEWEST_FOR_VARIANCE = 20

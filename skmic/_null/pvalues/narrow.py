@@ -15,7 +15,7 @@ from ..._core.entries.batch import COMPLETE_ROWS, PATTERN
 from ..._core.native.pointers import Floats
 from ..._engine.batches import Pairs
 from ..._engine.scoring import Scored
-from ..simulation.permutation import simulate_ranges
+from ..permutation import simulate_ranges
 from .gamma import CAUTIOUS, gamma_pvalues
 
 NARROW_FROM_ROWS = 5000

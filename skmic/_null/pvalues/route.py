@@ -10,9 +10,15 @@ from ..._core.entries.batch import COMPLETE_ROWS, PATTERN, X_GROUPS, Stopping
 from ..._core.native.pointers import Floats
 from ..._engine.batches import Pairs
 from ..._engine.scoring import Scored
-from ..simulation.permutation import count_hits
-from ..sources.by_ties import fits_table, permutation_limit, tabled_nulls, without_ties
-from ..sources.shared_by_target import shares_reference, stand_ins
+from ..permutation import count_hits
+from ..sources import (
+    fits_table,
+    permutation_limit,
+    shares_reference,
+    stand_ins,
+    tabled_nulls,
+    without_ties,
+)
 from ..tail import FEWEST_PERMUTATIONS
 from .from_full_null import whole_null_pvalues
 from .gamma import modelled_pvalues

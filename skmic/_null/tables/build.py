@@ -11,7 +11,7 @@ from scipy.stats import skew
 
 from ..._core.native.pointers import Floats
 from ..._core.settings import MIC, Settings, grid_budget
-from ..simulation.summary import STEP_RATIO, describe, survival_steps
+from ..summary import STEP_RATIO, describe, survival_steps
 from ..tail import fit_tail
 from .lookup import FIRST_N, LAST_EXACT_N, LAST_NODE, TABLE_VERSION, two_row_grid
 from .simulation import SMOOTH_FROM_N, wavers

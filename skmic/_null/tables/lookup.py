@@ -11,7 +11,7 @@ import numpy as np
 from ..._common.options import Options
 from ..._core.settings import APPROX, MIC, TIC_E_TEST, Settings, grid_budget
 from ..distribution import NullDistribution
-from ..simulation.summary import describe
+from ..summary import describe
 from ..tail import Tail
 
 TABLE_VERSION = 1

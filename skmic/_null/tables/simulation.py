@@ -11,7 +11,7 @@ from ..._common.options import Options
 from ..._core.native.pointers import Floats
 from ..._core.settings import Settings, grid_budget
 from ..._engine.parallel import Task, run_tasks
-from ..simulation.permutation import simulate, untied_pair
+from ..permutation import simulate, untied_pair
 from .lookup import FIRST_N, LAST_EXACT_N, LAST_N, LAST_NODE, table_name
 
 SEED = 20111216

@@ -10,7 +10,7 @@ from skmic._common.options import check_options
 from skmic._engine.dataset import read_dataset
 from skmic._engine.scoring import score_pairs
 from skmic._null.pvalues.route import compute_pvalues
-from skmic._null.sources.by_ties import cache_slot
+from skmic._null.sources import cache_slot
 
 N = 250
 ROWS = np.arange(N)
@@ -95,9 +95,7 @@ FAR_CASES = {
 
 @pytest.mark.parametrize(("x", "y", "copies"), FAR_CASES.values(), ids=FAR_CASES)
 def test_a_pvalue_of_one_in_ten_thousand_is_near_a_long_simulation(x, y, copies, monkeypatch):
-    monkeypatch.setattr(
-        "skmic._null.sources.by_ties._AUTO_ROWS_TO_PERMUTE", 1
-    )  # As with thousands of rows
+    monkeypatch.setattr("skmic._null.sources._AUTO_ROWS_TO_PERMUTE", 1)  # As with thousands of rows
     options = check_options({})
     pairs = read_dataset(np.tile(x[:, None], copies), y, options).pairs
     null = null_distribution(x, y, n_permutations=150_000, random_state=99)

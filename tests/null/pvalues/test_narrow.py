@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-import skmic._null.simulation.permutation
+import skmic._null.permutation
 from skmic import mic, mic_test, null_distribution
 
 N = 6000
@@ -18,13 +18,13 @@ COLUMNS = {
 
 @pytest.fixture
 def permutations(monkeypatch):
-    counts, simulate = [], skmic._null.simulation.permutation.simulate
+    counts, simulate = [], skmic._null.permutation.simulate
 
     def counting(pairs, **options):
         counts.append(len(pairs.i) * options["count"])
         return simulate(pairs, **options)
 
-    monkeypatch.setattr(skmic._null.simulation.permutation, "simulate", counting)
+    monkeypatch.setattr(skmic._null.permutation, "simulate", counting)
     return counts
 
 

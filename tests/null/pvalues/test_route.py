@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import false_discovery_control, hypergeom
 
+import skmic._null.permutation
 import skmic._null.pvalues.route
-import skmic._null.simulation.permutation
 from skmic import (
     MICSelector,
     MRMRSelector,
@@ -20,7 +20,7 @@ from skmic import (
     top_pairs,
 )
 from skmic._null.corrections import correct
-from skmic._null.sources.by_ties import cache_slot
+from skmic._null.sources import cache_slot
 from tests.samples import make_pair, planted
 
 X, Y = planted()
@@ -29,14 +29,14 @@ X, Y = planted()
 @pytest.fixture
 def simulated(monkeypatch):
     """Count the permutations run for whole nulls, from an empty cache."""
-    counts, simulate = [], skmic._null.simulation.permutation.simulate
+    counts, simulate = [], skmic._null.permutation.simulate
 
     def counting(pairs, **options):
         counts.append(options["count"])
         return simulate(pairs, **options)
 
     cache_slot.cache_clear()
-    monkeypatch.setattr(skmic._null.simulation.permutation, "simulate", counting)
+    monkeypatch.setattr(skmic._null.permutation, "simulate", counting)
     return counts
 
 

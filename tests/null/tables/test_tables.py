@@ -7,8 +7,8 @@ from numpy.testing import assert_array_equal
 import skmic._null.tables.simulation
 from skmic._common.options import check_options
 from skmic._core.settings import grid_budget
-from skmic._null.simulation.permutation import simulate, untied_pair
-from skmic._null.simulation.summary import STEP_RATIO, survival_steps
+from skmic._null.permutation import simulate, untied_pair
+from skmic._null.summary import STEP_RATIO, survival_steps
 from skmic._null.tables.build import build_table
 from skmic._null.tables.lookup import (
     FIRST_N,

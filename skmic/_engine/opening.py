@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..._common.options import Options
-from ..._core.settings import CATEGORIES, ORDERED
-from ..._input.declared import nominal_mask
-from ..._input.lazy.blocks import Checks, Witness, column_kinds, digest
-from ..._input.lazy.libraries import as_source, is_one_dimensional
-from ..._input.lazy.source import Source, reading
-from ..._input.reading import Features, check_shape, open_data, read_features
-from ..._input.tables import Indices
-from ..memory import available_bytes, check_fits_in_memory
-from ..parallel import Task, count_workers, run_tasks
+from .._common.options import Options
+from .._core.settings import CATEGORIES, ORDERED
+from .._input.declared import nominal_mask
+from .._input.lazy.blocks import Checks, Witness, column_kinds, digest
+from .._input.lazy.libraries import as_source, is_one_dimensional
+from .._input.lazy.source import Source, reading
+from .._input.reading import Features, check_shape, open_data, read_features
+from .._input.tables import Indices
 from .cluster import find_cluster
-from .table import Lazy
+from .lazy_table import Lazy
+from .memory import available_bytes, check_fits_in_memory
+from .parallel import Task, count_workers, run_tasks
 
 # Some sources make a whole pass for each block, so the blocks are few, if they fit.
 _USUAL_BLOCKS, _BLOCKS_A_WORKER = 128, 4

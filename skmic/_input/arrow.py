@@ -5,7 +5,7 @@ from typing import Any
 import narwhals.stable.v2 as nw
 import numpy as np
 
-from ..columns import Column, encode_array, encode_in_order, encode_objects, spread
+from .columns import Column, encode_array, encode_in_order, encode_objects, spread
 
 
 def lift(data: Any) -> Any:

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from ..._core.joint.gains import GRIDS
-from ..._core.joint.sums import RIDGE, TINY
-from ..._core.native.pointers import Floats, Ints, Longs
-from ..binning import Column
-from ..fit import Residuals
-from ..gains import LEAST_NEWS
-from ..model import Trends
-from ..target import renumbered
+from .._core.joint.gains import GRIDS
+from .._core.joint.sums import RIDGE, TINY
+from .._core.native.pointers import Floats, Ints, Longs
+from .binning import Column
+from .fit import Residuals
+from .gains import LEAST_NEWS
+from .model import Trends
+from .target import renumbered
 
 
 class _Rows(NamedTuple):

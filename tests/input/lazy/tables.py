@@ -9,7 +9,7 @@ import pyarrow.dataset as ds
 from numpy.testing import assert_array_equal
 
 from skmic import JointSelector, MICSelector, MRMRSelector, mic_test, rank_features, tic, top_pairs
-from skmic._null.sources.by_ties import cache_slot
+from skmic._null.sources import cache_slot
 
 RNG = np.random.default_rng(0)
 ROWS = 300

@@ -7,8 +7,8 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
-from ..columns import object_array
 from . import arrow
+from .columns import object_array
 from .frames import as_sparse_matrix, is_numpy_number, wrap_frame
 
 

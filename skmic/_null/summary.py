@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy.special import entr, gammaln
 
-from ..._common.options import METHODS, STATISTICS
-from ..._core.native.pointers import Floats
-from ..._core.settings import MIC, MISSING, TOLERANCE, Settings
-from ..._engine.batches import Pairs
-from ..distribution import NullDistribution
-from ..tail import fit_tail
+from .._common.options import METHODS, STATISTICS
+from .._core.native.pointers import Floats
+from .._core.settings import MIC, MISSING, TOLERANCE, Settings
+from .._engine.batches import Pairs
+from .distribution import NullDistribution
+from .tail import fit_tail
 
 STEP_RATIO = 1.02
 _KEPT_WHOLE = 20_000

@@ -1,7 +1,7 @@
-"""What the user has said about a file. The reader guesses the rest."""
+"""What the reader is told about a file, and what it returns."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from .names import match_name
 
@@ -31,3 +31,17 @@ class Hints(NamedTuple):
             categorical=[match_name(name, names) for name in self.categorical],
             target=self.target and match_name(self.target, names),
         )
+
+
+class Read(NamedTuple):
+    """A file's table."""
+
+    name: str
+    frame: Any
+    notes: list[str]  # The format first
+    as_written: Callable[[str], Any] | None = None  # A column's text; it keeps the file in memory.
+    source: Any = None  # A large table to read by columns; the frame then has no rows.
+
+    def columns(self, names: list[str]) -> Any:
+        """Return these columns in memory."""
+        return self.source.named(names) if self.source else self.frame[names]

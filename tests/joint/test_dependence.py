@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from skmic import JointSelector
-from tests.joint.auto.test_stopping import subjects
+from tests.joint.test_stopping import subjects
 from tests.samples import outside_data
 
 pytestmark = pytest.mark.filterwarnings("ignore:No feature adds more")

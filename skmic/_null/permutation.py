@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._common.options import Options
-from ..._core.entries.batch import (
+from .._common.options import Options
+from .._core.entries.batch import (
     COMPLETE_ROWS,
     X_GROUPS,
     Y_GROUPS,
@@ -18,13 +18,13 @@ from ..._core.entries.batch import (
     count_hits_batch,
     simulate_batch,
 )
-from ..._core.native.pointers import Floats
-from ..._core.pair.permutations import draws_tables
-from ..._core.settings import Settings
-from ..._engine.batches import Pairs, call_kernel, map_pairs, pair_seconds
-from ..._engine.loading import count_work, is_worth_tuning
-from ..._engine.parallel import TASK_SECONDS, Task, run_tasks, task_seconds
-from ..._input.tables import CHUNK_CELLS, Indices, Ranks
+from .._core.native.pointers import Floats
+from .._core.pair.permutations import draws_tables
+from .._core.settings import Settings
+from .._engine.batches import Pairs, call_kernel, map_pairs, pair_seconds
+from .._engine.loading import count_work, is_worth_tuning
+from .._engine.parallel import TASK_SECONDS, Task, run_tasks, task_seconds
+from .._input.tables import CHUNK_CELLS, Indices, Ranks
 
 _TYPICAL_SEQUENTIAL_RUN = 100
 _SECONDS_A_DRAWN_CELL = 1e-6

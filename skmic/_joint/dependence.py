@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..._common.warnings import warn
-from ..._core.native.pointers import Floats
-from ..binning import Binned
-from ..target import Target, middle_ranks
+from .._common.messages import warn
+from .._core.native.pointers import Floats
+from .binning import Binned
+from .target import Target, middle_ranks
 
 _REMEDY = 'k="auto" takes rows as independent, so it may pick noise. Pass groups, with one label'
 _SAMPLED_COLUMNS = 32

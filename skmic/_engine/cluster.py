@@ -8,10 +8,10 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from ..._core.native.pointers import Ints
-from ..._core.signals import STOP, new_signals
-from ..._input.lazy.source import unreadable
-from ..parallel import Result, Task, joblib_client, with_signals
+from .._core.native.pointers import Ints
+from .._core.signals import STOP, new_signals
+from .._input.lazy.source import unreadable
+from .parallel import Result, Task, joblib_client, with_signals
 
 _TASKS_A_THREAD = 3
 

@@ -14,10 +14,10 @@ from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 
 from skmic import JointSelector, mic, pairwise_mic, rank_features, tic, top_pairs
-from skmic._engine.lazy import cluster as on_workers
-from skmic._engine.lazy.table import Lazy
-from tests.engine.lazy.tables import FRAME, SOURCES, Y, assert_same_bits, everything
+from skmic._engine import cluster as on_workers
+from skmic._engine.lazy_table import Lazy
 from tests.engine.test_parallel import DieAtThirdTask, posix_only
+from tests.input.lazy.tables import FRAME, SOURCES, Y, assert_same_bits, everything
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no better than chance")
 

@@ -6,9 +6,9 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._common.warnings import warn
-from ..columns import Column, encode_array, encode_in_order, encode_objects, spread
+from .._common.messages import warn
 from . import arrow
+from .columns import Column, encode_array, encode_in_order, encode_objects, spread
 
 _TIMES = (nw.Datetime, nw.Duration, nw.Date)
 

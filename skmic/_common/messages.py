@@ -1,0 +1,39 @@
+"""Warnings, lists of names in a message, and the error for an absent optional dependency."""
+
+import importlib
+import inspect
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+
+def warn(message: str) -> None:
+    """Issue a UserWarning from the first caller outside skmic."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "skmic":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def listing(items: Sequence[Any], total: int | None = None, most: int = 10) -> str:
+    """Join the first few of ``total`` items for a message."""
+    shown = items[:most]
+    more = (len(items) if total is None else total) - len(shown)
+    return ", ".join(map(repr, shown)) + (f" and {more:,} more" if more else "")
+
+
+def few(names: Sequence[Any], most: int = 5) -> str:
+    """Do as ``listing``, for a message that must fit one line."""
+    return listing(names, most=most)
+
+
+def import_extra(module: str, extra: str, purpose: str) -> Any:
+    """Import ``module``, which the ``extra`` installs."""
+    package = module.partition(".")[0]
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"{purpose} needs {package}: pip install {package}, or install skmic with its "
+            f"[{extra}] extra."
+        ) from error

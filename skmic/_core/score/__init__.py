@@ -1,1 +1,0 @@
-"""From the sweeps of a pair to its statistics."""

@@ -1,1 +1,0 @@
-"""What knows the data frame libraries: reading their columns, and handing some back."""

@@ -1,1 +1,0 @@
-"""Where k="auto" stops, and what that assumes of the rows."""

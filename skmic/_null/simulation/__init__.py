@@ -1,1 +1,0 @@
-"""Permute a pair, and summarise its scores as a null."""

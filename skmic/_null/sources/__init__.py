@@ -1,1 +1,0 @@
-"""Where the null of a pair comes from."""
