@@ -31,9 +31,12 @@ def _call_every_entry_point() -> None:
     classes = (y > np.median(y)).astype(np.int32)
     rank_columns(np.c_[X, few], None)
     for code in "bhiqBHIQfd":
-        for gaps in (None, X < 0.1):
+        for missing in (None, X < 0.1):
             for columns in (1, _SHAPE[1]):
-                given = few[:, :columns].astype(code), gaps if gaps is None else gaps[:, :columns]
+                given = (
+                    few[:, :columns].astype(code),
+                    missing if missing is None else missing[:, :columns],
+                )
                 tally_columns(*given, classes, np.bincount(classes).astype(np.int32))
     mic(sparse.csc_array(few), classes)
     mic_test(few[:, -1], y, n_permutations=9)

@@ -37,7 +37,7 @@ categorical_features : "auto", bool, mask, indices or names, default="auto"
     The nominal columns; "auto" goes by dtype, and True is all. Text is always nominal.""",
     "nan_policy": """nan_policy : {"raise", "omit", "category"}, default="raise"
     "omit" scores each pair on its complete rows, or as 0 if fewer than 10 are left.
-    "category" makes a gap in a feature a value of its own: the lowest, or one more category.""",
+    "category" counts the missing values of a feature as one more value, ranked lowest.""",
     "adjusted": """adjusted : bool, default=False
     Use ``(score - null mean) / (1 - null mean)``, which averages 0 on noise of any type.""",
     "level": """level : float in (0, 1), optional

@@ -49,7 +49,7 @@ class Options(NamedTuple):
     progress: bool
     # Released pickles lack the fields from here on.
     test: str = "same"
-    gaps_as_value: bool = False  # In the features; omit_missing is then set too.
+    missing_as_value: bool = False  # In the features; omit_missing is then set too.
 
     def serial(self) -> "Options":
         """Return the options for work inside a task."""

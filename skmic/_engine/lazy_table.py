@@ -74,8 +74,8 @@ class Lazy(Table):
     def tally(self, classes: Ints, class_sizes: Ints) -> Tally:
         return self.loaded().tally(classes, class_sizes)
 
-    def has_gaps(self) -> bool:
-        return self.loaded().has_gaps()
+    def has_missing(self) -> bool:
+        return self.loaded().has_missing()
 
     def values_of(self, column: int) -> NDArray[Any]:
         return self.take(np.array([column])).with_numbers().loaded().values_of(0)

@@ -96,7 +96,7 @@ def open_features(data: Any, options: Options, argument: str = "X") -> Features:
         columns,
         columns if names is None else np.fromiter(names, object, count),
         np.where(False if declared is None else declared, CATEGORIES, np.full(count, ORDERED)),
-        Checks(argument, rows, is_plain, options.omit_missing, options.gaps_as_value),
+        Checks(argument, rows, is_plain, options.omit_missing, options.missing_as_value),
         witness,
         _block_width(rows, count, cluster.threads if cluster else count_workers(options.n_jobs)),
         cluster,

@@ -39,7 +39,9 @@ def _blocks(
     yield from in_blocks(rows, layout, name, grid.delimiter == " ", short)
     notes += left_out.notes()
     if short:
-        notes.append(f"filled {len(short):,} short rows with gaps, from line {short[0]:,} on")
+        notes.append(
+            f"filled {len(short):,} short rows with missing values, from line {short[0]:,} on"
+        )
 
 
 def _plan(grid: Grid, layout: Layout, names: list[str], name: str, hints: Hints) -> Plan | None:

@@ -9,7 +9,21 @@ from numpy.typing import NDArray
 from .._core.native.pointers import Floats
 from .._input.tables import Indices
 
-GAPS = ("", "?", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "<NA>", "#N/A", "\\N")
+MISSING_TEXTS = (
+    "",
+    "?",
+    "NA",
+    "N/A",
+    "n/a",
+    "NaN",
+    "nan",
+    "NULL",
+    "null",
+    "None",
+    "<NA>",
+    "#N/A",
+    "\\N",
+)
 COMMENT_MARKS = ("#", "%", "//", "!")
 
 

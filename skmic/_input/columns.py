@@ -81,7 +81,7 @@ def encode_objects(values: list[Any], where: str) -> Column:
 
 
 def encode_in_order(values: list[Any], categories: Iterable[Any]) -> Column:
-    """Encode values without gaps, in the order in which the categories list them."""
+    """Encode values without missing values, in the order in which the categories list them."""
     present = set(values)
     labels = [category for category in categories if category in present]
     code_of = {label: code for code, label in enumerate(labels)}

@@ -5,7 +5,8 @@ def missing_error(where: str) -> ValueError:
     """Complain of missing values."""
     return ValueError(
         f"{where} contains NaN or another missing value. Impute it, or pass nan_policy='omit' "
-        "to score each pair on its complete rows, or 'category' to make a feature's gaps a value."
+        "to score each pair on its complete rows, or 'category' to count a feature's missing "
+        "values as one more value."
     )
 
 

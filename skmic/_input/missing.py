@@ -11,12 +11,12 @@ from .._core.settings import MISSING, ORDERED
 from .ranking import Tally
 from .tables import Indices, Ranks, Table
 
-GAP_LABEL = "(missing)"
+MISSING_LABEL = "(missing)"
 
 
 @dataclass
-class GapsAsValue(Table):
-    """Ranks the gaps of another table below all its values."""
+class MissingAsValue(Table):
+    """Ranks the missing values of another table below all its values."""
 
     table: Table
     kinds: Indices
@@ -25,11 +25,11 @@ class GapsAsValue(Table):
     def n_rows(self) -> int:
         return self.table.n_rows
 
-    def take(self, columns: Indices) -> "GapsAsValue":
-        return GapsAsValue(self.table.take(columns), self.kinds[columns])
+    def take(self, columns: Indices) -> "MissingAsValue":
+        return MissingAsValue(self.table.take(columns), self.kinds[columns])
 
-    def with_numbers(self) -> "GapsAsValue":
-        return GapsAsValue(self.table.with_numbers(), self.kinds)
+    def with_numbers(self) -> "MissingAsValue":
+        return MissingAsValue(self.table.with_numbers(), self.kinds)
 
     def ranks(self) -> Ranks:
         codes = self.table.ranks().codes + 1
@@ -37,7 +37,7 @@ class GapsAsValue(Table):
             codes[line] = (np.cumsum(np.bincount(codes[line]) > 0) - 1)[codes[line]]
         return Ranks(codes, self.kinds)
 
-    def has_gaps(self) -> bool:
+    def has_missing(self) -> bool:
         return False
 
     def tally_work(self) -> None:
@@ -47,16 +47,16 @@ class GapsAsValue(Table):
         return self.ranks().tally(classes, class_sizes)
 
     def values_of(self, column: int) -> NDArray[Any]:
-        """Return the column with a stand-in for its gaps: just below the rest, or else a label."""
+        """Return the column with its missing values just below the rest, or else labelled."""
         values = self.table.values_of(column)
-        gaps = self.table.take(np.array([column])).ranks().codes[0] == MISSING
-        if not gaps.any():
+        missing = self.table.take(np.array([column])).ranks().codes[0] == MISSING
+        if not missing.any():
             return values
-        if self.kinds[column] != ORDERED or values.dtype.kind not in "fiuMm" or gaps.all():
-            return np.where(gaps, GAP_LABEL, values.astype(object))
+        if self.kinds[column] != ORDERED or values.dtype.kind not in "fiuMm" or missing.all():
+            return np.where(missing, MISSING_LABEL, values.astype(object))
         values = values if values.dtype.kind in "Mm" else values.astype(float)
-        lowest, span = values[~gaps].min(), np.ptp(values[~gaps])
-        return np.where(gaps, lowest - (span / 10 or np.ones_like(span)), values)
+        lowest, span = values[~missing].min(), np.ptp(values[~missing])
+        return np.where(missing, lowest - (span / 10 or np.ones_like(span)), values)
 
     def numbers(self, columns: Indices) -> NDArray[np.float64]:
         return self.table.numbers(columns)
@@ -65,5 +65,5 @@ class GapsAsValue(Table):
         return (
             self
             if not isinstance(ranked := self.table.for_reuse(), Ranks)
-            else GapsAsValue(ranked, self.kinds).ranks()
+            else MissingAsValue(ranked, self.kinds).ranks()
         )

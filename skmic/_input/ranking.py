@@ -19,7 +19,7 @@ from .._core.ranking.by_sort import dense_ranks, pack_floats, unpack_ranks
 from .._core.settings import MISSING
 
 Indices = NDArray[np.int64]
-Gaps = NDArray[np.bool_] | None
+Mask = NDArray[np.bool_] | None
 
 FEWEST_ROWS_TO_HASH = 200
 _FEWEST_CELLS_FOR_SPECIAL_WAYS = 4096
@@ -86,7 +86,7 @@ def _by_sorting_the_unusual(lines: NDArray[Any]) -> Ints:
 
 
 def _read(
-    values: NDArray[Any], gaps: Gaps, labels: Ints | None, out: Ints
+    values: NDArray[Any], missing: Mask, labels: Ints | None, out: Ints
 ) -> tuple[Indices, Ints, Ints]:
     """Return the columns with few values, their entries' codes, and every column's entries."""
     count, bits = values.shape[1], values.view(f"u{values.itemsize}")
@@ -95,7 +95,7 @@ def _read(
         np.zeros((count, MOST_VALUES + 1), np.uint64),
         np.zeros(count, np.int32),
     )
-    read_entries(bits, gaps, found, labels, out)
+    read_entries(bits, missing, found, labels, out)
     columns = np.flatnonzero(found.sizes <= MOST_VALUES).astype(np.int64)
     code_of_entry = np.full((len(columns), MOST_VALUES + 1), MISSING, np.int32)
     if most := int(found.sizes[columns].max(initial=0)):
@@ -144,7 +144,7 @@ def _by_hash_or_sort(lines: NDArray[Any]) -> Ints:
     return codes
 
 
-def rank_columns(values: NDArray[Any], gaps: Gaps) -> Ints:
+def rank_columns(values: NDArray[Any], missing: Mask) -> Ints:
     """Return a line for each column: codes below the rows, in the values' order, or MISSING."""
     n = len(values)
     if values.size < _FEWEST_CELLS_FOR_SPECIAL_WAYS:
@@ -155,17 +155,17 @@ def rank_columns(values: NDArray[Any], gaps: Gaps) -> Ints:
     else:
         lines = _lines(values)
         codes = _by_sort(lines) if n < FEWEST_ROWS_TO_HASH else _by_hash_or_sort(lines)
-    if gaps is not None:
-        codes[gaps.T] = MISSING
+    if missing is not None:
+        codes[missing.T] = MISSING
     return codes
 
 
-def tally_columns(values: NDArray[Any], gaps: Gaps, classes: Ints, class_sizes: Ints) -> Tally:
+def tally_columns(values: NDArray[Any], missing: Mask, classes: Ints, class_sizes: Ints) -> Tally:
     """Count the columns that have few values against each row's class."""
     counts = np.zeros((values.shape[1], (MOST_VALUES + 1) * (len(class_sizes) + 1)), np.int32)
     labels = (classes + 1) * (MOST_VALUES + 1)
-    found = _count_whole_numbers(values, labels, counts) if gaps is None else None
-    columns, code_of_entry, sizes = found or _read(values, gaps, labels, counts)
+    found = _count_whole_numbers(values, labels, counts) if missing is None else None
+    columns, code_of_entry, sizes = found or _read(values, missing, labels, counts)
     cells = np.empty((int(sizes[columns].sum()) * len(class_sizes) + 1, 3), np.int32)
     starts = np.empty(len(columns) + 1, np.int64)
     if len(columns):

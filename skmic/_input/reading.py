@@ -14,7 +14,7 @@ from . import frames
 from .columns import Column, encode_array
 from .declared import nominal_mask
 from .errors import complex_error, infinity_error, missing_error
-from .missing import GapsAsValue
+from .missing import MissingAsValue
 from .sparse import Sparse
 from .tables import Dense, Indices, Ranks, Table
 from .text import NumbersAsTextError, check_text
@@ -224,8 +224,8 @@ def read_features(data: Any, options: Options, argument: str = "X") -> Features:
     source = open_data(data, argument)
     declared = nominal_mask(options.categorical_features, source.shape[1], source.names)
     table = read_opened(source, declared, CATEGORIES, options.omit_missing)
-    if options.gaps_as_value and table.has_gaps():
-        table = GapsAsValue(table, table.kinds)
+    if options.missing_as_value and table.has_missing():
+        table = MissingAsValue(table, table.kinds)
     return Features(table, source.names, source.one_dimensional)
 
 
@@ -239,7 +239,7 @@ def check_same_length(first: int, second: int, second_argument: str) -> None:
 
 
 def read_column(data: Any, rows: int, argument: str, as_labels: bool) -> Table:
-    """Read one value for each of ``rows`` samples, gaps and all."""
+    """Read one value for each of ``rows`` samples, missing values and all."""
     source = open_data(data, argument)
     if source.shape[1] != 1:
         raise ValueError(f"{argument} must be one column; got shape {source.shape}.")

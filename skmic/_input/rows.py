@@ -71,7 +71,7 @@ def weigh_classes(weights: Floats, class_weight: Any, y: Table, codes: Ints) -> 
             f"class_weight needs classes, but y is read as a number with {len(present):,} values. "
             "If they stand for classes, pass target='nominal'."
         )
-    by_code = np.ones(codes.max() + 2)  # The last is for the gaps.
+    by_code = np.ones(codes.max() + 2)  # The last is for the missing values.
     if isinstance(class_weight, str):
         totals = np.bincount(codes + 1, weights)[1:]
         np.divide(1, totals, out=by_code[:-1], where=totals > 0)

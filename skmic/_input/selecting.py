@@ -31,7 +31,7 @@ def _columns(data: Any, columns: NDArray[np.intp]) -> list[Any]:
     return list(map(_plain_series, wrap_frame(data)[:, columns.tolist()].iter_columns()))
 
 
-def has_gaps(data: Any, columns: NDArray[np.intp]) -> bool:
+def has_missing(data: Any, columns: NDArray[np.intp]) -> bool:
     """Tell whether any of these columns holds a null or NaN."""
     if nw.dependencies.is_pandas_dataframe(data):
         return bool(data.take(columns, axis=1).isna().any().any())

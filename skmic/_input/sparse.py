@@ -57,7 +57,7 @@ class Sparse(Table):
         codes[columns, self.matrix.indices] = entry_codes
         return Ranks(codes, self.kinds)
 
-    def has_gaps(self) -> bool:
+    def has_missing(self) -> bool:
         return bool(np.isnan(self.matrix.data).any())
 
     def tally_work(self) -> Indices:

@@ -57,7 +57,7 @@ class Table(ABC):
         )
 
     @abstractmethod
-    def has_gaps(self) -> bool:
+    def has_missing(self) -> bool:
         """Tell whether any value is missing."""
 
     @abstractmethod
@@ -149,12 +149,12 @@ class Ranks(Table):
     def ranks(self) -> "Ranks":
         return self
 
-    def has_gaps(self) -> bool:
+    def has_missing(self) -> bool:
         return bool(self.codes.min() == MISSING)
 
     def tally(self, classes: Ints, class_sizes: Ints) -> Tally:
-        gaps = self.codes.T == MISSING if self.has_gaps() else None
-        return tally_columns(self.codes.T, gaps, classes, class_sizes)
+        missing = self.codes.T == MISSING if self.has_missing() else None
+        return tally_columns(self.codes.T, missing, classes, class_sizes)
 
     def values_of(self, column: int) -> NDArray[Any]:
         labels = self.labels[column]
@@ -188,7 +188,7 @@ class Dense(Table):
     def ranks(self) -> Ranks:
         return Ranks(rank_columns(self.values, self.missing), self.kinds)
 
-    def has_gaps(self) -> bool:
+    def has_missing(self) -> bool:
         return self.missing is not None and bool(self.missing.any())
 
     def tally(self, classes: Ints, class_sizes: Ints) -> Tally:

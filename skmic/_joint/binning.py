@@ -27,7 +27,7 @@ _WORTH_WORKERS_SECONDS = 0.05
 
 
 class Column(NamedTuple):
-    """One binned column in full. Its gaps are in the bin after the last."""
+    """One binned column in full. Its missing values are in the bin after the last."""
 
     bins: Bins
     n_bins: int

@@ -19,7 +19,7 @@ AUTO_COLUMNS = 2_000  # The most that "auto" screens
 
 
 def _quarters(column: Column) -> Ints:
-    """Return each row's quarter, by splitting both halves as evenly as can be; -16 for a gap."""
+    """Return each row's quartile, as evenly as the bins allow; -16 for a missing value."""
     below = np.append(0, np.cumsum(np.bincount(column.bins, minlength=column.n_bins)))
     ends = below[[0, column.middle_bin, column.n_bins]]
     low, high = (np.abs(below - (a + b) / 2).argmin() for a, b in pairwise(ends))

@@ -118,8 +118,8 @@ def beats_chance(
     column: Column, residuals: Residuals, trends: Trends, groups: Ints | None, level: float
 ) -> bool:
     """Test one column at a level that is already shared out among the columns."""
-    has_gaps = column.bins.max() == column.n_bins
-    present = np.flatnonzero(column.bins < column.n_bins) if has_gaps else slice(None)
+    has_missing = column.bins.max() == column.n_bins
+    present = np.flatnonzero(column.bins < column.n_bins) if has_missing else slice(None)
     trend = None if column.trend is None else trends.news(column.trend[column.bins])[present]
     count, width = residuals.outputs, len(residuals.noise)
     lines = residuals.by_row[present].T[np.r_[:count, width : width + count]]

@@ -30,7 +30,7 @@ def middle_ranks(places: Ints) -> Floats:
 
 
 class Target(NamedTuple):
-    """A target without gaps."""
+    """A target without missing values."""
 
     places: Ints  # Each row's class, or its value's place among the distinct ones
     numbers: Floats | None  # By row: the standardised value and normal score, 1 and 1; weighted

@@ -93,7 +93,7 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         if len(columns) == 0:
             warn(_NOTHING_SELECTED)
         elif self.nan_policy == "raise" and (
-            np.ma.is_masked(X[:, columns]) if is_masked else selecting.has_gaps(X, columns)
+            np.ma.is_masked(X[:, columns]) if is_masked else selecting.has_missing(X, columns)
         ):
             warn(
                 "The selected columns hold missing values, which are passed through, although "

@@ -50,12 +50,17 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add("--encoding", help="such as cp1250 (default: guess)")
     add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',' (default: guess)")
     add("--dates", choices=["day-first", "month-first"], help="how to read 01/02/2024")
-    add("--missing", metavar="TEXT", help="a further text that stands for a gap", **repeated)
+    add(
+        "--missing",
+        metavar="TEXT",
+        help="a further text that stands for a missing value",
+        **repeated,
+    )
     add(
         "--nan-policy",
         choices=["category", "omit", "raise"],
         default="category",
-        help="make a gap a value of its own (the default), skip its row, or stop",
+        help="count missing values as a value of their own (the default), omit them, or stop",
     )
 
 

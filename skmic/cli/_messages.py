@@ -5,12 +5,13 @@ import sys
 import unicodedata
 
 _OPTIONS = "k|alpha|c|max_cells|level|correction|n_permutations|nan_policy"
-_NAME_THE_GAP = "Pass --missing TEXT for what stands for a gap, or "
+_NAME_THE_MISSING = "Pass --missing TEXT for what stands for a missing value, or "
 _REWORDINGS = {
     r"Convert it, as with pandas\.to_numeric.*?categorical_features\.": (
-        _NAME_THE_GAP + "--categorical or --drop for the column."
+        _NAME_THE_MISSING + "--categorical or --drop for the column."
     ),
-    r"Convert it, as with pandas\.to_num.*?'nominal'\.": _NAME_THE_GAP + "--target-type nominal.",
+    r"Convert it, as with pandas\.to_num.*?'nominal'\.": _NAME_THE_MISSING
+    + "--target-type nominal.",
     r"Convert it, as with pandas\.to_datetime.*": "Write them as 2024-12-31 to have them ordered.",
     r"use mic_regression or target='ordered'": "pass --target-type ordered",
     r"Convert it to numbers or an ordered .* mic_classif": "Leave out --target-type",

@@ -84,7 +84,7 @@ def save_table(table: Any, path: str) -> None:
 
 
 def _as_held(column: Any) -> Any:
-    """Return a typed file's column, with whole numbers as such although it has gaps."""
+    """Return a typed file's column, with whole numbers as such although it has missing values."""
     if isinstance(column.dtype, pd.SparseDtype):
         column = column.sparse.to_dense()
     if column.dtype.kind == "f":

@@ -40,21 +40,21 @@ def describe_file(read: Read) -> None:
         say(f"{read.name}: {note}")
 
 
-def _gaps_in(column: Any) -> int:
+def _count_missing(column: Any) -> int:
     values = column.array
     return int(pd.isna(getattr(values, "sp_values", values)).sum())
 
 
 def describe_table(features: Any, rows: int, categorical: list[str]) -> None:
-    """Report the rows, the kinds of column, and of rows in memory the gaps and the IDs."""
+    """Report the rows and the kinds of column; for a table in memory, what is missing and IDs."""
     kinds = Counter(
         "categories" if name in categorical else _kind(column) for name, column in features.items()
     )
     listed = ", ".join(f"{count:,} of {kind}" for kind, count in kinds.most_common())
-    gaps = np.array([_gaps_in(column) for _, column in features.items()])
-    with_gaps = f"; {np.count_nonzero(gaps):,} with gaps" if gaps.any() else ""
-    say(f"{rows:,} rows, {features.shape[1]:,} columns: {listed}{with_gaps}")
-    if empty := features.columns[gaps == rows].tolist():
+    missing = np.array([_count_missing(column) for _, column in features.items()])
+    with_missing = f"; {np.count_nonzero(missing):,} with missing values" if missing.any() else ""
+    say(f"{rows:,} rows, {features.shape[1]:,} columns: {listed}{with_missing}")
+    if empty := features.columns[missing == rows].tolist():
         say(f"these are empty: {few(empty)}")
     suspects = features.items() if len(features) >= _FEWEST_ROWS_FOR_IDS else ()
     if ids := [name for name, column in suspects if _looks_like_id(name, column)]:

@@ -107,7 +107,7 @@ def features_and_target(arguments: argparse.Namespace) -> tuple[Any, Any, str, R
 
 
 def _matched(reads: list[Read]) -> list[Any]:
-    """Return frames of one length. Rows of gaps hold their places, unless just one has such."""
+    """Return frames of one length. Empty rows hold their places, unless only one has them."""
     frames = [read.frame for read in reads]
     filled = [np.flatnonzero(frame.notna().any(axis=1)) for frame in frames]
     end = max(rows.max(initial=-1) for rows in filled) + 1
@@ -120,7 +120,7 @@ def _matched(reads: list[Read]) -> list[Any]:
         raise ValueError(f"{lengths}. They are matched by position, so they must be as many.")
     for read, frame in zip(reads, kept, strict=True):
         if lost := len(read.frame) - len(frame):
-            say(f"{read.name}: left out {lost:,} rows of gaps, which match no data")
+            say(f"{read.name}: left out {lost:,} empty rows, which match no data")
     return kept
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._common.options import check_options
 from .._grid import best_grid, grid_and_points
-from .._input.missing import GapsAsValue
+from .._input.missing import MissingAsValue
 from .._input.reading import read_features
 from .._matrix import CharacteristicMatrix, characteristic_matrix
 from ._style import (
@@ -63,7 +63,9 @@ def plot_grid(x: Any, y: Any, *, ax: "Axes | None" = None, **options: Any) -> An
     inspect.signature(best_grid).bind(x, y, **options)  # Refuses a misspelt option.
     checked = check_options(options)
     grid, across, up = grid_and_points(x, y, checked)
-    shows_gaps = checked.gaps_as_value and isinstance(read_features(x, checked).table, GapsAsValue)
+    shows_missing = checked.missing_as_value and isinstance(
+        read_features(x, checked).table, MissingAsValue
+    )
     x_names, y_names = (_listed(names) for names in (grid.x_categories, grid.y_categories))
     slanted = sum(len(str(name)) + 2 for name in x_names) > _CHARACTERS_ACROSS
     width = (
@@ -88,8 +90,8 @@ def plot_grid(x: Any, y: Any, *, ax: "Axes | None" = None, **options: Any) -> An
                 for part in (values, edges)
             )
             label += f" ({found[0]})"
-        if shows_gaps and axis is axes.xaxis and not names:
-            label += " (gaps at the far left)"
+        if shows_missing and axis is axes.xaxis and not names:
+            label += " (missing values at the far left)"
         places.append(values)
         axis.update_units(values)
         for edge in edges:

@@ -16,7 +16,7 @@ COLUMNS = {
     "counts": lambda rng, n: rng.poisson(rng.choice([1, 50]), n),
     "long": lambda rng, n: 2**60 + rng.integers(99, size=n),
     "ratios": lambda rng, n: np.where(rng.random(n) < 0.1, np.inf, rng.random(n).round(2)),
-    "gapped": lambda rng, n: np.where(rng.random(n) < 0.2, np.nan, rng.random(n).round(2)),
+    "incomplete": lambda rng, n: np.where(rng.random(n) < 0.2, np.nan, rng.random(n).round(2)),
     "labels": lambda rng, n: rng.choice(["Total", "0_10", "東京都の人口", 'a "b"; c, d', "#1"], n),
     "names": lambda rng, n: [f"person {k}" for k in rng.permutation(n)],
 }

@@ -86,4 +86,4 @@ def test_the_axis_says_where_the_gaps_of_a_number_are_drawn():
     x = np.arange(40.0)
     assert plot_grid(x, x, nan_policy="category").get_xlabel() == "x"
     holed = plot_grid(np.where(x < 9, np.nan, x), x, nan_policy="category")
-    assert holed.get_xlabel() == "x (gaps at the far left)"
+    assert holed.get_xlabel() == "x (missing values at the far left)"

@@ -17,7 +17,7 @@ Bins = NDArray[np.signedinteger[Any]]  # Of 16 bits, or 8 in a finished block wh
 
 
 class Block(NamedTuple):
-    """Columns as entries (row, bin). A column's gaps are in the bin after its last.
+    """Columns as entries (row, bin). A column's missing values are in the bin after its last.
 
     A column that is mostly one bin leaves that bin's rows out. The others list every row.
     """
@@ -31,7 +31,7 @@ class Block(NamedTuple):
     usual_bin: Ints  # The bin of the rows that are left out
     middle_bin: Ints  # The first of the upper half; 0 if the halves would be too unequal
     nominal: NDArray[np.bool_]  # Three or more categories
-    trends: Singles  # By column and bin, a standardised normal score; 0 for gaps and categories
+    trends: Singles  # Standardised, by column and bin; 0 for missing values and categories
 
 
 @inlined
@@ -108,7 +108,7 @@ def fill_block(codes: Ints, cuts: Floats, density: Floats, block: Block, scratch
     normal at each of n + 1 quantiles. ``scratch`` has two lines, of two more than the codes.
     """
     n = codes.shape[1]
-    bin_of_code = advance(address(scratch), 1)  # The gaps have the code -1.
+    bin_of_code = advance(address(scratch), 1)  # The missing values have the code -1.
     sizes = advance(address(scratch), scratch.shape[1])
     used = block.bin_start[0] = 0
     for column in range(len(codes)):

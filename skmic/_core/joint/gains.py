@@ -26,13 +26,13 @@ def _sum_bins(block: Block, column: int, by_row: Floats, totals: Floats, lines: 
 
 
 @kernel
-def _tile(totals: Floats, gaps: Floats, noise: Floats, tiles: Floats) -> None:
+def _tile(totals: Floats, missing: Floats, noise: Floats, tiles: Floats) -> None:
     """Write for each residual of many lines: 1, its mean, its noise and one over its weight."""
     compile_apart()
     outputs = len(noise)
     for output in range(outputs):
-        share = 1 / (totals[outputs + output] - gaps[outputs + output] + TINY)
-        mean = (totals[output] - gaps[output]) * share
+        share = 1 / (totals[outputs + output] - missing[outputs + output] + TINY)
+        mean = (totals[output] - missing[output]) * share
         for cell in range(output, tiles.shape[1], 2 * outputs):
             tiles[0, cell], tiles[1, cell] = 1.0, mean
             tiles[2, cell], tiles[3, cell] = noise[output], share
@@ -77,7 +77,7 @@ def explain(block: Block, by_row: Floats, totals: Floats, noise: Floats, news: F
     """Return, by grid and column, the score statistic and then its mean under chance.
 
     ``noise`` is each output's variance for a unit of weight, and ``news`` the share of each trend
-    that the picks leave; a column with none is skipped. Gaps are left out.
+    that the picks leave; a column with none is skipped. Missing values are left out.
     """
     width, outputs, found = len(totals), len(noise), np.zeros((2, GRIDS, len(news)))
     most = 0
@@ -98,10 +98,10 @@ def explain(block: Block, by_row: Floats, totals: Floats, noise: Floats, news: F
         for cell in range((_SUMS + bins + 1) * width):
             moments[cell] = 0.0
         _sum_bins(block, column, by_row, totals, lines)
-        gaps = advance(lines, bins * width)
-        if not is_tiled or gaps[outputs] > 0:
-            _tile(totals, gaps, noise, tiles)
-            is_tiled = gaps[outputs] == 0
+        missing = advance(lines, bins * width)
+        if not is_tiled or missing[outputs] > 0:
+            _tile(totals, missing, noise, tiles)
+            is_tiled = missing[outputs] == 0
         if block.nominal[column] or bins > 16:
             found[0, 3, column], found[1, 3, column] = _runs_gain(lines, bins, outputs, tiles)
         if block.nominal[column]:

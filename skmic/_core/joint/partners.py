@@ -24,7 +24,7 @@ def write_halves(
     """Set a bit for each row in the upper half of each column that has halves, and count them.
 
     The lines start at ``first``. ``places`` are the rows' bits, and ``filled`` has them all set.
-    A gap is in the lower half.
+    A missing value is in the lower half.
     """
     for column in range(len(block.n_bins)):
         low = block.middle_bin[column]

@@ -17,7 +17,7 @@ def count_small_table(x: Ints, y: Ints, rows: int, table: Ints, cells: Ints) -> 
     x_last = y_last = x[0] * 0
     for row in range(rows):
         x_last, y_last = max(x_last, x[row]), max(y_last, y[row])
-    width = y_last + 2  # The gaps' code is -1.
+    width = y_last + 2  # The missing values' code is -1.
     if (x_last + 2) * width > min(rows, MOST_TABLE_CELLS):
         return -1
     for cell in range((x_last + 2) * width):

@@ -17,7 +17,7 @@ _TILE_ROWS = 32  # Of every column at a time, which suits the cache in either me
 
 
 class Dictionaries(NamedTuple):
-    """The values seen in each column. Entry 0 stands for the gaps."""
+    """The values seen in each column. Entry 0 stands for the missing values."""
 
     entry_of_slot: NDArray[np.uint8]  # By column; 0 for an empty slot
     keys: NDArray[np.uint64]  # By column and entry
@@ -53,7 +53,7 @@ def _search(
 @entry_point
 def read_entries(
     bits: AsGiven,
-    gaps: AsGiven | None,
+    missing: AsGiven | None,
     found: Dictionaries,
     labels: Ints | None,
     out: Ints,
@@ -73,7 +73,7 @@ def read_entries(
             line = advance(address(out), column * out.shape[1])
             for row in range(np.uint64(first), np.uint64(min(first + _TILE_ROWS, n))):
                 entry, key = np.int64(0), np.uint64(bits[row, np.uint64(column)])
-                if gaps is None or not gaps[row, np.uint64(column)]:
+                if missing is None or not missing[row, np.uint64(column)]:
                     slot = _first_slot(key, is_byte)
                     entry = np.int64(slots[slot])
                     if entry == 0 or not (is_byte or keys[entry] == key):
@@ -103,7 +103,7 @@ def list_counted_cells(
     cells: Ints,
     starts: NDArray[np.int64],
 ) -> None:
-    """List these columns' cells from their counts. Label 0 is the target's gaps."""
+    """List these columns' cells from their counts. Label 0 is the target's missing values."""
     width, listed = counts.shape[1] // (MOST_VALUES + 1), 0
     for index in range(len(columns)):
         starts[index] = listed

@@ -9,6 +9,6 @@ from ..native.pointers import Ints
 
 @inlined
 def put_cell(cells: Ints, listed: int, x_code: int, y_code: int, count: int) -> int:
-    """List a cell, unless it is empty or a gap; return how many are listed."""
+    """List a cell, unless it is empty or a missing value; return how many are listed."""
     cells[3 * listed], cells[3 * listed + 1], cells[3 * listed + 2] = x_code, y_code, count
     return listed + ((count > 0) & (x_code >= 0) & (y_code >= 0))

@@ -16,7 +16,7 @@ def rank_within_columns(
 ) -> None:
     """Replace ranks among all entries, ascending in ``order``, by ranks within their columns.
 
-    ``last_ranks`` and ``last_codes`` start at -1, and a rank of -1 is a gap, which stays.
+    ``last_ranks`` and ``last_codes`` start at -1, and a rank of -1 is a missing value, which stays.
     """
     for entry in order:
         column, rank = columns[entry], ranks[entry]

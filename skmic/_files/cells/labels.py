@@ -12,18 +12,18 @@ import pyarrow.compute as pc
 from ..._common.messages import warn
 from ..._input.columns import Column, object_array
 from ..._input.text import NumbersAsTextError, check_text
-from ..grid import GAPS
+from ..grid import MISSING_TEXTS
 from .dates import read_dates
 from .numbers import read_numbers
 
 _TRUTHS = {"true", "false", "yes", "no"}
-_WORDS_FOR_GAPS = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null")
+_WORDS_FOR_MISSING = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null")
 
 
-def without(texts: Any, gaps: Sequence[str]) -> Any:
+def without(texts: Any, missing_texts: Sequence[str]) -> Any:
     """Replace these texts by nulls."""
-    is_gap = pc.is_in(texts, pa.array(gaps, texts.type))
-    return pc.if_else(is_gap, pa.scalar(None, texts.type), texts)
+    is_missing = pc.is_in(texts, pa.array(missing_texts, texts.type))
+    return pc.if_else(is_missing, pa.scalar(None, texts.type), texts)
 
 
 def _encode(texts: Any) -> tuple[list[str], Any]:
@@ -34,8 +34,8 @@ def _encode(texts: Any) -> tuple[list[str], Any]:
 
 def codes_as_written(texts: Any, missing: Sequence[str]) -> Any:
     """Read a column that was declared categorical. Beside other words, NA is a label too."""
-    texts = without(texts, [*(set(GAPS) - {"None", *_WORDS_FOR_GAPS}), *missing])
-    rest = without(texts, _WORDS_FOR_GAPS)
+    texts = without(texts, [*(set(MISSING_TEXTS) - {"None", *_WORDS_FOR_MISSING}), *missing])
+    rest = without(texts, _WORDS_FOR_MISSING)
     are_numbers = not np.isnan(np.fmin(*read_numbers(rest.unique().drop_null()))).any()
     labels, codes = _encode(rest if are_numbers else texts)
     return np.array([*labels, None], object)[codes]
@@ -51,7 +51,7 @@ def _warn_of_spellings(labels: list[str], name: str) -> None:
 
 
 def dates_or_labels(texts: Any, name: str, date_order: str | None) -> Any:
-    """Read a column whose gaps are nulls."""
+    """Read a column whose missing values are nulls."""
     labels, codes = _encode(texts)
     if labels and (moments := read_dates(labels, name, date_order)) is not None:
         return moments.take(codes, allow_fill=True, fill_value=pd.NaT)

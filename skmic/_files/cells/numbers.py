@@ -72,9 +72,9 @@ def read_numbers(texts: Any) -> Readings:
     return Readings(point, comma)
 
 
-def fitting_marks(readings: Readings, gaps: Flags) -> tuple[Flags, Flags]:
+def fitting_marks(readings: Readings, missing: Flags) -> tuple[Flags, Flags]:
     """Tell which columns hold only numbers under a decimal point, and which under a comma."""
-    fits_point, fits_comma = ((gaps | ~np.isnan(each)).all(axis=0) for each in readings)
+    fits_point, fits_comma = ((missing | ~np.isnan(each)).all(axis=0) for each in readings)
     return np.asarray(fits_point), np.asarray(fits_comma)
 
 

@@ -15,10 +15,10 @@ _BYTES_A_NUMBER = 4  # In text with shorter cells, doubles would take over twice
 
 
 def _misfits(cells: Cells, mark: str | None) -> tuple[Floats, Flags]:
-    """Return the numbers under a mark, and the cells that are neither those nor gaps."""
+    """Return the numbers under a mark, and the cells that are neither those nor missing values."""
     point, comma = cells.readings
     numbers = comma if mark == "," else point
-    return numbers, (np.isnan(numbers) if mark else point != comma) & ~cells.gaps
+    return numbers, (np.isnan(numbers) if mark else point != comma) & ~cells.missing
 
 
 def guess_plain(
@@ -29,14 +29,14 @@ def guess_plain(
     cells = Cells.read([sample.text(np.arange(width))], width, False, hints)
     in_rows, (point, comma) = hints.variables_in_rows, cells.readings
     by_variable = Readings(point[:, 1:].T, comma[:, 1:].T) if in_rows else cells.readings
-    fits = fitting_marks(by_variable, cells.gaps[:, 1:].T if in_rows else cells.gaps)
+    fits = fitting_marks(by_variable, cells.missing[:, 1:].T if in_rows else cells.missing)
     fits_point, fits_comma = (each if in_rows else each & ~declared for each in fits)
     mark = hints.decimal or find_mark(by_variable, fits_point, fits_comma, usual_mark)[0]
     if in_rows:
         return (np.arange(width) > 0) & (2 * (fits_point | fits_comma).mean() > 1), mark
     # A column with no number yet may turn out to be text.
-    is_bare = are_bare(cells.texts, mark).reshape(-1, width) | cells.gaps
-    fits_mark = ~_misfits(cells, mark)[1].any(axis=0) & ~cells.gaps.all(axis=0)
+    is_bare = are_bare(cells.texts, mark).reshape(-1, width) | cells.missing
+    fits_mark = ~_misfits(cells, mark)[1].any(axis=0) & ~cells.missing.all(axis=0)
     return fits_mark & is_bare.all(axis=0) & ~np.isin(names, hints.categorical), mark
 
 

@@ -11,36 +11,36 @@ import pyarrow.compute as pc
 from ..._common.messages import few
 from ..._core.native.pointers import Floats
 from ..._input.reading import EXACT_FLOAT_INTEGERS
-from ..grid import GAPS
+from ..grid import MISSING_TEXTS
 from ..interface import Hints
 from .labels import codes_as_written, dates_or_labels, passes_for_labels, without
 from .numbers import Flags, Readings, find_mark, fitting_marks, is_unclear, read_numbers
 
-# Among words these may be values, so they are gaps only among numbers.
-_GAPS_AMONG_NUMBERS = (
+# Among words these may be values, so they are missing values only among numbers.
+MISSING_AMONG_NUMBERS = (
     r"^([-._\x{2013}\x{2014}]+|n\.?a\.?|n/a|nan|null|none|missing|unknown|#[a-z/0]+[!?])$"
 )
 _FEW_STRAYS = 0.02  # Of a column's cells
 
 
 class Cells(NamedTuple):
-    """Trimmed text, with its numbers and the gaps among those by sample and variable."""
+    """Trimmed text, with its numbers and the missing values among those by sample and variable."""
 
     texts: Any  # Row after row, as in the file
     readings: Readings
-    gaps: Flags
+    missing: Flags
     in_rows: bool
 
     @classmethod
     def read(cls, chunks: list[Any], width: int, in_rows: bool, hints: Hints) -> "Cells":
         """Read Arrow arrays of whole rows, which are the variables if ``in_rows``."""
-        trimmed, gaps, points, commas = list(map(pc.utf8_trim_whitespace, chunks)), [], [], []
+        trimmed, missing, points, commas = list(map(pc.utf8_trim_whitespace, chunks)), [], [], []
         for chunk in trimmed:
-            present = without(chunk, [*GAPS, *hints.missing])
-            is_gap = pc.match_substring_regex(present, _GAPS_AMONG_NUMBERS, ignore_case=True)
-            gaps.append(is_gap.fill_null(True).to_numpy(zero_copy_only=False))
+            present = without(chunk, [*MISSING_TEXTS, *hints.missing])
+            is_missing = pc.match_substring_regex(present, MISSING_AMONG_NUMBERS, ignore_case=True)
+            missing.append(is_missing.fill_null(True).to_numpy(zero_copy_only=False))
             point, comma = read_numbers(chunk)
-            point[gaps[-1]] = comma[gaps[-1]] = np.nan
+            point[missing[-1]] = comma[missing[-1]] = np.nan
             points.append(point)
             commas.append(comma)
 
@@ -50,22 +50,23 @@ class Cells(NamedTuple):
             return table.T if in_rows else table
 
         readings = Readings(arranged(points), arranged(commas))
-        return cls(pa.concat_arrays(trimmed), readings, arranged(gaps), in_rows)
+        return cls(pa.concat_arrays(trimmed), readings, arranged(missing), in_rows)
 
     def text_of(self, variable: int) -> Any:
         """Return one variable's text."""
-        n, count = self.gaps.shape
+        n, count = self.missing.shape
         if self.in_rows:  # No slice, which some versions of Arrow garble in if_else.
             return self.texts.take(np.arange(variable * n, (variable + 1) * n))
         return self.texts.take(np.arange(variable, len(self.texts), count))
 
 
-def _long_whole_numbers(texts: Any, gaps: Flags) -> Any:
+def _long_whole_numbers(texts: Any, missing: Flags) -> Any:
     """Return integers, as floats would merge neighbours; or None if some cell is none."""
-    if not pc.all(pc.match_substring_regex(texts.filter(~gaps), r"^[-+]?\d{1,99}$")).as_py():
+    if not pc.all(pc.match_substring_regex(texts.filter(~missing), r"^[-+]?\d{1,99}$")).as_py():
         return None
     numbers = [
-        None if gap else int(text) for text, gap in zip(texts.to_pylist(), gaps, strict=True)
+        None if is_absent else int(text)
+        for text, is_absent in zip(texts.to_pylist(), missing, strict=True)
     ]
     try:
         return pd.array(numbers, "Int64")
@@ -77,13 +78,15 @@ def _check_strays(
     cells: Cells, names: list[str], texts: Flags, line_of: Callable[[int, int], int], hints: Hints
 ) -> list[str]:
     """Refuse columns of numbers with bad cells; return notes on those that pass for labels."""
-    is_stray = np.isnan(np.fmin(*cells.readings)) & ~cells.gaps
-    strays, filled = is_stray.sum(axis=0), (~cells.gaps).sum(axis=0)
+    is_stray = np.isnan(np.fmin(*cells.readings)) & ~cells.missing
+    strays, filled = is_stray.sum(axis=0), (~cells.missing).sum(axis=0)
     refused, notes = {}, []
     for column in np.flatnonzero(texts & (strays > 0) & (2 * strays < filled)).tolist():
         name, own, row = names[column], cells.text_of(column), int(is_stray[:, column].argmax())
         found = f"line {line_of(row, column):,} has {own[row].as_py()!r}"
-        judged = pa.concat_arrays([own[row : row + 1], without(own, [*GAPS, *hints.missing])])
+        judged = pa.concat_arrays(
+            [own[row : row + 1], without(own, [*MISSING_TEXTS, *hints.missing])]
+        )
         if not passes_for_labels(judged, name == hints.target):
             refused[name] = found
         elif strays[column] <= max(_FEW_STRAYS * filled[column], 1):
@@ -92,7 +95,7 @@ def _check_strays(
         name, *others = refused
         raise ValueError(
             f"Column {name!r} holds numbers, but {refused[name]}. Pass --missing TEXT for what "
-            "stands for a gap, or --categorical or --drop for the column."
+            "stands for a missing value, or --categorical or --drop for the column."
             + f" The same holds for {few(others, 100)}."
             * bool(others)
         )
@@ -109,7 +112,7 @@ def type_columns(
     """Return the numbers, the columns that hold something else, and notes."""
     (point, comma), notes = cells.readings, []
     is_declared = np.isin(names, [*hints.categorical, *hints.drop])
-    fits_point, fits_comma = fitting_marks(cells.readings, cells.gaps)
+    fits_point, fits_comma = fitting_marks(cells.readings, cells.missing)
     is_number = (fits_point | fits_comma) & ~is_declared
     mark, is_doubted = hints.decimal, False
     if mark is None:
@@ -134,7 +137,9 @@ def type_columns(
     others, with_none = {}, []
     is_long = is_number & (np.abs(point) >= EXACT_FLOAT_INTEGERS).any(axis=0)
     for column in np.flatnonzero(is_long).tolist():
-        if (whole := _long_whole_numbers(cells.text_of(column), cells.gaps[:, column])) is not None:
+        if (
+            whole := _long_whole_numbers(cells.text_of(column), cells.missing[:, column])
+        ) is not None:
             others[column] = whole
     for column in np.flatnonzero(~is_number).tolist():
         texts, name = cells.text_of(column), names[column]
@@ -142,7 +147,9 @@ def type_columns(
             others[column] = codes_as_written(texts, hints.missing)
             continue
         with_none += [name] * ("None" not in hints.missing and pc.index(texts, "None").as_py() >= 0)
-        others[column] = dates_or_labels(without(texts, [*GAPS, *hints.missing]), name, hints.dates)
+        others[column] = dates_or_labels(
+            without(texts, [*MISSING_TEXTS, *hints.missing]), name, hints.dates
+        )
     if with_none:
-        notes.append(f"took None in {few(with_none)} as a gap (--categorical)")
+        notes.append(f"took None in {few(with_none)} as a missing value (--categorical)")
     return point, others, notes

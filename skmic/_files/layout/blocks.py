@@ -28,7 +28,7 @@ def _block(rows: list[Row], width: int) -> Block:
 def in_blocks(
     pieces: Iterable[Row | Block], layout: Layout, name: str, is_spaced: bool, short: list[int]
 ) -> Iterator[Block]:
-    """Yield the blocks, and add to ``short`` the lines that are filled with gaps."""
+    """Yield the blocks, and add to ``short`` the lines that are filled with missing values."""
     rows: list[Row] = []
     width = layout.width
     named = Row(0, layout.header).extent if layout.header else width

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._core.native.pointers import Floats
 from ..grid import Row
-from .kinds import GAP, NUMBER, WORD, Kinds, judged_columns, kind_of
+from .kinds import ABSENT, NUMBER, WORD, Kinds, judged_columns, kind_of
 
 _LONG_RUN = 8  # So many numbers are not in order by chance.
 _LEAST_YEAR = 1000
@@ -116,7 +116,7 @@ def is_units(row: Row, below: list[Row], kinds: Kinds) -> bool:
     if all(re.fullmatch(r":?[-=]{3,}:?|", cell.strip()) for cell in row.cells):
         return True  # A rule
     fits, misfits = kinds.compare(row.cells)
-    words = {k: cell.strip() for k, cell in enumerate(row.cells) if kind_of(cell) != GAP}
+    words = {k: cell.strip() for k, cell in enumerate(row.cells) if kind_of(cell) != ABSENT}
     if fits or not misfits or (misfits == 1 and len(words) > 1 and len(kinds.of_column) == 1):
         return False  # With one column to judge by, it may be a row with a bad cell.
     return not any(

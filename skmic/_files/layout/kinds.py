@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..grid import GAPS, Row
+from ..grid import MISSING_TEXTS, Row
 
-GAP, NUMBER, MOMENT, WORD = range(4)
+ABSENT, NUMBER, MOMENT, WORD = range(4)
 
-_GAP = re.compile(r"[-._\u2013\u2014]+|n\.?a\.?|nan|null|none|missing|unknown|#[a-z/0]+[!?]", re.I)
+_MISSING_PATTERN = re.compile(
+    r"[-._\u2013\u2014]+|n\.?a\.?|nan|null|none|missing|unknown|#[a-z/0]+[!?]", re.I
+)
 _NUMBER = re.compile(r"[^\w#]*([.,]?\d[\d.,'\s]*(e[-+]?\d+)?|inf(inity)?)[^\w#:]*", re.I)
 _MOMENT = re.compile(r"\d+[-/:]\d[-\d/:.,+TZ ]*")
 _JUDGED_AT_EACH_END = 100  # Columns
@@ -19,8 +21,8 @@ _USUAL_SHARE = 0.9
 def kind_of(cell: str, missing: Sequence[str] = ()) -> int:
     """Tell roughly what a cell holds."""
     cell = cell.strip()
-    if cell in GAPS or cell in missing or _GAP.fullmatch(cell):
-        return GAP
+    if cell in MISSING_TEXTS or cell in missing or _MISSING_PATTERN.fullmatch(cell):
+        return ABSENT
     return NUMBER if _NUMBER.fullmatch(cell) else MOMENT if _MOMENT.fullmatch(cell) else WORD
 
 
@@ -42,7 +44,7 @@ class Kinds(NamedTuple):
         for column in judged_columns(width):
             cells = (row.cells[column] for row in rows if column < len(row.cells))
             counts = Counter(kind_of(cell, missing) for cell in cells)
-            total = counts.total() - counts[GAP]
+            total = counts.total() - counts[ABSENT]
             for kind in (NUMBER, MOMENT):
                 if counts[kind] >= min(_USUAL_SHARE * total, max(total - 1, total / 2 + 0.5)) > 0:
                     found[column] = kind
@@ -52,8 +54,8 @@ class Kinds(NamedTuple):
         """Return how many of those columns hold their kind in a row, and how many another."""
         fits = misfits = 0
         for column, usual in self.of_column.items():
-            kind = kind_of(cells[column], self.missing) if column < len(cells) else GAP
-            fits, misfits = fits + (kind == usual), misfits + (kind not in (usual, GAP))
+            kind = kind_of(cells[column], self.missing) if column < len(cells) else ABSENT
+            fits, misfits = fits + (kind == usual), misfits + (kind not in (usual, ABSENT))
         return fits, misfits
 
     def is_wording(self, cells: list[str]) -> bool:

@@ -9,7 +9,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from ..._input.tables import Indices
-from ..grid import GAPS, Block, Plan
+from ..grid import MISSING_TEXTS, Block, Plan
 
 _COUNTED_AT_ONCE = 2**18  # Bytes, which stay in the cache
 _LINES_A_CHUNK, _FEWEST_CHUNK_BYTES = 256, 2**20  # Each chunk has a cost for each column.
@@ -43,8 +43,8 @@ def _splits_alike(content: bytes, start: int, end: int, delimiter: str, plan: Pl
     return all(content.find(text, start, end) < 0 for text in unusual)
 
 
-def _may_hide_gaps(numbers: Any, plan: Plan) -> bool:
-    """Tell whether a row may be empty, or a padded number may stand for a gap."""
+def _may_hide_missing(numbers: Any, plan: Plan) -> bool:
+    """Tell whether a row may be empty, or a padded number may stand for a missing value."""
     without_first = numbers[np.isnan(numbers[:, 0])]
     codes = (re.fullmatch(r"[-+]?\d*[.,]?\d+", text) for text in plan.missing)
     return bool(np.isnan(without_first).all(axis=1).any()) or any(
@@ -69,7 +69,7 @@ def read_block(
             csv.ConvertOptions(
                 column_types=types,
                 include_columns=list(types),
-                null_values=[*GAPS, "-", ".", *plan.missing],
+                null_values=[*MISSING_TEXTS, "-", ".", *plan.missing],
                 decimal_point=plan.mark or ".",
                 check_utf8=False,
             ),
@@ -94,6 +94,6 @@ def read_block(
             is_known = np.array_equal(columns, others)
             return known if is_known else row_after_row(read(as_text(columns)).columns)
 
-        if not _may_hide_gaps(numbers, plan):
+        if not _may_hide_missing(numbers, plan):
             return Block(np.arange(first_line, first_line + count), text, numbers)
     return None

@@ -13,7 +13,7 @@ from ..interface import Hints
 from ..unpack import check_size
 
 
-def _is_long_with_gaps(column: Any) -> bool:
+def _is_long_and_incomplete(column: Any) -> bool:
     if not (pa.types.is_integer(column.type) and 0 < column.null_count < len(column)):
         return False
     return bool(max(map(abs, pc.min_max(column).as_py().values())) >= EXACT_FLOAT_INTEGERS)
@@ -21,7 +21,9 @@ def _is_long_with_gaps(column: Any) -> bool:
 
 def as_frame(table: Any) -> Any:
     """Convert an Arrow table."""
-    exact = {c.type for c in table.columns if _is_long_with_gaps(c)}  # Else they become floats.
+    exact = {
+        c.type for c in table.columns if _is_long_and_incomplete(c)
+    }  # Else they become floats.
     return table.to_pandas(types_mapper=lambda kind: pd.ArrowDtype(kind) if kind in exact else None)
 
 

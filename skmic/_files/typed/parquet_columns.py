@@ -79,7 +79,7 @@ def _open_folder(folder: str, notes: list[str]) -> Any:
     schema = pa.unify_schemas([*schemas, first.schema], promote_options="permissive")
     in_some = {name for each in schemas for name in each.names}
     if partly := sorted(in_some - set.intersection(*(set(each.names) for each in schemas))):
-        notes.append(f"filled {few(partly)} with gaps for the files that lack them")
+        notes.append(f"filled {few(partly)} with missing values for the files that lack them")
     return ds.dataset(paths, schema, **where)
 
 

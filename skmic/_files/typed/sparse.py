@@ -20,7 +20,7 @@ def sparse_frame(matrix: Any, names: list[str]) -> Any:
         return frame
     columns = {name: column.array for name, column in frame.items()}
     for values in columns.values():
-        values.fill_value = 0.0  # Some versions of pandas take the rest for gaps.
+        values.fill_value = 0.0  # Some versions of pandas take the rest for missing values.
     return pd.DataFrame(columns, copy=False)
 
 

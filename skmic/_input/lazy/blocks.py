@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..._core.settings import CATEGORIES
 from .. import frames
-from ..missing import GapsAsValue
+from ..missing import MissingAsValue
 from ..reading import encode_columns, open_data, read_opened
 from ..tables import Table
 from .source import Source
@@ -22,7 +22,7 @@ class Checks(NamedTuple):
     n_rows: int
     is_plain: bool  # In memory the table would be one array.
     omit_missing: bool
-    gaps_as_value: bool
+    missing_as_value: bool
 
 
 def column_kinds(empty: Any) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
@@ -99,4 +99,8 @@ def as_table(
     is_shifted = for_numbers and not checks.is_plain and not is_list and content.dtype.kind in "iu"
     read = encode_columns if is_shifted else read_opened
     table = read(opened, declared, CATEGORIES, checks.omit_missing)
-    return GapsAsValue(table, table.kinds) if checks.gaps_as_value and table.has_gaps() else table
+    return (
+        MissingAsValue(table, table.kinds)
+        if checks.missing_as_value and table.has_missing()
+        else table
+    )

@@ -25,7 +25,7 @@ def test_gaps_among_declared_numbers_are_gaps():
 
 def test_a_class_named_none(skmic):
     command = "select", save("dose,effect\n" + "1,None\n9,Nausea\n" * 50), "--target", "effect"
-    assert "took None in 'effect' as a gap (--categorical)" in skmic(*command).err
+    assert "took None in 'effect' as a missing value (--categorical)" in skmic(*command).err
     assert skmic(*command, "--categorical", "effect").table["feature"].tolist() == ["dose"]
 
 

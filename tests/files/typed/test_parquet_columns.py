@@ -67,7 +67,7 @@ def test_no_files_column_is_passed_over(skmic, frame, way):
     first = frame[:40].drop(columns="rate").astype({"y": int})
     run = skmic("rank", in_parts([first, frame[40:]]), "--target", "y")
     assert_ranks_as(run, frame)
-    assert "filled 'rate' with gaps" in run.err
+    assert "filled 'rate' with missing values" in run.err
 
 
 def test_files_that_disagree_or_are_damaged_are_refused(skmic, frame, way):

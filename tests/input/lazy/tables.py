@@ -16,7 +16,7 @@ ROWS = 300
 Y = RNG.random(ROWS)
 FRAME = pd.DataFrame(RNG.normal(size=(ROWS, 12)) + Y[:, None] * np.arange(12)).add_prefix("x")
 FRAME = FRAME.assign(
-    gapped=FRAME["x9"].where(RNG.random(ROWS) < 0.8).astype("f4"),
+    incomplete=FRAME["x9"].where(RNG.random(ROWS) < 0.8).astype("f4"),
     count=RNG.poisson(5 * Y) + 1000,
     large=2**60 + (Y * 50).astype(int),
     flag=Y + RNG.random(ROWS) > 1,
