@@ -13,7 +13,7 @@ from ._common.options import (
     Method,
     NanPolicy,
     Options,
-    Target,
+    TargetKind,
     check_options,
 )
 from ._core.entries.matrix_and_grid import trace_best_grid
@@ -129,7 +129,7 @@ def best_grid(
     alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
-    target: Target = "auto",
+    target: TargetKind = "auto",
     categorical_features: Any = "auto",
     nan_policy: NanPolicy = "raise",
 ) -> Grid:

@@ -16,7 +16,7 @@ from ._common.options import (
     Method,
     NanPolicy,
     Options,
-    Target,
+    TargetKind,
     check_number,
     check_options,
 )
@@ -144,7 +144,7 @@ def characteristic_matrix(
     alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
-    target: Target = "auto",
+    target: TargetKind = "auto",
     categorical_features: Any = "auto",
     nan_policy: NanPolicy = "raise",
 ) -> CharacteristicMatrix:

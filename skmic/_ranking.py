@@ -14,7 +14,7 @@ from ._common.options import (
     Permutations,
     RandomState,
     Statistic,
-    Target,
+    TargetKind,
     Test,
     check_options,
 )
@@ -36,7 +36,7 @@ def rank_features(
     alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
-    target: Target = "auto",
+    target: TargetKind = "auto",
     categorical_features: Any = "auto",
     nan_policy: NanPolicy = "raise",
     adjusted: bool = False,

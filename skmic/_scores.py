@@ -10,7 +10,7 @@ from ._common.options import (
     Options,
     Permutations,
     RandomState,
-    Target,
+    TargetKind,
     check_options,
 )
 from ._common.shapes import Scores, scores_by_shape
@@ -38,7 +38,7 @@ def mic(
     alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
-    target: Target = "auto",
+    target: TargetKind = "auto",
     categorical_features: Any = "auto",
     nan_policy: NanPolicy = "raise",
     adjusted: bool = False,
@@ -155,7 +155,7 @@ def tic(
     alpha: Alpha = 0.6,
     c: float = 15,
     max_cells: float | None = None,
-    target: Target = "auto",
+    target: TargetKind = "auto",
     categorical_features: Any = "auto",
     nan_policy: NanPolicy = "raise",
     adjusted: bool = False,

@@ -13,7 +13,7 @@ from .._core.settings import TIC_E_TEST, Settings
 
 Statistic = Literal["mic", "tic"]
 Method = Literal["approx", "equi", "exhaustive"]
-Target = Literal["auto", "ordered", "nominal"]
+TargetKind = Literal["auto", "ordered", "nominal"]
 NanPolicy = Literal["raise", "omit", "category"]
 Correction = Literal["fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni"] | None
 Test = Literal["same", "tic_e"]

@@ -1,4 +1,9 @@
-"""MIC, TIC and the characteristic matrix of a loaded pair."""
+"""MIC, TIC and the characteristic matrix of a loaded pair (Reshef et al. 2011 and 2016).
+
+    M[a, b] = max over grids of a x b bins of I(grid) / log(min(a, b)),   for a * b <= budget
+
+MIC is the largest entry of M, and TIC the mean entry.
+"""
 
 import numpy as np
 
@@ -71,13 +76,13 @@ def fill_entries(work: Workspace, pair: Pair, settings: Settings) -> int:
     if pair.x.nominal and pair.y.nominal:
         work.entries[0] = score_categories(work, pair)
         return 1
-    one_line = pair.x.nominal or pair.y.nominal
+    is_one_dimensional = pair.x.nominal or pair.y.nominal
     size = 0
-    if one_line:
+    if is_one_dimensional:
         size = max(pair.budget // (pair.x.groups if pair.x.nominal else pair.y.groups), 2) - 1
     else:
         for x_bins in range(2, pair.budget // 2 + 1):
-            work.line_starts[x_bins] = size
+            work.entry_starts[x_bins] = size
             size += pair.budget // x_bins - 1
     for entry in range(size):
         work.entries[entry] = 0.0
@@ -91,12 +96,12 @@ def fill_entries(work: Workspace, pair: Pair, settings: Settings) -> int:
         if sweep.levels:
             sifted_search(work, pair.n, sweep.rows, sweep.clumps, sweep.levels)
         for level in range(2, sweep.levels + 1):
-            if one_line:
+            if is_one_dimensional:
                 entry = level - 2
             elif sweep.rows_on_x:
-                entry = work.line_starts[sweep.bins] + level - 2
+                entry = work.entry_starts[sweep.bins] + level - 2
             else:
-                entry = work.line_starts[level] + sweep.bins - 2
+                entry = work.entry_starts[level] + sweep.bins - 2
             score = normalise(work.logs, work.gains[level], pair.n, sweep.rows, level)
             work.entries[entry] = max(work.entries[entry], score)
     return size

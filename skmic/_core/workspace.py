@@ -59,14 +59,14 @@ class Workspace(Protocol):
     keys: Longs
     span_edges: Ints  # These two hold the shared spans of each way round.
     tallies: Singles
-    lines: Singles  # Counts for the rough search
-    wide_lines: Singles
+    prefixes: Singles  # Counts for the rough search
+    wide_prefixes: Singles
     span_costs: Singles
     splits: Singles  # The sum of W of a wide span, split up
     rough_costs: Singles
     rough_table: Singles
-    entries: Floats  # The characteristic matrix, line after line
-    line_starts: Ints
+    entries: Floats  # The characteristic matrix, in row-major order
+    entry_starts: Ints
     logs: Floats  # These last two are shared with other batches, not carved.
     signals: Ints
 
@@ -125,8 +125,8 @@ def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
     boundaries = int(min(max(settings.c * levels, FEW_GROUPS), n)) + BLOCK + 1
     cells = int(min(settings.c * max(budget, 2 * categories), n * rows))
     unmerged = max(most_unmerged_clumps(n, budget, settings) + BLOCK + 1, boundaries)
-    line = min(MOST_SPANS, n + 2 * WIDTH) + WIDTH
-    lines = (min(max(levels, FEW_GROUPS), n) + 2) * line
+    edges = min(MOST_SPANS, n + 2 * WIDTH) + WIDTH
+    prefixes = (min(max(levels, FEW_GROUPS), n) + 2) * edges
     sifted = min((2 * levels + 2) * (boundaries + 2 * WIDTH), 3 * MOST_SIFTED_CELLS)
     counts = max(cells, 2 * unmerged) + unmerged + (BLOCK + 1) * (rows + 1) + INT_LANES
     lengths = {
@@ -160,22 +160,22 @@ def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
         "keys": unmerged,
         "span_edges": 2 * (SPAN_FACTS + MOST_SPANS + 1),
         "tallies": 2 * tallies_length(n),
-        "lines": max(lines, min(counts, MOST_SIFTED_CELLS) + 2 * WIDTH * (rows + 2)),
-        "wide_lines": lines,
-        "span_costs": line,
-        "splits": line,
-        "rough_costs": WIDTH * max(line, boundaries + WIDTH),
-        "rough_table": max((min(levels, line) + 1) * line, sifted),
+        "prefixes": max(prefixes, min(counts, MOST_SIFTED_CELLS) + 2 * WIDTH * (rows + 2)),
+        "wide_prefixes": prefixes,
+        "span_costs": edges,
+        "splits": edges,
+        "rough_costs": WIDTH * max(edges, boundaries + WIDTH),
+        "rough_table": max((min(levels, edges) + 1) * edges, sifted),
         "entries": most_entries(budget),
-        "line_starts": levels + 2,
+        "entry_starts": levels + 2,
     }
     return [lengths[name] * dtype.itemsize for name, dtype in _REGIONS.items()]
 
 
 @lru_cache(maxsize=8)
 def _plan(n: int, categories: int, settings: Settings) -> tuple[NDArray[np.int64], Floats]:
-    lines = [size // CACHE_LINE + 1 for size in region_bytes(n, categories, settings)]
-    offsets = np.cumsum([0, *lines], dtype=np.int64) * CACHE_LINE
+    cache_lines = [size // CACHE_LINE + 1 for size in region_bytes(n, categories, settings)]
+    offsets = np.cumsum([0, *cache_lines], dtype=np.int64) * CACHE_LINE
     return offsets, np.log(np.maximum(np.arange(n + 2), 1))
 
 

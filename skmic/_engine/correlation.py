@@ -15,21 +15,21 @@ from .batches import Pairs, map_blocks
 def _numbers(table: Table, columns: Indices) -> Floats:
     """Return the columns as floats; all NaN for three or more categories, which have no line."""
     columns, repeats = np.unique(columns, return_inverse=True)
-    lines = table.numbers(columns)
-    for line in np.flatnonzero(table.kinds[columns] != ORDERED):
-        if len(np.unique(lines[line][~np.isnan(lines[line])])) > 2:
-            lines[line] = np.nan
-    return lines if len(columns) == 1 else lines[repeats]
+    by_column = table.numbers(columns)
+    for column in np.flatnonzero(table.kinds[columns] != ORDERED):
+        if len(np.unique(by_column[column][~np.isnan(by_column[column])])) > 2:
+            by_column[column] = np.nan
+    return by_column if len(columns) == 1 else by_column[repeats]
 
 
-def _standardise(lines: Floats, complete: NDArray[np.bool_]) -> Floats:
-    lines = np.where(complete, lines, 0.0)
+def _standardise(by_column: Floats, complete: NDArray[np.bool_]) -> Floats:
+    by_column = np.where(complete, by_column, 0.0)
     # Scaling first keeps squares finite, and makes a constant column exactly constant.
-    lines /= np.abs(lines).max(axis=1, keepdims=True)
-    lines -= lines.sum(axis=1, keepdims=True) / complete.sum(axis=1, keepdims=True)
-    lines *= complete
-    lines /= np.linalg.norm(lines, axis=1, keepdims=True)
-    return lines
+    by_column /= np.abs(by_column).max(axis=1, keepdims=True)
+    by_column -= by_column.sum(axis=1, keepdims=True) / complete.sum(axis=1, keepdims=True)
+    by_column *= complete
+    by_column /= np.linalg.norm(by_column, axis=1, keepdims=True)
+    return by_column
 
 
 def pearson(pairs: Pairs, options: Options) -> Floats:

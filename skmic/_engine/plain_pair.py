@@ -30,19 +30,19 @@ def score_plain_pair(x: Any, y: Any, options: Options) -> float | None:
     seconds = pair_seconds(len(x), settings)
     if not (isinstance(declared, str) and declared == "auto") or seconds > SHORTEST_TASK_SECONDS:
         return None
-    lines = np.array((x, y), np.float64)
-    lines += 0.0  # Turns -0.0 into 0.0, so that tied values have the same bits.
-    order = lines.argsort()
+    both = np.array((x, y), np.float64)
+    both += 0.0  # Turns -0.0 into 0.0, so that tied values have the same bits.
+    order = both.argsort()
     # NaN sorts last, and fails the comparison as infinity does.
-    for line in (0, 1):
+    for axis in (0, 1):
         lowest, highest = (
-            lines.item(line, order.item(line, 0)),
-            lines.item(line, order.item(line, -1)),
+            both.item(axis, order.item(axis, 0)),
+            both.item(axis, order.item(axis, -1)),
         )
         if not -EXACT_FLOAT_INTEGERS < lowest <= highest < EXACT_FLOAT_INTEGERS:
             return None
-    codes, scores = np.empty(lines.shape, np.int32), np.empty(1)
-    dense_ranks(lines.view(np.int64), order, codes)
+    codes, scores = np.empty(both.shape, np.int32), np.empty(1)
+    dense_ranks(both.view(np.int64), order, codes)
     batch = Batch(codes, _ORDERED, _FIRST, codes, _ORDERED, _SECOND, NO_CELLS)
     is_tuned = is_worth_tuning(settings.statistic, seconds)
     load_for(score_batch, settings.statistic, is_tuned)

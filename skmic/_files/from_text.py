@@ -14,7 +14,7 @@ from .._core.native.pointers import Floats
 from .._input.tables import Indices
 from .cells.plain import guess_plain, read_plain
 from .cells.types import Cells, type_columns
-from .grid import Block, Grid, Plan, Row
+from .grid import Plan, Row, RowBatch, TextRows
 from .interface import Hints, Read
 from .layout.blocks import in_blocks
 from .layout.body import TOTAL, LeftOut, data_rows
@@ -30,8 +30,8 @@ _USUAL_MARKS = {";": None}  # With any other delimiter, a point
 
 
 def _blocks(
-    grid: Grid, layout: Layout, plan: Plan | None, name: str, hints: Hints, notes: list[str]
-) -> Iterator[Block]:
+    grid: TextRows, layout: Layout, plan: Plan | None, name: str, hints: Hints, notes: list[str]
+) -> Iterator[RowBatch]:
     left_out, short = LeftOut(), list[int]()
     rows = data_rows(
         grid.rows(plan), layout, hints.is_paired and not hints.variables_in_rows, left_out
@@ -44,7 +44,7 @@ def _blocks(
         )
 
 
-def _plan(grid: Grid, layout: Layout, names: list[str], name: str, hints: Hints) -> Plan | None:
+def _plan(grid: TextRows, layout: Layout, names: list[str], name: str, hints: Hints) -> Plan | None:
     """Guess from the first rows of a large file what the columnar reader can take."""
     if grid.size < LARGE_FROM_BYTES:
         return None
@@ -63,7 +63,7 @@ def _plan(grid: Grid, layout: Layout, names: list[str], name: str, hints: Hints)
     return plan if is_plain.any() else None
 
 
-def _text_of(blocks: list[Block], variables: Indices, width: int, in_rows: bool) -> list[Any]:
+def _text_of(blocks: list[RowBatch], variables: Indices, width: int, in_rows: bool) -> list[Any]:
     """Return some variables' cells, row after row."""
     if not in_rows:
         return [block.text(variables) for block in blocks]
@@ -118,7 +118,7 @@ def _without_index(frame: Any, given: list[str], notes: list[str]) -> Any:
     return frame.drop(columns=useless) if useless else frame
 
 
-def read_grid(grid: Grid, name: str, hints: Hints) -> Read:
+def read_grid(grid: TextRows, name: str, hints: Hints) -> Read:
     """Find the table in a grid, and type its variables."""
     layout, in_rows = find_layout(grid, name, hints), hints.variables_in_rows
     width, notes = layout.width, [grid.description, *layout.notes]

@@ -67,7 +67,7 @@ class Plan(NamedTuple):
     unusual: list[str]  # Text that needs a look at its row
 
 
-class Block(NamedTuple):
+class RowBatch(NamedTuple):
     """A run of rows of data."""
 
     lines: Indices
@@ -75,10 +75,10 @@ class Block(NamedTuple):
     numbers: Floats | None = None  # Of the plain columns, if the columnar reader took them
 
 
-class Grid(NamedTuple):
+class TextRows(NamedTuple):
     """A file's rows, empty ones included, which can be gone through again."""
 
-    rows: Callable[[Plan | None], Iterator[Row | Block]]  # A plan lets blocks stand for rows.
+    rows: Callable[[Plan | None], Iterator[Row | RowBatch]]  # A plan lets blocks stand for rows.
     description: str
     delimiter: str | None = None
     size: int = 0  # In bytes, if a plan can help

@@ -33,8 +33,8 @@ class MissingAsValue(Table):
 
     def ranks(self) -> Ranks:
         codes = self.table.ranks().codes + 1
-        for line in np.flatnonzero(codes.max(axis=1) == self.n_rows):  # Make room at the top.
-            codes[line] = (np.cumsum(np.bincount(codes[line]) > 0) - 1)[codes[line]]
+        for column in np.flatnonzero(codes.max(axis=1) == self.n_rows):  # Make room at the top.
+            codes[column] = (np.cumsum(np.bincount(codes[column]) > 0) - 1)[codes[column]]
         return Ranks(codes, self.kinds)
 
     def has_missing(self) -> bool:

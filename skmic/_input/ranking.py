@@ -37,51 +37,54 @@ class Tally(NamedTuple):
     starts: Indices
 
 
-def _lines(values: NDArray[Any]) -> NDArray[Any]:
+def _transposed(values: NDArray[Any]) -> NDArray[Any]:
     if values.dtype.kind == "f":
         # Adding zero turns -0.0 into 0.0, so that tied values have the same bits.
         return np.asarray(np.add(values.T, 0.0, dtype=np.float64, order="C"))
     return np.array(values.T, np.uint64 if values.dtype.kind == "u" else np.int64, order="C")
 
 
-def _by_argsort(lines: NDArray[Any]) -> Ints:
-    codes = np.empty(lines.shape, np.int32)
-    dense_ranks(lines.view(np.int64), lines.argsort(), codes)
+def _by_argsort(by_column: NDArray[Any]) -> Ints:
+    codes = np.empty(by_column.shape, np.int32)
+    dense_ranks(by_column.view(np.int64), by_column.argsort(), codes)
     return codes
 
 
-def _by_sort(lines: NDArray[Any]) -> Ints:
-    if lines.dtype.kind != "f" or lines.shape[1] > _MOST_ROWS_TO_PACK:
-        return _by_argsort(lines)
-    count, n = lines.shape
+def _by_sort(by_column: NDArray[Any]) -> Ints:
+    if by_column.dtype.kind != "f" or by_column.shape[1] > _MOST_ROWS_TO_PACK:
+        return _by_argsort(by_column)
+    count, n = by_column.shape
     row_mask, runs = np.uint64(2 ** (n - 1).bit_length() - 1), 2 ** ((n - 1) // _RUN).bit_length()
     run = -(-n // runs)
-    packed, codes = np.empty((count + 1, runs * run), np.uint64), np.empty(lines.shape, np.int32)
+    packed, codes = (
+        np.empty((count + 1, runs * run), np.uint64),
+        np.empty(by_column.shape, np.int32),
+    )
     failed = np.empty(count, bool)
-    pack_floats(lines.view(np.uint64), row_mask, packed)
+    pack_floats(by_column.view(np.uint64), row_mask, packed)
     packed[:count].reshape(-1, run).sort()
-    unpack_ranks(lines, row_mask, packed, run, codes, failed)
+    unpack_ranks(by_column, row_mask, packed, run, codes, failed)
     if failed.any():
-        codes[failed] = _by_argsort(lines[failed])
+        codes[failed] = _by_argsort(by_column[failed])
     return codes
 
 
-def _by_sorting_the_unusual(lines: NDArray[Any]) -> Ints:
-    """Do as ``_by_sort``, but leave out of the sort a value that fills most of a long line."""
-    if lines.shape[1] < _FEWEST_CELLS_FOR_SPECIAL_WAYS:
-        return _by_sort(lines)
-    sample = np.sort(lines[:, :: lines.shape[1] // MOST_VALUES])
+def _by_sorting_the_unusual(by_column: NDArray[Any]) -> Ints:
+    """Do as ``_by_sort``, but leave out of the sort a value that fills most of a long column."""
+    if by_column.shape[1] < _FEWEST_CELLS_FOR_SPECIAL_WAYS:
+        return _by_sort(by_column)
+    sample = np.sort(by_column[:, :: by_column.shape[1] // MOST_VALUES])
     usual = sample[:, MOST_VALUES // 2, None]
     is_filled = np.count_nonzero(sample == usual, axis=1) > MOST_VALUES * 3 // 4
     if not is_filled.any():
-        return _by_sort(lines)
-    codes = np.empty(lines.shape, np.int32)
+        return _by_sort(by_column)
+    codes = np.empty(by_column.shape, np.int32)
     if not is_filled.all():
-        codes[~is_filled] = _by_sort(lines[~is_filled])
-    for line in np.flatnonzero(is_filled):
-        rows = np.flatnonzero(lines[line] != usual[line])
-        (ranks,) = _by_argsort(np.append(usual[line], lines[line, rows])[None])
-        codes[line], codes[line, rows] = ranks[0], ranks[1:]
+        codes[~is_filled] = _by_sort(by_column[~is_filled])
+    for column in np.flatnonzero(is_filled):
+        rows = np.flatnonzero(by_column[column] != usual[column])
+        (ranks,) = _by_argsort(np.append(usual[column], by_column[column, rows])[None])
+        codes[column], codes[column, rows] = ranks[0], ranks[1:]
     return codes
 
 
@@ -101,7 +104,7 @@ def _read(
     if most := int(found.sizes[columns].max(initial=0)):
         # Unused entries hold 0, which can only make the codes skip a value.
         distinct = found.keys[columns, 1 : most + 1].astype(bits.dtype).view(values.dtype)
-        code_of_entry[:, 1 : most + 1] = _by_argsort(_lines(distinct.T))
+        code_of_entry[:, 1 : most + 1] = _by_argsort(_transposed(distinct.T))
     return columns, code_of_entry, found.sizes
 
 
@@ -132,29 +135,29 @@ def _count_whole_numbers(
     return np.arange(count, dtype=np.int64), code_of_entry, sizes
 
 
-def _by_hash_or_sort(lines: NDArray[Any]) -> Ints:
+def _by_hash_or_sort(by_column: NDArray[Any]) -> Ints:
     # If the first rows never repeat, no column has few values, and nothing need be compiled.
-    codes, first = np.empty(lines.shape, np.int32), np.sort(lines[:, : MOST_VALUES + 1])
+    codes, first = np.empty(by_column.shape, np.int32), np.sort(by_column[:, : MOST_VALUES + 1])
     if not (first[:, 1:] <= first[:, :-1]).any():
-        return _by_sort(lines)
-    few, code_of_entry, sizes = _read(lines.T, None, None, codes)
+        return _by_sort(by_column)
+    few, code_of_entry, sizes = _read(by_column.T, None, None, codes)
     recode(code_of_entry, few, codes)
-    if len(few) < len(lines):
-        codes[sizes > MOST_VALUES] = _by_sorting_the_unusual(lines[sizes > MOST_VALUES])
+    if len(few) < len(by_column):
+        codes[sizes > MOST_VALUES] = _by_sorting_the_unusual(by_column[sizes > MOST_VALUES])
     return codes
 
 
 def rank_columns(values: NDArray[Any], missing: Mask) -> Ints:
-    """Return a line for each column: codes below the rows, in the values' order, or MISSING."""
+    """Return codes by column and row: below the rows, in the values' order, or MISSING."""
     n = len(values)
     if values.size < _FEWEST_CELLS_FOR_SPECIAL_WAYS:
-        codes = _by_argsort(_lines(values))
+        codes = _by_argsort(_transposed(values))
     elif values.dtype.kind in "iu" and int(values.max()) - int(values.min()) < n:
         # Codes may skip values, so these need no sort. Any wrap-around cancels.
         codes = np.subtract(values.T, values.min(), dtype=np.int32, order="C", casting="unsafe")
     else:
-        lines = _lines(values)
-        codes = _by_sort(lines) if n < FEWEST_ROWS_TO_HASH else _by_hash_or_sort(lines)
+        by_column = _transposed(values)
+        codes = _by_sort(by_column) if n < FEWEST_ROWS_TO_HASH else _by_hash_or_sort(by_column)
     if missing is not None:
         codes[missing.T] = MISSING
     return codes

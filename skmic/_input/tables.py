@@ -66,7 +66,7 @@ class Table(ABC):
 
     @abstractmethod
     def numbers(self, columns: Indices) -> NDArray[np.float64]:
-        """Return a line of floats for each of these columns, NaN where a value is missing."""
+        """Return floats by column and row, NaN where a value is missing."""
 
     @property
     def n_columns(self) -> int:
@@ -128,7 +128,7 @@ def _as_floats(labels: NDArray[Any]) -> NDArray[np.float64]:
 
 @dataclass
 class Ranks(Table):
-    """A line of codes for each column: below ``n_rows``, in the values' order, or MISSING."""
+    """Codes by column and row: below ``n_rows``, in the values' order, or MISSING."""
 
     codes: NDArray[np.int32]
     kinds: Indices
@@ -161,8 +161,8 @@ class Ranks(Table):
         return np.asarray(labels[self.codes[column]] if len(labels) else self.codes[column])
 
     def numbers(self, columns: Indices) -> NDArray[np.float64]:
-        lines = [np.append(_as_floats(self.labels[j]), np.nan)[self.codes[j]] for j in columns]
-        return np.array(lines)
+        by_column = [np.append(_as_floats(self.labels[j]), np.nan)[self.codes[j]] for j in columns]
+        return np.array(by_column)
 
     def for_reuse(self) -> "Table":
         return self
@@ -198,7 +198,7 @@ class Dense(Table):
         return self.values[:, column]
 
     def numbers(self, columns: Indices) -> NDArray[np.float64]:
-        lines = self.values.T[columns].astype(np.float64)
+        by_column = self.values.T[columns].astype(np.float64)
         if self.missing is not None:
-            lines[self.missing.T[columns]] = np.nan
-        return lines
+            by_column[self.missing.T[columns]] = np.nan
+        return by_column

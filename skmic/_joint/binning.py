@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from .._common.options import Options
-from .._core.joint.block import FINE_BINS, Bins, Block, add_fingerprints, fill_block
+from .._core.joint.block import FINE_BINS, BinnedBlock, Bins, add_fingerprints, fill_block
 from .._core.native.pointers import Floats, Ints
 from .._core.settings import MISSING, ORDERED, RARE_BELOW
 from .._engine.batches import for_kernel, writable
@@ -26,13 +26,13 @@ _SECONDS_TO_COUNT = 1e-8
 _WORTH_WORKERS_SECONDS = 0.05
 
 
-class Column(NamedTuple):
+class BinnedColumn(NamedTuple):
     """One binned column in full. Its missing values are in the bin after the last."""
 
     bins: Bins
     n_bins: int
     middle_bin: int
-    trend: Floats | None  # By bin; None for categories
+    normal_scores: Floats | None  # By bin; None for categories
 
     def codes(self) -> Ints:
         """Return the bins as ranks."""
@@ -44,11 +44,11 @@ def normal_density(n: int) -> Floats:
     return np.asarray(np.exp(-(ndtri(np.arange(n + 1) / n) ** 2) / 2))
 
 
-def make_block(codes: Ints, nominal: NDArray[np.bool_], density: Floats) -> Block:
-    """Bin lines of ranks."""
+def make_block(codes: Ints, nominal: NDArray[np.bool_], density: Floats) -> BinnedBlock:
+    """Bin columns of ranks."""
     count, n = codes.shape
     n_bins, usual_bin, middle_bin = np.empty((3, count), np.int32)
-    roomy = Block(
+    roomy = BinnedBlock(
         np.empty(0, np.int32),
         np.empty(count * (n // 3 + 1), np.int32),
         np.empty(count * n, np.int16),
@@ -79,19 +79,19 @@ def _by_size(codes: Ints) -> Ints:
 
 def _bin_chunk(
     chunk: Table, rows: Indices | slice, fewest_rows: int, density: Floats
-) -> tuple[Block, Ints]:
+) -> tuple[BinnedBlock, Ints]:
     codes, nominal = chunk.ranks().codes[:, rows], chunk.kinds != ORDERED
     complete_rows = np.full(len(codes), codes.shape[1])
     if codes.min() == MISSING:
         complete_rows = np.count_nonzero(codes != MISSING, axis=1)
     if (too_few := complete_rows < fewest_rows).any() or nominal.any():
         codes = np.where(too_few[:, None], np.int32(MISSING), codes)
-    for line in np.flatnonzero(nominal):
-        codes[line] = _by_size(codes[line])
+    for column in np.flatnonzero(nominal):
+        codes[column] = _by_size(codes[column])
     return make_block(codes, nominal, density), complete_rows
 
 
-def _bin_block(block: Table, **how: Any) -> list[tuple[Block, Ints]]:
+def _bin_block(block: Table, **how: Any) -> list[tuple[BinnedBlock, Ints]]:
     return [_bin_chunk(block.take(columns), **how) for columns in block.chunks()]
 
 
@@ -102,28 +102,30 @@ def _run_on(function: Callable[..., Result], calls: list[tuple[Any, ...]]) -> li
 class Binned:
     """Blocks side by side."""
 
-    def __init__(self, blocks: list[Block], rows: Ints, density: Floats, options: Options) -> None:
+    def __init__(
+        self, blocks: list[BinnedBlock], rows: Ints, density: Floats, options: Options
+    ) -> None:
         self.blocks = [writable(block._replace(all_rows=rows)) for block in blocks]
         self.n, self._rows, self._density = len(rows), rows, density
         self._options = options._replace(progress=False)
         self._starts = np.cumsum([0, *(len(block.n_bins) for block in blocks)])
         self.n_bins = np.concatenate([block.n_bins for block in blocks])
         self.nominal = np.concatenate([block.nominal for block in blocks])
-        cells = sum(len(block.bins) + block.trends.size for block in blocks)
+        cells = sum(len(block.bins) + block.normal_scores.size for block in blocks)
         self._seconds = _SECONDS_TO_COUNT * cells
 
     def __len__(self) -> int:
         return len(self.n_bins)
 
-    def beside(self, blocks: list[Block]) -> "Binned":
+    def beside(self, blocks: list[BinnedBlock]) -> "Binned":
         """Return other columns of the same rows."""
         return Binned(blocks, self._rows, self._density, self._options)
 
-    def block_of(self, codes: list[Ints], nominal: list[bool]) -> Block:
+    def block_of(self, codes: list[Ints], nominal: list[bool]) -> BinnedBlock:
         """Bin other columns of the same rows."""
         return make_block(np.array(codes), np.array(nominal), self._density)
 
-    def column(self, index: int) -> Column:
+    def column(self, index: int) -> BinnedColumn:
         """Unpack one column."""
         number = int(self._starts.searchsorted(index, "right")) - 1
         block, own = self.blocks[number], index - self._starts[number]
@@ -132,8 +134,10 @@ class Binned:
             bins = np.full(self.n, block.usual_bin[own], np.int16)
             bins[block.rows[block.row_start[own] :][: len(listed)]] = listed
         count = int(block.n_bins[own])
-        trend = None if block.nominal[own] else block.trends[own, : count + 1].astype(float)
-        return Column(bins.astype(np.int16), count, int(block.middle_bin[own]), trend)
+        normal_scores = (
+            None if block.nominal[own] else block.normal_scores[own, : count + 1].astype(float)
+        )
+        return BinnedColumn(bins.astype(np.int16), count, int(block.middle_bin[own]), normal_scores)
 
     def map(self, function: Callable[..., Result], *by_column: NDArray[Any]) -> list[Result]:
         """Apply a function to each block and its parts of the arrays, in parallel if that pays."""

@@ -15,7 +15,7 @@ _FEWEST_COPIED = 10
 _SHARE_OF_COPIES = 0.15
 _HALF_TELLS = 0.95  # Of the distinct rows
 _RUNS_A_CLASS = 3  # A table joined from a few sorted parts is merely sorted.
-_LEAST_INFLATION = 1.25  # Of a variance
+_LEAST_DESIGN_EFFECT = 1.25  # Of a variance
 
 
 def _copies(table: Binned, target: Target) -> int:
@@ -26,7 +26,7 @@ def _copies(table: Binned, target: Target) -> int:
     keys = np.arange(len(table))
     halves = [table.fingerprints(np.where(keys % 2 == half, keys, -1)) for half in (0, 1)]
     _, sizes = np.unique(
-        halves[0] + halves[1] + target.places.astype(np.uint64), return_counts=True
+        halves[0] + halves[1] + target.encoded.astype(np.uint64), return_counts=True
     )
     copies = table.n - len(sizes)
     if copies < _SHARE_OF_COPIES * table.n or np.count_nonzero(sizes > 1) < _FEWEST_COPIED:
@@ -34,28 +34,28 @@ def _copies(table: Binned, target: Target) -> int:
     return copies * all(len(np.unique(half)) > _HALF_TELLS * len(sizes) for half in halves)
 
 
-def _following(values: Floats) -> float:
+def _autocorrelation(values: Floats) -> float:
     """Return the correlation of each value with the next."""
     centred = values - values.mean()
     return float(np.sum(centred[1:] * centred[:-1]) / max(np.sum(centred**2), 1e-300))
 
 
-def _follows_neighbours(table: Binned, target: Target) -> bool:
-    """Tell whether the target and the columns both do, which is what misleads a test."""
-    places = target.places
+def _is_autocorrelated(table: Binned, target: Target) -> bool:
+    """Tell whether the target and the columns both are, which is what misleads a test."""
+    encoded = target.encoded
     if target.numbers is None:
-        changes, shares = np.count_nonzero(np.diff(places)), np.bincount(places) / table.n
+        changes, shares = np.count_nonzero(np.diff(encoded)), np.bincount(encoded) / table.n
         own = float(1 - changes / (table.n - 1) / (1 - np.sum(shares**2)))
         is_sorted = changes < _RUNS_A_CLASS * len(shares)
     else:
-        own, steps = _following(middle_ranks(places)), np.diff(places)
+        own, steps = _autocorrelation(middle_ranks(encoded)), np.diff(encoded)
         is_sorted = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)) < _RUNS_A_CLASS
     if is_sorted or own < 4 / math.sqrt(table.n):
         return False
     varying = np.flatnonzero(table.n_bins > 1)
     sample = varying[:: len(varying) // _SAMPLED_COLUMNS + 1]
-    theirs = [_following(table.column(index).bins.astype(float)) for index in sample]
-    return bool(theirs) and 1 + 2 * own * float(np.median(theirs)) > _LEAST_INFLATION
+    theirs = [_autocorrelation(table.column(index).bins.astype(float)) for index in sample]
+    return bool(theirs) and 1 + 2 * own * float(np.median(theirs)) > _LEAST_DESIGN_EFFECT
 
 
 def check_independence(table: Binned, target: Target, level: float) -> None:
@@ -73,8 +73,8 @@ def check_independence(table: Binned, target: Target, level: float) -> None:
             f"{copies:,} of the {table.n:,} rows repeat others. {_REMEDY} for a row and its "
             "copies; or in place of oversampling, set class_weight='balanced'."
         )
-    elif _follows_neighbours(table, target):
+    elif _is_autocorrelated(table, target):
         warn(
-            f"The target and the features follow their neighbours in row order. {_REMEDY} for each "
+            f"The target and the features are autocorrelated in row order. {_REMEDY} for each "
             "subject or each long stretch of time."
         )

@@ -6,19 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._common.options import Options
-from .._core.joint.block import Block
+from .._core.joint.block import BinnedBlock
 from .._core.native.pointers import Ints
 from .._core.settings import MISSING
-from .binning import Binned, Column
+from .binning import Binned, BinnedColumn
 from .fit import Term, column_term
 from .gains import Candidates, Gains
-from .screen import Pair, Screen
+from .screen import ColumnPair, Screen
 from .target import Target
 
 AUTO_COLUMNS = 2_000  # The most that "auto" screens
 
 
-def _quarters(column: Column) -> Ints:
+def _quarters(column: BinnedColumn) -> Ints:
     """Return each row's quartile, as evenly as the bins allow; -16 for a missing value."""
     below = np.append(0, np.cumsum(np.bincount(column.bins, minlength=column.n_bins)))
     ends = below[[0, column.middle_bin, column.n_bins]]
@@ -27,17 +27,17 @@ def _quarters(column: Column) -> Ints:
     return np.append(quarters, -16).astype(np.int32).take(column.bins)
 
 
-class Pairs:
+class Interactions:
     """The pairs that the screen put forward, for as long as they explain more than their parts."""
 
     def __init__(self, table: Binned, target: Target, screens_all: bool, options: Options) -> None:
         self._table, self._groups, self._screen = table, target.groups, Screen(table, target)
-        self._cells: dict[Pair, Block] = {}  # Of 2 x 2 and of 4 x 4
+        self._cells: dict[ColumnPair, BinnedBlock] = {}  # Of 2 x 2 and of 4 x 4
         self._screens_all = screens_all
         if screens_all:
             self._add(self._screen.shortlist(options))
 
-    def _add(self, pairs: list[Pair]) -> None:
+    def _add(self, pairs: list[ColumnPair]) -> None:
         for pair in pairs:
             if pair not in self._cells:
                 a, b = (_quarters(self._table.column(column)) for column in pair)
@@ -54,12 +54,12 @@ class Pairs:
         grids = (self._table.beside([block]).column(grid) for block in whole for grid in (0, 1))
         return list(map(column_term, grids))
 
-    def judge(self, singles: Gains) -> list[tuple[Pair, Gains, int]]:
+    def judge(self, singles: Gains) -> list[tuple[ColumnPair, Gains, int]]:
         """Return the pairs that stay, each with the gains of all the cells and its own place."""
         if not self._cells:
             return []
         table = self._table.beside(list(self._cells.values()))
-        found = Candidates(table, self._groups).gains(singles.residuals)
+        found = Candidates(table, self._groups).gains(singles.gradients)
         best = 2 * np.arange(len(self._cells)) + found.values.reshape(-1, 2).argmax(axis=1)
         staying = [
             (pair, found, index)

@@ -16,7 +16,7 @@ SHORTLIST = 16
 _TARGET_BINS = 4
 _SECONDS_A_WORD = 1e-9
 
-Pair = tuple[int, int]
+ColumnPair = tuple[int, int]
 
 
 def _partners(halves: Halves, columns: Longs) -> tuple[Longs, Floats]:
@@ -29,7 +29,7 @@ class Screen:
     """The columns that have halves, as bits."""
 
     def __init__(self, table: Binned, target: Target) -> None:
-        classes = (target if target.numbers is None else target.in_bins(_TARGET_BINS)).places
+        classes = (target if target.numbers is None else target.in_bins(_TARGET_BINS)).encoded
         sizes = np.bincount(classes)
         starts = np.append(0, np.cumsum(-(-sizes // 64))).astype(np.int64)
         order = np.argsort(classes.astype(np.uint8), kind="stable")
@@ -55,16 +55,16 @@ class Screen:
             np.ascontiguousarray(bits.T), starts, sizes.astype(float), uppers, scales
         )
 
-    def _pairs(self, places: Longs, partners: Longs) -> list[Pair]:
+    def _pairs(self, places: Longs, partners: Longs) -> list[ColumnPair]:
         pairs = np.sort(self._columns[np.c_[places, partners]]).tolist()
         return list(dict.fromkeys((a, b) for a, b in pairs if a != b))
 
-    def with_partner(self, column: int) -> list[Pair]:
+    def with_partner(self, column: int) -> list[ColumnPair]:
         """Return a column paired with its best partner, if it has one."""
         place = np.flatnonzero(self._columns == column)
         return self._pairs(place, _partners(self._halves, place)[0])
 
-    def shortlist(self, options: Options) -> list[Pair]:
+    def shortlist(self, options: Options) -> list[ColumnPair]:
         """Return the strongest of all the columns, each with its best partner."""
         if not (count := len(self._columns)):
             return []

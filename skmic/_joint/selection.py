@@ -38,12 +38,12 @@ def select(features: Features, given: Rows, request: Request, options: Options) 
     """Pick columns, on the rows that have a target and a weight."""
     table, (y, codes, weights, groups) = features.table, given
     rows = np.flatnonzero((codes != MISSING) & (weights > 0))
-    places = renumbered(codes[rows])
-    if not places.any():  # Nothing can be learnt.
+    encoded = renumbered(codes[rows])
+    if not encoded.any():  # Nothing can be learnt.
         order = list(dict.fromkeys([*request.keep, *range(request.fewest)]))
         order = order[: max(request.fewest, len(request.keep))]
         return Selection(np.array(order, np.int64), np.zeros(len(order)), np.zeros(table.n_columns))
-    is_number = y.kinds[0] == ORDERED and places.max() > 1
+    is_number = y.kinds[0] == ORDERED and encoded.max() > 1
 
     fewest_rows = min(FEWEST_COMPLETE_ROWS, table.n_rows)
     binned, complete_rows = bin_table(
@@ -55,9 +55,9 @@ def select(features: Features, given: Rows, request: Request, options: Options) 
     weights = weights[rows] / weights[rows].max()
     weights /= weights.mean()
     if is_number:
-        target = numeric_target(places, y.numbers(np.arange(1))[0, rows], weights)
+        target = numeric_target(encoded, y.numbers(np.arange(1))[0, rows], weights)
     else:
-        target = class_target(places, weights, binned)
+        target = class_target(encoded, weights, binned)
     if groups is not None:
         target = target._replace(groups=renumbered(groups[rows]))
     if request.fewest < request.most:

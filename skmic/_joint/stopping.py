@@ -1,4 +1,9 @@
-"""Does a column explain more of the residuals than chance would? This ends k="auto"."""
+"""The test that ends k="auto": whether a column explains more than chance would.
+
+It is a Bonferroni stop on two tests. One is a score test with the moments of the permutation
+distribution (Strasser and Weber 1999) and the tail of Bennett's inequality (1962). The other is an
+F test with the cluster-robust sandwich variance (Liang and Zeger 1986).
+"""
 
 import math
 from collections.abc import Iterator
@@ -10,136 +15,166 @@ from scipy.special import chdtrc, fdtrc
 from .._core.joint.gains import GRIDS
 from .._core.joint.sums import RIDGE, TINY
 from .._core.native.pointers import Floats, Ints, Longs
-from .binning import Column
-from .fit import Residuals
-from .gains import LEAST_NEWS
-from .model import Trends
+from .binning import BinnedColumn
+from .fit import Gradients
+from .gains import TOLERANCE_FLOOR
+from .model import Basis
 from .target import renumbered
 
 
 class _Rows(NamedTuple):
-    """The rows that a column has. Arrays have a line for each output."""
+    """The rows that a column has. Arrays are by output and row."""
 
-    residuals: Floats
-    curvatures: Floats
+    gradients: Floats
+    hessians: Floats
     groups: Ints | None
     shares: Floats | float  # Of its group, for each row, so that every group counts once
 
 
-class _Grid(NamedTuple):
-    """A column's trend, or runs of its bins, fitted to the residuals."""
+class _Effect(NamedTuple):
+    """A column's normal scores, or runs of its bins, fitted to the gradients."""
 
     effects: Floats  # By output and cell
-    cells: Longs | None  # Each row's; None for a trend
-    trend: Floats | None
-    statistics: Floats  # By output, as if the rows were independent and the residuals normal
-    freedom: int
+    cells: Longs | None  # Each row's; None for normal scores
+    normal_scores: Floats | None
+    statistics: Floats  # By output, as if the rows were independent and the gradients normal
+    df: int
     share: float  # Of the column's level
 
 
-def _sums(labels: Ints | Longs, lines: Floats) -> Floats:
-    return np.array([np.bincount(labels, line) for line in lines])
+def _sums(labels: Ints | Longs, by_output: Floats) -> Floats:
+    return np.array([np.bincount(labels, output) for output in by_output])
 
 
-def _jumps(lines: Floats) -> Floats:
-    """Return the size of the rare jumps that would give each line its skew or its kurtosis."""
-    squares = lines * lines
+def _bennett_bound(by_output: Floats) -> Floats:
+    """Return Bennett's bound on a term: the jump that gives each output its skew or kurtosis."""
+    squares = by_output * by_output
     variances = squares.mean(axis=1) + TINY**2
-    third, fourth = (np.einsum("ij,ij->i", squares, by) / lines.shape[1] for by in (lines, squares))
+    third, fourth = (
+        np.einsum("ij,ij->i", squares, by) / by_output.shape[1] for by in (by_output, squares)
+    )
     excess = np.maximum(fourth / variances - 3 * variances, 0)
     return np.asarray(np.maximum(np.abs(third) / variances, np.sqrt(excess)))
 
 
-def _pvalue(grid: _Grid, outputs: slice, freedom: float, rows: _Rows, trends: Trends) -> float:
-    """Test the sum of fit times residual twice, and return the larger p-value.
+def _pvalue(effect: _Effect, outputs: slice, df: float, rows: _Rows, basis: Basis) -> float:
+    """Test the sum of fit times gradient twice, and return the larger p-value.
 
-    One test shuffles the column, with Bennett's allowance for rare large terms. The other takes the
-    variance from the groups' own sums, which holds however that varies with the column.
+    With T that sum, V its permutation variance and b the bound on a term, Bennett's exponent is
+
+        2 T ** 2 / V * ((1 + u) log(1 + u) - u) / u ** 2,   u = b T / V.
+
+    The F test takes its variance from the groups' own sums, so it allows heteroscedastic noise.
     """
-    residuals, news, picks = rows.residuals[outputs], 1.0, len(trends) - 1
-    if grid.trend is None:
-        values, picks = grid.effects[outputs][:, grid.cells], 0
+    gradients, tolerance, picks = rows.gradients[outputs], 1.0, len(basis) - 1
+    if effect.normal_scores is None:
+        values, picks = effect.effects[outputs][:, effect.cells], 0
     else:
-        values, share = grid.effects[outputs] * grid.trend, float(np.mean(grid.trend**2))
-        news = min(share * (1 + LEAST_NEWS) / (share + LEAST_NEWS), 1)
-    means, parts = [values, residuals], []
+        values, share = (
+            effect.effects[outputs] * effect.normal_scores,
+            float(np.mean(effect.normal_scores**2)),
+        )
+        tolerance = min(share * (1 + TOLERANCE_FLOOR) / (share + TOLERANCE_FLOOR), 1)
+    means, parts = [values, gradients], []
     if rows.groups is not None:
-        means = [_sums(rows.groups, rows.shares * lines) for lines in means]
-        within = values - means[0][:, rows.groups], residuals - means[1][:, rows.groups]
+        means = [_sums(rows.groups, rows.shares * by_output) for by_output in means]
+        within = values - means[0][:, rows.groups], gradients - means[1][:, rows.groups]
         parts.append((within[0], rows.shares * within[1], values.shape[1] - means[0].shape[1]))
-    count, centres = means[0].shape[1], [lines.mean(axis=1, keepdims=True) for lines in means]
+    count, centres = (
+        means[0].shape[1],
+        [by_output.mean(axis=1, keepdims=True) for by_output in means],
+    )
     parts.append((means[0] - centres[0], means[1] - centres[1], count - 1 - picks))
 
     variance = skew = 0.0
-    for a, b, room in parts:
-        by_outputs = np.einsum("ik,jk", a, a) * np.einsum("ik,jk", b, b) / max(room, 1)
+    for a, b, residual_df in parts:
+        by_outputs = np.einsum("ik,jk", a, a) * np.einsum("ik,jk", b, b) / max(residual_df, 1)
         variance += by_outputs.sum()
-        skew += np.sum(by_outputs.diagonal() * _jumps(a) * _jumps(b))
+        skew += np.sum(by_outputs.diagonal() * _bennett_bound(a) * _bennett_bound(b))
     values = values - centres[0]
-    terms = np.einsum("ij,ij->j", values, residuals - centres[1])
-    leverages = np.einsum("ij,ij,ij->j", values, values, rows.curvatures[outputs])
+    terms = np.einsum("ij,ij->j", values, gradients - centres[1])
+    leverages = np.einsum("ij,ij,ij->j", values, values, rows.hessians[outputs])
     if rows.groups is not None:
         terms, leverages = _sums(rows.groups, rows.shares * np.array([terms, leverages]))
     if (total := terms.sum()) <= 0 or count < 2:
         return 1.0
-    strain = max(skew * total / variance**2, 1e-4)
-    shuffled = 2 * total**2 / variance * ((1 + strain) * math.log1p(strain) - strain) / strain**2
-    scatter = np.sum((terms - leverages * total / leverages.sum()) ** 2) * count / (count - 1)
-    own = total**2 / max(scatter, TINY * variance) / freedom
-    return float(max(chdtrc(freedom, news * shuffled), fdtrc(freedom, count - 1, news * own)))
-
-
-def _grids(bins: Longs, n_bins: int, trend: Floats | None, rows: _Rows) -> Iterator[_Grid]:
-    residuals, curvatures = (
-        each if rows.groups is None else rows.shares * each for each in rows[:2]
+    bennett_argument = max(skew * total / variance**2, 1e-4)
+    permutation_statistic = (
+        2
+        * total**2
+        / variance
+        * ((1 + bennett_argument) * math.log1p(bennett_argument) - bennett_argument)
+        / bennett_argument**2
     )
-    variances = np.einsum("ij,ij->i", residuals, residuals) / len(bins) + TINY
-    if trend is not None:
-        totals, squares = np.einsum("ij,j", residuals, trend), trend * trend
-        slopes = totals / (np.einsum("ij,j", curvatures, squares) + RIDGE)
+    sandwich = np.sum((terms - leverages * total / leverages.sum()) ** 2) * count / (count - 1)
+    own = total**2 / max(sandwich, TINY * variance) / df
+    return float(
+        max(chdtrc(df, tolerance * permutation_statistic), fdtrc(df, count - 1, tolerance * own))
+    )
+
+
+def _effects(
+    bins: Longs, n_bins: int, normal_scores: Floats | None, rows: _Rows
+) -> Iterator[_Effect]:
+    gradients, hessians = (each if rows.groups is None else rows.shares * each for each in rows[:2])
+    variances = np.einsum("ij,ij->i", gradients, gradients) / len(bins) + TINY
+    if normal_scores is not None:
+        totals, squares = np.einsum("ij,j", gradients, normal_scores), normal_scores * normal_scores
+        slopes = totals / (np.einsum("ij,j", hessians, squares) + RIDGE)
         statistics = totals**2 / variances / (squares.sum() + TINY)
-        yield _Grid(slopes[:, None], None, trend, statistics, 1, 1 if n_bins == 2 else 1 / 2)
+        yield _Effect(
+            slopes[:, None], None, normal_scores, statistics, 1, 1 if n_bins == 2 else 1 / 2
+        )
     if n_bins == 2:
         return
-    by_bin = np.vstack([np.bincount(bins), _sums(bins, residuals), _sums(bins, curvatures)])
+    by_bin = np.vstack([np.bincount(bins), _sums(bins, gradients), _sums(bins, hessians)])
     finer = {min(4**grid, n_bins) for grid in range(1, GRIDS)}
-    for runs in [n_bins] if trend is None else sorted(finer):
+    for runs in [n_bins] if normal_scores is None else sorted(finer):
         run_of_bin = np.arange(n_bins) * runs // n_bins
         by_run = np.add.reduceat(by_bin, np.searchsorted(run_of_bin, np.arange(runs)), axis=1)
         sizes, (totals, weights) = by_run[0], np.split(by_run[1:], 2)
         statistics = (totals**2 / sizes).sum(axis=1) / variances
         effects = (totals / (weights + RIDGE))[:, run_of_bin]
-        yield _Grid(
-            effects, bins, None, statistics, runs - 1, 1 if trend is None else 0.5 / len(finer)
+        yield _Effect(
+            effects,
+            bins,
+            None,
+            statistics,
+            runs - 1,
+            1 if normal_scores is None else 0.5 / len(finer),
         )
 
 
-def beats_chance(
-    column: Column, residuals: Residuals, trends: Trends, groups: Ints | None, level: float
+def is_significant(
+    column: BinnedColumn, gradients: Gradients, basis: Basis, groups: Ints | None, level: float
 ) -> bool:
     """Test one column at a level that is already shared out among the columns."""
     has_missing = column.bins.max() == column.n_bins
     present = np.flatnonzero(column.bins < column.n_bins) if has_missing else slice(None)
-    trend = None if column.trend is None else trends.news(column.trend[column.bins])[present]
-    count, width = residuals.outputs, len(residuals.noise)
-    lines = residuals.by_row[present].T[np.r_[:count, width : width + count]]
-    errors, curvatures = np.split(np.ascontiguousarray(lines), 2)
+    normal_scores = (
+        None
+        if column.normal_scores is None
+        else basis.orthogonalise(column.normal_scores[column.bins])[present]
+    )
+    count, width = gradients.outputs, len(gradients.dispersion)
+    by_output = gradients.derivatives[present].T[np.r_[:count, width : width + count]]
+    own_gradients, hessians = np.split(np.ascontiguousarray(by_output), 2)
     shares: Floats | float = 1.0
     if groups is not None:
         groups = renumbered(groups[present])
         shares = (1 / np.bincount(groups))[groups]
-    for line, weights in zip(errors, curvatures, strict=True):
-        line -= weights * (np.sum(shares * line) / (np.sum(shares * weights) + TINY))
-    rows = _Rows(errors, curvatures, groups, shares)
+    for output, weights in zip(own_gradients, hessians, strict=True):
+        output -= weights * (np.sum(shares * output) / (np.sum(shares * weights) + TINY))
+    rows = _Rows(own_gradients, hessians, groups, shares)
 
     bins = column.bins[present].astype(np.int64)
-    for grid in _grids(bins, column.n_bins, trend, rows):
-        own = level * grid.share / (2 if count > 2 else 1)  # Half is for the classes together.
-        best = int(grid.statistics.argmax())
-        tests = [(slice(best, best + 1), 1.0, 1, own * residuals.overlap / count)]
+    for effect in _effects(bins, column.n_bins, normal_scores, rows):
+        own = level * effect.share / (2 if count > 2 else 1)  # Half is for the classes together.
+        best = int(effect.statistics.argmax())
+        tests = [(slice(best, best + 1), 1.0, 1, own * gradients.overlap / count)]
         tests += [(slice(None), 1 - 1 / count, count - 1, own)] * (count > 2)
         for outputs, scale, dimensions, bar in tests:
-            freedom, rough = grid.freedom * dimensions, scale * grid.statistics[outputs].sum()
-            if chdtrc(freedom, rough) <= bar >= _pvalue(grid, outputs, freedom, rows, trends):
+            df, rough = effect.df * dimensions, scale * effect.statistics[outputs].sum()
+            if chdtrc(df, rough) <= bar >= _pvalue(effect, outputs, df, rows, basis):
                 return True
     return False

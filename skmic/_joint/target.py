@@ -23,24 +23,24 @@ def renumbered(labels: Ints) -> Ints:
     return (np.cumsum(np.bincount(labels) > 0, dtype=np.int32) - 1)[labels]
 
 
-def middle_ranks(places: Ints) -> Floats:
+def middle_ranks(encoded: Ints) -> Floats:
     """Return the share of the rows below each, counting its equals as half."""
-    sizes = np.bincount(places)
-    return np.asarray(((np.cumsum(sizes) - sizes / 2) / len(places))[places])
+    sizes = np.bincount(encoded)
+    return np.asarray(((np.cumsum(sizes) - sizes / 2) / len(encoded))[encoded])
 
 
 class Target(NamedTuple):
     """A target without missing values."""
 
-    places: Ints  # Each row's class, or its value's place among the distinct ones
+    encoded: Ints  # Each row's class, or its value's place among the distinct ones
     numbers: Floats | None  # By row: the standardised value and normal score, 1 and 1; weighted
     weights: Floats  # With a mean of 1
     groups: Ints | None = None  # Numbered from 0
 
     def in_bins(self, most: int) -> "Target":
         """Return a number as classes of about equal size."""
-        bins = (middle_ranks(self.places) * most).astype(np.int32)
-        return self._replace(places=renumbered(bins), numbers=None)
+        bins = (middle_ranks(self.encoded) * most).astype(np.int32)
+        return self._replace(encoded=renumbered(bins), numbers=None)
 
 
 def class_target(classes: Ints, weights: Floats, table: Binned) -> Target:
@@ -61,9 +61,11 @@ def _standardise(values: Floats, weights: Floats) -> Floats:
     return np.asarray(values / max(np.sqrt(np.mean(weights * values**2)), 1e-300))
 
 
-def numeric_target(places: Ints, values: Floats, weights: Floats) -> Target:
+def numeric_target(encoded: Ints, values: Floats, weights: Floats) -> Target:
     """Set beside each value its normal score, which no outlier sways."""
-    lines = [_standardise(line, weights) for line in (values, ndtri(middle_ranks(places)))]
+    outputs = [_standardise(output, weights) for output in (values, ndtri(middle_ranks(encoded)))]
     return Target(
-        places, weights[:, None] * np.c_[lines[0], lines[1], np.ones((len(places), 2))], weights
+        encoded,
+        weights[:, None] * np.c_[outputs[0], outputs[1], np.ones((len(encoded), 2))],
+        weights,
     )

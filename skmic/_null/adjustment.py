@@ -1,4 +1,4 @@
-"""Take from each score what chance gives a pair with its ties."""
+"""Adjustment for chance (Romano et al. 2016): (score - null mean) / (1 - null mean)."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Corrections for multiple testing."""
+"""Corrections for multiple testing: Bonferroni, Holm, SciPy's FDR control, and Storey (2002)."""
 
 import numpy as np
 from scipy.special import digamma

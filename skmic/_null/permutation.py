@@ -49,7 +49,7 @@ def _permute(entry: Callable[..., None], pairs: Pairs, settings: Settings, *argu
 
 
 def simulate(pairs: Pairs, *, settings: Settings, seed: int, first: int, count: int) -> Floats:
-    """Return a line of ``count`` permuted statistics for each pair."""
+    """Return ``count`` permuted statistics for each pair."""
     scores = np.empty((len(pairs.i), count))
     _permute(simulate_batch, pairs, settings, seed, first, scores)
     return scores
@@ -130,7 +130,7 @@ def _count_hits(
 
 
 def count_hits(pairs: Pairs, observed: Floats, stopping: Stopping, options: Options) -> Floats:
-    """Return the permutations that reached each pair's score, those run, and its least p."""
+    """Return each pair's exceedances, its permutations, and its least p-value."""
     run = partial(_count_hits, settings=options.settings, seed=options.seed, stopping=stopping)
     parts = map_pairs(
         run, pairs, options, "Permutation tests", observed, repeats=_TYPICAL_SEQUENTIAL_RUN

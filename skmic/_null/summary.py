@@ -18,8 +18,9 @@ _KEPT_WHOLE = 20_000
 
 
 def survival_steps(ascending: Floats, thin: bool) -> tuple[Floats, Floats]:
-    """Return knots and the p-value (hits + 1) / (permutations + 1) up to each, then beyond.
+    """Return knots and the p-value up to each, then beyond.
 
+    It is (exceedances + 1) / (permutations + 1), as in Phipson and Smyth (2010).
     Thinning merges neighbouring steps into the higher one, raising p by under STEP_RATIO.
     """
     count = len(ascending)

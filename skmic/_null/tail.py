@@ -1,4 +1,7 @@
-"""An exponential tail, for scores beyond those simulated."""
+"""An exponential tail, for scores beyond those simulated.
+
+This is the peaks-over-threshold method of Knijnenburg et al. (2009), with a shape of 0.
+"""
 
 import math
 from typing import NamedTuple
@@ -9,7 +12,7 @@ from .._core.native.pointers import Floats
 from .._core.settings import TOLERANCE
 
 FEWEST_PERMUTATIONS = 1_000
-_ANCHOR_HITS = 30
+_ANCHOR_EXCEEDANCES = 30
 
 
 class Tail(NamedTuple):
@@ -26,7 +29,7 @@ NO_TAIL = Tail(0.0, 1.0, math.inf)
 def least_scale(n: int) -> float:
     """Return the scale of a single two-row grid, whose tail falls as exp(-n * information).
 
-    A maximum over many grids falls no faster, whatever a lumpy sample suggests.
+    A maximum over many grids falls no faster, whatever a discrete sample suggests.
     """
     return 1 / (n * math.log(2))
 
@@ -42,7 +45,7 @@ def fit_tail(ascending: Floats, n: int, is_maximum: bool) -> Tail:
     scale = float(excesses.mean()) if len(excesses) else 0.0
     if is_maximum or len(np.unique(excesses)) < fitted // 2:
         scale = max(scale, least_scale(n))
-    start = float(ascending[-_ANCHOR_HITS])
-    hits = count - int(np.searchsorted(ascending, start - TOLERANCE))
+    start = float(ascending[-_ANCHOR_EXCEEDANCES])
+    exceedances = count - int(np.searchsorted(ascending, start - TOLERANCE))
     # Two standard errors of the scale, and a margin for tails that flatten further out.
-    return Tail(start, (hits + 1) / (count + 1), scale * (1.15 + 2 / math.sqrt(fitted)))
+    return Tail(start, (exceedances + 1) / (count + 1), scale * (1.15 + 2 / math.sqrt(fitted)))

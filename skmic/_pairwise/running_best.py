@@ -85,7 +85,7 @@ def best_pairs(everything: AllPairs, most: int | None, options: Options) -> Foun
     return _best_first(_gather(parts), most)
 
 
-class _Candidates(NamedTuple):
+class _Promising(NamedTuple):
     """A tile's pairs that could be significant, and what the correction needs of the rest."""
 
     chosen: Indices
@@ -95,9 +95,9 @@ class _Candidates(NamedTuple):
     above_half: int
 
 
-def _candidates(
+def _promising(
     pairs: Pairs, highest_pvalue: float, tests: int, options: Options
-) -> tuple[Scored, _Candidates]:
+) -> tuple[Scored, _Promising]:
     testing = options.for_pvalues()
     tested = score_pairs(pairs, testing)
     pvalues, smallest = compute_pvalues(pairs, tested, testing, tests)
@@ -109,7 +109,7 @@ def _candidates(
         else score_pairs(pairs, options)
     )
     scores = adjust(pairs, scored, options)
-    return tested, _Candidates(
+    return tested, _Promising(
         chosen, scores, pvalues[chosen], float(smallest.min()), count_above_half(pvalues)
     )
 
@@ -124,20 +124,20 @@ def significant_pairs(
     """Return the ``most`` best significant pairs, holding only those that could be."""
     tests = everything.count()
     highest = highest or (level / max(tests, 1) if options.correction == "bonferroni" else level)
-    work = partial(_candidates, highest_pvalue=highest, tests=tests, options=options.serial())
+    work = partial(_promising, highest_pvalue=highest, tests=tests, options=options.serial())
     parts, least, above_half = [_nothing() | {"pvalue": np.empty(0)}], 1.0, 0
     held = 0
-    for tile, candidates in map_tiles(lambda: work, everything, options):
-        if len(candidates.chosen):
-            i, j = tile.pairs(candidates.chosen)
-            parts.append({"i": i, "j": j, "score": candidates.scores, "pvalue": candidates.pvalues})
+    for tile, promising in map_tiles(lambda: work, everything, options):
+        if len(promising.chosen):
+            i, j = tile.pairs(promising.chosen)
+            parts.append({"i": i, "j": j, "score": promising.scores, "pvalue": promising.pvalues})
             held += len(i)
             check_fits_in_memory(
                 2 * BYTES_A_PAIR * held,
                 f"Correcting {held:,} small p-values",
                 "Lower level, or pass correction='bonferroni'.",
             )
-        least, above_half = min(least, candidates.smallest), above_half + candidates.above_half
+        least, above_half = min(least, promising.smallest), above_half + promising.above_half
     if options.correction == "fdr_storey" and tests:
         # Where most pairs are related, one with a p-value above the level can pass.
         reach = level * (1 - above_half / tests) / null_share(above_half, tests)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._common.docstrings import with_options
 from .._common.messages import warn
-from .._common.options import NanPolicy, RandomState, Target, check_count, check_level
+from .._common.options import NanPolicy, RandomState, TargetKind, check_count, check_level
 from .._engine.opening import collected
 from .._input.frames import warn_if_reordered
 from .._input.rows import check_class_weight, read_groups, read_weights, weigh_classes
@@ -89,7 +89,7 @@ class JointSelector(GreedySelector):
         *,
         keep: Any = None,
         interactions: bool | Literal["auto"] = "auto",
-        target: Target = "auto",
+        target: TargetKind = "auto",
         categorical_features: Any = "auto",
         nan_policy: NanPolicy = "raise",
         random_state: RandomState = 0,

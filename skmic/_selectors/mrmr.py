@@ -1,4 +1,4 @@
-"""Selection by relevance less redundancy."""
+"""Minimum redundancy, maximum relevance (Peng, Long and Ding 2005), with MIC for both."""
 
 from typing import Any, Literal, Self
 
@@ -14,7 +14,7 @@ from .._common.options import (
     Options,
     Permutations,
     RandomState,
-    Target,
+    TargetKind,
     Test,
 )
 from .._core.native.pointers import Floats
@@ -125,7 +125,7 @@ class MRMRSelector(GreedySelector):
         alpha: Alpha = 0.6,
         c: float = 15,
         max_cells: float | None = None,
-        target: Target = "auto",
+        target: TargetKind = "auto",
         categorical_features: Any = "auto",
         nan_policy: NanPolicy = "raise",
         adjusted: bool = False,

@@ -15,7 +15,7 @@ from .._common.options import (
     Permutations,
     RandomState,
     Statistic,
-    Target,
+    TargetKind,
     Test,
     check_number,
 )
@@ -76,7 +76,7 @@ class MICSelector(TableSelector):
         alpha: Alpha = 0.6,
         c: float = 15,
         max_cells: float | None = None,
-        target: Target = "auto",
+        target: TargetKind = "auto",
         categorical_features: Any = "auto",
         nan_policy: NanPolicy = "raise",
         adjusted: bool = False,

@@ -62,24 +62,26 @@ def test_bins_and_trends(case):
         assert_array_equal(column.bins[present], naive.bins(x[present]))
         assert (column.bins[~present] == column.n_bins).all()
         if present.all() and column.n_bins > 1:
-            assert_allclose(column.trend[column.bins], naive.trend(column.bins), atol=1e-5)
+            assert_allclose(
+                column.normal_scores[column.bins], naive.normal_scores(column.bins), atol=1e-5
+            )
 
 
 @settings(max_examples=30)
 @given(cases, st.floats(0, 1))
-def test_gains_on_the_residuals(case, news):
-    residuals = case.model(1).fit.residuals()
-    found = Candidates(case.table, None).gains(residuals, news).values
+def test_gains_on_the_residuals(case, tolerance):
+    gradients = case.model(1).fit.gradients()
+    found = Candidates(case.table, None).gains(gradients, tolerance).values
     for column, gain in zip(case.columns, found, strict=True):
         if column.n_bins < 2:
             assert gain == 0
             continue
         rows = column.bins < column.n_bins
         bins = column.bins[rows].astype(int)
-        scores = None if column.trend is None else column.trend[bins]
-        given = residuals.by_row[rows], residuals.noise, (news + 0.02) / 1.02
+        scores = None if column.normal_scores is None else column.normal_scores[bins]
+        given = gradients.derivatives[rows], gradients.dispersion, (tolerance + 0.02) / 1.02
         statistics = naive.statistics(bins, scores, *given)
-        expected = naive.gain(statistics, residuals.unit)
+        expected = naive.gain(statistics, gradients.scale)
         assert gain == pytest.approx(expected, rel=1e-6, abs=1e-6)
 
 
@@ -87,33 +89,35 @@ def test_gains_on_the_residuals(case, news):
 @given(cases, st.sampled_from([0, 1, 5, 6, 7]))
 def test_a_term(case, pick):
     fit, term = Fit(case.target), column_term(case.columns[pick])
-    before = fit.residuals()
-    by_row = before.by_row.copy()
-    expected = naive.term(term.bins.astype(int), *term[1:], by_row, before.noise)
+    before = fit.gradients()
+    derivatives = before.derivatives.copy()
+    expected = naive.term(term.bins.astype(int), *term[1:], derivatives, before.dispersion)
     assert_allclose(fit.step(term)[term.bins], expected, atol=1e-8)
-    errors, weights = np.hsplit(by_row, 2)
-    assert_allclose(fit.residuals().by_row, np.c_[errors - weights * expected, weights], atol=1e-8)
+    gradients, weights = np.hsplit(derivatives, 2)
+    assert_allclose(
+        fit.gradients().derivatives, np.c_[gradients - weights * expected, weights], atol=1e-8
+    )
 
 
 @settings(max_examples=20)
 @given(cases)
 def test_a_step_along_the_trends_is_a_ridge_fit_and_news_is_what_they_leave(case):
-    trends, fit = case.model(0, 1, 7).trends, Fit(case.target)
-    lines = np.array([np.ones(case.table.n), *(c.trend[c.bins] for c in case.columns[:3])])
-    lines = np.vstack([lines[:3], case.columns[7].trend[case.columns[7].bins], lines[3]])
+    basis, fit = case.model(0, 1, 7).basis, Fit(case.target)
+    lines = np.array([np.ones(case.table.n), *(c.normal_scores[c.bins] for c in case.columns[:3])])
+    lines = np.vstack([lines[:3], case.columns[7].normal_scores[case.columns[7].bins], lines[3]])
     left = lines[-1] - np.linalg.lstsq(lines[:-1].T, lines[-1], rcond=None)[0] @ lines[:-1]
-    assert_allclose(trends.news(lines[-1]), left, atol=1e-4)
-    products = Candidates(case.table, None).correlations(trends.lines[1])
-    assert products[2] == pytest.approx(np.mean(lines[-1] * trends.lines[1]), abs=1e-6)
+    assert_allclose(basis.orthogonalise(lines[-1]), left, atol=1e-4)
+    products = Candidates(case.table, None).correlations(basis.vectors[1])
+    assert products[2] == pytest.approx(np.mean(lines[-1] * basis.vectors[1]), abs=1e-6)
 
-    errors, weights = np.hsplit(fit.residuals().by_row.copy(), 2)
-    fit.step_along(trends.lines)
-    T, ridge = trends.lines.astype(float), np.diag([1e-3, 1, 1, 1])
+    gradients, weights = np.hsplit(fit.gradients().derivatives.copy(), 2)
+    fit.step_along(basis.vectors)
+    T, ridge = basis.vectors.astype(float), np.diag([1e-3, 1, 1, 1])
     ridge *= 1 if case.target.numbers is None else 1e-6
-    for output in range(fit.residuals().outputs):
-        g, h = errors[:, output], weights[:, output]
+    for output in range(fit.gradients().outputs):
+        g, h = gradients[:, output], weights[:, output]
         slopes = np.linalg.solve((T * h) @ T.T + ridge, T @ g)
-        assert_allclose(fit.residuals().by_row[:, output], g - h * (slopes @ T), atol=1e-8)
+        assert_allclose(fit.gradients().derivatives[:, output], g - h * (slopes @ T), atol=1e-8)
 
 
 @pytest.mark.parametrize("classes", [2, 3, 6])
@@ -123,18 +127,20 @@ def test_settled_residuals_are_those_of_a_logistic_model(classes):
     logits = fit.step(term)[term.bins].clip(-4, 4)
     places, _, weights, _ = case.target
     logits = np.c_[0 * logits, logits] if classes == 2 else logits[:, :classes]
-    chances = softmax(logits + np.log(np.bincount(places, weights)), axis=1)
-    fit.settle()
-    errors = (np.eye(classes)[places] - chances)[:, classes == 2 :]
+    probabilities = softmax(logits + np.log(np.bincount(places, weights)), axis=1)
+    fit.irls_update()
+    gradients = (np.eye(classes)[places] - probabilities)[:, classes == 2 :]
     assert_allclose(
-        fit.residuals().by_row[:, : errors.shape[1]] / weights[:, None], errors, atol=2e-3
+        fit.gradients().derivatives[:, : gradients.shape[1]] / weights[:, None],
+        gradients,
+        atol=2e-3,
     )
 
 
 @settings(max_examples=20)
 @given(cases)
 def test_the_screen_finds_each_columns_strongest_partner(case):
-    classes = (case.target if case.target.numbers is None else case.target.in_bins(4)).places
+    classes = (case.target if case.target.numbers is None else case.target.in_bins(4)).encoded
     halves = {
         index: 1.0 * ((column.bins >= column.middle_bin) & (column.bins < column.n_bins))
         for index, column in enumerate(case.columns)

@@ -14,7 +14,7 @@ def test_rows_that_follow_their_neighbours_get_a_warning(rng):
     X, y, groups = subjects(rng, [10] * 40)
     walks = rng.normal(size=(500, 31)).cumsum(axis=0)
     for table in (X, y), (X, y > 0), (walks[:, 1:], walks[:, 0]):
-        with pytest.warns(UserWarning, match="follow their neighbours.*Pass groups"):
+        with pytest.warns(UserWarning, match="are autocorrelated.*Pass groups"):
             JointSelector("auto").fit(*table)
         JointSelector(3).fit(*table)
     JointSelector("auto").fit(X, y, groups=groups)

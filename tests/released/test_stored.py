@@ -34,7 +34,7 @@ def test_a_saved_null_distribution():
     assert_allclose(null.pvalue(expected["scores"]), expected["pvalues"], rtol=1e-12)
 
 
-@pytest.mark.filterwarnings("ignore:.*follow their neighbours")  # The recorded table's rows do.
+@pytest.mark.filterwarnings("ignore:.*are autocorrelated")  # The recorded table's rows are.
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 @pytest.mark.parametrize(
     "path",

@@ -23,7 +23,7 @@ PATTERN, COMPLETE_ROWS, X_GROUPS, Y_GROUPS, NOMINAL, X_LARGEST_TIE, Y_LARGEST_TI
 
 
 class Batch(NamedTuple):
-    """Pairs of ranked columns: pair k is line ``i[k]`` of x and line ``j[k]`` of y.
+    """Pairs of ranked columns: pair k is ``x[i[k]]`` and ``y[j[k]]``.
 
     If there are ``cell_starts``, x instead lists the cells of each column's table with y.
     """
@@ -91,7 +91,7 @@ def score_batch(
 def simulate_batch(
     scratch: Scratch, settings: Settings, batch: Batch, seed: int, first: int, scores: Floats
 ) -> None:
-    """Fill line k of ``scores`` with the statistics of pair k's permutations from ``first`` on."""
+    """Fill ``scores[k]`` with the statistics of pair k's permutations from ``first`` on."""
     work = carve(scratch)
     for index in range(len(scores)):
         pair = load_from_batch(work, settings, batch, index)
@@ -107,7 +107,7 @@ def simulate_batch(
 class Stopping(NamedTuple):
     """When to stop permuting a pair."""
 
-    hits: int
+    exceedances: int
     permutations: int
     permutations_without_hit: int
 
@@ -128,12 +128,22 @@ def count_hits_batch(
         pair = load_from_batch(work, settings, batch, index)
         key = begin_permutations(work, pair, seed)
         enough = observed[index] - TOLERANCE
-        hits = done = 0
-        while hits < stopping.hits and done < stopping.permutations and not work.signals[STOP]:
+        exceedances = done = 0
+        while (
+            exceedances < stopping.exceedances
+            and done < stopping.permutations
+            and not work.signals[STOP]
+        ):
             report(work.signals, ITEMS, index, len(observed))
             permuted = load_permutation(work, pair, settings, key, done)
-            hits += score_pair(work, permuted, settings, enough - TOLERANCE, enough) >= enough
+            exceedances += (
+                score_pair(work, permuted, settings, enough - TOLERANCE, enough) >= enough
+            )
             done += 1
-            if hits == 0 and done == stopping.permutations_without_hit:
+            if exceedances == 0 and done == stopping.permutations_without_hit:
                 break
-        tallies[index, 0], tallies[index, 1], tallies[index, 2] = hits, done, least_pvalue(pair)
+        tallies[index, 0], tallies[index, 1], tallies[index, 2] = (
+            exceedances,
+            done,
+            least_pvalue(pair),
+        )

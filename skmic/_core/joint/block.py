@@ -16,7 +16,7 @@ SMALLEST_HALF = 0.05  # A rarer one has too few rows in common with any other co
 Bins = NDArray[np.signedinteger[Any]]  # Of 16 bits, or 8 in a finished block where they fit
 
 
-class Block(NamedTuple):
+class BinnedBlock(NamedTuple):
     """Columns as entries (row, bin). A column's missing values are in the bin after its last.
 
     A column that is mostly one bin leaves that bin's rows out. The others list every row.
@@ -31,11 +31,11 @@ class Block(NamedTuple):
     usual_bin: Ints  # The bin of the rows that are left out
     middle_bin: Ints  # The first of the upper half; 0 if the halves would be too unequal
     nominal: NDArray[np.bool_]  # Three or more categories
-    trends: Singles  # Standardised, by column and bin; 0 for missing values and categories
+    normal_scores: Singles  # Standardised, by column and bin; 0 for missing values and categories
 
 
 @inlined
-def entries(block: Block, column: int) -> tuple[Ints, Bins, int]:
+def entries(block: BinnedBlock, column: int) -> tuple[Ints, Bins, int]:
     """Return pointers to the listed rows of a column and to their bins, and their number."""
     start = block.bin_start[column]
     rows = advance(address(block.rows), block.row_start[column])
@@ -65,17 +65,19 @@ def _merge_values(
 
 
 @kernel
-def _write_trend(sizes: Ints, bins: int, n: int, density: Floats, trend: Singles) -> None:
-    """Give each bin the mean of a normal variable over the bin's share of the ranks."""
+def _write_normal_scores(
+    sizes: Ints, bins: int, n: int, density: Floats, normal_scores: Singles
+) -> None:
+    """Write each bin's normal score: the mean of a normal variable over its share of the ranks."""
     compile_apart()
     below, low, squares = 0, 0, 0.0
     for index in range(bins):
         below += sizes[index]
         high = below * n // (n - sizes[bins])
-        trend[index], low = (density[low] - density[high]) / (high - low), high
-        squares += sizes[index] * np.float64(trend[index]) ** 2
+        normal_scores[index], low = (density[low] - density[high]) / (high - low), high
+        squares += sizes[index] * np.float64(normal_scores[index]) ** 2
     for index in range(bins):
-        trend[index] *= np.sqrt(n / squares)
+        normal_scores[index] *= np.sqrt(n / squares)
 
 
 @kernel
@@ -90,35 +92,39 @@ def _middle_bin(sizes: Ints, bins: int, n: int) -> int:
 
 
 @kernel
-def _list_unusual(line: Ints, n: int, bin_of_code: Ints, usual: int, rows: Ints, bins: Bins) -> int:
+def _list_unusual(
+    ranks: Ints, n: int, bin_of_code: Ints, usual: int, rows: Ints, bins: Bins
+) -> int:
     """List the rows outside the usual bin, with their bins; return their number."""
     listed = 0
     for row in range(n):
-        own = bin_of_code[line[row]]
+        own = bin_of_code[ranks[row]]
         rows[listed], bins[listed] = row, own
         listed += own != usual
     return listed
 
 
 @entry_point
-def fill_block(codes: Ints, cuts: Floats, density: Floats, block: Block, scratch: Ints) -> int:
-    """Bin lines of ranks into a block with room for them all; return the rows that it uses.
+def fill_block(
+    codes: Ints, cuts: Floats, density: Floats, block: BinnedBlock, scratch: Ints
+) -> int:
+    """Bin columns of ranks into a block with room for them all; return the rows that it uses.
 
     ``cuts`` are the shares of the rows at which bins start, and then 1. ``density`` is that of the
-    normal at each of n + 1 quantiles. ``scratch`` has two lines, of two more than the codes.
+    normal at each of n + 1 quantiles. ``scratch`` has the shape (2, codes + 2).
     """
     n = codes.shape[1]
     bin_of_code = advance(address(scratch), 1)  # The missing values have the code -1.
     sizes = advance(address(scratch), scratch.shape[1])
     used = block.bin_start[0] = 0
     for column in range(len(codes)):
-        line, distinct = advance(address(codes), column * n), 0
+        ranks, distinct = advance(address(codes), column * n), 0
         for row in range(n):
-            distinct = max(distinct, line[row] + 1)
+            distinct = max(distinct, ranks[row] + 1)
         for code in range(-1, distinct):
             bin_of_code[code] = 0
         for row in range(n):
-            bin_of_code[line[row]] += 1
+            bin_of_code[ranks[row]] += 1
         present, nominal = n - bin_of_code[-1], block.nominal[column]
         count = bin_of_code[-1] = _merge_values(
             bin_of_code, distinct, present, address(cuts), nominal, sizes
@@ -132,24 +138,26 @@ def fill_block(codes: Ints, cuts: Floats, density: Floats, block: Block, scratch
         block.row_start[column], listed = -1, n
         if 3 * sizes[usual] > 2 * n:
             listed = _list_unusual(
-                line, n, bin_of_code, usual, advance(address(block.rows), used), bins
+                ranks, n, bin_of_code, usual, advance(address(block.rows), used), bins
             )
             block.row_start[column], used = used, used + listed
         else:
             for row in range(n):
-                bins[row] = bin_of_code[line[row]]
+                bins[row] = bin_of_code[ranks[row]]
         block.bin_start[column + 1] = block.bin_start[column] + listed
         block.n_bins[column], block.usual_bin[column] = count, usual
         block.middle_bin[column] = _middle_bin(sizes, count, n)
         block.nominal[column] = nominal and count > 2
         if count > 1 and not block.nominal[column]:
-            trend = advance(address(block.trends), column * (FINE_BINS + 1))
-            _write_trend(sizes, count, n, address(density), trend)
+            normal_scores = advance(address(block.normal_scores), column * (FINE_BINS + 1))
+            _write_normal_scores(sizes, count, n, address(density), normal_scores)
     return int(used)
 
 
 @entry_point
-def add_fingerprints(block: Block, keys: NDArray[np.int64], prints: NDArray[np.uint64]) -> None:
+def add_fingerprints(
+    block: BinnedBlock, keys: NDArray[np.int64], prints: NDArray[np.uint64]
+) -> None:
     """Add to each row a hash of its bin and the key of the column, for the keys from 0 up."""
     for column in range(len(keys)):
         rows, bins, listed = entries(block, column)

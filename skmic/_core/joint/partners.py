@@ -7,13 +7,13 @@ import numpy as np
 from ..native.entry import entry_point
 from ..native.lanes import count_ones
 from ..native.pointers import Floats, Longs, address, advance
-from .block import Block, entries
+from .block import BinnedBlock, entries
 from .sums import TIE
 
 
 @entry_point
 def write_halves(
-    block: Block,
+    block: BinnedBlock,
     places: Longs,
     filled: Longs,
     starts: Longs,
@@ -23,25 +23,25 @@ def write_halves(
 ) -> None:
     """Set a bit for each row in the upper half of each column that has halves, and count them.
 
-    The lines start at ``first``. ``places`` are the rows' bits, and ``filled`` has them all set.
-    A missing value is in the lower half.
+    This block's columns start at ``first``. ``places`` are the rows' bits, and ``filled`` has them
+    all set. A missing value is in the lower half.
     """
     for column in range(len(block.n_bins)):
         low = block.middle_bin[column]
         if low:
-            high, line = block.n_bins[column], advance(address(bits), first * len(filled))
+            high, words = block.n_bins[column], advance(address(bits), first * len(filled))
             usually = low <= block.usual_bin[column] < high
             for word in range(len(filled)):
-                line[word] = filled[word] * usually
+                words[word] = filled[word] * usually
             rows, bins, listed = entries(block, column)
             for entry in range(listed):
                 differs = ((low <= bins[entry]) & (bins[entry] < high)) != usually
                 place = places[rows[entry]]
-                line[place >> 6] ^= np.int64(differs) << (place & 63)
+                words[place >> 6] ^= np.int64(differs) << (place & 63)
             for label in range(len(uppers)):
                 ones = 0
                 for word in range(starts[label], starts[label + 1]):
-                    ones += count_ones(line[word])
+                    ones += count_ones(words[word])
                 uppers[label, first] = ones
             first += 1
 
@@ -68,10 +68,10 @@ def find_partners(halves: Halves, columns: Longs, partners: Longs, strengths: Fl
         for label, size in enumerate(halves.sizes):
             both[:] = 0
             for word in range(halves.starts[label], halves.starts[label + 1]):
-                line = advance(address(halves.bits), word * count)
-                own = line[column]
+                words = advance(address(halves.bits), word * count)
+                own = words[column]
                 for other in range(count):
-                    both[other] += count_ones(own & line[other])
+                    both[other] += count_ones(own & words[other])
             uppers, scale = advance(address(halves.uppers), label * count), 1 / size
             share = uppers[column] * scale
             for other in range(count):

@@ -60,10 +60,10 @@ def _fill_joint(joint: Ints, x: Axis, y: Axis, cells: Ints, listed: int) -> None
         x_group, y_group = x.group_of_code[cells[start]], y.group_of_code[cells[start + 1]]
         joint[(x_group + 1) * width + y_group + 1] += cells[start + 2]
     for group in range(x.groups):
-        line, running = advance(joint, (group + 1) * width), 0
+        cumulative, running = advance(joint, (group + 1) * width), 0
         for other in range(1, width):
-            running += line[other]
-            line[other] = running + line[other - width]
+            running += cumulative[other]
+            cumulative[other] = running + cumulative[other - width]
 
 
 @stage

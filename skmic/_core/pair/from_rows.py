@@ -55,13 +55,13 @@ def _fill_joint(joint: Ints, few: Axis, many: Axis) -> None:
     for cell in range((few.groups + 1) * width):
         joint[cell] = 0
     for group in range(few.groups):
-        line = advance(joint, (group + 1) * width)
+        cumulative = advance(joint, (group + 1) * width)
         for position in range(few.start[group], few.start[group + 1]):
-            line[few.other_at[position] + 1] += 1
+            cumulative[few.other_at[position] + 1] += 1
         running = 0
         for other in range(1, width):
-            running += line[other]
-            line[other] = running + line[other - width]
+            running += cumulative[other]
+            cumulative[other] = running + cumulative[other - width]
 
 
 @kernel

@@ -19,7 +19,7 @@ from ..sweep.labels import label_bins
 from ..sweep.partition import count_cells, superclumps
 from ..sweep.schedule import Sweep
 from ..workspace import FEW_GROUPS, MOST_SPANS, Workspace, most_unmerged_clumps
-from .shared_spans import choose_spans, count_lines
+from .shared_spans import choose_spans, fill_prefix_counts
 
 # These, and the guess at a penalty below, steer the effort and never the result.
 _WORTH_FROM_GROUPS = 25
@@ -73,13 +73,13 @@ def find_ceilings(work: Workspace, pair: Pair, settings: Settings, rows_on_x: bo
     made, slack = choose_spans(work, pair, rows_on_x, asked)
     if not made:
         return
-    lines, cut_width = count_lines(work, pair, rows_on_x, rows.groups), int(slack > 0)
+    prefixes, cut_width = fill_prefix_counts(work, pair, rows_on_x, rows.groups), int(slack > 0)
     searched = min(levels, made)
-    cost_spans(work, lines, cut_width)
-    fill_rough_table(work, lines, searched, cut_width, work.span_costs, np.inf)
-    whole = least_whole(work, lines, searched)
+    cost_spans(work, prefixes, cut_width)
+    fill_rough_table(work, prefixes, searched, cut_width, work.span_costs, np.inf)
+    whole = least_whole(work, prefixes, searched)
     for level in range(2, levels + 1):
-        rough = rough_sums(work, lines, min(level, searched))[made + cut_width]
+        rough = rough_sums(work, prefixes, min(level, searched))[made + cut_width]
         work.ceilings[2 * level + rows_on_x] = rough - whole + slack * (level - 1)
 
 

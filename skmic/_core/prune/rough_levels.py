@@ -8,17 +8,17 @@ from ..native.jit import compile_apart, inlined, kernel
 from ..native.singles import MOST_COUNTED, WIDTH
 from ..pair.axes import Pair
 from ..search.rough import (
-    Lines,
+    PrefixCounts,
     cost_spans,
     fill_rough_table,
-    lay_out_lines,
+    lay_out_prefix_counts,
     least_whole,
     rough_sums,
 )
 from ..sweep.schedule import Sweep
 from ..sweep.strips import repays_strips
 from ..workspace import FEW_GROUPS, MOST_SPANS, Workspace
-from .shared_spans import choose_spans, count_lines
+from .shared_spans import choose_spans, fill_prefix_counts
 
 # These, and the guesses at chance below, steer the effort and never the result.
 _WORTH_FROM_BUDGET = 8
@@ -37,16 +37,18 @@ def _spans_for(n: int, levels: int, best: float) -> int:
 
 
 @kernel
-def _widen(work: Workspace, lines: Lines, most: int) -> Lines:
+def _widen(work: Workspace, prefixes: PrefixCounts, most: int) -> PrefixCounts:
     """Join the spans into at most ``most``, and set ``work.splits`` to the sums of their costs."""
     compile_apart()
-    step = (lines.spans + most - 1) // most
-    wide = lay_out_lines(work.wide_lines, lines.rows, (lines.spans + step - 1) // step)
+    step = (prefixes.spans + most - 1) // most
+    wide = lay_out_prefix_counts(
+        work.wide_prefixes, prefixes.rows, (prefixes.spans + step - 1) // step
+    )
     for edge in range(wide.spans + 1):
-        first, split = min(edge * step, lines.spans), np.float32(0.0)
-        for row in range(lines.rows + 1):
-            wide.counts[row * wide.length + edge] = lines.counts[row * lines.length + first]
-        for span in range(first, min(first + step, lines.spans)):
+        first, split = min(edge * step, prefixes.spans), np.float32(0.0)
+        for row in range(prefixes.rows + 1):
+            wide.counts[row * wide.length + edge] = prefixes.counts[row * prefixes.length + first]
+        for span in range(first, min(first + step, prefixes.spans)):
             split += work.span_costs[span]
         work.splits[edge] = split
     return wide
@@ -81,9 +83,9 @@ def screen(work: Workspace, pair: Pair, sweep: Sweep, top: int, best: float) -> 
     if not made or _room(work, rows, top, slack + chance, scale) <= 0:
         return top
 
-    lines, cut_width = count_lines(work, pair, sweep.rows_on_x, rows), int(slack > 0)
-    whole = least_whole(work, lines, top)
-    halves = cost_spans(work, lines, cut_width) - whole
+    prefixes, cut_width = fill_prefix_counts(work, pair, sweep.rows_on_x, rows), int(slack > 0)
+    whole = least_whole(work, prefixes, top)
+    halves = cost_spans(work, prefixes, cut_width) - whole
     finest = -whole
     for span in range(made if top > 2 else 0):
         finest += work.span_costs[span]
@@ -93,9 +95,9 @@ def screen(work: Workspace, pair: Pair, sweep: Sweep, top: int, best: float) -> 
     spans = WIDTH
     while top > 2 and spans < 2 * made and spans <= min(_MOST_WIDE_SPANS, sweep.most_clumps):
         if spans >= min(3 * top, made):
-            wide, splits, width = lines, work.span_costs, cut_width
+            wide, splits, width = prefixes, work.span_costs, cut_width
             if spans < made:
-                wide, splits, width = _widen(work, lines, spans), work.splits, 1
+                wide, splits, width = _widen(work, prefixes, spans), work.splits, 1
             fill_rough_table(work, wide, top, width, splits, np.inf)
             while top > 2:
                 gain = rough_sums(work, wide, top)[wide.spans + width] - whole

@@ -10,7 +10,7 @@ from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.pointers import Ints, Singles, advance
 from ..native.singles import WIDTH, count_below, read, splat, write
 from ..pair.axes import Axis, Pair
-from ..search.rough import Lines, lay_out_lines
+from ..search.rough import PrefixCounts, lay_out_prefix_counts
 from ..sweep.partition import equipartition
 from ..workspace import FEW_GROUPS, MOST_SPANS, SPAN_FACTS, Workspace, tallies_length
 
@@ -23,7 +23,7 @@ class Spans(NamedTuple):
 
     facts: Ints
     edges: Ints  # As groups
-    tallies: Singles  # A line after every row group, or else after every 2 ** shift points
+    tallies: Singles  # Running counts after every row group, or else after every 2 ** shift points
 
 
 @inlined
@@ -61,9 +61,9 @@ def _tally_points(spans: Spans, rows: Axis, count: int, shift: int) -> None:
         for position in range(rows.start[rows.groups]):
             low = count_below(low, spans.edges, span + 1, rows.other_at[position])
             high = count_below(high, spans.edges, span + 1 + WIDTH, rows.other_at[position])
-            line = advance(spans.tallies, ((position >> shift) + 1) * count + span)
-            write(line, 0, low)
-            write(line, WIDTH, high)
+            of_bin = advance(spans.tallies, ((position >> shift) + 1) * count + span)
+            write(of_bin, 0, low)
+            write(of_bin, WIDTH, high)
 
 
 @kernel
@@ -108,23 +108,26 @@ def choose_spans(work: Workspace, pair: Pair, rows_on_x: bool, asked: int) -> tu
 
 
 @kernel
-def count_lines(work: Workspace, pair: Pair, rows_on_x: bool, rows: int) -> Lines:
+def fill_prefix_counts(work: Workspace, pair: Pair, rows_on_x: bool, rows: int) -> PrefixCounts:
     """Count the points before each edge of the chosen spans, for the rows in the workspace."""
     compile_apart()
     spans, axis = spans_of(work, pair.n, rows_on_x), pair.x if rows_on_x else pair.y
-    lines, shift = lay_out_lines(work.lines, rows, spans.facts[_MADE]), spans.facts[_SHIFT]
+    prefixes, shift = (
+        lay_out_prefix_counts(work.prefixes, rows, spans.facts[_MADE]),
+        spans.facts[_SHIFT],
+    )
     for row in range(rows + 1):
-        lines.counts[row * lines.length] = 0.0
-    for span in range(0, lines.spans, WIDTH):
-        line, below = advance(lines.counts, span + 1), splat(0.0)
+        prefixes.counts[row * prefixes.length] = 0.0
+    for span in range(0, prefixes.spans, WIDTH):
+        of_bin, below = advance(prefixes.counts, span + 1), splat(0.0)
         for row in range(rows):
             group = work.row_edges[row + 1]
             kept = group if shift == _BY_GROUP else axis.start[group] >> shift
-            through = read(spans.tallies, kept * lines.spans + span)
+            through = read(spans.tallies, kept * prefixes.spans + span)
             if shift > 0:
                 for position in range(kept << shift, axis.start[group]):
                     through = count_below(through, spans.edges, span + 1, axis.other_at[position])
-            write(line, 0, through - below)
-            line, below = advance(line, lines.length), through
-        write(line, 0, below)
-    return lines
+            write(of_bin, 0, through - below)
+            of_bin, below = advance(of_bin, prefixes.length), through
+        write(of_bin, 0, below)
+    return prefixes

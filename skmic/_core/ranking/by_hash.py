@@ -70,7 +70,7 @@ def read_entries(
                 continue
             slots = advance(address(found.entry_of_slot), column * SLOTS)
             keys = advance(address(found.keys), column * (MOST_VALUES + 1))
-            line = advance(address(out), column * out.shape[1])
+            of_column = advance(address(out), column * out.shape[1])
             for row in range(np.uint64(first), np.uint64(min(first + _TILE_ROWS, n))):
                 entry, key = np.int64(0), np.uint64(bits[row, np.uint64(column)])
                 if missing is None or not missing[row, np.uint64(column)]:
@@ -79,19 +79,19 @@ def read_entries(
                     if entry == 0 or not (is_byte or keys[entry] == key):
                         entry = _search(slots, keys, size, key, slot)
                 if labels is None:
-                    line[row] = entry
+                    of_column[row] = entry
                 else:
-                    line[labels[row] + entry] += 1
+                    of_column[labels[row] + entry] += 1
 
 
 @entry_point
-def recode(code_of_entry: Ints, columns: NDArray[np.int64], lines: Ints) -> None:
-    """Replace the entries in these lines by their codes."""
+def recode(code_of_entry: Ints, columns: NDArray[np.int64], by_column: Ints) -> None:
+    """Replace the entries in these columns by their codes."""
     for index in range(len(columns)):
-        line = advance(address(lines), columns[index] * lines.shape[1])
+        of_column = advance(address(by_column), columns[index] * by_column.shape[1])
         codes = advance(address(code_of_entry), index * (MOST_VALUES + 1))
-        for row in range(lines.shape[1]):
-            line[row] = codes[line[row]]
+        for row in range(by_column.shape[1]):
+            of_column[row] = codes[of_column[row]]
 
 
 @entry_point

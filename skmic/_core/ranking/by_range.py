@@ -21,9 +21,9 @@ _OUTSIDE = np.uint8(MOST_VALUES)
 @kernel
 def _count_row(codes: Bytes, width: int, distinct: int, tallies: Bytes) -> None:
     for value in range(distinct):
-        line, code = advance(tallies, value * _TILE), np.uint8(value)
+        counters, code = advance(tallies, value * _TILE), np.uint8(value)
         for column in range(width):
-            line[column] += codes[column] == code
+            counters[column] += codes[column] == code
 
 
 @kernel
@@ -70,8 +70,8 @@ def count_whole_numbers(
             _count_row(codes, width, distinct, tallies)
             waiting += 1
             if waiting == _FULL_BYTE or row == n - 1 or labels[row + 1] != labels[row]:
-                line = advance(address(counts), first * length + labels[row] + 1)
-                if _empty_tallies(tallies, width, distinct, line, length) < waiting * width:
+                counters = advance(address(counts), first * length + labels[row] + 1)
+                if _empty_tallies(tallies, width, distinct, counters, length) < waiting * width:
                     return False
                 waiting = 0
     return True

@@ -12,15 +12,15 @@ _SIGN, _LAST = np.uint64(2**63), np.uint64(2**64 - 1)
 
 @entry_point
 def dense_ranks(keys: NDArray[np.int64], order: NDArray[np.intp], ranks: Ints) -> None:
-    """Rank each line, given its sort order and keys that are equal just for tied values."""
-    for line in range(keys.shape[0]):
+    """Rank each column, given its sort order and keys that are equal just for tied values."""
+    for column in range(keys.shape[0]):
         rank = 0
-        previous = keys[line, order[line, 0]]
+        previous = keys[column, order[column, 0]]
         for position in range(keys.shape[1]):
-            row = order[line, position]
-            rank += keys[line, row] != previous
-            previous = keys[line, row]
-            ranks[line, row] = rank
+            row = order[column, position]
+            rank += keys[column, row] != previous
+            previous = keys[column, row]
+            ranks[column, row] = rank
 
 
 @entry_point
@@ -29,10 +29,10 @@ def pack_floats(bits: NDArray[np.uint64], row_mask: np.uint64, packed: NDArray[n
 
     Sorting those is several times faster than an indirect sort.
     """
-    for line in range(bits.shape[0]):
+    for column in range(bits.shape[0]):
         source, target = (
-            advance(address(bits), line * bits.shape[1]),
-            advance(address(packed), line * packed.shape[1]),
+            advance(address(bits), column * bits.shape[1]),
+            advance(address(packed), column * packed.shape[1]),
         )
         for row in range(bits.shape[1]):
             key = ~source[row] if source[row] >= _SIGN else source[row] | _SIGN
@@ -68,22 +68,22 @@ def unpack_ranks(
     ranks: Ints,
     failed: NDArray[np.bool_],
 ) -> None:
-    """Rank each line from its packed keys. It fails if the lost bits changed the order.
+    """Rank each column from its packed keys. It fails if the lost bits changed the order.
 
-    The keys are sorted within runs, whose number is a power of 2. The last line is spare.
+    The keys are sorted within runs, whose number is a power of 2. The last column is spare.
     """
     n, length = values.shape[1], packed.shape[1]
-    for line in range(len(values)):
-        own, keys = advance(address(values), line * n), advance(address(packed), line * length)
+    for column in range(len(values)):
+        own, keys = advance(address(values), column * n), advance(address(packed), column * length)
         spare, merged = advance(address(packed), len(values) * length), run
         while merged < length:
             _merge_pairs(keys, merged, length, spare)
             keys, spare, merged = spare, keys, 2 * merged
-        out = advance(address(ranks), line * n)
+        out = advance(address(ranks), column * n)
         rank, previous, disordered = 0, own[np.int64(keys[0] & row_mask)], False
         for position in range(n):
             row = np.int64(keys[position] & row_mask)
             rank += own[row] > previous
             disordered |= own[row] < previous
             previous, out[row] = own[row], rank
-        failed[line] = disordered
+        failed[column] = disordered

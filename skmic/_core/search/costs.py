@@ -5,7 +5,7 @@ import numpy as np
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.pointers import Floats, Ints, advance
 
-Block = tuple[float, float, float, float]
+FourCosts = tuple[float, float, float, float]
 
 
 @inlined
@@ -20,7 +20,7 @@ def column_cost(entropy: Floats, counts: Ints, rows: int, s: int, t: int) -> flo
 
 
 @inlined
-def block_costs(entropy: Floats, counts: Ints, rows: int, s: int, t: int) -> Block:
+def block_costs(entropy: Floats, counts: Ints, rows: int, s: int, t: int) -> FourCosts:
     """Return W(s, t) to W(s, t + 3). Four independent sums keep the load units busy."""
     keep_loops_rolled()
     width = rows + 1
@@ -46,12 +46,12 @@ def inner_costs(
     """Return W between the boundaries t to t + 3, in the order 01, 02, 03, 12, 13, 23."""
     keep_loops_rolled()
     width = rows + 1
-    line = advance(counts, t * width)
+    cumulative = advance(counts, t * width)
     w01 = w02 = w03 = w12 = w13 = w23 = 0.0
     for row in range(width):
         sign = 1.0 if row < rows else -1.0
-        c0, c1 = line[row], line[row + width]
-        c2, c3 = line[row + 2 * width], line[row + 3 * width]
+        c0, c1 = cumulative[row], cumulative[row + width]
+        c2, c3 = cumulative[row + 2 * width], cumulative[row + 3 * width]
         w01 += sign * entropy[c1 - c0]
         w02 += sign * entropy[c2 - c0]
         w03 += sign * entropy[c3 - c0]

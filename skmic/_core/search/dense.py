@@ -10,7 +10,7 @@ from ..settings import TOLERANCE
 from ..signals import STOP
 from ..sweep.partition import pad_counts
 from ..workspace import BLOCK, Workspace
-from .costs import Block, block_costs, column_cost, inner_costs
+from .costs import FourCosts, block_costs, column_cost, inner_costs
 from .two_rows import block_keys, first_short_start, set_keys, short_block_costs, short_inner_costs
 
 _ROUNDING = 2.0**-46  # Of the table's largest sum: well over what rounding does to a row's costs
@@ -34,7 +34,7 @@ def table_index(clumps: int, columns: int, boundary: int) -> int:
 
 
 @inlined
-def _store_block(target: Floats, costs: Block) -> None:
+def _store_block(target: Floats, costs: FourCosts) -> None:
     target[0], target[1], target[2], target[3] = costs
 
 

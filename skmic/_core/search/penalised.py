@@ -7,12 +7,12 @@ from ..native.pointers import Floats, Ints
 from ..native.stages import stage
 from ..sweep.partition import pad_counts
 from ..workspace import BLOCK, Workspace
-from .costs import Block, block_costs, column_cost, inner_costs
+from .costs import FourCosts, block_costs, column_cost, inner_costs
 from .two_rows import block_keys, first_short_start, set_keys, short_block_costs, short_inner_costs
 
 
 @inlined
-def _relax(best: Block, before: float, costs: Block) -> tuple[Block, float]:
+def _relax(best: FourCosts, before: float, costs: FourCosts) -> tuple[FourCosts, float]:
     """Return the best sums for a block of ends, given one more start, and that start's last."""
     last = before + costs[3]
     return (

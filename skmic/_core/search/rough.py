@@ -25,8 +25,8 @@ _ROUNDING = 2.0**-24
 _LATER_LANES = np.repeat(np.array([-np.inf, 0], np.float32), WIDTH)
 
 
-class Lines(NamedTuple):
-    """For each row, and then for all, a line of the points before each edge."""
+class PrefixCounts(NamedTuple):
+    """For each bin of the fixed axis, and then for all, the points before each edge."""
 
     counts: Singles
     rows: int
@@ -35,10 +35,10 @@ class Lines(NamedTuple):
 
 
 @inlined
-def lay_out_lines(memory: Singles, rows: int, spans: int) -> Lines:
-    """Place the lines so that the vector from edge 1 is aligned."""
+def lay_out_prefix_counts(memory: Singles, rows: int, spans: int) -> PrefixCounts:
+    """Place the counts so that the vector from edge 1 is aligned."""
     filled = (spans + WIDTH - 1) & -WIDTH
-    return Lines(advance(memory, WIDTH - 1), rows, filled, filled + WIDTH)
+    return PrefixCounts(advance(memory, WIDTH - 1), rows, filled, filled + WIDTH)
 
 
 @inlined
@@ -50,21 +50,21 @@ def rough_margin(work: Workspace, n: int, rows: int, terms: int) -> float:
 
 
 @inlined
-def _store_costs(lines: Lines, s: int, t: int, costs: Singles) -> None:
+def _store_costs(prefixes: PrefixCounts, s: int, t: int, costs: Singles) -> None:
     """Store W from each of four edges, from s on, to the vector of edges from t on."""
     keep_loops_rolled()
-    line, zero = lines.counts, splat(0.0)
+    of_bin, zero = prefixes.counts, splat(0.0)
     w0 = w1 = w2 = w3 = rows0 = rows1 = rows2 = rows3 = zero
-    for row in range(lines.rows + 1):
-        if row == lines.rows:
+    for row in range(prefixes.rows + 1):
+        if row == prefixes.rows:
             rows0, rows1, rows2, rows3 = w0, w1, w2, w3
             w0 = w1 = w2 = w3 = zero
-        ends = read(line, t)
-        w0 = add_k_log_k(w0, ends - splat(line[s]))
-        w1 = add_k_log_k(w1, ends - splat(line[s + 1]))
-        w2 = add_k_log_k(w2, ends - splat(line[s + 2]))
-        w3 = add_k_log_k(w3, ends - splat(line[s + 3]))
-        line = advance(line, lines.length)
+        ends = read(of_bin, t)
+        w0 = add_k_log_k(w0, ends - splat(of_bin[s]))
+        w1 = add_k_log_k(w1, ends - splat(of_bin[s + 1]))
+        w2 = add_k_log_k(w2, ends - splat(of_bin[s + 2]))
+        w3 = add_k_log_k(w3, ends - splat(of_bin[s + 3]))
+        of_bin = advance(of_bin, prefixes.length)
     write(costs, WIDTH * s, in_nats(rows0 - w0))
     write(costs, WIDTH * (s + 1), in_nats(rows1 - w1))
     write(costs, WIDTH * (s + 2), in_nats(rows2 - w2))
@@ -85,38 +85,43 @@ def _best_ends(before: Singles, costs: Singles, first: int, t: int) -> Any:
 
 
 @inlined
-def rough_sums(work: Workspace, lines: Lines, cuts: int) -> Singles:
+def rough_sums(work: Workspace, prefixes: PrefixCounts, cuts: int) -> Singles:
     """Return, for each edge, the best sum up to it that ends with cut number ``cuts``."""
-    sums: Singles = advance(work.rough_table, (cuts - 1) * lines.length + WIDTH - 1)
+    sums: Singles = advance(work.rough_table, (cuts - 1) * prefixes.length + WIDTH - 1)
     return sums
 
 
 @stage
 def fill_rough_table(
-    work: Workspace, lines: Lines, levels: int, cut_width: int, splits: Singles, lead: float
+    work: Workspace,
+    prefixes: PrefixCounts,
+    levels: int,
+    cut_width: int,
+    splits: Singles,
+    lead: float,
 ) -> None:
     """Fill ``rough_sums``. A cut is an edge or, with width 1, a span that scores ``splits``.
 
-    The best sum of l columns ends up ``cut_width`` places after the last edge of line l. Starts
+    The best sum of l columns ends up ``cut_width`` places after the last edge of level l. Starts
     are dropped once they trail by ``lead``: twice the margin, or infinity for cuts with a width.
     """
     compile_apart()
     costs = work.rough_costs
     for level in range(1, levels + 1):
-        sums = rough_sums(work, lines, level)
+        sums = rough_sums(work, prefixes, level)
         sums[0], sums[1], work.starts[level] = -np.inf, splits[0], 0
-    for t in range(1, lines.spans + 1, WIDTH):
+    for t in range(1, prefixes.spans + 1, WIDTH):
         if work.signals[STOP]:
             return
         for s in range(0, t + WIDTH - 1, 4):
-            _store_costs(lines, s, t, costs)
+            _store_costs(prefixes, s, t, costs)
         for past in range(1, WIDTH):
             at = WIDTH * (t + past - 1)
             write(costs, at, read(costs, at) + read(address(_LATER_LANES), WIDTH - past))
         split = read(splits, t) if cut_width else splat(0.0)
         ends = read(costs, 0)
         for level in range(1, levels + 1):
-            sums = rough_sums(work, lines, level)
+            sums = rough_sums(work, prefixes, level)
             write(sums, t + cut_width, ends + split)
             if level == levels:
                 break
@@ -129,38 +134,40 @@ def fill_rough_table(
 
 
 @kernel
-def cost_spans(work: Workspace, lines: Lines, cut_width: int) -> float:
+def cost_spans(work: Workspace, prefixes: PrefixCounts, cut_width: int) -> float:
     """Set ``work.span_costs`` to each span's W; return the best sum with a single cut."""
     compile_apart()
     zero, best = splat(0.0), splat(-np.inf)
-    for span in range(0, lines.spans, WIDTH):
-        line = lines.counts
+    for span in range(0, prefixes.spans, WIDTH):
+        of_bin = prefixes.counts
         before = within = after = rows_within = rows_outside = zero
-        for row in range(lines.rows + 1):
-            if row == lines.rows:
+        for row in range(prefixes.rows + 1):
+            if row == prefixes.rows:
                 rows_within, rows_outside = within, before + after
                 before = within = after = zero
-            ends = read(line, span + 1)
-            before = add_k_log_k(before, read(line, span + 1 - cut_width))
-            within = add_k_log_k(within, ends - read(line, span))
-            after = add_k_log_k(after, splat(line[lines.spans]) - ends)
-            line = advance(line, lines.length)
+            ends = read(of_bin, span + 1)
+            before = add_k_log_k(before, read(of_bin, span + 1 - cut_width))
+            within = add_k_log_k(within, ends - read(of_bin, span))
+            after = add_k_log_k(after, splat(of_bin[prefixes.spans]) - ends)
+            of_bin = advance(of_bin, prefixes.length)
         within = in_nats(rows_within - within)
         write(work.span_costs, span, within)
         best = larger(
             best, in_nats(rows_outside - (before + after)) + (within if cut_width else zero)
         )
-    work.span_costs[lines.spans] = 0.0
+    work.span_costs[prefixes.spans] = 0.0
     most: float = largest(best)
     return most
 
 
 @kernel
-def least_whole(work: Workspace, lines: Lines, levels: int) -> float:
+def least_whole(work: Workspace, prefixes: PrefixCounts, levels: int) -> float:
     """Return what to subtract from a rough sum of W to be sure of overstating its gain."""
     compile_apart()
-    n = int(lines.counts[lines.rows * lines.length + lines.spans])
-    whole: float = -work.entropy[n] - rough_margin(work, n, lines.rows, lines.spans + 2 * levels)
-    for row in range(lines.rows):
-        whole += work.entropy[int(lines.counts[row * lines.length + lines.spans])]
+    n = int(prefixes.counts[prefixes.rows * prefixes.length + prefixes.spans])
+    whole: float = -work.entropy[n] - rough_margin(
+        work, n, prefixes.rows, prefixes.spans + 2 * levels
+    )
+    for row in range(prefixes.rows):
+        whole += work.entropy[int(prefixes.counts[row * prefixes.length + prefixes.spans])]
     return whole

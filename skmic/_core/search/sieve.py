@@ -8,7 +8,7 @@ from ..native.singles import WIDTH, add_k_log_k, in_nats, larger, read, splat, w
 from ..native.stages import stage
 from ..workspace import MOST_SIFTED_CELLS, Workspace
 from .dense import copy_kept, dense_search
-from .rough import Lines, fill_rough_table, lay_out_lines, rough_margin, rough_sums
+from .rough import PrefixCounts, fill_rough_table, lay_out_prefix_counts, rough_margin, rough_sums
 
 # These steer the effort and never the result.
 _WORTH_FROM_CLUMPS = 28
@@ -17,42 +17,47 @@ _WIDEST_MARGIN = 1.5  # Nats
 
 
 @inlined
-def _lines_of_counts(work: Workspace, rows: int, clumps: int) -> Lines:
+def _prefix_counts_of(work: Workspace, rows: int, clumps: int) -> PrefixCounts:
     keep_loops_rolled()
-    lines = lay_out_lines(work.lines, rows, clumps)
+    prefixes = lay_out_prefix_counts(work.prefixes, rows, clumps)
     for row in range(rows + 1):
-        line, counts = advance(lines.counts, row * lines.length), advance(work.counts, row)
+        of_bin, counts = advance(prefixes.counts, row * prefixes.length), advance(work.counts, row)
         for edge in range(clumps + 1):
-            line[edge] = counts[edge * (rows + 1)]
-        write(line, clumps, splat(line[clumps]))
-    return lines
+            of_bin[edge] = counts[edge * (rows + 1)]
+        write(of_bin, clumps, splat(of_bin[clumps]))
+    return prefixes
 
 
 @inlined
-def _store_costs_to(lines: Lines, t: int, costs: Singles) -> None:
+def _store_costs_to(prefixes: PrefixCounts, t: int, costs: Singles) -> None:
     """Store W from each edge before t, but the first, to t."""
     keep_loops_rolled()
     for s in range(1, t, WIDTH):
-        line, cost = lines.counts, splat(0.0)
-        for _ in range(lines.rows):
-            cost = add_k_log_k(cost, splat(line[t]) - read(line, s))
-            line = advance(line, lines.length)
-        write(costs, s, in_nats(cost - add_k_log_k(splat(0.0), splat(line[t]) - read(line, s))))
+        of_bin, cost = prefixes.counts, splat(0.0)
+        for _ in range(prefixes.rows):
+            cost = add_k_log_k(cost, splat(of_bin[t]) - read(of_bin, s))
+            of_bin = advance(of_bin, prefixes.length)
+        write(costs, s, in_nats(cost - add_k_log_k(splat(0.0), splat(of_bin[t]) - read(of_bin, s))))
 
 
 @stage
 def sift(work: Workspace, rows: int, clumps: int, levels: int, margin: float) -> None:
     """Keep the boundaries on any partition within ``margin`` of the roughly best of its level."""
     compile_apart()
-    lines = _lines_of_counts(work, rows, clumps)
-    fill_rough_table(work, lines, levels, 0, work.splits, margin)
+    prefixes = _prefix_counts_of(work, rows, clumps)
+    fill_rough_table(work, prefixes, levels, 0, work.splits, margin)
     # Line levels + l: after cut l at each edge, the best rest of a partition less its level's best
-    costs, through = advance(work.rough_costs, WIDTH - 1), rough_sums(work, lines, 2 * levels + 1)
-    for line in range(levels + 1, 2 * levels + 2):
+    costs, through = (
+        advance(work.rough_costs, WIDTH - 1),
+        rough_sums(work, prefixes, 2 * levels + 1),
+    )
+    for level in range(levels + 1, 2 * levels + 2):
         for s in range(1, clumps + 1, WIDTH):
-            write(rough_sums(work, lines, line), s, splat(-np.inf))
+            write(rough_sums(work, prefixes, level), s, splat(-np.inf))
     for level in range(2, levels + 1):
-        rough_sums(work, lines, levels + level)[clumps] = -rough_sums(work, lines, level)[clumps]
+        rough_sums(work, prefixes, levels + level)[clumps] = -rough_sums(work, prefixes, level)[
+            clumps
+        ]
 
     for t in range(clumps, 0, -1):
         work.kept[t] = t == clumps or through[t] >= -margin
@@ -60,15 +65,15 @@ def sift(work: Workspace, rows: int, clumps: int, levels: int, margin: float) ->
             continue
         is_costed = False
         for level in range(2, levels + 1):
-            rest = rough_sums(work, lines, levels + level)[t]
-            if rough_sums(work, lines, level)[t] + rest < -margin:
+            rest = rough_sums(work, prefixes, levels + level)[t]
+            if rough_sums(work, prefixes, level)[t] + rest < -margin:
                 continue
             if not is_costed:
-                _store_costs_to(lines, t, costs)
+                _store_costs_to(prefixes, t, costs)
                 is_costed = True
             sums, rests = (
-                rough_sums(work, lines, level - 1),
-                rough_sums(work, lines, levels + level - 1),
+                rough_sums(work, prefixes, level - 1),
+                rough_sums(work, prefixes, levels + level - 1),
             )
             for s in range(1, t, WIDTH):
                 longer = read(costs, s) + splat(rest)

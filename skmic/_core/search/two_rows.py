@@ -7,7 +7,7 @@ its boundaries' keys.
 from ..native.jit import compile_apart, inlined, kernel
 from ..native.pointers import Floats, Ints, advance
 from ..workspace import BLOCK, Workspace, two_row_side
-from .costs import Block
+from .costs import FourCosts
 
 Keys = tuple[int, int, int, int]
 
@@ -17,10 +17,10 @@ _WORTH_FROM_CLUMPS = 20
 @kernel
 def _tabulate(entropy: Floats, side: int, table: Floats) -> None:
     for first in range(side):
-        line, totals = advance(table, first * side), advance(entropy, first)
+        of_first, totals = advance(table, first * side), advance(entropy, first)
         own = totals[0]
         for second in range(side - first):
-            line[second] = own + entropy[second] - totals[second]
+            of_first[second] = own + entropy[second] - totals[second]
 
 
 @kernel
@@ -46,7 +46,7 @@ def block_keys(work: Workspace, t: int) -> Keys:
 
 
 @inlined
-def short_block_costs(work: Workspace, s: int, ends: Keys) -> Block:
+def short_block_costs(work: Workspace, s: int, ends: Keys) -> FourCosts:
     """Do as ``block_costs``."""
     shifted = advance(work.two_row_costs, -work.keys[s])
     return shifted[ends[0]], shifted[ends[1]], shifted[ends[2]], shifted[ends[3]]

@@ -152,12 +152,12 @@ def close_counts(work: Workspace, column_axis: Axis, rows: int, clumps: int) -> 
 def _count_from_joint(work: Workspace, row_axis: Axis, axis: Axis, rows: int, clumps: int) -> None:
     keep_loops_rolled()
     for boundary in range(clumps + 1):
-        line = advance(work.counts, boundary * (rows + 1))
+        cumulative = advance(work.counts, boundary * (rows + 1))
         joint = advance(work.joint, work.cuts[boundary] * axis.joint_stride)
         below = 0
         for row in range(rows):
             through = joint[work.row_edges[row + 1] * row_axis.joint_stride]
-            line[row] = through - below
+            cumulative[row] = through - below
             below = through
 
 
@@ -174,17 +174,17 @@ def _count_short_clumps(
         steps[position] = 0
     for boundary in range(clumps):
         steps[axis.start[work.cuts[boundary]]] = width
-    line = 0
+    offset = 0
     for position in range(n):
-        line += steps[position]
-        counts[line + bin_of(labels, axis.other_at[position])] += 1
+        offset += steps[position]
+        counts[offset + bin_of(labels, axis.other_at[position])] += 1
     for cell in range(width, (clumps + 1) * width):
         counts[cell] += counts[cell - width]
 
 
 @kernel
 def _count_long_clumps(work: Workspace, axis: Axis, labels: Labels, rows: int, clumps: int) -> None:
-    """Keep one running line, and copy it at each boundary."""
+    """Keep one running count for each bin, and copy it at each boundary."""
     compile_apart()
     width, running = rows + 1, work.spare_counts
     for row in range(width):

@@ -48,15 +48,15 @@ def _tally(strips: _Strips, row_axis: Axis, cuts: Ints, count: int) -> None:
         shift += 1
     strips.facts[_COUNT], strips.facts[_STEP_SHIFT] = count, shift
     strips.facts[_LABEL_SHIFT] = labels.shift
-    line = strips.tallies
+    cumulative = strips.tallies
     for strip in range(count):
-        line[strip] = 0
+        cumulative[strip] = 0
     for step in range(row_axis.start[row_axis.groups] >> shift):
-        earlier, line = line, advance(line, count)
+        earlier, cumulative = cumulative, advance(cumulative, count)
         for strip in range(0, count, INT_LANES):
-            copy_ints(line, earlier, strip)
+            copy_ints(cumulative, earlier, strip)
         for position in range(step << shift, (step + 1) << shift):
-            line[bin_of(labels, row_axis.other_at[position])] += 1
+            cumulative[bin_of(labels, row_axis.other_at[position])] += 1
 
 
 @inlined
@@ -88,9 +88,9 @@ def _count_strips(work: Workspace, strips: _Strips, row_axis: Axis, rows: int) -
             prefetch(strips.tallies, (later >> shift) * count + offset)
         for position in range(later >> shift << shift, later + INT_LANES, INT_LANES):
             prefetch(row_axis.other_at, position)
-        line = advance(strips.tallies, (end >> shift) * count)
+        cumulative = advance(strips.tallies, (end >> shift) * count)
         for strip in range(0, count, INT_LANES):
-            copy_ints(through, line, strip)
+            copy_ints(through, cumulative, strip)
         for position in range(end >> shift << shift, end):
             through[bin_of(labels, row_axis.other_at[position])] += 1
         cell = advance(work.counts, row)
@@ -120,9 +120,9 @@ def count_by_strips(
         _tally(strips, row_axis, work.cuts, clumps)
     _count_strips(work, strips, row_axis, rows)
     for edge in range(1, clumps):
-        line = advance(work.counts, edge * (rows + 1))
+        cumulative = advance(work.counts, edge * (rows + 1))
         tallied, own = axis.start[edges[edge]], axis.start[work.cuts[edge]]
         for position in range(min(tallied, own), max(tallied, own)):
-            line[bin_of(labels, axis.other_at[position])] += 1 if own > tallied else -1
+            cumulative[bin_of(labels, axis.other_at[position])] += 1 if own > tallied else -1
     close_counts(work, axis, rows, clumps)
     return True

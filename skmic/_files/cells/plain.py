@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._core.native.pointers import Floats
 from ..._input.reading import EXACT_FLOAT_INTEGERS
-from ..grid import Block, Plan
+from ..grid import Plan, RowBatch
 from ..interface import Hints
 from .numbers import Flags, Readings, are_bare, find_mark, fitting_marks
 from .types import Cells
@@ -22,7 +22,7 @@ def _misfits(cells: Cells, mark: str | None) -> tuple[Floats, Flags]:
 
 
 def guess_plain(
-    sample: Block, names: list[str], usual_mark: str | None, hints: Hints
+    sample: RowBatch, names: list[str], usual_mark: str | None, hints: Hints
 ) -> tuple[Flags, str | None]:
     """Return the columns of the file that hold plain numbers, and the decimal mark."""
     width, declared = len(names), np.isin(names, [*hints.categorical, *hints.drop])
@@ -41,8 +41,8 @@ def guess_plain(
 
 
 def read_plain(
-    blocks: Iterable[Block], plan: Plan, size: int, most_rows: int, hints: Hints
-) -> tuple[list[Block], Floats, Flags]:
+    blocks: Iterable[RowBatch], plan: Plan, size: int, most_rows: int, hints: Hints
+) -> tuple[list[RowBatch], Floats, Flags]:
     """Return the blocks, a matrix with the plan's numbers, and the variables that it lacks."""
     columns, axis = np.flatnonzero(plan.is_plain), int(hints.variables_in_rows)
     is_short = size < _BYTES_A_NUMBER * most_rows * len(columns)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..._input.tables import Indices
-from ..grid import Block, Row
+from ..grid import Row, RowBatch
 from .head import Layout
 
 _CELLS_A_BLOCK = 2**18
@@ -20,23 +20,23 @@ def _take_columns(cells: Any, width: int, columns: Indices) -> Any:
     return cells.take((np.arange(0, len(cells), width)[:, None] + columns).ravel())
 
 
-def _block(rows: list[Row], width: int) -> Block:
+def _block(rows: list[Row], width: int) -> RowBatch:
     cells = pa.array([cell for row in rows for cell in row.cells], pa.large_string())
-    return Block(np.array([row.line for row in rows]), partial(_take_columns, cells, width))
+    return RowBatch(np.array([row.line for row in rows]), partial(_take_columns, cells, width))
 
 
 def in_blocks(
-    pieces: Iterable[Row | Block], layout: Layout, name: str, is_spaced: bool, short: list[int]
-) -> Iterator[Block]:
+    pieces: Iterable[Row | RowBatch], layout: Layout, name: str, is_spaced: bool, short: list[int]
+) -> Iterator[RowBatch]:
     """Yield the blocks, and add to ``short`` the lines that are filled with missing values."""
     rows: list[Row] = []
     width = layout.width
     named = Row(0, layout.header).extent if layout.header else width
     for piece in pieces:
-        if rows and (isinstance(piece, Block) or len(rows) * width >= _CELLS_A_BLOCK):
+        if rows and (isinstance(piece, RowBatch) or len(rows) * width >= _CELLS_A_BLOCK):
             yield _block(rows, width)
             rows = []
-        if isinstance(piece, Block):
+        if isinstance(piece, RowBatch):
             yield piece
             continue
         if len(piece.cells) != width:

@@ -4,7 +4,7 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from ..grid import Block, Row
+from ..grid import Row, RowBatch
 from .head import Layout
 
 TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|合計|合计):?", re.I)
@@ -75,12 +75,12 @@ def _first_note(rows: deque[Row], layout: Layout) -> int:
 
 
 def _without_notes(
-    pieces: Iterable[Row | Block], layout: Layout, left_out: LeftOut
-) -> Iterator[Row | Block]:
+    pieces: Iterable[Row | RowBatch], layout: Layout, left_out: LeftOut
+) -> Iterator[Row | RowBatch]:
     held: deque[Row] = deque()
     most = max(min(_MOST_NOTES, _MOST_NOTES**2 // layout.width), 10)
     for piece in pieces:
-        if isinstance(piece, Block):
+        if isinstance(piece, RowBatch):
             yield from (held.popleft() for _ in range(len(held)))
             yield piece
         elif piece.line < layout.first_line and piece.is_empty:
@@ -105,8 +105,8 @@ def _without_notes(
 
 
 def data_rows(
-    pieces: Iterable[Row | Block], layout: Layout, keeps_empty: bool, left_out: LeftOut
-) -> Iterator[Row | Block]:
+    pieces: Iterable[Row | RowBatch], layout: Layout, keeps_empty: bool, left_out: LeftOut
+) -> Iterator[Row | RowBatch]:
     """Yield the data. An empty row holds its place if ``keeps_empty``, unless it has no cells."""
     for piece in _without_notes(pieces, layout, left_out):
         if isinstance(piece, Row) and piece.is_empty:

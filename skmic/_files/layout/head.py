@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..grid import Grid, Row
+from ..grid import Row, TextRows
 from ..interface import Hints
 from ..names import match_name
 from .header import are_row_names, check_header, could_be_data, is_units, labels_samples
@@ -129,7 +129,7 @@ def short_header_error(name: str, names: int) -> ValueError:
     )
 
 
-def find_layout(grid: Grid, name: str, hints: Hints) -> Layout:
+def find_layout(grid: TextRows, name: str, hints: Hints) -> Layout:
     """Guess the layout from the first rows."""
     top, in_rows = hints.header_row or 1, hints.variables_in_rows
     rows = (row for row in grid.rows(None) if isinstance(row, Row) and row.line >= top)

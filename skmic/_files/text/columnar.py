@@ -9,7 +9,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from ..._input.tables import Indices
-from ..grid import MISSING_TEXTS, Block, Plan
+from ..grid import MISSING_TEXTS, Plan, RowBatch
 
 _COUNTED_AT_ONCE = 2**18  # Bytes, which stay in the cache
 _LINES_A_CHUNK, _FEWEST_CHUNK_BYTES = 256, 2**20  # Each chunk has a cost for each column.
@@ -54,7 +54,7 @@ def _may_hide_missing(numbers: Any, plan: Plan) -> bool:
 
 def read_block(
     content: bytes, start: int, end: int, first_line: int, delimiter: str, plan: Plan
-) -> Block | None:
+) -> RowBatch | None:
     """Return the lines from ``start`` to ``end`` as a block, or None if any is unusual."""
     if not _splits_alike(content, start, end, delimiter, plan):
         return None
@@ -95,5 +95,5 @@ def read_block(
             return known if is_known else row_after_row(read(as_text(columns)).columns)
 
         if not _may_hide_missing(numbers, plan):
-            return Block(np.arange(first_line, first_line + count), text, numbers)
+            return RowBatch(np.arange(first_line, first_line + count), text, numbers)
     return None

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from ..grid import COMMENT_MARKS, Block, Grid, Plan, Row
+from ..grid import COMMENT_MARKS, Plan, Row, RowBatch, TextRows
 from ..interface import Hints
 from .columnar import count_lines, read_block
 from .delimiter import DELIMITERS, by_spaces, guess_delimiter
@@ -59,7 +59,7 @@ class _Cursor:
                 return
             self._is_between = True
 
-    def block(self, size: int, plan: Plan) -> Block | None:
+    def block(self, size: int, plan: Plan) -> RowBatch | None:
         """Take about so many bytes by the plan, if it holds. The last lines may be notes."""
         limit = max(len(self.content) - _FEWEST_BYTES, self.place)
         end = self.content.find(b"\n", min(self.place + size, limit)) + 1
@@ -72,7 +72,7 @@ class _Cursor:
 
 def _rows(
     content: bytes, name: str, delimiter: str, start: int, plan: Plan | None
-) -> Iterator[Row | Block]:
+) -> Iterator[Row | RowBatch]:
     cursor, size = _Cursor(content, name, delimiter, start), _MOST_BYTES
     while cursor.place < len(content):
         if plan is None:
@@ -86,7 +86,9 @@ def _rows(
             yield from cursor.rows_to(cursor.place + _FEWEST_BYTES)
 
 
-def delimited_grid(content: bytes, name: str, encoding: str, hints: Hints, start: int = 0) -> Grid:
+def delimited_grid(
+    content: bytes, name: str, encoding: str, hints: Hints, start: int = 0
+) -> TextRows:
     """Open UTF-8 text from the byte ``start`` on."""
     csv.field_size_limit(_LONGEST_CELL)
     delimiter = "\t" if hints.delimiter in ("tab", r"\t") else hints.delimiter
@@ -99,4 +101,6 @@ def delimited_grid(content: bytes, name: str, encoding: str, hints: Hints, start
     marks = (DELIMITERS | {" ": "spaces"}).get(delimiter, repr(delimiter))
     rows = partial(_rows, content, name, delimiter, start)
     size = len(content) if delimiter.isascii() else 0
-    return Grid(rows, f"{encoding} text with {marks}", delimiter, size, count_lines(content) + 1)
+    return TextRows(
+        rows, f"{encoding} text with {marks}", delimiter, size, count_lines(content) + 1
+    )

@@ -3,7 +3,7 @@
 import csv
 import re
 
-from ..grid import Grid
+from ..grid import TextRows
 from ..interface import Hints
 from ..names import match_name
 from .delimited import delimited_grid
@@ -31,7 +31,7 @@ def _facts(notes: str) -> dict[str, list[str]]:
     return facts
 
 
-def geo_grid(content: bytes, name: str, encoding: str, hints: Hints) -> Grid:
+def geo_grid(content: bytes, name: str, encoding: str, hints: Hints) -> TextRows:
     """Open the matrix, with a further row for each note on the samples that a flag names."""
     begin = _BEGIN.search(content)
     end = _END.search(content, content.rfind(b"\n", 0, content.rfind(b"!series_matrix_table_end")))

@@ -8,7 +8,7 @@ from typing import Any
 import python_calamine
 
 from ..._common.messages import few
-from ..grid import Grid, Row
+from ..grid import Row, TextRows
 from ..interface import Hints
 from ..names import match_name
 
@@ -39,7 +39,7 @@ def _merit(sheet: Any, names: list[str], hints: Hints) -> tuple[bool, ...]:
     return is_table, has_target, not (is_short and (lists_sheets or not has_numbers))
 
 
-def workbook_grid(content: bytes, name: str, hints: Hints) -> Grid:
+def workbook_grid(content: bytes, name: str, hints: Hints) -> TextRows:
     """Open a sheet: by default the first visible one that looks like the table."""
     try:
         book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -62,4 +62,4 @@ def workbook_grid(content: bytes, name: str, hints: Hints) -> Grid:
         return (Row(line, list(map(_as_text, row))) for line, row in enumerate(cells, 1))
 
     others = f" of {len(names)} (--sheet)" if len(names) > 1 else ""
-    return Grid(rows, f"sheet {sheet.name!r}{others}")
+    return TextRows(rows, f"sheet {sheet.name!r}{others}")

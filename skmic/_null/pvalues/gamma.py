@@ -51,7 +51,7 @@ class Margins(NamedTuple):
     shape: float  # For sparse tables, whose rare large counts a few permutations do not show
 
 
-CAUTIOUS, CLOSE = Margins(5.0, 2.5, 2.0), Margins(0.75, 0.5, 0.0)
+CONSERVATIVE, CLOSE = Margins(5.0, 2.5, 2.0), Margins(0.75, 0.5, 0.0)
 
 
 def gamma_pvalues(
@@ -107,21 +107,23 @@ def modelled_pvalues(
         )
         parts = map_pairs(run, pairs.select(hopeful), options, "Strong pairs", repeats=count - done)
         permuted = np.c_[permuted, np.concatenate(list(parts)) * to_gains[hopeful, None]]
-        cautious, close = (
-            gamma_pvalues(gains[hopeful], permuted, each) for each in (CAUTIOUS, CLOSE)
+        conservative, close = (
+            gamma_pvalues(gains[hopeful], permuted, each) for each in (CONSERVATIVE, CLOSE)
         )
         # Go on only with a prospect of success; the guess is rough at first.
         leeway = (_STAGES[-1] / count) ** 1.5
-        goes_on = gamma_pvalues(gains[hopeful], permuted, CAUTIOUS, _STAGES[-1]) <= late * leeway
+        goes_on = (
+            gamma_pvalues(gains[hopeful], permuted, CONSERVATIVE, _STAGES[-1]) <= late * leeway
+        )
         if count < _CLOSE_FROM:
-            served = cautious <= early
+            served = conservative <= early
             prospect = gamma_pvalues(gains[hopeful], permuted, CLOSE, _CLOSE_FROM)
             goes_on |= suits[hopeful] & (prospect <= _CLOSE_LEVEL * _CLOSE_FROM / count)
             is_close = np.zeros_like(served)
         else:
             is_close = suits[hopeful] & (permuted.var(axis=1) >= _LEAST_CLOSE_VARIANCE)
-            served = np.where(is_close, close <= _CLOSE_LEVEL, cautious <= late)
-        pvalues[hopeful[served]] = np.where(is_close, close, cautious)[served]
+            served = np.where(is_close, close <= _CLOSE_LEVEL, conservative <= late)
+        pvalues[hopeful[served]] = np.where(is_close, close, conservative)[served]
         moderate[hopeful] = ~served & (
             is_close | (suits[hopeful] & ~goes_on & (count < _CLOSE_FROM))
         )

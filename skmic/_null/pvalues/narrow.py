@@ -16,7 +16,7 @@ from ..._core.native.pointers import Floats
 from ..._engine.batches import Pairs
 from ..._engine.scoring import Scored
 from ..permutation import simulate_ranges
-from .gamma import CAUTIOUS, gamma_pvalues
+from .gamma import CONSERVATIVE, gamma_pvalues
 
 NARROW_FROM_ROWS = 5000
 
@@ -45,11 +45,11 @@ def student_pvalues(gains: Floats, permuted: Floats) -> Floats:
 
 def _judge(gains: Floats, permuted: Floats, under: float, over: float) -> tuple[Floats, bool]:
     """Return the p-values that are clear, else NaN; and whether more permutations would help."""
-    cautious = gamma_pvalues(gains, permuted[None], CAUTIOUS)
-    pvalues = np.where(cautious <= min(under, _CAUTIOUS_LEVEL), cautious, np.nan)
+    conservative = gamma_pvalues(gains, permuted[None], CONSERVATIVE)
+    pvalues = np.where(conservative <= min(under, _CAUTIOUS_LEVEL), conservative, np.nan)
     if len(permuted) == 1 or permuted.var(ddof=1) < _LEAST_VARIANCE:
         return pvalues, len(permuted) < _JUDGED_FROM
-    close = np.maximum(student_pvalues(gains, permuted), np.minimum(cautious, _CAUTIOUS_LEVEL))
+    close = np.maximum(student_pvalues(gains, permuted), np.minimum(conservative, _CAUTIOUS_LEVEL))
     is_clear = (close > over) | ((close <= under) & (len(permuted) >= _JUDGED_FROM))
     return np.fmin(pvalues, np.where(is_clear, close, np.nan)), True
 

@@ -24,7 +24,7 @@ from .from_full_null import whole_null_pvalues
 from .gamma import modelled_pvalues
 from .narrow import NARROW_FROM_ROWS, narrow_pvalues
 
-_ENOUGH_HITS = 10
+_ENOUGH_EXCEEDANCES = 10
 _SHARED_FROM = 32  # Pairs with one pattern, from which a whole null is worth its cost
 
 
@@ -46,17 +46,17 @@ def _test_sequentially(
     """Permute each pair until it has enough hits; also tell which need the tail of a whole null."""
     limit = permutation_limit(pairs.x.n_rows, options)
     # Someone who allows more permutations than "auto" does is after more precision.
-    enough_hits = max(_ENOUGH_HITS, limit // 1000)
+    enough = max(_ENOUGH_EXCEEDANCES, limit // 1000)
     has_tail = limit >= FEWEST_PERMUTATIONS
     # A pair that goes long without a hit is likely to need that tail.
-    stopping = Stopping(enough_hits, limit, limit // 5 if has_tail else limit)
+    stopping = Stopping(enough, limit, limit // 5 if has_tail else limit)
     if moderate:
-        stopping = Stopping(enough_hits, FEWEST_PERMUTATIONS, FEWEST_PERMUTATIONS)
-    hits, done, least = count_hits(pairs, scores, stopping, options)
+        stopping = Stopping(enough, FEWEST_PERMUTATIONS, FEWEST_PERMUTATIONS)
+    exceedances, done, least = count_hits(pairs, scores, stopping, options)
     # Besag and Clifford (1991).
-    pvalues = np.where(hits == enough_hits, hits / done, (hits + 1) / (done + 1))
+    pvalues = np.where(exceedances == enough, exceedances / done, (exceedances + 1) / (done + 1))
     smallest = np.maximum(least, 0.0 if has_tail else 1 / (limit + 1))
-    return Tested(pvalues, np.minimum(smallest, pvalues)), (hits == 0) & has_tail
+    return Tested(pvalues, np.minimum(smallest, pvalues)), (exceedances == 0) & has_tail
 
 
 def _test_tall(

@@ -1,4 +1,4 @@
-"""Columns that tell of a number without moving its mean, as one side of a circle does."""
+"""Dependence beyond the mean: on a circle, x changes only the spread of y."""
 
 import math
 
@@ -18,30 +18,33 @@ _LEVEL = 0.001
 _FACTOR = 5
 
 
-class Shapes:
+class BeyondMean:
     """Such columns, and the target in bins."""
 
     def __init__(self, columns: Indices, among: Candidates, fit: Fit, target: Target) -> None:
         self.columns, self._fit, table = columns, fit, among.table
         chosen = list(map(table.column, columns))
-        codes, nominal = [each.codes() for each in chosen], [each.trend is None for each in chosen]
+        codes, nominal = (
+            [each.codes() for each in chosen],
+            [each.normal_scores is None for each in chosen],
+        )
         self._candidates = Candidates(table.beside([table.block_of(codes, nominal)]), target.groups)
-        self.gains: Gains = self._candidates.gains(fit.residuals())
+        self.gains: Gains = self._candidates.gains(fit.gradients())
 
     def take(self, term: Term) -> None:
         """Take a pick's effect out of the target's bins."""
         self._fit.step(term)
-        self.gains = self._candidates.gains(self._fit.residuals())
+        self.gains = self._candidates.gains(self._fit.gradients())
 
 
-def find_shapes(candidates: Candidates, target: Target, on_mean: Floats) -> Shapes | None:
+def find_beyond_mean(candidates: Candidates, target: Target, on_mean: Floats) -> BeyondMean | None:
     """Return the columns that tell far more of the target's bins than of its mean, if any."""
-    count, n = len(on_mean), len(target.places)
+    count, n = len(on_mean), len(target.encoded)
     bins = min(_MOST_BINS, n // _ROWS_A_BIN, most_classes(n))
-    if target.numbers is None or bins < 3 or (target := target.in_bins(bins)).places.max() < 2:
+    if target.numbers is None or bins < 3 or (target := target.in_bins(bins)).encoded.max() < 2:
         return None
     fit, bar = Fit(target), math.log(count / _LEVEL)
-    found = candidates.gains(fit.residuals()).fair(bar)
+    found = candidates.gains(fit.gradients()).discounted(bar)
     chosen = np.flatnonzero(found > np.maximum(bar, _FACTOR * on_mean))
     chosen = chosen[np.argsort(-found[chosen], kind="stable")[:_MOST_COLUMNS]]
-    return Shapes(chosen, candidates, fit, target) if len(chosen) else None
+    return BeyondMean(chosen, candidates, fit, target) if len(chosen) else None
