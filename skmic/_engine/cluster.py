@@ -48,7 +48,7 @@ class Cluster:
         with sys.modules["dask"].config.set(
             {"distributed.admin.large-graph-warning-threshold": 2**62}
         ):
-            return self.client.submit(call, *futures, key=f"skmic-{uuid.uuid4().hex}", pure=False)
+            return self.client.submit(call, *futures, key=f"skmic-{uuid.uuid4().hex}")
 
     def hold(self, value: Any) -> Any:
         """Send a value once. Scattered, it would be lost with its worker."""

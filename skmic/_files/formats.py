@@ -7,14 +7,14 @@ from typing import Any
 
 from .interface import Hints
 from .text.encoding import marked_encoding
-from .typed.parquet import read_parquet
+from .typed.parquet import PARQUET_MAGIC, read_parquet
 from .typed.statistics import read_statistics
 
 Reader = Callable[[bytes, str, Hints], Any]
 
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _READERS: dict[bytes, tuple[str, Reader]] = {
-    rb"PAR1\x15": ("Parquet", read_parquet),
+    PARQUET_MAGIC: ("Parquet", read_parquet),
     rb"<stata_dta>|[h-s][\x01\x02]\x01": ("Stata", partial(read_statistics, "read_dta")),
     rb"\0{12}\xc2\xea\x81\x60": ("SAS", partial(read_statistics, "read_sas7bdat")),
     rb"HEADER RECORD\*{7}LIB": ("SAS transport", partial(read_statistics, "read_xport")),

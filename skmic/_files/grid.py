@@ -24,6 +24,10 @@ MISSING_TEXTS = (
     "#N/A",
     "\\N",
 )
+# Among words these may be values, so they are missing values only among numbers.
+MISSING_AMONG_NUMBERS = (
+    "^([-._\u2013\u2014]+|n[.]?a[.]?|n/a|nan|null|none|missing|unknown|#[a-z/0]+[!?])$"
+)
 COMMENT_MARKS = ("#", "%", "//", "!")
 
 
@@ -63,7 +67,7 @@ class Plan(NamedTuple):
     is_plain: NDArray[np.bool_]  # The columns of plain numbers
     mark: str | None  # Without a decimal mark, only whole numbers are plain.
     missing: Sequence[str]
-    first_line: int  # The first after the sample
+    first_line: int  # The first line of data
     unusual: list[str]  # Text that needs a look at its row
 
 

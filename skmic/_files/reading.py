@@ -56,12 +56,12 @@ def read_table(path: str, hints: Hints) -> Read:
     if is_geo(content):
         hints = hints._replace(variables_in_rows=True)
         return read_grid(geo_grid(content, name, encoding, hints), name, hints)
-    if is_arff(content) or is_libsvm(content):
-        kind, reader = ("ARFF", read_arff) if is_arff(content) else ("libsvm", read_libsvm)
+    if (arff := is_arff(content)) or is_libsvm(content):
+        kind, reader = ("ARFF", read_arff) if arff else ("libsvm", read_libsvm)
         read = _read_typed(kind, reader, content, name, hints)
         if not content.endswith(b"\n"):
             warn(f"The last line of {name} has no end, so the file may be cut short.")
-        mark = b"%" if kind == "ARFF" else b"#"
+        mark = b"%" if arff else b"#"
         if skipped := len(re.findall(rb"(?m)^[ \t\r]*(?:%s|\n)" % mark, content)):
             read.notes.append(f"left out {skipped:,} lines: comment or empty")
         return read

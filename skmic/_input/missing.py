@@ -67,3 +67,8 @@ class MissingAsValue(Table):
             if not isinstance(ranked := self.table.for_reuse(), Ranks)
             else MissingAsValue(ranked, self.kinds).ranks()
         )
+
+
+def with_missing_as_value(table: Table) -> Table:
+    """Return the table as ``nan_policy="category"`` reads it."""
+    return MissingAsValue(table, table.kinds) if table.has_missing() else table

@@ -14,7 +14,7 @@ from . import frames
 from .columns import Column, encode_array
 from .declared import nominal_mask
 from .errors import complex_error, infinity_error, missing_error
-from .missing import MissingAsValue
+from .missing import with_missing_as_value
 from .sparse import Sparse
 from .tables import Dense, Indices, Ranks, Table
 from .text import NumbersAsTextError, check_text
@@ -224,8 +224,7 @@ def read_features(data: Any, options: Options, argument: str = "X") -> Features:
     source = open_data(data, argument)
     declared = nominal_mask(options.categorical_features, source.shape[1], source.names)
     table = read_opened(source, declared, CATEGORIES, options.omit_missing)
-    if options.missing_as_value and table.has_missing():
-        table = MissingAsValue(table, table.kinds)
+    table = with_missing_as_value(table) if options.missing_as_value else table
     return Features(table, source.names, source.one_dimensional)
 
 
@@ -238,12 +237,20 @@ def check_same_length(first: int, second: int, second_argument: str) -> None:
         )
 
 
-def read_column(data: Any, rows: int, argument: str, as_labels: bool) -> Table:
-    """Read one value for each of ``rows`` samples, missing values and all."""
+def _open_column(data: Any, rows: int, argument: str, advice: str = "") -> Opened:
     source = open_data(data, argument)
     if source.shape[1] != 1:
-        raise ValueError(f"{argument} must be one column; got shape {source.shape}.")
+        raise ValueError(
+            f"{argument} must be one column, but has several columns or none: shape "
+            f"{source.shape}.{advice}"
+        )
     check_same_length(rows, source.shape[0], argument)
+    return source
+
+
+def read_column(data: Any, rows: int, argument: str, as_labels: bool) -> Table:
+    """Read one value for each of ``rows`` samples, which may be missing."""
+    source = _open_column(data, rows, argument)
     return read_opened(source, np.array([True]) if as_labels else None, CLASSES, True)
 
 
@@ -251,13 +258,8 @@ def read_target(data: Any, rows: int, options: Options) -> Table:
     """Read a target of ``rows`` samples."""
     if data is None:
         raise ValueError("MIC requires y to be passed, but the target y is None.")
-    source = open_data(data, "y")
-    if source.shape[1] != 1:
-        raise ValueError(
-            f"y must be one column, but has several columns or none: shape {source.shape}. "
-            "To score against several targets, use pairwise_mic(X, Y)."
-        )
-    check_same_length(rows, source.shape[0], "y")
+    advice = " To score against several targets, use pairwise_mic(X, Y)."
+    source = _open_column(data, rows, "y", advice)
     declared = None if options.target == "auto" else np.array([options.target == "nominal"])
     table = read_opened(source, declared, CLASSES, options.omit_missing)
     if table.kinds[0] == CLASSES:

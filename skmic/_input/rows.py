@@ -24,9 +24,8 @@ def read_weights(data: Any, rows: int) -> Floats:
     table = read_column(
         np.full(rows, data) if isinstance(data, Real) else data, rows, "sample_weight", False
     )
-    _refuse_rows(
-        table.ranks().codes[0] == MISSING, "sample_weight is missing {}. Give 0 to leave a row out."
-    )
+    is_missing = np.isnan(table.numbers(np.arange(1))[0])
+    _refuse_rows(is_missing, "sample_weight is missing {}. Give 0 to leave a row out.")
     values = table.values_of(0)
     if table.kinds[0] != ORDERED or values.dtype.kind in "Mm":
         raise ValueError(f"sample_weight must hold numbers, but holds {values[0]!r}.")

@@ -73,19 +73,14 @@ class Table(ABC):
         """The number of variables."""
         return len(self.kinds)
 
-    def chunks(self) -> list[Indices]:
-        """Split the columns into runs that are small enough to copy."""
-        step = max(CHUNK_CELLS // self.n_rows, 1)
+    def chunks(self, width: int = 0) -> list[Indices]:
+        """Split the columns into runs of this width, or else into runs small enough to copy."""
+        step = width or max(CHUNK_CELLS // self.n_rows, 1)
         return np.split(np.arange(self.n_columns), range(step, self.n_columns, step))
 
     def blocks(self) -> list[Indices]:
         """Split the columns into runs that a task may load."""
-        step = self.block_width
-        return (
-            np.split(np.arange(self.n_columns), range(step, self.n_columns, step))
-            if step
-            else self.chunks()
-        )
+        return self.chunks(self.block_width)
 
     def loaded(self) -> "Table":
         """Return the table in memory."""

@@ -157,9 +157,9 @@ class Fit:
         """Return the gradients, which the next step overwrites."""
         return self._describe(self._target.groups)
 
-    def step(self, term: Term) -> Floats:
-        """Fit a term to the gradients; return its value for each bin and output."""
-        return fit_term(*term, self._rows, self._dispersion, self._derivatives)
+    def step(self, term: Term) -> None:
+        """Fit a term to the gradients."""
+        fit_term(*term, self._rows, self._dispersion, self._derivatives)
 
     def step_along(self, basis: Singles) -> None:
         """Fit some basis vectors at once. The first is the constant."""

@@ -15,7 +15,9 @@ import pandas as pd
 from .._common.atomic import replacing
 from .._common.messages import import_extra
 from .._files.interface import Read
+from .._input.reading import EXACT_FLOAT_INTEGERS
 from ._messages import printable
+from ._summary import densified
 
 _FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
 _NUMBER = re.compile(r"[-+]+|[-+][$€£]?(inf|[\d.,' ]+(e[-+]?\d+)?) ?[%$€£]?", re.I)
@@ -85,11 +87,10 @@ def save_table(table: Any, path: str) -> None:
 
 def _as_held(column: Any) -> Any:
     """Return a typed file's column, with whole numbers as such although it has missing values."""
-    if isinstance(column.dtype, pd.SparseDtype):
-        column = column.sparse.to_dense()
+    column = densified(column)
     if column.dtype.kind == "f":
         present = column.dropna().astype(float)
-        if (present.abs() < 2**53).all() and not (present % 1).any():
+        if (present.abs() < EXACT_FLOAT_INTEGERS).all() and not (present % 1).any():
             return column.astype("Int64")
     return column
 

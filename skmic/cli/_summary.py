@@ -40,9 +40,14 @@ def describe_file(read: Read) -> None:
         say(f"{read.name}: {note}")
 
 
-def _count_missing(column: Any) -> int:
-    values = column.array
-    return int(pd.isna(getattr(values, "sp_values", values)).sum())
+def stored_values(column: Any) -> Any:
+    """Return a column's values, without the implicit ones of a sparse column."""
+    return getattr(column.array, "sp_values", column.array)
+
+
+def densified(column: Any) -> Any:
+    """Return a column that is not sparse."""
+    return column.sparse.to_dense() if isinstance(column.dtype, pd.SparseDtype) else column
 
 
 def describe_table(features: Any, rows: int, categorical: list[str]) -> None:
@@ -51,7 +56,7 @@ def describe_table(features: Any, rows: int, categorical: list[str]) -> None:
         "categories" if name in categorical else _kind(column) for name, column in features.items()
     )
     listed = ", ".join(f"{count:,} of {kind}" for kind, count in kinds.most_common())
-    missing = np.array([_count_missing(column) for _, column in features.items()])
+    missing = np.array([pd.isna(stored_values(column)).sum() for _, column in features.items()])
     with_missing = f"; {np.count_nonzero(missing):,} with missing values" if missing.any() else ""
     say(f"{rows:,} rows, {features.shape[1]:,} columns: {listed}{with_missing}")
     if empty := features.columns[missing == rows].tolist():

@@ -13,7 +13,7 @@ from .._files.interface import Hints, Read
 from .._files.names import match_name
 from .._files.reading import read_table
 from ._messages import say
-from ._summary import describe_file, describe_table, describe_target
+from ._summary import densified, describe_file, describe_table, describe_target, stored_values
 
 _ROLES, _LISTS = ("target", "weights", "groups"), ("drop", "categorical", "keep")
 
@@ -63,8 +63,7 @@ def _beyond_the_rest(values: Any) -> Any:
 
 
 def _endless(frame: Any) -> list[str]:
-    numbers = ((name, column.array) for name, column in frame.items() if column.dtype.kind == "f")
-    stored = ((name, getattr(values, "sp_values", values)) for name, values in numbers)
+    stored = ((name, stored_values(c)) for name, c in frame.items() if c.dtype.kind == "f")
     return [name for name, values in stored if np.isinf(np.asarray(values, float)).any()]
 
 
@@ -96,8 +95,7 @@ def features_and_target(arguments: argparse.Namespace) -> tuple[Any, Any, str, R
     """Return those two, how to read the target, and the whole file."""
     read = _read(arguments.file, arguments)
     _respell(arguments, read.frame.columns.tolist())
-    y = read.columns([arguments.target]).iloc[:, 0]
-    y = y.sparse.to_dense() if isinstance(y.dtype, pd.SparseDtype) else y
+    y = densified(read.columns([arguments.target]).iloc[:, 0])
     if y.nunique() < 2:
         raise ValueError(f"The target {arguments.target!r} has fewer than two values.")
     kind = "nominal" if arguments.target in arguments.categorical else arguments.target_type

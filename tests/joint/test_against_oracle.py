@@ -92,7 +92,7 @@ def test_a_term(case, pick):
     before = fit.gradients()
     derivatives = before.derivatives.copy()
     expected = naive.term(term.bins.astype(int), *term[1:], derivatives, before.dispersion)
-    assert_allclose(fit.step(term)[term.bins], expected, atol=1e-8)
+    fit.step(term)
     gradients, weights = np.hsplit(derivatives, 2)
     assert_allclose(
         fit.gradients().derivatives, np.c_[gradients - weights * expected, weights], atol=1e-8
@@ -124,7 +124,10 @@ def test_a_step_along_the_trends_is_a_ridge_fit_and_news_is_what_they_leave(case
 def test_settled_residuals_are_those_of_a_logistic_model(classes):
     case = Case(1500, classes, 1)
     fit, term = Fit(case.target), column_term(case.columns[1])
-    logits = fit.step(term)[term.bins].clip(-4, 4)
+    start = fit.gradients()
+    logits = naive.term(term.bins.astype(int), *term[1:], start.derivatives, start.dispersion)
+    logits = logits.clip(-4, 4)
+    fit.step(term)
     places, _, weights, _ = case.target
     logits = np.c_[0 * logits, logits] if classes == 2 else logits[:, :classes]
     probabilities = softmax(logits + np.log(np.bincount(places, weights)), axis=1)

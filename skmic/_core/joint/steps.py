@@ -4,7 +4,7 @@ import numpy as np
 
 from ..native.entry import entry_point
 from ..native.jit import any_order, compile_apart, inlined, keep_loops_rolled, kernel
-from ..native.lanes import take_four_products, take_two_products
+from ..native.lanes import subtract_four, subtract_two
 from ..native.pointers import Floats, Ints, Singles, address, advance
 from .block import Bins
 from .sums import COPIES, RIDGE, TINY, add_rows, first_bin
@@ -18,11 +18,11 @@ def _move(derivatives: Floats, steps: Floats, outputs: int) -> None:
     if outputs == 1:
         derivatives[0] -= steps[0] * derivatives[1]
     elif outputs == 2:
-        take_two_products(derivatives, steps, advance(derivatives, 2))
+        subtract_two(derivatives, steps, advance(derivatives, 2))
     else:
         for first in range(0, outputs, 4):
             values = advance(derivatives, first)
-            take_four_products(values, advance(steps, first), advance(values, outputs))
+            subtract_four(values, advance(steps, first), advance(values, outputs))
 
 
 @kernel
@@ -66,8 +66,8 @@ def fit_term(
     rows: Ints,
     dispersion: Floats,
     derivatives: Floats,
-) -> Floats:
-    """Fit a function of the bins in stages, one for each basis function; return its values."""
+) -> None:
+    """Fit a function of the bins in stages, one for each basis function."""
     (n, width), outputs, count = derivatives.shape, len(dispersion), functions.shape[1] + 1
     histogram, steps = np.zeros((COPIES * count, width)), np.zeros((count, outputs))
     fits, of_row, values = np.zeros((count, outputs)), address(bins), address(derivatives)
@@ -78,7 +78,6 @@ def fit_term(
     for row in range(n if moved else 0):
         own = advance(address(steps), of_row[row] * outputs)
         _move(advance(values, row * width), own, outputs)
-    return steps
 
 
 @any_order

@@ -4,11 +4,8 @@ from ..native.jit import inlined, keep_loops_rolled, kernel
 from ..native.lanes import (
     LANES,
     add_four,
-    add_four_times,
     add_lanes,
-    add_lanes_times,
     add_two,
-    add_two_times,
 )
 from ..native.pointers import Floats, Ints, advance
 from .block import Bins
@@ -24,12 +21,12 @@ def add_record(record: Floats, values: Floats, width: int) -> None:
     """Add 2, 4 or a multiple of LANES values."""
     keep_loops_rolled()
     if width == 2:
-        add_two(record, values, 0)
+        add_two(record, values, None)
     elif width == 4:
-        add_four(record, values, 0)
+        add_four(record, values, None)
     else:
         for index in range(0, width, LANES):
-            add_lanes(record, values, index)
+            add_lanes(advance(record, index), advance(values, index), None)
 
 
 @inlined
@@ -37,12 +34,12 @@ def add_multiple(record: Floats, values: Floats, factor: float, width: int) -> N
     """Do as ``add_line`` with the values times a factor."""
     keep_loops_rolled()
     if width == 2:
-        add_two_times(record, values, factor)
+        add_two(record, values, factor)
     elif width == 4:
-        add_four_times(record, values, factor)
+        add_four(record, values, factor)
     else:
         for index in range(0, width, LANES):
-            add_lanes_times(advance(record, index), advance(values, index), factor)
+            add_lanes(advance(record, index), advance(values, index), factor)
 
 
 @kernel
@@ -66,11 +63,11 @@ def add_rows(
     if width == 2:  # Apart, each loop has a constant width.
         for entry in range(count):
             record = advance(histogram, (entry & (copies - 1)) * size + bins[entry] * 2)
-            add_two(record, advance(derivatives, rows[entry] * 2), 0)
+            add_two(record, advance(derivatives, rows[entry] * 2), None)
     elif width == 4:
         for entry in range(count):
             record = advance(histogram, (entry & (copies - 1)) * size + bins[entry] * 4)
-            add_four(record, advance(derivatives, rows[entry] * 4), 0)
+            add_four(record, advance(derivatives, rows[entry] * 4), None)
     else:
         for entry in range(count):
             record = advance(histogram, (entry & (copies - 1)) * size + bins[entry] * width)

@@ -1,5 +1,6 @@
 """A vector of float64 lanes, in portable LLVM types that suit any CPU."""
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -105,61 +106,35 @@ def shift_in(_: Any, below: Any, vector: Any) -> Any:
     return _lanes(_lanes, _lanes), generate
 
 
-def _adder(lanes: int) -> Any:
-    """Make a call that adds values of ``source``, from ``index`` on, to those of ``target``."""
+def _updater(lanes: int, change: Callable[[Any, Any, Any], Any]) -> Any:
+    """Make a call that sets ``target`` to ``change(builder, target, source * factor)``, by lanes.
+
+    The factor is a number, a pointer to one for each lane, or None.
+    """
     vector = ir.VectorType(ir.DoubleType(), lanes).as_pointer()
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        to, of = (builder.bitcast(builder.gep(p, [arguments[2]]), vector) for p in arguments[:2])
-        total = builder.fadd(builder.load(to, align=8), builder.load(of, align=8))
-        builder.store(total, to, align=8)
+        def read(pointer: Any) -> Any:
+            return builder.load(builder.bitcast(pointer, vector), align=8)
+
+        (target, source, factor), kind = arguments, signature.args[2]
+        part = read(source)
+        if kind != types.none:
+            is_number = kind == types.float64
+            part = builder.fmul(
+                part, _broadcast(builder, factor, lanes) if is_number else read(factor)
+            )
+        builder.store(change(builder, read(target), part), builder.bitcast(target, vector), align=8)
         return context.get_dummy_value()
 
-    def add(_: Any, target: Any, source: Any, index: Any) -> Any:
-        return types.none(target, source, types.int64), generate
+    def update(_: Any, target: Any, source: Any, factor: Any) -> Any:
+        return types.none(target, source, types.unliteral(factor)), generate
 
-    return intrinsic(add)
-
-
-add_two, add_four, add_lanes = map(_adder, (2, 4, LANES))
+    return intrinsic(update)
 
 
-def _multiple_adder(lanes: int) -> Any:
-    """Make a call that adds a multiple of the values of ``source`` to those of ``target``."""
-    vector = ir.VectorType(ir.DoubleType(), lanes).as_pointer()
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        to, of = (builder.bitcast(pointer, vector) for pointer in arguments[:2])
-        part = builder.fmul(builder.load(of, align=8), _broadcast(builder, arguments[2], lanes))
-        builder.store(builder.fadd(builder.load(to, align=8), part), to, align=8)
-        return context.get_dummy_value()
-
-    def add(_: Any, target: Any, source: Any, factor: Any) -> Any:
-        return types.none(target, source, types.float64), generate
-
-    return intrinsic(add)
-
-
-add_two_times, add_four_times, add_lanes_times = map(_multiple_adder, (2, 4, LANES))
-
-
-def _product_taker(lanes: int) -> Any:
-    """Make a call that takes from the values of ``target`` the products of two others'."""
-    vector = ir.VectorType(ir.DoubleType(), lanes).as_pointer()
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointers = [builder.bitcast(pointer, vector) for pointer in arguments]
-        old, first, second = (builder.load(pointer, align=8) for pointer in pointers)
-        builder.store(builder.fsub(old, builder.fmul(first, second)), pointers[0], align=8)
-        return context.get_dummy_value()
-
-    def take(_: Any, target: Any, first: Any, second: Any) -> Any:
-        return types.none(target, first, second), generate
-
-    return intrinsic(take)
-
-
-take_two_products, take_four_products = map(_product_taker, (2, 4))
+add_two, add_four, add_lanes = (_updater(lanes, ir.IRBuilder.fadd) for lanes in (2, 4, LANES))
+subtract_two, subtract_four = (_updater(lanes, ir.IRBuilder.fsub) for lanes in (2, 4))
 
 
 @intrinsic

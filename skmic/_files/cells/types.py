@@ -11,15 +11,11 @@ import pyarrow.compute as pc
 from ..._common.messages import few
 from ..._core.native.pointers import Floats
 from ..._input.reading import EXACT_FLOAT_INTEGERS
-from ..grid import MISSING_TEXTS
+from ..grid import MISSING_AMONG_NUMBERS, MISSING_TEXTS
 from ..interface import Hints
 from .labels import codes_as_written, dates_or_labels, passes_for_labels, without
 from .numbers import Flags, Readings, find_mark, fitting_marks, is_unclear, read_numbers
 
-# Among words these may be values, so they are missing values only among numbers.
-MISSING_AMONG_NUMBERS = (
-    r"^([-._\x{2013}\x{2014}]+|n\.?a\.?|n/a|nan|null|none|missing|unknown|#[a-z/0]+[!?])$"
-)
 _FEW_STRAYS = 0.02  # Of a column's cells
 
 

@@ -5,13 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..grid import MISSING_TEXTS, Row
+from ..grid import MISSING_AMONG_NUMBERS, MISSING_TEXTS, Row
 
 ABSENT, NUMBER, MOMENT, WORD = range(4)
 
-_MISSING_PATTERN = re.compile(
-    r"[-._\u2013\u2014]+|n\.?a\.?|nan|null|none|missing|unknown|#[a-z/0]+[!?]", re.I
-)
+_MISSING_PATTERN = re.compile(MISSING_AMONG_NUMBERS, re.I)
 _NUMBER = re.compile(r"[^\w#]*([.,]?\d[\d.,'\s]*(e[-+]?\d+)?|inf(inity)?)[^\w#:]*", re.I)
 _MOMENT = re.compile(r"\d+[-/:]\d[-\d/:.,+TZ ]*")
 _JUDGED_AT_EACH_END = 100  # Columns

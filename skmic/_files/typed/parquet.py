@@ -12,6 +12,8 @@ from ..._input.reading import EXACT_FLOAT_INTEGERS
 from ..interface import Hints
 from ..unpack import check_size
 
+PARQUET_MAGIC = b"PAR1\x15"
+
 
 def _is_long_and_incomplete(column: Any) -> bool:
     if not (pa.types.is_integer(column.type) and 0 < column.null_count < len(column)):

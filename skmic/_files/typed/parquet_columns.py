@@ -16,7 +16,7 @@ from ..._input.tables import Indices
 from ..interface import Read
 from ..names import distinct_names
 from ..unpack import check_size
-from .parquet import as_frame
+from .parquet import PARQUET_MAGIC, as_frame
 
 MOST_CELLS_AT_ONCE = 2**22
 _SUFFIXES = (".parquet", ".parq", ".pq")
@@ -85,7 +85,7 @@ def _open_folder(folder: str, notes: list[str]) -> Any:
 
 def _is_parquet(path: Path) -> bool:
     with path.open("rb") as file:
-        return file.read(5) == b"PAR1\x15"
+        return file.read(len(PARQUET_MAGIC)) == PARQUET_MAGIC
 
 
 def open_by_columns(path: str, needs_whole: bool) -> Read | None:
@@ -95,8 +95,12 @@ def open_by_columns(path: str, needs_whole: bool) -> Read | None:
         return None
     place = Path(path).absolute()  # Else a name with a colon could pass for a URI.
     try:
-        if not is_folder and len(set(names := pq.read_schema(place).names)) < len(names):
-            return None  # A dataset finds its columns by their names.
+        if not is_folder:
+            footer = pq.read_metadata(place)
+            names = footer.schema.to_arrow_schema().names
+            is_small = footer.num_rows * len(names) <= MOST_CELLS_AT_ONCE
+            if is_small or len(set(names)) < len(names):  # A dataset finds columns by their names.
+                return None
         data = _open_folder(path, notes) if is_folder else ds.dataset(place, format="parquet")
         fields = [name for name in data.schema.names if not name.startswith("__index_level_")]
         fields = [name for name in fields if name != "__null_dask_index__"]

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..._core.settings import CATEGORIES
 from .. import frames
-from ..missing import MissingAsValue
+from ..missing import with_missing_as_value
 from ..reading import encode_columns, open_data, read_opened
 from ..tables import Table
 from .source import Source
@@ -99,8 +99,4 @@ def as_table(
     is_shifted = for_numbers and not checks.is_plain and not is_list and content.dtype.kind in "iu"
     read = encode_columns if is_shifted else read_opened
     table = read(opened, declared, CATEGORIES, checks.omit_missing)
-    return (
-        MissingAsValue(table, table.kinds)
-        if checks.missing_as_value and table.has_missing()
-        else table
-    )
+    return with_missing_as_value(table) if checks.missing_as_value else table
