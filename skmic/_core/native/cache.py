@@ -2,6 +2,7 @@
 
 import gc
 import hashlib
+import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -63,9 +64,20 @@ def _named_apart(function: Callable[..., Any], signature: Any) -> FunctionType:
     return copy
 
 
+def _round_modification_time(source: str) -> None:
+    """Keep a cache valid through an archive that stores whole seconds, as an image's layers do.
+
+    Before 0.68, Numba stamps a cache with the exact time of its source file.
+    """
+    with suppress(OSError):
+        if numba.version_info.short < (0, 68) and (times := os.stat(source)).st_mtime % 1:
+            os.utime(source, (times.st_atime, int(times.st_mtime)))
+
+
 @cache
 def _folder(function: Callable[..., Any]) -> Path | None:
     """Return the folder in which Numba would cache a function, if there is one."""
+    _round_modification_time(function.__code__.co_filename)
     with suppress(RuntimeError, OSError, ValueError):
         folder = Path(numba.njit(cache=True)(function).stats.cache_path)
         # For a zip file, Numba would find out only after compiling that it cannot write.

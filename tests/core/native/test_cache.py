@@ -53,6 +53,13 @@ def test_kernels_are_cached_until_any_core_file_changes(installed):
     assert rank(installed) == COMPILED
 
 
+def test_the_cache_survives_an_archive_that_keeps_whole_seconds(installed):
+    for seconds, expected in ((1.7e9 + 0.5, COMPILED), (1.7e9, LOADED)):
+        for source in installed.rglob("*.py"):
+            os.utime(source, (seconds, seconds))
+        assert rank(installed) == expected
+
+
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 @pytest.mark.parametrize("share", [0, 0.5])
 def test_a_file_that_was_cut_short_is_made_again(suffix, share, tmp_path):
