@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._common.docstrings import with_options
+from ._common.docstrings import fill_docstring
 from ._common.options import (
     Alpha,
     Method,
@@ -25,6 +25,7 @@ from ._engine.scoring import score_pairs
 from ._input.tables import Table
 
 
+@fill_docstring
 @dataclass(frozen=True, eq=False)
 class Grid:
     """A grid on the complete rows of two variables.
@@ -41,6 +42,15 @@ class Grid:
     x_categories, y_categories : ndarray or None
         For categories, their order along the axis. The edges then lie between the positions
         0, 1, 2 and so on.
+
+    See Also
+    --------
+    best_grid : The grid that gives the MIC.
+    skmic.plot.plot_grid : Draw a grid over its points.
+
+    References
+    ----------
+    {cite Reshef2011}
     """
 
     x_edges: NDArray[Any]
@@ -120,7 +130,7 @@ def grid_and_points(x: Any, y: Any, options: Options) -> tuple[Grid, NDArray[Any
     return grid, across.places, up.places
 
 
-@with_options
+@fill_docstring
 def best_grid(
     x: Any,
     y: Any,
@@ -144,6 +154,15 @@ def best_grid(
     Returns
     -------
     Grid
+
+    See Also
+    --------
+    characteristic_matrix : The best score for each size of grid.
+    skmic.plot.plot_grid : Draw a grid over its points.
+
+    References
+    ----------
+    {cite Reshef2011}
 
     Examples
     --------

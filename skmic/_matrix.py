@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.special import logsumexp
 
-from ._common.docstrings import with_options
+from ._common.docstrings import fill_docstring
 from ._common.options import (
     Alpha,
     Method,
@@ -32,6 +32,7 @@ _MCN_SLACK = 1e-4
 _MOST_HELD_CELLS = 10**6
 
 
+@fill_docstring
 @dataclass(frozen=True, eq=False)
 class CharacteristicMatrix:
     """The best normalised mutual information for each size of grid.
@@ -41,6 +42,14 @@ class CharacteristicMatrix:
     values : ndarray
         ``values[i, j]`` has ``i + 2`` bins on x and ``j + 2`` bins on y, and is NaN outside
         the budget. A nominal variable has only as many bins as it has categories.
+
+    See Also
+    --------
+    characteristic_matrix : The best score for each size of grid.
+
+    References
+    ----------
+    {cite Reshef2011 Reshef2016}
     """
 
     values: Floats
@@ -135,7 +144,7 @@ def matrix_of(pair: Pairs, options: Options) -> CharacteristicMatrix:
     return CharacteristicMatrix(values)
 
 
-@with_options
+@fill_docstring
 def characteristic_matrix(
     x: Any,
     y: Any,
@@ -157,6 +166,15 @@ def characteristic_matrix(
     Returns
     -------
     CharacteristicMatrix
+
+    See Also
+    --------
+    best_grid : The grid that gives the MIC.
+    skmic.plot.plot_characteristic_matrix : Draw the matrix.
+
+    References
+    ----------
+    {cite Reshef2011 Reshef2016}
 
     Examples
     --------

@@ -64,6 +64,10 @@ def precompile() -> None:
     -----
     UserWarning
         If the cache cannot be written, so that only this process gains.
+
+    See Also
+    --------
+    mic : The maximal information coefficient of each feature.
     """
     load_every_stage()
     with warnings.catch_warnings(action="ignore", category=UserWarning):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._common.docstrings import with_options
+from ._common.docstrings import fill_docstring
 from ._common.options import (
     Alpha,
     Correction,
@@ -27,7 +27,7 @@ from ._null.corrections import correct
 _HEAD_OF_REPORT = 10  # Further down, a misplaced column hardly misleads.
 
 
-@with_options
+@fill_docstring
 def rank_features(
     X: Any,
     y: Any = None,
@@ -64,6 +64,15 @@ def rank_features(
         ``pvalue``, ``corrected_pvalue`` and ``significant``. Last, ``complete_rows``: the
         rows behind each score. Of equal scores the later column comes first, as in
         :class:`MICSelector`.
+
+    See Also
+    --------
+    MICSelector : Select the features with the highest MIC.
+    mic_test : MIC with p-values.
+
+    References
+    ----------
+    {cite Reshef2011 Storey2002}
 
     Examples
     --------

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ._common.docstrings import with_options
+from ._common.docstrings import fill_docstring
 from ._common.options import (
     Alpha,
     Method,
@@ -29,7 +29,7 @@ def _score(X: Any, y: Any, options: Options) -> float | Scores:
 
 
 @scores_by_shape
-@with_options
+@fill_docstring
 def mic(
     X: Any,
     y: Any = None,
@@ -59,6 +59,23 @@ def mic(
     -------
     ndarray of shape (n_features,), or float for one-dimensional X
 
+    See Also
+    --------
+    mic_test : MIC with p-values.
+    mic_classif : MIC against class labels.
+    tic : The total information coefficient.
+    MICSelector : Select the features with the highest MIC.
+
+    Notes
+    -----
+    Independent data scores well above 0, most of all in small samples. Judge a score by its
+    p-value, or pass ``adjusted=True``. A numeric ``y`` is read as ordered, so use ``mic_classif``
+    for integer class codes.
+
+    References
+    ----------
+    {cite Reshef2011 Reshef2016 Romano2016}
+
     Examples
     --------
     >>> import numpy as np
@@ -71,7 +88,7 @@ def mic(
 
 
 @scores_by_shape
-@with_options
+@fill_docstring
 def mic_classif(
     X: Any,
     y: Any = None,
@@ -98,6 +115,20 @@ def mic_classif(
     -------
     ndarray of shape (n_features,), or float for one-dimensional X
 
+    See Also
+    --------
+    mic : The maximal information coefficient of each feature.
+    mic_regression : MIC against an ordered target.
+
+    Notes
+    -----
+    Independent data scores well above 0, most of all in small samples. Judge a score by its
+    p-value, or pass ``adjusted=True``.
+
+    References
+    ----------
+    {cite Reshef2011}
+
     Examples
     --------
     >>> from sklearn.datasets import load_iris
@@ -109,7 +140,7 @@ def mic_classif(
 
 
 @scores_by_shape
-@with_options
+@fill_docstring
 def mic_regression(
     X: Any,
     y: Any = None,
@@ -136,6 +167,20 @@ def mic_regression(
     -------
     ndarray of shape (n_features,), or float for one-dimensional X
 
+    See Also
+    --------
+    mic : The maximal information coefficient of each feature.
+    mic_classif : MIC against class labels.
+
+    Notes
+    -----
+    Independent data scores well above 0, most of all in small samples. Judge a score by its
+    p-value, or pass ``adjusted=True``.
+
+    References
+    ----------
+    {cite Reshef2011}
+
     Examples
     --------
     >>> from skmic import mic_regression
@@ -146,7 +191,7 @@ def mic_regression(
 
 
 @scores_by_shape
-@with_options
+@fill_docstring
 def tic(
     X: Any,
     y: Any = None,
@@ -175,6 +220,19 @@ def tic(
     Returns
     -------
     ndarray of shape (n_features,), or float for one-dimensional X
+
+    See Also
+    --------
+    tic_test : TIC with p-values.
+    mic : The maximal information coefficient of each feature.
+
+    Notes
+    -----
+    With ``method="equi"`` this is the paper's TIC_e, divided by the number of entries.
+
+    References
+    ----------
+    {cite Reshef2016}
 
     Examples
     --------

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Concatenate, Generic, NamedTuple, cast
 
-from ._common.docstrings import with_options
+from ._common.docstrings import fill_docstring
 from ._common.options import (
     Alpha,
     Method,
@@ -38,8 +38,19 @@ else:
     Value_co = TypeVar("Value_co", covariant=True)
 
 
+@fill_docstring
 class SignificanceResult(NamedTuple, Generic[Value_co]):
-    """Scores and their p-values: floats for one feature, arrays for a table."""
+    """Scores and their p-values: floats for one feature, arrays for a table.
+
+    See Also
+    --------
+    mic_test : MIC with p-values.
+    tic_test : TIC with p-values.
+
+    References
+    ----------
+    {cite Phipson2010}
+    """
 
     statistic: Value_co
     pvalue: Value_co
@@ -63,7 +74,7 @@ def _test(X: Any, y: Any, options: Options) -> SignificanceResult:
 
 
 @_results_by_shape
-@with_options
+@fill_docstring
 def mic_test(
     X: Any,
     y: Any = None,
@@ -93,6 +104,22 @@ def mic_test(
         A named tuple, as ``SelectFpr``, ``SelectFdr`` and ``SelectFwe`` expect. The p-values
         are uncorrected.
 
+    See Also
+    --------
+    mic : The maximal information coefficient of each feature.
+    tic_test : TIC with p-values.
+    null_distribution : The null distribution for given ties.
+
+    Notes
+    -----
+    This is a permutation test. Its null hypothesis is that the samples are exchangeable and the
+    feature is independent of the target. A p-value is never 0; beyond the simulated range it is an
+    estimated upper bound.
+
+    References
+    ----------
+    {cite Reshef2011 Phipson2010 Besag1991 Knijnenburg2009}
+
     Examples
     --------
     >>> import numpy as np
@@ -105,7 +132,7 @@ def mic_test(
 
 
 @_results_by_shape
-@with_options
+@fill_docstring
 def tic_test(
     X: Any,
     y: Any = None,
@@ -135,6 +162,21 @@ def tic_test(
         A named tuple, as ``SelectFpr``, ``SelectFdr`` and ``SelectFwe`` expect. The p-values
         are uncorrected.
 
+    See Also
+    --------
+    tic : The total information coefficient.
+    mic_test : MIC with p-values.
+
+    Notes
+    -----
+    This is a permutation test. Its null hypothesis is that the samples are exchangeable and the
+    feature is independent of the target. A p-value is never 0; beyond the simulated range it is an
+    estimated upper bound.
+
+    References
+    ----------
+    {cite Reshef2016 Phipson2010}
+
     Examples
     --------
     >>> from skmic import tic_test
@@ -155,7 +197,7 @@ def _null_of(pair: Pairs, options: Options) -> NullDistribution:
     return found[0][1]
 
 
-@with_options
+@fill_docstring
 def null_distribution(
     x: Any,
     y: Any,
@@ -183,6 +225,16 @@ def null_distribution(
     -------
     NullDistribution
 
+    See Also
+    --------
+    mic_cutoff : The critical value for data without ties.
+    NullDistribution : P-values and cutoffs from one null distribution.
+    mic_test : MIC with p-values.
+
+    References
+    ----------
+    {cite Phipson2010 Knijnenburg2009}
+
     Examples
     --------
     >>> import numpy as np
@@ -195,7 +247,7 @@ def null_distribution(
     return _null_of(read_one_pair(x, y, options).pairs, options)
 
 
-@with_options
+@fill_docstring
 def mic_cutoff(
     n_samples: int,
     level: float = 0.05,
@@ -225,6 +277,15 @@ def mic_cutoff(
     -------
     float
         Infinity, with a warning, if no score is that rare.
+
+    See Also
+    --------
+    null_distribution : The null distribution for given ties.
+    mic_test : MIC with p-values.
+
+    References
+    ----------
+    {cite Reshef2011}
 
     Examples
     --------

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ._common.docstrings import fill_docstring
 from ._common.options import Options, check_choice, check_number, check_options
 from ._core.native.pointers import Floats
 from ._engine.batches import Pairs
@@ -59,6 +60,7 @@ def _check_results_fit(pairs: int) -> None:
     check_fits_in_memory(16 * pairs, f"MIC and TIC for {pairs:,} pairs", advice)
 
 
+@fill_docstring
 class MINE:
     """The MINE statistics of one pair of variables at a time.
 
@@ -70,6 +72,15 @@ class MINE:
         The clump factor.
     est : {"mic_approx", "mic_e"}, default="mic_approx"
         The estimator.
+
+    See Also
+    --------
+    skmic.characteristic_matrix : The best score for each size of grid.
+    pstats : All pairs of one table.
+
+    References
+    ----------
+    {cite Reshef2011 Reshef2016}
 
     Examples
     --------
@@ -144,12 +155,22 @@ class MINE:
         return [line[~np.isnan(line)] for line in self._whole_matrix().values.T]
 
 
+@fill_docstring
 def pstats(
     X: Any, alpha: float = 0.6, c: float = 15, est: str = "mic_approx", n_jobs: int | None = None
 ) -> tuple[Floats, Floats]:
     """Return MIC and normalised TIC for all pairs of rows, in the order of SciPy's ``pdist``.
 
     ``n_jobs`` is as in joblib; the other options are those of :class:`MINE`.
+
+    See Also
+    --------
+    skmic.pairwise_mic : The matrix of all pairs.
+    cstats : All pairs between two tables.
+
+    References
+    ----------
+    {cite Reshef2011 Reshef2016}
 
     Examples
     --------
@@ -168,6 +189,7 @@ def pstats(
     return mic, tic
 
 
+@fill_docstring
 def cstats(
     X: Any,
     Y: Any,
@@ -179,6 +201,15 @@ def cstats(
     """Return the matrices of MIC and normalised TIC between the rows of ``X`` and of ``Y``.
 
     ``n_jobs`` is as in joblib; the other options are those of :class:`MINE`.
+
+    See Also
+    --------
+    skmic.pairwise_mic : The matrix of all pairs.
+    pstats : All pairs of one table.
+
+    References
+    ----------
+    {cite Reshef2011 Reshef2016}
 
     Examples
     --------

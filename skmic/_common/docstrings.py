@@ -1,7 +1,11 @@
-"""Describe each option once, for every public docstring that takes it."""
+"""Describe each option and cite each paper once, for every public docstring that needs it."""
 
 import inspect
+import re
+import textwrap
 from typing import TypeVar
+
+from .references import REFERENCES
 
 Documented = TypeVar("Documented")
 
@@ -60,10 +64,15 @@ categorical_features : "auto", bool, mask, indices or names, default="auto"
 }
 
 
-def with_options(documented: Documented) -> Documented:
-    """Replace ``{options}`` in the docstring by the entries of the shared parameters."""
+def _citations(marker: re.Match[str]) -> str:
+    entries = (f"- {REFERENCES[key]}" for key in marker[1].split())
+    return "\n".join(textwrap.fill(entry, 96, subsequent_indent="  ") for entry in entries)
+
+
+def fill_docstring(documented: Documented) -> Documented:
+    """Replace ``{options}`` by the shared parameters' entries, and ``{cite KEYS}`` by papers."""
     if documented.__doc__ and callable(documented):
-        docstring = inspect.cleandoc(documented.__doc__)
+        docstring = re.sub(r"{cite (.*?)}", _citations, inspect.cleandoc(documented.__doc__))
         entries = [
             _OPTIONS[name]
             for name in inspect.signature(documented).parameters

@@ -9,6 +9,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._common.docstrings import fill_docstring
 from .._common.messages import warn
 from .._common.options import check_level
 from .._core.native.pointers import Floats
@@ -19,6 +20,7 @@ from .tail import Tail
 SMALLEST_PVALUE = 1e-300
 
 
+@fill_docstring
 @dataclass(frozen=True, eq=False)
 class NullDistribution:
     """The scores of independent variables with given ties, size and options.
@@ -37,6 +39,14 @@ class NullDistribution:
         The permutations behind it.
     mean : float
         The mean score under independence.
+
+    See Also
+    --------
+    null_distribution : The null distribution for given ties.
+
+    References
+    ----------
+    {cite Phipson2010 Knijnenburg2009}
 
     Examples
     --------

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common.docstrings import with_options
+from .._common.docstrings import fill_docstring
 from .._common.options import (
     Alpha,
     Correction,
@@ -48,7 +48,7 @@ def fill_matrix(everything: AllPairs, options: Options, out: NDArray[Any]) -> ND
     return out
 
 
-@with_options
+@fill_docstring
 def pairwise_mic(
     X: Any,
     Y: Any = None,
@@ -81,6 +81,15 @@ def pairwise_mic(
     -------
     ndarray of shape (columns of X, columns of Y)
 
+    See Also
+    --------
+    top_pairs : Only the best pairs.
+    mic : The maximal information coefficient of each feature.
+
+    References
+    ----------
+    {cite Reshef2011}
+
     Examples
     --------
     >>> from skmic import pairwise_mic
@@ -105,7 +114,7 @@ def pairwise_mic(
     return out
 
 
-@with_options
+@fill_docstring
 def top_pairs(
     X: Any,
     Y: Any = None,
@@ -142,6 +151,15 @@ def top_pairs(
         ``feature_b`` (names or indices) and ``mic`` or ``tic``. With ``level``, only pairs that
         are significant among all those tested, with ``pvalue`` and ``corrected_pvalue``. Last,
         ``pearson`` and ``nonlinearity``, as in :func:`rank_features`.
+
+    See Also
+    --------
+    pairwise_mic : The matrix of all pairs.
+    rank_features : A report of scores and p-values, best first.
+
+    References
+    ----------
+    {cite Reshef2011 Storey2002}
 
     Examples
     --------

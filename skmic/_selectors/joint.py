@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
-from .._common.docstrings import with_options
+from .._common.docstrings import fill_docstring
 from .._common.messages import warn
 from .._common.options import NanPolicy, RandomState, TargetKind, check_count, check_level
 from .._engine.opening import collected
@@ -24,7 +24,7 @@ def _check_interactions(interactions: Any) -> bool | None:
     return None
 
 
-@with_options
+@fill_docstring
 class JointSelector(GreedySelector):
     """Select the features that predict best together.
 
@@ -63,6 +63,20 @@ class JointSelector(GreedySelector):
         The number of features seen by ``fit``.
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if all are strings.
+
+    See Also
+    --------
+    MICSelector : Select the features with the highest MIC.
+    MRMRSelector : Select by relevance less redundancy.
+
+    Notes
+    -----
+    This is forward selection in an additive model, by Rao's score statistic. The scores are not
+    MIC. To judge a model on the picks, redo the selection inside every fold.
+
+    References
+    ----------
+    {cite Hastie1986 Chen1989 Chen2016 Fleuret2004 Strasser1999 Bennett1962 Liang1986}
 
     Examples
     --------

@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from .._common.docstrings import with_options
+from .._common.docstrings import fill_docstring
 from .._common.messages import warn
 from .._common.options import (
     Alpha,
@@ -71,7 +71,7 @@ def _warn_of_chance_picks(
         )
 
 
-@with_options
+@fill_docstring
 class MRMRSelector(GreedySelector):
     """Select features that are relevant to the target and not to one another.
 
@@ -98,6 +98,19 @@ class MRMRSelector(GreedySelector):
         The number of features seen by ``fit``.
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if all are strings.
+
+    See Also
+    --------
+    JointSelector : Select the features that predict best together.
+    MICSelector : Select the features with the highest MIC.
+
+    Notes
+    -----
+    Noise is redundant with nothing, so without ``level`` it can be preferred to a useful feature.
+
+    References
+    ----------
+    {cite Peng2005 Reshef2011}
 
     Examples
     --------

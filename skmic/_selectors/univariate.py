@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from .._common.docstrings import with_options
+from .._common.docstrings import fill_docstring
 from .._common.options import (
     Alpha,
     Correction,
@@ -24,7 +24,7 @@ from .._null.corrections import correct
 from .base import TableSelector
 
 
-@with_options
+@fill_docstring
 class MICSelector(TableSelector):
     """Select the features with the highest MIC.
 
@@ -51,6 +51,22 @@ class MICSelector(TableSelector):
         The number of features seen by ``fit``.
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if all are strings.
+
+    See Also
+    --------
+    JointSelector : Select the features that predict best together.
+    MRMRSelector : Select by relevance less redundancy.
+    rank_features : A report of scores and p-values, best first.
+
+    Notes
+    -----
+    Each feature is scored alone, so the best are often near-copies of one another. Independent data
+    scores well above 0, most of all in small samples. Judge a score by its p-value, or pass
+    ``adjusted=True``.
+
+    References
+    ----------
+    {cite Reshef2011 Romano2016}
 
     Examples
     --------

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._common.docstrings import with_options
+from .._common.docstrings import fill_docstring
 from .._common.options import (
     Options,
     RandomState,
@@ -32,6 +32,7 @@ _EQUITABILITY_LEVELS = tuple(step / 10 for step in range(11))
 _POWER_LEVELS = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.6)
 
 
+@fill_docstring
 @dataclass(frozen=True, eq=False)
 class EquitabilityResult:
     """The trials of an equitability analysis, and how much R^2 a score leaves open.
@@ -45,6 +46,14 @@ class EquitabilityResult:
     worst_width, mean_width : float
         The width of the R^2 interval, at worst and on average over the trials' scores. Lower
         is more equitable.
+
+    See Also
+    --------
+    equitability_analysis : How well a score tells the noise level.
+
+    References
+    ----------
+    {cite Reshef2013}
     """
 
     measure: str
@@ -55,6 +64,7 @@ class EquitabilityResult:
     mean_width: float
 
 
+@fill_docstring
 @dataclass(frozen=True, eq=False)
 class PowerResult:
     """How often a measure tells each relationship from independence.
@@ -71,6 +81,14 @@ class PowerResult:
         The share of trials that were significant.
     level : float
         The significance level.
+
+    See Also
+    --------
+    power_analysis : How often a score detects a relationship.
+
+    References
+    ----------
+    {cite Reshef2013}
     """
 
     measure: str
@@ -147,7 +165,7 @@ def _run_trials(
     return _Trials(name, functions, levels, scores[:, :, 0], scores[:, :, 1])
 
 
-@with_options
+@fill_docstring
 def equitability_analysis(
     measure: str | Measure,
     *,
@@ -183,6 +201,15 @@ def equitability_analysis(
     -------
     EquitabilityResult
 
+    See Also
+    --------
+    power_analysis : How often a score detects a relationship.
+    skmic.plot.plot_equitability : Draw the result.
+
+    References
+    ----------
+    {cite Reshef2013}
+
     Examples
     --------
     >>> from skmic.equitability import equitability_analysis
@@ -212,7 +239,7 @@ def equitability_analysis(
     )
 
 
-@with_options
+@fill_docstring
 def power_analysis(
     measure: str | Measure,
     *,
@@ -241,6 +268,15 @@ def power_analysis(
     Returns
     -------
     PowerResult
+
+    See Also
+    --------
+    equitability_analysis : How well a score tells the noise level.
+    skmic.plot.plot_power : Draw the result.
+
+    References
+    ----------
+    {cite Reshef2013}
 
     Examples
     --------

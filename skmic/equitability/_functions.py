@@ -8,12 +8,14 @@ import numpy as np
 from numpy import cos, pi, sin
 from numpy.typing import ArrayLike
 
+from .._common.docstrings import fill_docstring
 from .._core.native.pointers import Floats
 
 # The L-shaped function jumps. A ramp this narrow lets points lie on its upright.
 _JUMP = 1e-9
 
 
+@fill_docstring
 @dataclass(frozen=True)
 class Function:
     """A test function; call it on an array.
@@ -30,6 +32,15 @@ class Function:
         The range of x under noise models 2 to 6, if it differs.
     corners : tuple of float
         Where its pieces meet.
+
+    See Also
+    --------
+    sample : Draw one noisy relationship.
+    equitability_analysis : How well a score tells the noise level.
+
+    References
+    ----------
+    {cite Reshef2013}
     """
 
     formula: Callable[[Any], Any] | None = field(repr=False)

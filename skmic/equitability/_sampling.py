@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from .._common.docstrings import fill_docstring
 from .._common.options import RandomState, check_choice, check_count, check_number, check_seed
 from .._core.native.pointers import Floats
 from ._functions import FUNCTIONS, Function
@@ -110,6 +111,7 @@ def relationship(function: Function, n: int, noise_model: int, r2: float) -> Rel
     return Relationship(function, _noiseless_x(function, n, noise_model), *widths)
 
 
+@fill_docstring
 def sample(
     function: str | Function,
     n: int,
@@ -139,6 +141,14 @@ def sample(
     Returns
     -------
     x, y : ndarray of shape (n,)
+
+    See Also
+    --------
+    equitability_analysis : How well a score tells the noise level.
+
+    References
+    ----------
+    {cite Reshef2013}
 
     Examples
     --------

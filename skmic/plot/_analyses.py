@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._common.docstrings import fill_docstring
 from ..equitability import EquitabilityResult, PowerResult
 from ..equitability._intervals import PERCENTILES
 from ._style import AS_TYPED, COLOURS, get_axes, line_style, side_legend
@@ -13,10 +14,20 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@fill_docstring
 def plot_equitability(
     result: EquitabilityResult, *, legend: bool = True, ax: "Axes | None" = None
 ) -> Any:
-    """Draw each function's median score against R^2, within its 5th to 95th percentile."""
+    """Draw each function's median score against R^2, within its 5th to 95th percentile.
+
+    See Also
+    --------
+    skmic.equitability.equitability_analysis : How well a score tells the noise level.
+
+    References
+    ----------
+    {cite Reshef2013}
+    """
     axes = get_axes(ax, 8.5 if legend else 6.4)
     names, lines = list(dict.fromkeys(result.function.tolist())), []
     for index, name in enumerate(names):
@@ -35,6 +46,7 @@ def plot_equitability(
     return axes
 
 
+@fill_docstring
 def plot_power(
     results: PowerResult | Sequence[PowerResult] | Mapping[str, PowerResult],
     *,
@@ -46,6 +58,14 @@ def plot_power(
 
     One result gets a curve for each function. Several get a curve each: for ``function``, or
     else the mean over the functions other than "Random".
+
+    See Also
+    --------
+    skmic.equitability.power_analysis : How often a score detects a relationship.
+
+    References
+    ----------
+    {cite Reshef2013}
     """
     if isinstance(results, PowerResult):
         wanted = results.functions if function is None else [function]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._common.docstrings import fill_docstring
 from .._common.options import check_options
 from .._grid import best_grid, grid_and_points
 from .._input.missing import MissingAsValue
@@ -58,8 +59,18 @@ def _scatter_with_counts(axes: Any, across: NDArray[Any], up: NDArray[Any]) -> N
             axes.annotate(f"{count:,}", (x, y), va="center", fontsize="small", **beside)
 
 
+@fill_docstring
 def plot_grid(x: Any, y: Any, *, ax: "Axes | None" = None, **options: Any) -> Any:
-    """Draw a scatter plot with the grid that attains MIC, given ``best_grid``'s options."""
+    """Draw a scatter plot with the grid that attains MIC, given ``best_grid``'s options.
+
+    See Also
+    --------
+    skmic.best_grid : The grid that gives the MIC.
+
+    References
+    ----------
+    {cite Reshef2011}
+    """
     inspect.signature(best_grid).bind(x, y, **options)  # Refuses a misspelt option.
     checked = check_options(options)
     grid, across, up = grid_and_points(x, y, checked)
@@ -105,10 +116,20 @@ def plot_grid(x: Any, y: Any, *, ax: "Axes | None" = None, **options: Any) -> An
     return axes
 
 
+@fill_docstring
 def plot_characteristic_matrix(
     matrix: Any, y: Any = None, *, ax: "Axes | None" = None, **options: Any
 ) -> Any:
-    """Draw a ``CharacteristicMatrix``, or that of x and y, with a ring on its largest entry."""
+    """Draw a ``CharacteristicMatrix``, or that of x and y, with a ring on its largest entry.
+
+    See Also
+    --------
+    skmic.characteristic_matrix : The best score for each size of grid.
+
+    References
+    ----------
+    {cite Reshef2011}
+    """
     if y is not None:
         matrix = characteristic_matrix(matrix, y, **options)
     elif options or not isinstance(matrix, CharacteristicMatrix):

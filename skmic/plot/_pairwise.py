@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import pdist, squareform
 
+from .._common.docstrings import fill_docstring
 from ._style import MOST_LABELS, check_names, get_axes, label_ticks, room_for
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ def _cluster_order(distances: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(leaves_list(linkage(distances, "average")) if len(distances) else [0])
 
 
+@fill_docstring
 def plot_pairwise(
     matrix: Any,
     feature_names: Sequence[Any] | None = None,
@@ -29,6 +31,14 @@ def plot_pairwise(
 
     ``feature_names`` names the rows, and the columns too if the matrix is symmetric. A pandas
     frame brings its own names.
+
+    See Also
+    --------
+    skmic.pairwise_mic : The matrix of all pairs.
+
+    References
+    ----------
+    {cite Reshef2011}
     """
     values = np.asarray(matrix, float)
     if values.ndim != 2 or not values.size or not (np.isfinite(values).all() and values.max() <= 1):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._common.docstrings import fill_docstring
 from .._common.options import Correction, check_count, check_level, check_options
 from .._null.assessment import best_first
 from .._null.corrections import correct
@@ -46,6 +47,7 @@ def _unpack_scores(
     return result, names, correct(np.array(pvalues, float, ndmin=1), correction) <= level
 
 
+@fill_docstring
 def plot_scores(
     scores: Any,
     feature_names: Sequence[Any] | None = None,
@@ -74,6 +76,14 @@ def plot_scores(
         The most bars to draw.
     ax : matplotlib.axes.Axes, optional
         Where to draw.
+
+    See Also
+    --------
+    skmic.rank_features : A report of scores and p-values, best first.
+
+    References
+    ----------
+    {cite Reshef2011}
     """
     check_options({"correction": correction})
     check_count("top", top, 1)
