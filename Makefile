@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 ARGS ?=
 
-.PHONY: demo test lint docs bench check-installs test-lowest clean
+.PHONY: demo test test-quick lint docs bench check-installs test-lowest clean
 .SECONDARY:
 
 demo: $(VENV)/with-nothing
@@ -11,6 +11,9 @@ demo: $(VENV)/with-nothing
 
 test: $(VENV)/with-test
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+test-quick: $(VENV)/with-test
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not slow" $(ARGS)
 
 lint: $(VENV)/with-lint
 	$(BIN)/ruff check .

@@ -38,12 +38,14 @@ def run_example(name, *arguments, cwd):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_the_code_of_a_page_runs(page, tmp_path):
     code = "\n".join(CODE.findall(page.read_text("utf-8")))
     assert "reached the end" in run_python(code + "\nprint('reached the end')", tmp_path)
 
 
 @pytest.mark.parametrize("name", sorted(path.name for path in ROOT.glob("examples/[!_]*.py")))
+@pytest.mark.slow
 def test_an_example_runs(name, tmp_path):
     quick = (
         ["--quick"] if "parse_arguments" in (ROOT / "examples" / name).read_text("utf-8") else []

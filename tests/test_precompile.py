@@ -39,6 +39,7 @@ print(compiled())
 """
 
 
+@pytest.mark.slow
 def test_nothing_compiles_after_the_command(tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert run_python("from skmic.cli import main; print(main(['precompile']))", **cache) == "0"

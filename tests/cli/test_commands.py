@@ -171,6 +171,7 @@ def start(*arguments):
 
 
 @posix_only
+@pytest.mark.slow
 def test_ctrl_c_and_a_closed_pipe_end_quietly(skmic, saved):
     with start(
         "rank", saved, "--target", "y", "--level", "0.05", "--n-permutations", "99999999"

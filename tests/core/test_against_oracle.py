@@ -40,6 +40,7 @@ def test_small_tied_samples_match_the_oracle_at_the_largest_budget(points):
 
 @settings(max_examples=30)
 @given(pairs(90), grid_options(["exhaustive"]))
+@pytest.mark.slow
 def test_exhaustive_matches_the_oracle(pair, options):
     assert_matches_oracle(*pair, options)
 

@@ -3,6 +3,7 @@
 from unittest import mock
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
@@ -46,6 +47,7 @@ class GuardedAllocator:
     st.sampled_from([None, 3, 40]),
     st.sampled_from([0x7F, 0xFF, 0x40]),
 )
+@pytest.mark.slow
 def test_kernels_neither_overrun_nor_read_stale_memory(pair, options, x_levels, classes, rubbish):
     x, y = pair[0][:, None], pair[1]  # Two dimensions take the general way.
     if x_levels:

@@ -1,10 +1,13 @@
 """Each kernel compiles once, and only when a call needs it."""
 
+import pytest
+
 from tests.processes import COUNT_COMPILED, run_python
 
 SEARCHES = '{"bounded_search", "best_score", "fill_entries", "sift", "draw_table"}'
 
 
+@pytest.mark.slow
 def test_a_search_compiles_once_and_tuning_waits_for_enough_work(tmp_path):
     def compiled_by(*calls):
         lines = [f"{call}; print(*sorted(compiled() & {SEARCHES}), end=';')" for call in calls]

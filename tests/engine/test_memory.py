@@ -76,6 +76,7 @@ def peak_bytes(call):
 
 
 @pytest.mark.parametrize("k", [600_000, 900_000])
+@pytest.mark.slow
 def test_top_pairs_takes_what_its_guard_assumes(k, rng):
     table = rng.random((6, 1300))
     assert peak_bytes(lambda: top_pairs(table, k=k)) < BYTES_A_PAIR * min(1.25 * k, 1300 * 1299 / 2)

@@ -50,6 +50,7 @@ def test_threads_give_the_same_bits():
 
 
 @pytest.mark.parametrize("backend", ["loky", pytest.param("multiprocessing", marks=posix_only)])
+@pytest.mark.slow
 def test_processes_give_the_same_bits(backend):
     with joblib.parallel_config(backend=backend, n_jobs=2):
         results = everything()
@@ -101,6 +102,7 @@ class DieAtThirdTask(WorkerPlugin):
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_bits_even_if_a_worker_dies(tmp_path):
     expected = pairwise_mic(X)
     with (

@@ -37,6 +37,7 @@ def test_the_papers_functions():
 
 
 @pytest.mark.parametrize("noise_model", range(1, 7))
+@pytest.mark.slow
 def test_noise_has_the_requested_r2_in_the_right_coordinates(noise_model):
     for name in set(FUNCTIONS) - {"Random"} if noise_model == 1 else GENTLE:
         clean_x, clean_y = sample(name, 40_000, noise_model=noise_model)
@@ -101,6 +102,7 @@ def test_variants_match_the_oracle(pair):
 
 
 @pytest.mark.parametrize("name", MEASURES)
+@pytest.mark.slow
 def test_every_measure_tells_a_line_from_noise(name):
     signal, noise = (MEASURES[name](*make_pair(kind, 300)) for kind in ("tight", "independent"))
     assert type(signal) is float

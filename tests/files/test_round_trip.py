@@ -6,6 +6,7 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import HealthCheck, event, given, settings
 from hypothesis import strategies as st
 
@@ -62,6 +63,7 @@ def dressed(table, form, extras):
     EXTRAS,
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp932", "gzip"]),
 )
+@pytest.mark.slow
 def test_a_table_reads_back(seed, kinds, form, extras, packing):
     rng = np.random.default_rng(seed)
     n, kinds = rng.integers(20, 120), rng.permutation(["decimals", *kinds])

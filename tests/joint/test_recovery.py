@@ -12,9 +12,7 @@ def apart(*columns):
 
 
 def friedman(rng):
-    return *make_friedman1(500, 200, dispersion=1, random_state=rng.integers(2**31)), apart(
-        *range(5)
-    )
+    return *make_friedman1(500, 200, noise=1, random_state=rng.integers(2**31)), apart(*range(5))
 
 
 def xor(rng):
@@ -68,7 +66,7 @@ def circle(rng):
     return X, np.sin(angle), apart(0)
 
 
-def dispersion(rng):
+def noise(rng):
     return rng.normal(size=(500, 200)), rng.normal(size=500), []
 
 
@@ -100,7 +98,7 @@ def test_the_true_features_are_found(design):
 
 
 @pytest.mark.filterwarnings("ignore:No feature adds more")
-@pytest.mark.parametrize("design", [*PLANTED, dispersion, rare_flags_against_outliers])
+@pytest.mark.parametrize("design", [*PLANTED, noise, rare_flags_against_outliers])
 def test_auto_keeps_them_and_little_else(design):
     found, true, needless = outcomes(design, "auto")
     assert found >= 0.9 * true

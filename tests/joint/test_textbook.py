@@ -29,7 +29,7 @@ def test_small_effects_beside_large_ones_beat_noise(draw):
 
 def test_make_regression():
     for seed in SEEDS:
-        X, y, effects = make_regression(1000, 100, dispersion=1, coef=True, random_state=seed)
+        X, y, effects = make_regression(1000, 100, noise=1, coef=True, random_state=seed)
         assert set(np.flatnonzero(effects > 3)) <= set(picks(X, y, 10))
 
 

@@ -60,6 +60,7 @@ def test_durations(make):
         ("telco", "Churn", "Contract"),
     ],
 )
+@pytest.mark.slow
 def test_real_tables_as_loaded(library, name, target, best):
     table = library.read_csv(outside_data(f"tables/{name}.csv"))
     X, y, options = (

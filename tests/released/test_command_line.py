@@ -44,6 +44,7 @@ def test_a_run_keeps_its_status_and_its_columns_in_their_places(line, expected):
         assert now[where][: len(expected[where]) or None] == expected[where]
 
 
+@pytest.mark.slow
 def test_a_stopped_run_keeps_its_status():
     now = statuses_when_stopped()
     assert {each.values for each in released("stops")} == set(now.items())

@@ -45,6 +45,7 @@ def test_picks_ignore_row_order_class_names_and_increasing_transforms(table, cla
 
 
 @pytest.mark.parametrize("backend", ["threading", "loky"])
+@pytest.mark.slow
 def test_workers_change_nothing(backend, rng, monkeypatch):
     monkeypatch.setattr("skmic._joint.binning._WORTH_WORKERS_SECONDS", 0)
     X = rng.normal(size=(300, 2000))

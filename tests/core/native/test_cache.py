@@ -39,6 +39,7 @@ def installed(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_import_loads_no_extras_and_compiles_nothing(tmp_path):
     code = f"""{COUNT_COMPILED}
 import sys, skmic, skmic.minepy, skmic.equitability, skmic.plot
@@ -46,6 +47,7 @@ print(compiled(), {{"matplotlib", "dask", "distributed", "dcor"}} & set(sys.modu
     assert run_python(code, NUMBA_CACHE_DIR=str(tmp_path)) == "set() set()"
 
 
+@pytest.mark.slow
 def test_kernels_are_cached_until_any_core_file_changes(installed):
     assert [rank(installed), rank(installed)] == [COMPILED, LOADED]
     with (installed / "skmic" / "_core" / "search" / "costs.py").open("a") as file:
@@ -53,6 +55,7 @@ def test_kernels_are_cached_until_any_core_file_changes(installed):
     assert rank(installed) == COMPILED
 
 
+@pytest.mark.slow
 def test_the_cache_survives_an_archive_that_keeps_whole_seconds(installed):
     for seconds, expected in ((1.7e9 + 0.5, COMPILED), (1.7e9, LOADED)):
         for source in installed.rglob("*.py"):
@@ -62,6 +65,7 @@ def test_the_cache_survives_an_archive_that_keeps_whole_seconds(installed):
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 @pytest.mark.parametrize("share", [0, 0.5])
+@pytest.mark.slow
 def test_a_file_that_was_cut_short_is_made_again(suffix, share, tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
     rank(**cache)
@@ -72,6 +76,7 @@ def test_a_file_that_was_cut_short_is_made_again(suffix, share, tmp_path):
 
 @pytest.mark.skipif(os.name != "posix", reason="limits the size of files")
 @pytest.mark.parametrize("room", [0, 4096])
+@pytest.mark.slow
 def test_a_full_disk_fails_no_call_and_leaves_a_sound_cache(room, tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
     full = f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({room}, {room}))"
@@ -79,6 +84,7 @@ def test_a_full_disk_fails_no_call_and_leaves_a_sound_cache(room, tmp_path):
     assert rank(first=full, **cache) == LOADED
 
 
+@pytest.mark.slow
 def test_variants_that_are_saved_at_once_share_no_file(tmp_path):
     cache, kinds = {"NUMBA_CACHE_DIR": str(tmp_path)}, ["i8", "f4", "i8", "u1"]
     with ThreadPoolExecutor(len(kinds)) as pool:
@@ -89,6 +95,7 @@ def test_variants_that_are_saved_at_once_share_no_file(tmp_path):
     assert [path.suffixes[-2] for path in tmp_path.rglob("*dense_ranks*.nbc")] == [".1"] * 4
 
 
+@pytest.mark.slow
 def test_works_with_no_writable_cache_folder(installed):
     # A file in the way stops even the superuser from making these folders.
     for package in list(installed.rglob("__init__.py")):
@@ -99,6 +106,7 @@ def test_works_with_no_writable_cache_folder(installed):
     assert not list(installed.rglob("*.nbi"))
 
 
+@pytest.mark.slow
 def test_a_generic_cpu_gives_the_same_bits_and_picks(tmp_path):
     code = """
         import numpy as np
@@ -118,6 +126,7 @@ def test_a_generic_cpu_gives_the_same_bits_and_picks(tmp_path):
     assert generic == run_python(code, ROOT)
 
 
+@pytest.mark.slow
 def test_works_from_a_zip_file_with_no_writable_cache_folder(installed):
     archive = shutil.make_archive(installed / "package", "zip", installed, "skmic")
     shutil.rmtree(installed / "skmic")
@@ -126,6 +135,7 @@ def test_works_from_a_zip_file_with_no_writable_cache_folder(installed):
     assert rank(installed, first, PYTHONPATH=archive, **homes) == f"True True {COMPILED}"
 
 
+@pytest.mark.slow
 def test_works_frozen_without_its_sources(installed):
     compileall.compile_dir(installed, quiet=1, legacy=True)
     for source in list(installed.rglob("*.py")):

@@ -39,6 +39,7 @@ def test_a_closed_standard_error_does_not_use_up_the_notice(monkeypatch):
     assert ["NUMBA_CACHE_DIR" in line for line in lines] == [True]
 
 
+@pytest.mark.slow
 def test_the_command_tells_only_when_it_compiles(tmp_path):
     code = """
         import sys, numpy as np, skmic.cli._commands

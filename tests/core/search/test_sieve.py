@@ -1,5 +1,6 @@
 import numba
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from numpy.testing import assert_array_equal
 
@@ -33,6 +34,7 @@ def gains_both_ways(scratch, kernel_settings, batch):
 
 @settings(max_examples=200)
 @given(pairs(3000), grid_options())
+@pytest.mark.slow
 def test_sifting_keeps_every_gain_of_the_dense_search(pair, options):
     options = check_options(options)
     loaded = read_dataset(*pair, options).pairs

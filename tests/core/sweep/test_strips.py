@@ -43,6 +43,7 @@ def counted_both_ways(scratch, settings, x, y):
 @pytest.mark.parametrize("kind", ["independent", "tight", "circle", "mostly_zero"])
 @pytest.mark.parametrize("decimals", [2, 3, 15])
 @pytest.mark.parametrize("c", [0.7, 5.0, 15.0])
+@pytest.mark.slow
 def test_strips_give_the_counts_of_the_points(kind, decimals, c):
     x, y = make_pair(kind, 12_345)
     x, y = ((rankdata(v, "dense") - 1).astype(np.int32) for v in (x.round(decimals), y))

@@ -137,6 +137,7 @@ def test_libsvm_stays_sparse(skmic, rng, monkeypatch):
 
 
 @pytest.mark.parametrize("name", [*FORMATS, "GEO", "libsvm"])
+@pytest.mark.slow
 def test_a_file_that_is_cut_short_gets_one_line(skmic, frame, name):
     content = (FORMATS | {"GEO": geo, "libsvm": libsvm})[name](frame)
     content = content.encode() if isinstance(content, str) else content

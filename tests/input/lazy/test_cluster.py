@@ -30,6 +30,7 @@ def client():
 
 
 @pytest.mark.parametrize("name", ["Dask array", "Dask on Parquet", "polars", "Arrow"])
+@pytest.mark.slow
 def test_workers_read_the_columns_and_give_the_same_bits(client, name, tmp_path, monkeypatch):
     (lazy, whole), options = SOURCES[name](tmp_path), {"nan_policy": "category"}
     assert_same_bits(everything(lazy, **options), everything(whole, **options))
@@ -49,6 +50,7 @@ def test_a_persisted_join_is_taken(client):
     assert_array_equal(mic(joined, joined["y"]), mic(whole, whole["y"]))
 
 
+@pytest.mark.slow
 def test_what_is_sent_for_all_pairs_grows_with_the_columns(client, rng, monkeypatch):
     def sent(columns):
         sizes, X = [], rng.random((40, columns))
@@ -97,6 +99,7 @@ def test_ctrl_c_stops_the_workers_kernels(client, rng):
 @pytest.mark.parametrize(
     "call", [lambda X, **o: mic(X, Y, **o), pairwise_mic], ids=["mic", "pairs"]
 )
+@pytest.mark.slow
 def test_a_worker_that_is_killed_changes_no_result(client, name, call, tmp_path_factory):
     lazy, whole = SOURCES[name](tmp_path_factory.mktemp("table"))
     marker = tmp_path_factory.mktemp("marker") / "killed"

@@ -24,6 +24,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*no better than chance")
     [{"nan_policy": "omit"}, {"nan_policy": "category", "categorical_features": [13], "n_jobs": 2}],
     ids=["omit", "category"],
 )
+@pytest.mark.slow
 def test_the_same_bits_as_in_memory(name, options, tmp_path):
     lazy, whole = SOURCES[name](tmp_path)
     assert_same_bits(everything(lazy, **options), everything(whole, **options))
