@@ -79,7 +79,7 @@ def test_auto_alpha_follows_the_schedule_by_the_rows_of_the_table(first, last, a
 TAKE_ALPHA = [
     function
     for module in (skmic, equitability)
-    for function in map(vars(module).get, module.__all__)
+    for function in (getattr(module, name) for name in module.__all__)
     if callable(function) and "alpha" in inspect.signature(function).parameters
 ]
 
@@ -87,6 +87,7 @@ TAKE_ALPHA = [
 @pytest.mark.parametrize("function", TAKE_ALPHA, ids=lambda function: function.__name__)
 def test_auto_alpha_is_settled_wherever_alpha_is_taken(function):
     X, y = planted(60, 2)
+    y = y > 0.5 if function is skmic.mic_classif else y
     names = list(inspect.signature(function).parameters)
 
     def outcome(alpha):

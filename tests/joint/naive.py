@@ -1,7 +1,7 @@
-"""JointSelector's criterion, written to be read. ``by_row`` holds residuals, then weights."""
+"""JointSelector's criterion, written to be read. ``derivatives``: gradients, then hessians."""
 
 import numpy as np
-from scipy.stats import norm, rankdata
+from scipy.stats import chi2, f, norm, rankdata
 
 CUTS = (1 - np.cos(np.linspace(0, np.pi, 65))) / 2
 
@@ -21,7 +21,7 @@ def normal_scores(bins):
 
 
 def statistics(bins, scores, derivatives, dispersion, tolerance):
-    """Return the statistic and its mean under chance for each grid that a column tries."""
+    """Return the statistic and its null mean for each grid that a column tries."""
     g, h = np.hsplit(derivatives, 2)
     total = h.sum(axis=0) + 1e-12
     g, count, found = g - h * g.sum(axis=0) / total, bins.max() + 1, []
@@ -64,3 +64,54 @@ def interaction(a, b, classes):
     sizes = np.bincount(classes)
     within = [np.cov(a[classes == c], b[classes == c], ddof=0)[0, 1] for c in range(len(sizes))]
     return sizes @ (within - np.average(within, weights=sizes)) ** 2 / a.var() / b.var()
+
+
+def _jump(values):
+    variance = np.mean(values**2)
+    excess = np.mean(values**4) / variance - 3 * variance
+    return max(abs(np.mean(values**3)) / variance, np.sqrt(max(excess, 0)))
+
+
+def _two_tests(fitted, g, h, groups, df, picks, tolerance):
+    """Return the larger p-value of the permutation-moment test and the sandwich F test."""
+    members = np.eye(groups.max() + 1)[groups].T
+    average = members / members.sum(axis=1, keepdims=True)
+    count, shares = len(members), average.sum(axis=0)
+    a, b = average @ fitted, average @ g
+    parts = [(a - a.mean(), b - b.mean(), count - 1 - picks)]
+    if count < len(g):
+        parts.append((fitted - a[groups], shares * (g - b[groups]), len(g) - count))
+    variances = [np.sum(u**2) * np.sum(v**2) / left for u, v, left in parts]
+    bound = np.average([_jump(u) * _jump(v) for u, v, _ in parts], weights=variances)
+    terms = average @ ((fitted - a.mean()) * (g - b.mean()))
+    total, variance = terms.sum(), sum(variances)
+    if total <= 0:
+        return 1.0
+    u = max(bound * total / variance, 1e-4)
+    bennett = 2 * total**2 / variance * ((1 + u) * np.log1p(u) - u) / u**2
+    leverages = average @ ((fitted - a.mean()) ** 2 * h)
+    sandwich = np.sum((terms - total * leverages / leverages.sum()) ** 2) * count / (count - 1)
+    ratio = total**2 / sandwich / df
+    return max(chi2.sf(tolerance * bennett, df), f.sf(tolerance * ratio, df, count - 1))
+
+
+def stopping_pvalue(bins, orthogonal, g, h, groups, picks):
+    """Return a column's p-value against one output, after Bonferroni over its grids."""
+    shares, count = 1 / np.bincount(groups)[groups], bins.max() + 1
+    g = g - h * (shares @ g) / (shares @ h)
+    variance, found = np.mean((shares * g) ** 2), []
+    if orthogonal is not None:
+        total, left = (shares * g) @ orthogonal, np.mean(orthogonal**2)
+        fitted = orthogonal * total / ((shares * h) @ orthogonal**2 + 1)
+        score_test = chi2.sf(total**2 / variance / np.sum(orthogonal**2), 1)
+        robust = _two_tests(fitted, g, h, groups, 1, picks, min(1.02 * left / (left + 0.02), 1))
+        found.append(max(score_test, robust) * (2 if count > 2 else 1))
+    grids = [count] if orthogonal is None else {min(runs, count) for runs in (4, 16, 64)}
+    for runs in grids if count > 2 else ():
+        cells = np.eye(runs)[bins * runs // count].T
+        sums = cells @ (shares * g)
+        fitted = sums / (cells @ (shares * h) + 1) @ cells
+        score_test = chi2.sf(np.sum(sums**2 / cells.sum(axis=1)) / variance, runs - 1)
+        robust = _two_tests(fitted, g, h, groups, runs - 1, 0, 1)
+        found.append(max(score_test, robust) * (1 if orthogonal is None else 2 * len(grids)))
+    return min(found)

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import softmax
 
+from skmic import JointSelector
 from skmic._common.options import check_options
 from skmic._input.reading import read_features
 from skmic._joint.binning import bin_table
@@ -12,6 +13,7 @@ from skmic._joint.fit import Fit, column_term
 from skmic._joint.gains import Candidates
 from skmic._joint.model import Model
 from skmic._joint.pairs import Screen
+from skmic._joint.stopping import is_significant
 from skmic._joint.target import class_target, numeric_target
 from tests.joint import naive
 
@@ -56,7 +58,7 @@ cases = st.builds(Case, SIZES, st.sampled_from([0, 2, 3, 6]), st.integers(0, 2**
 
 @settings(max_examples=20)
 @given(cases)
-def test_bins_and_trends(case):
+def test_bins_and_normal_scores(case):
     for x, column in zip(case.X.T[:5], case.columns, strict=False):
         present = ~np.isnan(x)
         assert_array_equal(column.bins[present], naive.bins(x[present]))
@@ -69,7 +71,7 @@ def test_bins_and_trends(case):
 
 @settings(max_examples=30)
 @given(cases, st.floats(0, 1))
-def test_gains_on_the_residuals(case, tolerance):
+def test_gains_on_the_gradients(case, tolerance):
     gradients = case.model(1).fit.gradients()
     found = Candidates(case.table, None).gains(gradients, tolerance).values
     for column, gain in zip(case.columns, found, strict=True):
@@ -101,7 +103,7 @@ def test_a_term(case, pick):
 
 @settings(max_examples=20)
 @given(cases)
-def test_a_step_along_the_trends_is_a_ridge_fit_and_news_is_what_they_leave(case):
+def test_a_step_along_the_basis_is_a_ridge_fit_and_columns_are_orthogonalised(case):
     basis, fit = case.model(0, 1, 7).basis, Fit(case.target)
     lines = np.array([np.ones(case.table.n), *(c.normal_scores[c.bins] for c in case.columns[:3])])
     lines = np.vstack([lines[:3], case.columns[7].normal_scores[case.columns[7].bins], lines[3]])
@@ -121,7 +123,7 @@ def test_a_step_along_the_trends_is_a_ridge_fit_and_news_is_what_they_leave(case
 
 
 @pytest.mark.parametrize("classes", [2, 3, 6])
-def test_settled_residuals_are_those_of_a_logistic_model(classes):
+def test_updated_gradients_are_those_of_a_logistic_model(classes):
     case = Case(1500, classes, 1)
     fit, term = Fit(case.target), column_term(case.columns[1])
     start = fit.gradients()
@@ -156,3 +158,63 @@ def test_the_screen_finds_each_columns_strongest_partner(case):
         best[pair] = strengths[sum(pair) - a]
         assert best[pair] == pytest.approx(max(strengths.values()))
     assert screen.shortlist(OPTIONS)[0] == max(best, key=lambda pair: round(best[pair], 6))
+
+
+@pytest.mark.parametrize("group_size", [1, 3])
+@pytest.mark.parametrize("column", [0, 2, 5, 7])
+@pytest.mark.parametrize("seed", [0, 1])
+def test_the_stopping_rule_flips_at_the_naive_pvalue(column, group_size, seed):
+    case, groups = Case(240, 2, seed), np.arange(240, dtype=np.int32) // group_size
+    model, own = case.model(1), case.columns[column]
+    gradients, orthogonal = model.fit.gradients(), None
+    if own.normal_scores is not None:
+        orthogonal = model.basis.orthogonalise(own.normal_scores[own.bins])
+    bins = own.bins.astype(int)
+    pvalue = naive.stopping_pvalue(bins, orthogonal, *gradients.derivatives.T, groups, 1)
+    given = own, gradients, model.basis, groups if group_size > 1 else None
+    assert is_significant(*given, 1.001 * pvalue)
+    assert not is_significant(*given, 0.999 * pvalue)
+
+
+@pytest.mark.filterwarnings("ignore:No feature adds more")
+def test_the_level_is_shared_among_the_columns(rng):
+    X = rng.lognormal(size=(400, 20))
+    y = np.log(X[:, 3]) + 2 * rng.normal(size=400) > 2
+    bins, g, h = naive.bins(X[:, 3]), y - y.mean(), np.full(400, y.var())
+    pvalue = naive.stopping_pvalue(bins, naive.normal_scores(bins), g, h, np.arange(400), 0)
+    for factor, picks in ((1.01, [3]), (0.99, [])):
+        selector = JointSelector("auto", level=factor * 20 * pvalue, interactions=False)
+        assert selector.fit(X, y).selection_order_.tolist()[:1] == picks
+
+
+def test_backfitting_returns_to_an_earlier_term(rng):
+    x = rng.normal(size=(2, 5000))
+    X = np.c_[x[0], 0.8 * x[0] + 0.6 * x[1]]
+    y = X[:, 0] ** 2 - 2 * X[:, 1] ** 2 + 0.3 * rng.normal(size=5000)
+    table, _ = bin_table(read_features(X, check_options({})).table, slice(None), 0, OPTIONS)
+    target = numeric_target(y.argsort().argsort().astype(np.int32), y, np.ones(5000))
+    model, once = Model(target), Fit(target)
+    for column in map(table.column, (0, 1)):
+        model.add(column, [column_term(column)])
+        once.step(column_term(column))
+        once.irls_update()
+    left, unrefitted = (
+        Candidates(table, None).gains(fit.gradients()).values[0] for fit in (model.fit, once)
+    )
+    assert left < unrefitted / 4
+
+
+def test_a_step_that_overshoots_is_shortened_until_the_loss_falls():
+    x = np.arange(2000) % 2
+    classes = (np.arange(2000) % 10 < 3).astype(np.int32) * x | (np.arange(2000) % 20 == 0)
+    table, _ = bin_table(read_features(x, check_options({})).table, slice(None), 0, OPTIONS)
+    fit = Fit(class_target(classes.astype(np.int32), np.ones(2000), table))
+
+    def loss():
+        return -np.log(1 - np.abs(fit.gradients().derivatives[:, 0])).sum()
+
+    before = loss()
+    gradients, hessians = fit.gradients().derivatives.T
+    gradients -= hessians * 1.5 * (2 * x - 1)  # Some four times the step that fits
+    fit.irls_update()
+    assert loss() < before

@@ -65,6 +65,7 @@ def slopes_of_their_own(rng):
         slopes_of_their_own,
     ],
 )
+@pytest.mark.slow
 def test_noise_is_picked_no_more_often_than_the_level(design):
     tables = (design(np.random.default_rng(seed)) for seed in range(150))
     picked = sum(

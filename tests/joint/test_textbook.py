@@ -136,3 +136,21 @@ def test_columns_that_follow_large_effects_seldom_displace_small_ones():
         X[:, 12:15] = X[:, :3].sum(axis=1, keepdims=True) + 3 * X[:, 12:15]
         missed.append(np.count_nonzero(np.array(picks(X, y, 6)) >= 6))
     assert np.mean(missed) < 1
+
+
+def test_near_noise_a_column_that_no_single_pick_explains_beats_noise():
+    """The picks explain the target, so only a bonus can tell more views of it from noise."""
+    views = []
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        X, y = rng.normal(size=(80, 500)), np.arange(80) % 2
+        X[:, :40] += y[:, None]
+        views.append(np.mean(JointSelector(15).fit(X, y).selection_order_ < 40))
+    assert np.mean(views) > 0.9
+
+
+def test_a_weak_linear_column_scores_half_its_squared_correlation(rng):
+    X = rng.normal(size=(20_000, 2))
+    y = 0.3 * X[:, 0] + rng.normal(size=len(X))
+    expected = np.corrcoef(X[:, 0], y)[0, 1] ** 2 / 2
+    assert JointSelector(1).fit(X, y).scores_[0] == pytest.approx(expected, rel=0.05)

@@ -29,6 +29,7 @@ def plausible_counts(trials, low_rate, high_rate):
         (4321, 400),
     ],
 )
+@pytest.mark.slow
 def test_rates_without_ties(n, trials, options, rng):
     pvalues = mic_test(rng.random((n, trials)), rng.random(n), **options).pvalue
     for level in (0.05, 0.01, 0.001):
@@ -60,6 +61,7 @@ TIED = {
 
 
 @pytest.mark.parametrize("make", TIED.values(), ids=TIED)
+@pytest.mark.slow
 def test_rates_with_ties(make, rng):
     pvalues = mic_test(*make(rng, (200, 1500)), nan_policy="omit").pvalue
     fewest, most = plausible_counts(1500, 0.05, 0.05)
@@ -96,3 +98,8 @@ def test_adjusted_noise_averages_zero(binary_target, rng):
     for noise in (continuous, rng.binomial(2, 0.3, (200, 400)), half_missing):
         assert abs(mic(noise, y, adjusted=True, nan_policy="omit").mean()) < 0.01
     assert mic(informative, y, adjusted=True) > mic(continuous, y, adjusted=True).max()
+
+
+def test_the_adjustment_keeps_a_perfect_score_at_one():
+    rows = np.arange(200)
+    assert mic(rows // 2, rows, adjusted=True) == pytest.approx(1)

@@ -42,7 +42,7 @@ def permutations(monkeypatch):
         return tallies
 
     cache_slot.cache_clear()
-    for module in ("pvalues.gamma", "simulation.permutation"):
+    for module in ("pvalues.gamma", "permutation"):
         monkeypatch.setattr(f"skmic._null.{module}.simulate", counting)
     monkeypatch.setattr(skmic._null.pvalues.route, "count_hits", counting_hits)
     return counts
@@ -50,6 +50,7 @@ def permutations(monkeypatch):
 
 @pytest.mark.parametrize("y", TARGETS.values(), ids=TARGETS)
 @pytest.mark.parametrize("x", COLUMNS.values(), ids=COLUMNS)
+@pytest.mark.slow
 def test_pvalues_of_real_signal_are_near_those_of_a_long_simulation(x, y, rng):
     null = null_distribution(x, y, n_permutations=20_000, random_state=1)
     # Rows in the order of a noisy y keep their ties, and depend on y more or less.
@@ -94,6 +95,7 @@ FAR_CASES = {
 
 
 @pytest.mark.parametrize(("x", "y", "copies"), FAR_CASES.values(), ids=FAR_CASES)
+@pytest.mark.slow
 def test_a_pvalue_of_one_in_ten_thousand_is_near_a_long_simulation(x, y, copies, monkeypatch):
     monkeypatch.setattr("skmic._null.sources._AUTO_ROWS_TO_PERMUTE", 1)  # As with thousands of rows
     options = check_options({})

@@ -29,6 +29,7 @@ def permutations(monkeypatch):
 
 
 @pytest.mark.parametrize("kind", COLUMNS)
+@pytest.mark.slow
 def test_noise_is_rejected_at_about_the_level_and_adjusts_to_zero(kind, rng):
     X, y = COLUMNS[kind](rng.normal(size=(N, 700))), rng.random(N) < 0.3
     scores, pvalues = mic_test(X, y, adjusted=True)
@@ -58,6 +59,7 @@ def test_untied_columns_take_the_table_beyond_ten_thousand_rows(permutations, rn
 
 
 @pytest.mark.parametrize("kind", ["rounded", "mostly zero"])
+@pytest.mark.slow
 def test_weak_signals_get_about_the_p_of_a_long_simulation(kind, rng):
     y = rng.random(N) < 0.5
     x = COLUMNS[kind](rng.normal(size=N))
@@ -71,6 +73,7 @@ def test_weak_signals_get_about_the_p_of_a_long_simulation(kind, rng):
     assert 0.7 < np.median(found / long[middling]) < 2
 
 
+@pytest.mark.slow
 def test_a_lumpy_null_is_not_taken_for_a_narrow_one(rng):
     X, y = rng.normal(size=(N, 400)).round(3), np.arange(N) < 4
     assert (mic_test(X, y).pvalue <= 0.01).sum() <= 12

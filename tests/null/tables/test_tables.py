@@ -58,6 +58,7 @@ def test_thinning_raises_p_only_slightly(rng):
     assert ((ratio >= 1) & (ratio <= STEP_RATIO)).all()
 
 
+@pytest.mark.slow
 def test_the_generator_resumes_and_agrees_with_the_shipped_table(tmp_path, monkeypatch):
     settings = TABLE_SETTINGS[1]
     options = check_options({"alpha": settings.alpha, "c": settings.c})
@@ -79,6 +80,7 @@ def test_the_generator_resumes_and_agrees_with_the_shipped_table(tmp_path, monke
 
 
 @pytest.mark.parametrize("settings", TABLE_SETTINGS)
+@pytest.mark.slow
 def test_a_tall_null_has_the_mean_and_spread_of_fresh_permutations(settings):
     n, count = 17_777, 300
     scores = simulate(untied_pair(n), settings=settings, seed=1, first=0, count=count)[0]
