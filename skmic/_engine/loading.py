@@ -10,14 +10,7 @@ from .._core.search.sieve import sift
 from .._core.settings import MIC, TIC
 from .._core.sweep.strips import count_by_strips
 
-_TUNED: set[Kernel] = {
-    best_score,
-    count_by_strips,
-    count_small_table,
-    draw_table,
-    load_cells,
-    sift,
-}
+_TUNED: set[Kernel] = {best_score, count_by_strips, count_small_table, draw_table, load_cells, sift}
 _OF_THE_OTHER: dict[int, set[Kernel]] = {MIC: {mean_score}, TIC: {best_score, plain_best_score}}
 _LAST_TUNED: dict[int, Kernel] = {MIC: best_score, TIC: sift}
 

@@ -81,10 +81,8 @@ def check_scratch(n: int, settings: Settings, categories: int = 0) -> None:
         most_rows = n * max(limit, 0) / least
         advice = f"No setting takes more than about {most_rows:,.0f} rows; score a sample of them."
     elif _scratch_bytes(n, 0, settings) <= limit:
-        what, advice = (
-            f"{categories:,} categories on {n:,} samples",
-            "Lower c, or merge categories.",
-        )
+        what = f"{categories:,} categories on {n:,} samples"
+        advice = "Lower c, or merge categories."
     raise ValueError(
         f"{what} need {needed / 2**30:,.1f} GiB of scratch memory, and the limit is "
         f"{max(limit, 0) / 2**30:.2g} GiB. {advice}"

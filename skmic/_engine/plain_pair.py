@@ -35,10 +35,8 @@ def score_plain_pair(x: Any, y: Any, options: Options) -> float | None:
     order = both.argsort()
     # NaN sorts last, and fails the comparison as infinity does.
     for axis in (0, 1):
-        lowest, highest = (
-            both.item(axis, order.item(axis, 0)),
-            both.item(axis, order.item(axis, -1)),
-        )
+        lowest = both.item(axis, order.item(axis, 0))
+        highest = both.item(axis, order.item(axis, -1))
         if not -EXACT_FLOAT_INTEGERS < lowest <= highest < EXACT_FLOAT_INTEGERS:
             return None
     codes, scores = np.empty(both.shape, np.int32), np.empty(1)

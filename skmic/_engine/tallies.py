@@ -60,13 +60,7 @@ def score_by_tallies(pairs: Pairs, options: Options, floor: float) -> Iterator[P
     run = partial(
         _score_tallied, y=y, class_sizes=class_sizes, settings=options.settings, floor=floor
     )
-    tasks = (
-        Task(
-            partial(run, pairs.x.take(pairs.i[chunk])),
-            len(chunk),
-        )
-        for chunk in chunks
-    )
+    tasks = (Task(partial(run, pairs.x.take(pairs.i[chunk])), len(chunk)) for chunk in chunks)
     if len(chunks) == 1:
         options = options._replace(n_jobs=1)
     for (columns, scores, facts), chunk in zip(

@@ -56,10 +56,8 @@ def _by_sort(by_column: NDArray[Any]) -> Ints:
     count, n = by_column.shape
     row_mask, runs = np.uint64(2 ** (n - 1).bit_length() - 1), 2 ** ((n - 1) // _RUN).bit_length()
     run = -(-n // runs)
-    packed, codes = (
-        np.empty((count + 1, runs * run), np.uint64),
-        np.empty(by_column.shape, np.int32),
-    )
+    packed = np.empty((count + 1, runs * run), np.uint64)
+    codes = np.empty(by_column.shape, np.int32)
     failed = np.empty(count, bool)
     pack_floats(by_column.view(np.uint64), row_mask, packed)
     packed[:count].reshape(-1, run).sort()

@@ -24,10 +24,8 @@ class BeyondMean:
     def __init__(self, columns: Indices, among: Candidates, fit: Fit, target: Target) -> None:
         self.columns, self._fit, table = columns, fit, among.table
         chosen = list(map(table.column, columns))
-        codes, nominal = (
-            [each.codes() for each in chosen],
-            [each.normal_scores is None for each in chosen],
-        )
+        codes = [each.codes() for each in chosen]
+        nominal = [each.normal_scores is None for each in chosen]
         self._candidates = Candidates(table.beside([table.block_of(codes, nominal)]), target.groups)
         self.gains: Gains = self._candidates.gains(fit.gradients())
 

@@ -26,7 +26,7 @@ class Gradients(NamedTuple):
     dispersion: Floats  # Each output's variance for a unit of hessian
     outputs: int  # Without those that only pad the records
     overlap: float  # How many times over the outputs tell the same
-    intraclass_correlation: float  # The correlation of two rows of one group
+    icc: float  # The intraclass correlation: that of two rows of one group
 
     @property
     def scale(self) -> float:
@@ -144,14 +144,12 @@ class Fit:
         derivatives, width = self._derivatives, self._derivatives.shape[1] // 2
         totals, squares = add_up(derivatives)
         dispersion = squares[:width] / (totals[width:] + TINY)
-        intraclass_correlation = (
+        icc = (
             0.0
             if groups is None
             else _intraclass_correlation(derivatives.T[: self._outputs], groups)
         )
-        return Gradients(
-            derivatives, totals, dispersion, self._outputs, self._overlap, intraclass_correlation
-        )
+        return Gradients(derivatives, totals, dispersion, self._outputs, self._overlap, icc)
 
     def gradients(self) -> Gradients:
         """Return the gradients, which the next step overwrites."""

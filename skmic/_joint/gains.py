@@ -76,10 +76,8 @@ class Candidates:
         )
         found = self.table.map(partial(_score_statistics, sums=gradients[:3]), tolerance)
         statistic, null_mean = np.concatenate(found, axis=2)
-        tried, design_effect = (
-            (null_mean > TINY).sum(axis=0),
-            1 + gradients.intraclass_correlation * self._repeats,
-        )
+        tried = (null_mean > TINY).sum(axis=0)
+        design_effect = 1 + gradients.icc * self._repeats
         null_mean = np.maximum(design_effect * null_mean, TINY)
         ratio = np.maximum(statistic / null_mean, 1)
         # The log likelihood ratio for effects in the cells, drawn with the variance that fits best

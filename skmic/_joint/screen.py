@@ -41,10 +41,8 @@ class Screen:
         np.add.at(filled, places >> 6, np.int64(1) << (places & 63))
 
         self._columns = np.flatnonzero(np.concatenate([each.middle_bin for each in table.blocks]))
-        bits, uppers = (
-            np.empty((len(self._columns), len(filled)), np.int64),
-            np.empty((len(sizes), len(self._columns))),
-        )
+        bits = np.empty((len(self._columns), len(filled)), np.int64)
+        uppers = np.empty((len(sizes), len(self._columns)))
         first = 0
         for block in table.blocks:
             write_halves(block, places, filled, starts, first, bits, uppers)

@@ -70,20 +70,16 @@ def _pvalue(effect: _Effect, outputs: slice, df: float, rows: _Rows, basis: Basi
     if effect.normal_scores is None:
         values, picks = effect.effects[outputs][:, effect.cells], 0
     else:
-        values, share = (
-            effect.effects[outputs] * effect.normal_scores,
-            float(np.mean(effect.normal_scores**2)),
-        )
+        values = effect.effects[outputs] * effect.normal_scores
+        share = float(np.mean(effect.normal_scores**2))
         tolerance = min(share * (1 + TOLERANCE_FLOOR) / (share + TOLERANCE_FLOOR), 1)
     means, parts = [values, gradients], []
     if rows.groups is not None:
         means = [_sums(rows.groups, rows.shares * by_output) for by_output in means]
         within = values - means[0][:, rows.groups], gradients - means[1][:, rows.groups]
         parts.append((within[0], rows.shares * within[1], values.shape[1] - means[0].shape[1]))
-    count, centres = (
-        means[0].shape[1],
-        [by_output.mean(axis=1, keepdims=True) for by_output in means],
-    )
+    count = means[0].shape[1]
+    centres = [by_output.mean(axis=1, keepdims=True) for by_output in means]
     parts.append((means[0] - centres[0], means[1] - centres[1], count - 1 - picks))
 
     variance = skew = 0.0
@@ -98,19 +94,11 @@ def _pvalue(effect: _Effect, outputs: slice, df: float, rows: _Rows, basis: Basi
         terms, leverages = _sums(rows.groups, rows.shares * np.array([terms, leverages]))
     if (total := terms.sum()) <= 0 or count < 2:
         return 1.0
-    bennett_argument = max(skew * total / variance**2, 1e-4)
-    permutation_statistic = (
-        2
-        * total**2
-        / variance
-        * ((1 + bennett_argument) * math.log1p(bennett_argument) - bennett_argument)
-        / bennett_argument**2
-    )
+    u = max(skew * total / variance**2, 1e-4)
+    bennett = 2 * total**2 / variance * ((1 + u) * math.log1p(u) - u) / u**2
     sandwich = np.sum((terms - leverages * total / leverages.sum()) ** 2) * count / (count - 1)
     own = total**2 / max(sandwich, TINY * variance) / df
-    return float(
-        max(chdtrc(df, tolerance * permutation_statistic), fdtrc(df, count - 1, tolerance * own))
-    )
+    return float(max(chdtrc(df, tolerance * bennett), fdtrc(df, count - 1, tolerance * own)))
 
 
 def _effects(

@@ -147,14 +147,10 @@ class JointSelector(GreedySelector):
         check_class_weight(self.class_weight)
         (features, target, pairs), options = self._read(X, y, max_cells=4)  # No MIC is searched.
         table, codes = features.table, pairs.y.ranks().codes[0]
-        sample_weight, groups = (
-            collected(sample_weight, "sample_weight"),
-            collected(groups, "groups"),
-        )
-        weights, group_codes = (
-            read_weights(sample_weight, table.n_rows),
-            read_groups(groups, table.n_rows),
-        )
+        sample_weight = collected(sample_weight, "sample_weight")
+        groups = collected(groups, "groups")
+        weights = read_weights(sample_weight, table.n_rows)
+        group_codes = read_groups(groups, table.n_rows)
         warn_if_reordered(X, sample_weight, "sample_weight")
         warn_if_reordered(X, groups, "groups")
         weights = weigh_classes(weights, self.class_weight, target, codes)

@@ -142,8 +142,6 @@ def count_hits_batch(
             done += 1
             if exceedances == 0 and done == stopping.permutations_without_hit:
                 break
-        tallies[index, 0], tallies[index, 1], tallies[index, 2] = (
-            exceedances,
-            done,
-            least_pvalue(pair),
-        )
+        tallies[index, 0] = exceedances
+        tallies[index, 1] = done
+        tallies[index, 2] = least_pvalue(pair)

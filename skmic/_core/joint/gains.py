@@ -25,15 +25,8 @@ def _sum_bins(
 ) -> None:
     n, width = derivatives.shape
     rows, bins, listed = entries(block, column)
-    add_rows(
-        rows,
-        bins,
-        listed,
-        address(derivatives),
-        width,
-        histogram,
-        (block.n_bins[column] + 1) * width,
-    )
+    size = (block.n_bins[column] + 1) * width
+    add_rows(rows, bins, listed, address(derivatives), width, histogram, size)
     if listed < n:
         usual = advance(histogram, block.usual_bin[column] * width)
         add_record(usual, address(totals), width)
@@ -102,10 +95,8 @@ def score_statistics(
     most = 0
     for bins_of_one in block.n_bins:
         most = max(most, bins_of_one)
-    tiles, memory = (
-        np.zeros((4, FINE_BINS * width)),
-        np.empty((_SUMS + COPIES * (most + 1)) * width + 8),
-    )
+    tiles = np.zeros((4, FINE_BINS * width))
+    memory = np.empty((_SUMS + COPIES * (most + 1)) * width + 8)
     is_tiled = False
     for column in range(len(tolerance)):
         bins = block.n_bins[column]
@@ -125,10 +116,8 @@ def score_statistics(
             found[0, 3, column], found[1, 3, column] = _runs_gain(histogram, bins, outputs, tiles)
         if block.nominal[column]:
             continue
-        normal_scores, stride = (
-            advance(address(block.normal_scores), column * (FINE_BINS + 1)),
-            (16 << 16) // bins + 1,
-        )
+        normal_scores = advance(address(block.normal_scores), column * (FINE_BINS + 1))
+        stride = (16 << 16) // bins + 1
         for index in range(bins):
             record, score = advance(histogram, index * width), np.float64(normal_scores[index])
             run = index * stride >> 16  # Of 16, without a division

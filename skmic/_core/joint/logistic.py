@@ -42,11 +42,9 @@ def update_probabilities(
     outputs = probabilities.shape[1]
     odds = np.empty(outputs)
     for row in range(len(classes) if outputs == 1 else 0):  # Apart, this loop runs in vectors.
-        old, values, weight = (
-            probabilities[row, 0],
-            advance(address(derivatives), 2 * row),
-            weights[row],
-        )
+        old = probabilities[row, 0]
+        values = advance(address(derivatives), 2 * row)
+        weight = weights[row]
         new = old * _moved(old, classes[row] == 1, weight, values, 1, share)
         new = min(max(new / (new + 1 - old), TINY), 1 - TINY)
         own[row] = new if classes[row] else 1 - new
@@ -54,10 +52,8 @@ def update_probabilities(
             probabilities[row, 0] = new
             values[0], values[1] = weight * (classes[row] - new), weight * new * (1 - new)
     for row in range(len(classes) if outputs > 1 else 0):
-        own_probabilities, values = (
-            advance(address(probabilities), row * outputs),
-            advance(address(derivatives), 2 * row * outputs),
-        )
+        own_probabilities = advance(address(probabilities), row * outputs)
+        values = advance(address(derivatives), 2 * row * outputs)
         total, weight, label = 0.0, weights[row], classes[row]
         for output in range(outputs):
             odds[output] = own_probabilities[output] * _moved(
@@ -83,11 +79,9 @@ def add_up(derivatives: Floats) -> Floats:
     width, run = derivatives.shape[1], derivatives.shape[1] * _ROWS_AT_ONCE
     parts, sums = np.zeros((2, run)), np.zeros((2, width))
     for first in range(0, derivatives.size, run):
-        values, totals, squares = (
-            advance(address(derivatives), first),
-            address(parts),
-            advance(address(parts), run),
-        )
+        values = advance(address(derivatives), first)
+        totals = address(parts)
+        squares = advance(address(parts), run)
         for index in range(min(run, derivatives.size - first)):
             totals[index] += values[index]
             squares[index] += values[index] * values[index]

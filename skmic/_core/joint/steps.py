@@ -60,12 +60,7 @@ def _fit_stage(
 
 @entry_point
 def fit_term(
-    bins: Bins,
-    functions: Floats,
-    runs: Ints,
-    rows: Ints,
-    dispersion: Floats,
-    derivatives: Floats,
+    bins: Bins, functions: Floats, runs: Ints, rows: Ints, dispersion: Floats, derivatives: Floats
 ) -> None:
     """Fit a function of the bins in stages, one for each basis function."""
     (n, width), outputs, count = derivatives.shape, len(dispersion), functions.shape[1] + 1
@@ -122,10 +117,8 @@ def move_along(basis: Singles, slopes: Floats, derivatives: Floats) -> None:
         for output in range(len(slopes)):
             steps[:] = 0.0
             for index in range(count):
-                normal_scores, slope = (
-                    advance(address(basis), index * n + first),
-                    slopes[output, index],
-                )
+                normal_scores = advance(address(basis), index * n + first)
+                slope = slopes[output, index]
                 for row in range(rows):
                     steps[row] += slope * normal_scores[row]
             values = advance(address(derivatives), 2 * outputs * first + output)

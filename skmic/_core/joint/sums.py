@@ -1,12 +1,7 @@
 """Histograms of gradients. A record holds each output's gradient, and then each one's hessian."""
 
 from ..native.jit import inlined, keep_loops_rolled, kernel
-from ..native.lanes import (
-    LANES,
-    add_four,
-    add_lanes,
-    add_two,
-)
+from ..native.lanes import LANES, add_four, add_lanes, add_two
 from ..native.pointers import Floats, Ints, advance
 from .block import Bins
 

@@ -41,10 +41,8 @@ def _find_spans(own: Axis, other: Axis, cells: Ints, listed: int, own_place: np.
     for start in range(0, 3 * listed, 3):
         group = own.group_of_code[cells[start + own_place]]
         partner = other.group_of_code[cells[start + 1 - own_place]]
-        own.low[group], own.high[group] = (
-            min(own.low[group], partner),
-            max(own.high[group], partner),
-        )
+        own.low[group] = min(own.low[group], partner)
+        own.high[group] = max(own.high[group], partner)
     for group in range(own.groups - 1, 0, -1):
         own.low[group] = min(own.low[group], own.low[group - 1])
         own.high[group] = max(own.high[group], own.high[group - 1])

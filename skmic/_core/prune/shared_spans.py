@@ -112,10 +112,8 @@ def fill_prefix_counts(work: Workspace, pair: Pair, rows_on_x: bool, rows: int) 
     """Count the points before each edge of the chosen spans, for the rows in the workspace."""
     compile_apart()
     spans, axis = spans_of(work, pair.n, rows_on_x), pair.x if rows_on_x else pair.y
-    prefixes, shift = (
-        lay_out_prefix_counts(work.prefixes, rows, spans.facts[_MADE]),
-        spans.facts[_SHIFT],
-    )
+    prefixes = lay_out_prefix_counts(work.prefixes, rows, spans.facts[_MADE])
+    shift = spans.facts[_SHIFT]
     for row in range(rows + 1):
         prefixes.counts[row * prefixes.length] = 0.0
     for span in range(0, prefixes.spans, WIDTH):

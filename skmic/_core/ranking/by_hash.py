@@ -52,11 +52,7 @@ def _search(
 
 @entry_point
 def read_entries(
-    bits: AsGiven,
-    missing: AsGiven | None,
-    found: Dictionaries,
-    labels: Ints | None,
-    out: Ints,
+    bits: AsGiven, missing: AsGiven | None, found: Dictionaries, labels: Ints | None, out: Ints
 ) -> None:
     """Fill the dictionaries. With ``labels``, count each column's rows at label + entry.
 

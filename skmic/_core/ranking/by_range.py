@@ -50,12 +50,7 @@ def _code_row(row: NDArray[Any], width: int, ends: NDArray[Any], codes: Bytes) -
 
 @entry_point
 def count_whole_numbers(
-    first_row: AsGiven,
-    offsets: Longs,
-    labels: Ints,
-    ends: NDArray[Any],
-    zeros: Bytes,
-    counts: Ints,
+    first_row: AsGiven, offsets: Longs, labels: Ints, ends: NDArray[Any], zeros: Bytes, counts: Ints
 ) -> bool:
     """Count as ``read_entries`` does the rows at these offsets, whose labels are sorted.
 

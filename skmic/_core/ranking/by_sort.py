@@ -30,10 +30,8 @@ def pack_floats(bits: NDArray[np.uint64], row_mask: np.uint64, packed: NDArray[n
     Sorting those is several times faster than an indirect sort.
     """
     for column in range(bits.shape[0]):
-        source, target = (
-            advance(address(bits), column * bits.shape[1]),
-            advance(address(packed), column * packed.shape[1]),
-        )
+        source = advance(address(bits), column * bits.shape[1])
+        target = advance(address(packed), column * packed.shape[1])
         for row in range(bits.shape[1]):
             key = ~source[row] if source[row] >= _SIGN else source[row] | _SIGN
             target[row] = (key & ~row_mask) | np.uint64(row)

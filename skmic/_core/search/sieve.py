@@ -47,10 +47,8 @@ def sift(work: Workspace, rows: int, clumps: int, levels: int, margin: float) ->
     prefixes = _prefix_counts_of(work, rows, clumps)
     fill_rough_table(work, prefixes, levels, 0, work.splits, margin)
     # Line levels + l: after cut l at each edge, the best rest of a partition less its level's best
-    costs, through = (
-        advance(work.rough_costs, WIDTH - 1),
-        rough_sums(work, prefixes, 2 * levels + 1),
-    )
+    costs = advance(work.rough_costs, WIDTH - 1)
+    through = rough_sums(work, prefixes, 2 * levels + 1)
     for level in range(levels + 1, 2 * levels + 2):
         for s in range(1, clumps + 1, WIDTH):
             write(rough_sums(work, prefixes, level), s, splat(-np.inf))
@@ -71,10 +69,8 @@ def sift(work: Workspace, rows: int, clumps: int, levels: int, margin: float) ->
             if not is_costed:
                 _store_costs_to(prefixes, t, costs)
                 is_costed = True
-            sums, rests = (
-                rough_sums(work, prefixes, level - 1),
-                rough_sums(work, prefixes, levels + level - 1),
-            )
+            sums = rough_sums(work, prefixes, level - 1)
+            rests = rough_sums(work, prefixes, levels + level - 1)
             for s in range(1, t, WIDTH):
                 longer = read(costs, s) + splat(rest)
                 write(rests, s, larger(read(rests, s), longer))

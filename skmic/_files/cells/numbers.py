@@ -89,10 +89,8 @@ def find_mark(
     readings: Readings, fits_point: Flags, fits_comma: Flags, usual: str | None
 ) -> tuple[str | None, bool]:
     """Return the decimal mark that the columns show, else the usual; and if commas cast doubt."""
-    has_point, with_commas = (
-        (fits_point & ~fits_comma).any(),
-        np.flatnonzero(fits_comma & ~fits_point),
-    )
+    has_point = (fits_point & ~fits_comma).any()
+    with_commas = np.flatnonzero(fits_comma & ~fits_point)
     has_comma = not all(_may_be_lists(readings.comma[:, column]) for column in with_commas)
     if has_point != has_comma:
         return "." if has_point else ",", False

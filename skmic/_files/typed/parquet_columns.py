@@ -105,10 +105,8 @@ def open_by_columns(path: str, needs_whole: bool) -> Read | None:
         fields = [name for name in data.schema.names if not name.startswith("__index_level_")]
         fields = [name for name in fields if name != "__null_dask_index__"]
         named = dict(zip(distinct_names(fields), fields, strict=True))
-        source, cells = (
-            ParquetColumns(data, named, lambda frame: frame),
-            data.count_rows() * len(fields),
-        )
+        source = ParquetColumns(data, named, lambda frame: frame)
+        cells = data.count_rows() * len(fields)
         if cells > MOST_CELLS_AT_ONCE and not needs_whole:
             return Read(path, source.empty(), [*notes, "read by columns"], source=source)
         check_size(8 * cells, path)

@@ -89,10 +89,8 @@ def modelled_pvalues(
     pairs: Pairs, scored: Scored, tests: int, options: Options
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """Return the p-values that a model can serve, else NaN; and which it shows to be moderate."""
-    to_gains, suits = (
-        scored.facts[:, COMPLETE_ROWS] * math.log(2),
-        suits_close_model(scored, options),
-    )
+    to_gains = scored.facts[:, COMPLETE_ROWS] * math.log(2)
+    suits = suits_close_model(scored, options)
     gains, pvalues = scored.scores * to_gains, np.full(len(to_gains), np.nan)
     moderate = np.zeros(len(gains), bool)
     early, late = (min(level, _FAMILY_LEVEL / tests) for level in (_EARLY_LEVEL, _LATE_LEVEL))

@@ -63,10 +63,7 @@ def run_trials(trials: dict[int, int], folder: Path, options: Options) -> dict[i
     paths = {n: folder / f"{name}-n{n}-trials{count}.npz" for n, count in trials.items()}
     folder.mkdir(parents=True, exist_ok=True)
     tasks = [
-        Task(
-            partial(_simulate_to_file, paths[n], n, count, options),
-            1,
-        )
+        Task(partial(_simulate_to_file, paths[n], n, count, options), 1)
         for n, count in trials.items()
         if not paths[n].exists()
     ]
