@@ -25,7 +25,7 @@ from ._engine.scoring import describe_ties
 from ._null.adjustment import adjust
 from ._null.distribution import NullDistribution
 from ._null.permutation import untied_pair
-from ._null.pvalues.route import compute_pvalues
+from ._null.pvalues import compute_pvalues
 from ._null.sources import fits_table, simulated_nulls, tabled_nulls
 
 if TYPE_CHECKING:  # The default lets users write the class without an argument.
@@ -118,7 +118,7 @@ def mic_test(
 
     References
     ----------
-    {cite Reshef2011 Phipson2010 Besag1991 Knijnenburg2009}
+    {cite Reshef2011 Phipson2010 Besag1991 Tusher2001}
 
     Examples
     --------

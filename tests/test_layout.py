@@ -15,7 +15,7 @@ STEPS = {
     "": "_core _common _input _engine _null _joint * _pairwise _selectors _precompile "
     "_files __init__ equitability minepy plot cli __main__",
     "_core": "native * ranking pair sweep search prune score entries joint",
-    "_null": "tail storage distribution permutation summary tables sources pvalues *",
+    "_null": "tail storage distribution permutation summary tables sources *",
 }
 ONLY_IN = {
     "argparse": ("cli/", "_null/generate.py"),

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from functools import cache, partial
-from itertools import count, product
+from itertools import product
 
 import fast_mine
 import matplotlib.pyplot as plt
@@ -19,13 +19,11 @@ from _common import (
     save_figure,
     warm_up,
 )
-from _datasets import load_colon
 from scipy import sparse
 from scipy.stats import gmean
-from sklearn import datasets
 from sklearn.feature_selection import f_classif, mutual_info_classif, mutual_info_regression
 
-from skmic import mic, mic_classif, mic_test, rank_features, tic
+from skmic import mic, mic_classif, mic_test, tic
 
 
 def sized(n: int) -> tuple[int, int, int]:
@@ -224,33 +222,7 @@ def few_values() -> None:
     print_table("Few values and sparse matrices: time over f_classif's", header, rows())
 
 
-def pvalues() -> None:
-    def tables() -> Iterator[tuple]:
-        for name in (
-            ("wine",) if arguments.quick else ("wine", "breast_cancer", "diabetes", "digits")
-        ):
-            yield name, *getattr(datasets, f"load_{name}")(return_X_y=True)
-        if arguments.data and not arguments.quick:
-            yield "Colon", *load_colon(arguments.data)
-
-    def rows() -> Iterator[list]:
-        seeds = count()  # A new seed finds no cached null.
-        for name, X, y in tables():
-            calls = {
-                "mic": partial(mic, X, y),
-                "test": lambda X=X, y=y: mic_test(X, y, random_state=next(seeds)),
-                "tic_e": lambda X=X, y=y: rank_features(
-                    X, y, level=0.05, test="tic_e", random_state=next(seeds)
-                ),
-            }
-            scores, *tests = race(calls, 3)[0].values()
-            yield [name, f"{tests[0]:.2f}", *(f"{seconds / scores:.0f}" for seconds in tests)]
-
-    header = ["Data", "`mic_test`, seconds", "Over `mic`", 'With `test="tic_e"`']
-    print_table("The cost of p-values", header, rows())
-
-
-SECTIONS = {run.__name__: run for run in (speedups, peers, ratios, few_values, pvalues)}
+SECTIONS = {run.__name__: run for run in (speedups, peers, ratios, few_values)}
 arguments = parse_arguments(__doc__, SECTIONS)
 peer(*make_table("independent", 20, 1))
 warm_up()

@@ -36,4 +36,6 @@ REFERENCES = {
     "the Royal Statistical Society B 64.",
     "Strasser1999": 'H. Strasser and C. Weber (1999), "On the asymptotic theory of permutation '
     'statistics", Mathematical Methods of Statistics 8.',
+    "Tusher2001": 'V. G. Tusher, R. Tibshirani and G. Chu (2001), "Significance analysis of '
+    'microarrays applied to the ionizing radiation response", PNAS 98.',
 }

@@ -5,10 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import entr, gammaln
 
 from .._common.messages import listing, warn
 from .._common.options import Options
-from .._core.entries.batch import COMPLETE_ROWS, FACTS, X_GROUPS, Y_GROUPS, score_batch
+from .._core.entries.batch import (
+    COMPLETE_ROWS,
+    FACTS,
+    TIED_ORDERS_UNIT,
+    X_GROUPS,
+    X_LARGEST_TIE,
+    X_TIED_ORDERS,
+    Y_GROUPS,
+    score_batch,
+)
 from .._core.native.pointers import Floats
 from .._core.settings import Settings
 from .batches import Pairs, call_kernel, map_blocks, map_pairs, pair_seconds
@@ -17,6 +27,7 @@ from .parallel import SHORTEST_TASK_SECONDS
 from .tallies import score_by_tallies
 
 FEWEST_COMPLETE_ROWS = 10
+_NEAR_CEILING = 0.995
 
 
 class Scored(NamedTuple):
@@ -30,6 +41,34 @@ class Scored(NamedTuple):
     def can_vary(self) -> NDArray[np.bool_]:
         """The pairs whose score a permutation could change."""
         return (self.facts[:, X_GROUPS] > 1) & (self.facts[:, Y_GROUPS] > 1) & ~self.too_few_rows
+
+    @property
+    def groups(self) -> NDArray[np.int64]:
+        """The distinct values of x and of y."""
+        return self.facts[:, X_GROUPS : X_GROUPS + 2]
+
+    @property
+    def rare_rows(self) -> NDArray[np.int64]:
+        """The rows of x, and of y, outside its commonest value."""
+        return self.facts[:, [COMPLETE_ROWS]] - self.facts[:, X_LARGEST_TIE : X_LARGEST_TIE + 2]
+
+    @property
+    def log_tied_orders(self) -> Floats:
+        """The log of the number of permutations that leave x, and that leave y, as it is."""
+        return np.asarray(self.facts[:, X_TIED_ORDERS : X_TIED_ORDERS + 2] * TIED_ORDERS_UNIT)
+
+    @property
+    def least_pvalues(self) -> Floats:
+        """A probability that the observed table has at least, and so a bound on any p-value."""
+        log_share = self.log_tied_orders.max(axis=1) - gammaln(self.facts[:, COMPLETE_ROWS] + 1)
+        return np.asarray(np.exp(np.minimum(log_share, 0)))
+
+    @property
+    def is_at_ceiling(self) -> NDArray[np.bool_]:
+        """The pairs that score as if a grid isolated every rare row of either variable."""
+        share = self.rare_rows.min(axis=1) / np.maximum(self.facts[:, COMPLETE_ROWS], 1)
+        ceiling = (entr(share) + entr(1 - share)) / np.log(2)
+        return np.asarray(self.can_vary & (share < 0.5) & (self.scores >= _NEAR_CEILING * ceiling))
 
     def select(self, chosen: NDArray[np.int64]) -> "Scored":
         """Return the part for some of the pairs."""

@@ -3,55 +3,59 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._common.options import Options
-from .._core.entries.batch import COMPLETE_ROWS, PATTERN, X_GROUPS, Y_GROUPS
+from .._core.entries.batch import BUDGET, COMPLETE_ROWS, PATTERN
 from .._core.native.pointers import Floats
-from .._core.settings import Settings, grid_budget
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored
 from .._input.tables import Indices
 from .permutation import simulate_ranges
+from .pools import Pool, draw, find_pools
 from .sources import fits_table, tabled_nulls
 
-_SUMMED_AT_ONCE = 2**20
 _FEWER_ABOVE_ROWS = 2000
 _STANDARD_ERROR = 0.001
 _ROWS_A_SPARE_CELL = 16  # So many drawn cells cost about as much as reading the column.
 # An error that many columns share must be smaller: three for each at first, and then one.
 _FOR_EACH_SHARER, _MOST_AT_FIRST, _MOST_SHARED = 3, 200, 1000
+_FEWEST, _FEWEST_IF_MANY = 50, 150
+_FOR_A_REGRESSION = 4  # Times the permutations for one mean
+_FOR_EACH_PATTERN, _FOR_EACH_PAIR, _MEANS_IN_FULL = 8, 16, 30
 
 
-def _permutations(
-    n: int, facts: NDArray[np.int64], sharers: Indices, settings: Settings
-) -> Indices:
-    """Return the permutations for the mean of each pattern of ties."""
-    # The null narrows as n grows, so this many give the mean to about 0.002.
-    usual = min(max(40_000 // n, 50), 2_000)
-    if n <= _FEWER_ABOVE_ROWS:
-        return np.full(len(facts), usual)
-    rows, groups = facts[:, COMPLETE_ROWS], facts[:, [X_GROUPS, Y_GROUPS]]
-    # n log 2 times a score varies by about its degrees of freedom, and no grid has more than these.
-    variance = np.minimum(groups.max(axis=1), 0.75 * grid_budget(n, settings))
-    needed = np.ceil(variance / (rows * math.log(2) * _STANDARD_ERROR) ** 2).astype(np.int64)
-    own = np.maximum(needed, n // (_ROWS_A_SPARE_CELL * groups.prod(axis=1))).clip(2, usual)
-    shared = np.minimum(
-        _FOR_EACH_SHARER * (sharers - 1), sharers.clip(_MOST_AT_FIRST, _MOST_SHARED)
-    )
-    return np.asarray(np.maximum(own, shared))
+def _for_one_mean(n: int, pools: list[Pool]) -> int:
+    """Return the permutations that give a mean to about 0.002, or fewer if many means need them."""
+    needed = min(40_000 // n, 2_000)  # The null narrows as n grows.
+    means = sum(min(len(pool.counts), _FOR_A_REGRESSION) for pool in pools)
+    in_all = max(_MEANS_IN_FULL * needed, _FOR_EACH_PAIR * sum(len(p.members) for p in pools))
+    return max(min(needed, max(in_all // means, _FEWEST_IF_MANY)), _FEWEST)
 
 
-def _simulated_means(pairs: Pairs, facts: NDArray[np.int64], options: Options) -> Floats:
-    _, first, pattern, sharers = np.unique(facts[:, PATTERN], True, True, True)
-    pairs, facts, totals = pairs.select(first), facts[first], np.zeros(len(first))
-    counts = _permutations(pairs.x.n_rows, facts, sharers, options.settings)
-    counts[:] = options.n_permutations or counts
-    for start in range(0, counts.max(), _SUMMED_AT_ONCE):
-        starts, ends = np.full_like(counts, start), counts.clip(None, start + _SUMMED_AT_ONCE)
-        runs = simulate_ranges(pairs, facts, starts, ends, "Null means", options)
-        totals += [run.sum() for run in runs]
-    return np.asarray((totals / counts)[pattern])
+def _permutations(n: int, scored: Scored, pool: Pool, needed: int) -> Indices:
+    """Return the permutations for each pattern of a pool."""
+    shared, first = 0, scored.select(pool.examples[:1])
+    if n > _FEWER_ABOVE_ROWS:
+        # A gain varies by about its degrees of freedom, and no grid has more than these.
+        variance = min(first.groups.max(), 0.75 * first.facts[0, BUDGET])
+        precise = variance / (first.facts[0, COMPLETE_ROWS] * math.log(2) * _STANDARD_ERROR) ** 2
+        free = n // (_ROWS_A_SPARE_CELL * first.groups.prod())
+        needed, sharers = min(max(math.ceil(precise), free, 2), needed), len(pool.members)
+        shared = min(_FOR_EACH_SHARER * (sharers - 1), max(sharers, _MOST_AT_FIRST), _MOST_SHARED)
+    if len(pool.counts) == 1:
+        return pool.allot(max(needed, shared), 1)
+    return pool.allot(_FOR_A_REGRESSION * needed, min(needed, _FOR_EACH_PATTERN))
+
+
+def _means_of_given_count(pairs: Pairs, scored: Scored, count: int, options: Options) -> Floats:
+    """Return means without holding the permutations, which may be very many."""
+    _, first, pattern = np.unique(scored.facts[:, PATTERN], True, True)
+    starts, totals, done = np.zeros_like(first), np.zeros(len(first)), 0
+    examples, facts = pairs.select(first), scored.facts[first]
+    for part in simulate_ranges(examples, facts, starts, starts + count, options):
+        # One at a time, so that the sums do not depend on how the tasks were cut.
+        np.add.at(totals, np.arange(done, done := done + len(part)) // count, part)
+    return np.asarray(totals[pattern] / count)
 
 
 def adjust(pairs: Pairs, scored: Scored, options: Options) -> Floats:
@@ -62,7 +66,14 @@ def adjust(pairs: Pairs, scored: Scored, options: Options) -> Floats:
     tabled = fits_table(scored, options)
     for members, null in tabled_nulls(scored, tabled, options):
         means[members] = null.mean
-    rest = np.flatnonzero(scored.can_vary & ~tabled)
-    if len(rest):
-        means[rest] = _simulated_means(pairs.select(rest), scored.facts[rest], options)
+    rest = scored.can_vary & ~tabled
+    if options.n_permutations and len(chosen := np.flatnonzero(rest)):
+        own = pairs.select(chosen), scored.select(chosen)
+        means[chosen] = _means_of_given_count(*own, options.n_permutations, options)
+    elif pools := find_pools(pairs, scored, rest, pooled=True):
+        needed = _for_one_mean(pairs.x.n_rows, pools)
+        counts = [_permutations(pairs.x.n_rows, scored, pool, needed) for pool in pools]
+        draw(pools, counts, pairs, scored, options)
+        for pool in pools:
+            means[pool.members] = (pool.null_means()[0] / pool.to_gains)[pool.pattern_of]
     return np.divide(scored.scores - means, 1 - means, out=np.zeros_like(means), where=means < 1)

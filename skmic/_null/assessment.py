@@ -14,7 +14,7 @@ from .._engine.scoring import Scored, score_pairs
 from .._input.tables import Indices
 from .adjustment import adjust
 from .corrections import correct, warn_if_out_of_reach
-from .pvalues.route import compute_pvalues
+from .pvalues import compute_pvalues
 from .quick_check import outranked_by_chance
 from .sources import fits_table, simulated_nulls
 

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -23,14 +22,13 @@ from .._core.pair.permutations import draws_tables
 from .._core.settings import Settings
 from .._engine.batches import Pairs, call_kernel, map_pairs, pair_seconds
 from .._engine.loading import count_work, is_worth_tuning
-from .._engine.parallel import TASK_SECONDS, Task, run_tasks, task_seconds
+from .._engine.parallel import TASK_SECONDS, run_tasks, task_seconds
 from .._input.tables import CHUNK_CELLS, Indices, Ranks
 
 _TYPICAL_SEQUENTIAL_RUN = 100
 _SECONDS_A_DRAWN_CELL = 1e-6
 _SHARE_TOWARDS_TUNING = 0.02  # Even a small table has many permutations.
 _FEWEST_A_TASK = 4  # Permutations. Each task ranks its columns anew, which takes about one.
-_MOST_CELLS_A_TASK = 4 * CHUNK_CELLS
 
 
 def untied_pair(n: int) -> Pairs:
@@ -48,89 +46,63 @@ def _permute(entry: Callable[..., None], pairs: Pairs, settings: Settings, *argu
     count_work(settings.statistic, _SHARE_TOWARDS_TUNING * spent)
 
 
-def simulate(pairs: Pairs, *, settings: Settings, seed: int, first: int, count: int) -> Floats:
-    """Return ``count`` permuted statistics for each pair."""
-    scores = np.empty((len(pairs.i), count))
-    _permute(simulate_batch, pairs, settings, seed, first, scores)
+def _simulate_runs(pairs: Pairs, firsts: Indices, counts: Indices, options: Options) -> Floats:
+    """Return each pair's run of permuted statistics, one after another."""
+    scores = np.empty(int(counts.sum()))
+    runs = np.array([firsts, counts], np.int64)
+    _permute(simulate_batch, pairs, options.settings, options.seed, runs, scores)
     return scores
 
 
-def _permutation_seconds(n: int, cells: int, settings: Settings) -> float:
-    seconds = pair_seconds(n, settings)
-    return min(seconds, _SECONDS_A_DRAWN_CELL * cells) if draws_tables(n, cells) else seconds
+def simulate(pair: Pairs, count: int, options: Options) -> Floats:
+    """Return the statistics of one pair's first permutations, in this thread."""
+    return _simulate_runs(pair, np.array([0]), np.array([count]), options)
 
 
-def _simulate_runs(pairs: Pairs, firsts: Indices, counts: Indices, options: Options) -> Floats:
-    """Return each pair's run of permuted statistics, one after another."""
-    run = partial(simulate, settings=options.settings, seed=options.seed)
-    alike = np.flatnonzero(np.diff(firsts, prepend=-1) | np.diff(counts, prepend=-1)).tolist()
-    ranked = pairs._replace(x=pairs.x.ranks(), y=pairs.y.ranks())
-    return np.concatenate(
-        [
-            run(ranked.select(np.arange(a, b)), first=int(firsts[a]), count=int(counts[a])).ravel()
-            for a, b in pairwise([*alike, len(counts)])
-        ]
-    )
+def ranges(starts: Indices, lengths: Indices) -> Indices:
+    """Join the ranges of integers that have these starts and lengths."""
+    return np.arange(lengths.sum()) + np.repeat(starts - np.cumsum(lengths) + lengths, lengths)
 
 
 def simulate_ranges(
-    pairs: Pairs,
-    facts: NDArray[np.int64],
-    firsts: Indices,
-    ends: Indices,
-    description: str,
-    options: Options,
+    pairs: Pairs, facts: NDArray[np.int64], firsts: Indices, ends: Indices, options: Options
 ) -> Iterator[Floats]:
-    """Yield each pair's permuted statistics, from its first up to its end.
+    """Yield in parts the pairs' permuted statistics, each from its first up to its end.
 
     Short runs share a task, and long ones are shared among the workers.
     """
-    counts, n = np.maximum(ends - firsts, 0), pairs.x.n_rows
-    sizes = zip(facts[:, COMPLETE_ROWS], facts[:, X_GROUPS] * facts[:, Y_GROUPS], strict=True)
-    each = [_permutation_seconds(int(rows), int(cells), options.settings) for rows, cells in sizes]
-    longest = task_seconds(float(counts @ each), options)
+    counts, n = ends - firsts, pairs.x.n_rows
+    cells = facts[:, X_GROUPS] * facts[:, Y_GROUPS]
+    each = np.full(len(counts), pair_seconds(n, options.settings))
+    is_drawn = draws_tables(facts[:, COMPLETE_ROWS], cells)
+    each[is_drawn] = np.minimum(each, _SECONDS_A_DRAWN_CELL * cells)[is_drawn]
+    longest = task_seconds(float(np.sum(counts * each)), options)
+    steps = np.maximum(longest / each, _FEWEST_A_TASK).astype(np.int64)
+    pieces = -(-counts // steps)
+    owners = np.repeat(np.arange(len(counts)), pieces)
+    starts = firsts[owners] + ranges(np.zeros_like(pieces), pieces) * steps[owners]
+    lengths = np.minimum(steps[owners], ends[owners] - starts)
+    loads = np.maximum(lengths * each[owners] / longest, n / CHUNK_CELLS)
+    cuts = np.flatnonzero(np.diff((np.cumsum(loads) - loads / 2).astype(np.int64))) + 1
     run = partial(_simulate_runs, options=options.serial())
-
-    def task(runs: list[tuple[int, int, int]]) -> Task[Floats]:
-        indices, starts, lengths = np.array(runs, np.int64).T
-        return pairs.take(indices).task(run, int(lengths.sum()), starts, lengths)
-
-    def tasks() -> Iterator[Task[Floats]]:
-        runs, seconds = [], 0.0
-        for index, (first, end) in enumerate(zip(firsts.tolist(), ends.tolist(), strict=True)):
-            step = max(int(longest / each[index]), _FEWEST_A_TASK)
-            for start in range(first, end, step):
-                runs.append((index, start, min(step, end - start)))
-                seconds += runs[-1][2] * each[index]
-                if seconds >= longest / 2 or len(runs) * n >= _MOST_CELLS_A_TASK:
-                    yield task(runs)
-                    runs, seconds = [], 0.0
-        if runs:
-            yield task(runs)
-
-    results = run_tasks(tasks(), int(counts.sum()), description, options, pairs.cluster)
-    left = np.empty(0)
-    for count in counts.tolist():
-        parts, held = [left], len(left)
-        while held < count:
-            parts.append(next(results))
-            held += len(parts[-1])
-        joined = np.concatenate(parts) if len(parts) > 1 else left
-        left = joined[count:]
-        yield joined[:count]
-    next(results, None)  # Ends the bar.
+    tasks = (
+        pairs.take(owners[part]).task(run, int(lengths[part].sum()), starts[part], lengths[part])
+        for part in np.split(np.arange(len(owners)), cuts)
+        if len(part)
+    )
+    return run_tasks(tasks, int(counts.sum()), "Permutations", options, pairs.cluster)
 
 
 def _count_hits(
     pairs: Pairs, observed: Floats, *, settings: Settings, seed: int, stopping: Stopping
 ) -> Floats:
-    tallies = np.empty((len(observed), 3))
+    tallies = np.empty((len(observed), 2))
     _permute(count_hits_batch, pairs, settings, seed, observed.copy(), stopping, tallies)
     return tallies
 
 
 def count_hits(pairs: Pairs, observed: Floats, stopping: Stopping, options: Options) -> Floats:
-    """Return each pair's exceedances, its permutations, and its least p-value."""
+    """Return each pair's exceedances and its permutations."""
     run = partial(_count_hits, settings=options.settings, seed=options.seed, stopping=stopping)
     parts = map_pairs(
         run, pairs, options, "Permutation tests", observed, repeats=_TYPICAL_SEQUENTIAL_RUN

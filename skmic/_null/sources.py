@@ -17,13 +17,13 @@ from .._core.entries.batch import (
     Y_GROUPS,
     Y_LARGEST_TIE,
 )
-from .._core.settings import MISSING, ORDERED, Settings, grid_budget
+from .._core.settings import Settings, grid_budget
 from .._engine.batches import Pairs
 from .._engine.memory import check_fits_in_memory
-from .._engine.scoring import Scored, describe_ties
+from .._engine.scoring import Scored
 from .._input.tables import Indices
 from .distribution import NullDistribution
-from .permutation import simulate_ranges, untied_pair
+from .permutation import simulate_ranges
 from .summary import summarise
 from .tables.lookup import FIRST_N, LAST_N, LAST_NODE, has_table, table_null
 from .tail import FEWEST_PERMUTATIONS
@@ -31,6 +31,7 @@ from .tail import FEWEST_PERMUTATIONS
 MOST_AUTO_PERMUTATIONS = 10_000
 _AUTO_ROWS_TO_PERMUTE = 2_000_000
 _BYTES_A_PERMUTATION = 32  # Its score, and the copies that sorting and summarising make
+_HELD_AT_ONCE = 2**20  # Permutations
 _LIGHT_TIES_DISTINCT = 0.96  # The share of the rows
 _LIGHT_TIES_FROM_N = 50  # With fewer rows, one tie moves the null's few values.
 
@@ -70,7 +71,7 @@ def fits_table(scored: Scored, options: Options, light_ties: bool = False) -> ND
     return np.asarray(covered)
 
 
-def _group(keys: Indices, members: Indices) -> list[Indices]:
+def split_by(keys: Indices, members: Indices) -> list[Indices]:
     """Split ``members`` by their keys."""
     ordered = members[np.argsort(keys[members], kind="stable")]
     return np.split(ordered, np.flatnonzero(np.diff(keys[ordered])) + 1) if len(members) else []
@@ -81,7 +82,7 @@ def tabled_nulls(
 ) -> Iterator[tuple[Indices, NullDistribution]]:
     """Yield groups of the chosen pairs, which must fit a table, each with its null."""
     n = scored.facts[:, COMPLETE_ROWS]
-    for members in _group(n, np.flatnonzero(chosen)):
+    for members in split_by(n, np.flatnonzero(chosen)):
         yield members, table_null(int(n[members[0]]), options.settings)
 
 
@@ -101,7 +102,7 @@ def simulated_nulls(
     count = permutation_limit(pairs.x.n_rows, options)
     patterns = scored.facts[:, PATTERN]
     missed = []
-    for members in _group(patterns, np.flatnonzero(chosen)):
+    for members in split_by(patterns, np.flatnonzero(chosen)):
         slot = cache_slot(int(patterns[members[0]]), options.settings, count, options.seed)
         if slot:
             yield members, slot[0]
@@ -112,59 +113,12 @@ def simulated_nulls(
     check_fits_in_memory(
         _BYTES_A_PERMUTATION * count, f"A null of {count:,} permutations", "Lower n_permutations."
     )
-    examples = np.array([members[0] for members, _ in missed])
-    firsts = np.zeros_like(examples)
-    samples = simulate_ranges(
-        pairs.select(examples),
-        scored.facts[examples],
-        firsts,
-        firsts + count,
-        "Null distributions",
-        options,
-    )
-    for (members, slot), scores in zip(missed, samples, strict=True):
-        null = summarise(scores, pairs.take(members[:1]), options.settings)
-        slot[:] = [null]
-        yield members, null
-
-
-_SHARED_FROM = 8  # Fewer columns are quicker with permutations of their own.
-
-
-def shares_reference(
-    pairs: Pairs, scored: Scored, eligible: NDArray[np.bool_], options: Options
-) -> NDArray[np.bool_]:
-    """Tell which of the eligible pairs take the null of an untied column against their y."""
-    rows_of_y = np.count_nonzero(pairs.y.ranks().codes != MISSING, axis=1)
-    complete = scored.facts[:, COMPLETE_ROWS] == rows_of_y[pairs.j]
-    fitting = (
-        eligible
-        & complete
-        & nearly_untied(scored, X_GROUPS, options.settings)
-        & (pairs.x.kinds[pairs.i] == ORDERED)
-    )
-    return np.asarray(fitting & (np.bincount(pairs.j, fitting)[pairs.j] >= _SHARED_FROM))
-
-
-def _references(pairs: Pairs, targets: Indices, options: Options) -> tuple[Pairs, Scored]:
-    references = Pairs(untied_pair(pairs.x.n_rows).x, pairs.y, np.zeros_like(targets), targets)
-    return references, describe_ties(references, options)
-
-
-def stand_ins(pairs: Pairs, chosen: NDArray[np.bool_], options: Options) -> tuple[Pairs, Scored]:
-    """Return, for each chosen pair, an untied column against its y."""
-    targets, target_of = np.unique(pairs.j[chosen], return_inverse=True)
-    references, scored = _references(pairs, targets, options)
-    return references.select(target_of), scored.select(target_of)
-
-
-def reference_nulls(
-    pairs: Pairs, chosen: NDArray[np.bool_], options: Options
-) -> Iterator[tuple[Indices, NullDistribution]]:
-    """Yield groups of the chosen pairs, each with that null."""
-    if not chosen.any():
-        return
-    targets = np.unique(pairs.j[chosen])
-    references, scored = _references(pairs, targets, options)
-    for alike, null in simulated_nulls(references, scored, np.ones(len(targets), bool), options):
-        yield np.flatnonzero(chosen & np.isin(pairs.j, targets[alike])), null
+    step = max(_HELD_AT_ONCE // count, 1)
+    for batch in (missed[first : first + step] for first in range(0, len(missed), step)):
+        examples = np.array([members[0] for members, _ in batch])
+        firsts, facts = np.zeros_like(examples), scored.facts[examples]
+        parts = simulate_ranges(pairs.select(examples), facts, firsts, firsts + count, options)
+        samples = np.concatenate(list(parts)).reshape(len(batch), count)
+        for (members, slot), scores in zip(batch, samples, strict=True):
+            slot[:] = [null := summarise(scores, pairs.take(members[:1]), options.settings)]
+            yield members, null

@@ -14,7 +14,7 @@ from .._engine.scoring import Scored, score_pairs
 from .._input.tables import Indices
 from .._null.adjustment import adjust
 from .._null.corrections import correct, count_above_half, null_share, warn_if_out_of_reach
-from .._null.pvalues.route import compute_pvalues
+from .._null.pvalues import compute_pvalues
 from .mapping import TileWork, map_tiles
 from .tiles import AllPairs
 

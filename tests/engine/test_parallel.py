@@ -147,7 +147,7 @@ def test_ctrl_c_stops_a_running_kernel(n_jobs, monkeypatch, rng):
         if once.acquire(blocking=False):
             signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
         entry(*arguments)
-        last_scores.put(scores[0, -1])
+        last_scores.put(scores[-1])
 
     monkeypatch.setattr("skmic._null.permutation.simulate_batch", interrupted)
     monkeypatch.setattr("skmic._null.permutation.task_seconds", lambda *_: 1e3)
@@ -166,8 +166,7 @@ def test_progress_goes_to_stderr(capsys):
     printed = capsys.readouterr()
     assert not printed.out
     assert all(
-        f"{stage}: 100%" in printed.err
-        for stage in ("Scores", "Permutation tests", "Null distributions")
+        f"{stage}: 100%" in printed.err for stage in ("Scores", "Permutation tests", "Permutations")
     )
 
 

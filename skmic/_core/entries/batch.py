@@ -1,5 +1,6 @@
 """Entry points that work through a batch of pairs."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,19 +8,22 @@ from numpy.typing import NDArray
 
 from ..native.entry import entry_point
 from ..native.jit import compile_apart, inlined, kernel, merged
-from ..native.pointers import Floats, Ints, address, advance
-from ..pair.axes import Axis, Pair
+from ..native.pointers import Floats, Ints, Longs, address, advance
+from ..pair.axes import Axis, Pair, largest_group
 from ..pair.from_counts import load_cells
 from ..pair.from_rows import load_pair
-from ..pair.permutations import begin_permutations, hash_pattern, least_pvalue, load_permutation
+from ..pair.permutations import begin_permutations, hash_pattern, load_permutation
 from ..score import score_pair
 from ..settings import TOLERANCE, Settings
 from ..signals import ITEMS, STOP, report
 from ..workspace import Scratch, Workspace, carve
 
 # The columns of the facts that scoring reports.
-FACTS = 7
-PATTERN, COMPLETE_ROWS, X_GROUPS, Y_GROUPS, NOMINAL, X_LARGEST_TIE, Y_LARGEST_TIE = range(FACTS)
+FACTS = 10
+PATTERN, COMPLETE_ROWS, NOMINAL, BUDGET, X_GROUPS, Y_GROUPS = range(6)
+X_LARGEST_TIE, Y_LARGEST_TIE, X_TIED_ORDERS, Y_TIED_ORDERS = range(6, FACTS)
+TIED_ORDERS_UNIT = 2.0**-24  # Those two are logarithms, held as whole multiples of this.
+_HALF_LOG_TWO_PI = math.log(2 * math.pi) / 2
 
 
 class Batch(NamedTuple):
@@ -52,20 +56,27 @@ def load_from_batch(work: Workspace, settings: Settings, batch: Batch, index: in
 
 
 @kernel
-def _largest_group(axis: Axis) -> int:
+def _log_tied_orders(work: Workspace, axis: Axis) -> int:
+    """Return the sum of log(size!) over the groups, by Stirling's series."""
     compile_apart()
-    largest = 1
+    total = 0.0
     for group in range(axis.groups if axis.groups < axis.start[axis.groups] else 0):
-        largest = max(largest, axis.start[group + 1] - axis.start[group])
-    return largest
+        size = axis.start[group + 1] - axis.start[group]
+        term = (
+            (size + 0.5) * work.logs[size] - size + _HALF_LOG_TWO_PI + 1 / (12 * size + 0.4 / size)
+        )
+        total += term * (size > 1)
+    return int(total / TIED_ORDERS_UNIT)
 
 
 @inlined
-def _describe(pair: Pair, facts: NDArray[np.int64]) -> None:
+def _describe(work: Workspace, pair: Pair, facts: NDArray[np.int64]) -> None:
     facts[PATTERN] = np.int64(hash_pattern(pair))
-    facts[COMPLETE_ROWS] = pair.n
+    facts[COMPLETE_ROWS], facts[BUDGET] = pair.n, pair.budget
     facts[X_GROUPS], facts[Y_GROUPS] = pair.x.groups, pair.y.groups
-    facts[X_LARGEST_TIE], facts[Y_LARGEST_TIE] = _largest_group(pair.x), _largest_group(pair.y)
+    facts[X_LARGEST_TIE], facts[Y_LARGEST_TIE] = largest_group(pair.x), largest_group(pair.y)
+    facts[X_TIED_ORDERS] = _log_tied_orders(work, pair.x)
+    facts[Y_TIED_ORDERS] = _log_tied_orders(work, pair.y)
     facts[NOMINAL] = pair.x.nominal or pair.y.nominal
 
 
@@ -84,24 +95,25 @@ def score_batch(
         report(work.signals, ITEMS, index, len(scores))
         pair = load_from_batch(work, settings, batch, index)
         scores[index] = score_pair(work, pair, settings, floor, 1.0)
-        _describe(pair, advance(address(facts), index * FACTS))
+        _describe(work, pair, advance(address(facts), index * FACTS))
 
 
 @entry_point
 def simulate_batch(
-    scratch: Scratch, settings: Settings, batch: Batch, seed: int, first: int, scores: Floats
+    scratch: Scratch, settings: Settings, batch: Batch, seed: int, runs: Longs, scores: Floats
 ) -> None:
-    """Fill ``scores[k]`` with the statistics of pair k's permutations from ``first`` on."""
-    work = carve(scratch)
-    for index in range(len(scores)):
+    """Score ``runs[1, k]`` permutations of each pair k, starting from its ``runs[0, k]``."""
+    work, done = carve(scratch), 0
+    for index in range(runs.shape[1]):
         pair = load_from_batch(work, settings, batch, index)
         key = begin_permutations(work, pair, seed)
-        for done in range(scores.shape[1]):
+        for number in range(runs[0, index], runs[0, index] + runs[1, index]):
             if work.signals[STOP]:
                 return
-            report(work.signals, ITEMS, index * scores.shape[1] + done, scores.size)
-            permuted = load_permutation(work, pair, settings, key, first + done)
-            scores[index, done] = score_pair(work, permuted, settings, 0.0, 1.0)
+            report(work.signals, ITEMS, done, len(scores))
+            permuted = load_permutation(work, pair, settings, key, number)
+            scores[done] = score_pair(work, permuted, settings, 0.0, 1.0)
+            done += 1
 
 
 class Stopping(NamedTuple):
@@ -122,7 +134,7 @@ def count_hits_batch(
     stopping: Stopping,
     tallies: Floats,
 ) -> None:
-    """For each pair, write the permutations that reached its score, those run, and its least p."""
+    """For each pair, write the permutations that reached its score, and those run."""
     work = carve(scratch)
     for index in range(len(observed)):
         pair = load_from_batch(work, settings, batch, index)
@@ -142,6 +154,4 @@ def count_hits_batch(
             done += 1
             if exceedances == 0 and done == stopping.permutations_without_hit:
                 break
-        tallies[index, 0] = exceedances
-        tallies[index, 1] = done
-        tallies[index, 2] = least_pvalue(pair)
+        tallies[index, 0], tallies[index, 1] = exceedances, done

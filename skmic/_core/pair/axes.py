@@ -92,6 +92,16 @@ def make_axis(sizes: Ints, codes: int, kind: int, rows: int, budget: int, has_po
     )
 
 
+@kernel
+def largest_group(axis: Axis) -> int:
+    """Return the rows of the commonest value."""
+    compile_apart()
+    largest = 1
+    for group in range(axis.groups if axis.groups < axis.start[axis.groups] else 0):
+        largest = max(largest, axis.start[group + 1] - axis.start[group])
+    return largest
+
+
 @inlined
 def with_stride(axis: Axis, joint_stride: int) -> Axis:
     """Return the axis with its place in a joint table."""

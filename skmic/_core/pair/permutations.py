@@ -1,6 +1,6 @@
 """Tie patterns, which decide a pair's null distribution, and permutations of them."""
 
-import math
+from typing import Any
 
 import numpy as np
 
@@ -20,9 +20,9 @@ _ROWS_A_DRAWN_CELL = 12
 
 
 @also_in_kernels
-def draws_tables(n: int, cells: int) -> bool:
+def draws_tables(n: Any, cells: Any) -> Any:
     """Tell whether drawing a pair's table of counts is quicker than shuffling its rows."""
-    return cells <= MOST_TABLE_CELLS and n >= _FEWEST_TO_DRAW + _ROWS_A_DRAWN_CELL * cells
+    return (cells <= MOST_TABLE_CELLS) & (n >= _FEWEST_TO_DRAW + _ROWS_A_DRAWN_CELL * cells)
 
 
 @inlined
@@ -127,16 +127,3 @@ def load_permutation(
         permuted[position] = permuted[other]
         permuted[other] = y[position]
     return load_pair(work, settings, x, x_kind, permuted, y_kind, n)
-
-
-@kernel
-def least_pvalue(pair: Pair) -> float:
-    """Return a chance that the observed table has at least, and so a bound on any p-value."""
-    compile_apart()
-    most_orders = 0.0
-    for axis in (pair.x, pair.y):
-        orders = 0.0
-        for group in range(axis.groups):
-            orders += math.lgamma(axis.start[group + 1] - axis.start[group] + 1.0)
-        most_orders = max(most_orders, orders)
-    return math.exp(most_orders - math.lgamma(pair.n + 1.0))

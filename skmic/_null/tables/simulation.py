@@ -50,10 +50,7 @@ def planned_tall_trials(settings: Settings, effort: float = 1.0) -> dict[int, in
 
 
 def _simulate_to_file(path: Path, n: int, count: int, options: Options) -> None:
-    scores = simulate(
-        untied_pair(n), settings=options.settings, seed=options.seed, first=0, count=count
-    )
-    save_arrays(path, {"scores": np.sort(scores[0])})
+    save_arrays(path, {"scores": np.sort(simulate(untied_pair(n), count, options))})
 
 
 def run_trials(trials: dict[int, int], folder: Path, options: Options) -> dict[int, Floats]:

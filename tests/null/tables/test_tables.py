@@ -65,9 +65,9 @@ def test_the_generator_resumes_and_agrees_with_the_shipped_table(tmp_path, monke
     trials = planned_trials(settings, effort=0.003)
     first = run_trials({20: trials[20]}, tmp_path, options)
 
-    def all_but_20(pair, **arguments):
+    def all_but_20(pair, *arguments):
         assert pair.x.n_rows != 20
-        return simulate(pair, **arguments)
+        return simulate(pair, *arguments)
 
     monkeypatch.setattr(skmic._null.tables.simulation, "simulate", all_but_20)
     scores = run_trials(trials, tmp_path, options)
@@ -83,7 +83,9 @@ def test_the_generator_resumes_and_agrees_with_the_shipped_table(tmp_path, monke
 @pytest.mark.slow
 def test_a_tall_null_has_the_mean_and_spread_of_fresh_permutations(settings):
     n, count = 17_777, 300
-    scores = simulate(untied_pair(n), settings=settings, seed=1, first=0, count=count)[0]
+    scores = simulate(
+        untied_pair(n), count, check_options({"random_state": 1})._replace(settings=settings)
+    )
     null = table_null(n, settings)
     assert abs(null.mean - scores.mean()) < 0.2 * scores.std()
     assert null._central_moment(2) ** 0.5 == pytest.approx(scores.std(), rel=0.15)

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-import skmic._null.permutation
 from skmic import mic, mic_test, null_distribution
 
 N = 6000
@@ -14,18 +13,6 @@ COLUMNS = {
     "mostly zero": lambda normal: np.maximum(normal - 1, 0),
     "ratings": lambda normal: normal.round(),
 }
-
-
-@pytest.fixture
-def permutations(monkeypatch):
-    counts, simulate = [], skmic._null.permutation.simulate
-
-    def counting(pairs, **options):
-        counts.append(len(pairs.i) * options["count"])
-        return simulate(pairs, **options)
-
-    monkeypatch.setattr(skmic._null.permutation, "simulate", counting)
-    return counts
 
 
 @pytest.mark.parametrize("kind", COLUMNS)
@@ -74,6 +61,6 @@ def test_weak_signals_get_about_the_p_of_a_long_simulation(kind, rng):
 
 
 @pytest.mark.slow
-def test_a_lumpy_null_is_not_taken_for_a_narrow_one(rng):
+def test_a_discrete_null_is_not_taken_for_a_normal_one(rng):
     X, y = rng.normal(size=(N, 400)).round(3), np.arange(N) < 4
     assert (mic_test(X, y).pvalue <= 0.01).sum() <= 12

@@ -1,12 +1,10 @@
-from itertools import permutations
+import itertools
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import false_discovery_control, hypergeom
 
-import skmic._null.permutation
-import skmic._null.pvalues.route
 from skmic import (
     MICSelector,
     MRMRSelector,
@@ -20,30 +18,15 @@ from skmic import (
     top_pairs,
 )
 from skmic._null.corrections import correct
-from skmic._null.sources import cache_slot
 from tests.samples import make_pair, planted
 
 X, Y = planted()
 
 
-@pytest.fixture
-def simulated(monkeypatch):
-    """Count the permutations run for whole nulls, from an empty cache."""
-    counts, simulate = [], skmic._null.permutation.simulate
-
-    def counting(pairs, **options):
-        counts.append(options["count"])
-        return simulate(pairs, **options)
-
-    cache_slot.cache_clear()
-    monkeypatch.setattr(skmic._null.permutation, "simulate", counting)
-    return counts
-
-
 @pytest.mark.parametrize("score", [mic, tic])
 def test_the_null_matches_full_enumeration(score):
     x, y, options = [0, 0, 1, 2, 2, 3, 4], [0, 1, 1, 1, 2, 3, 3], {"alpha": 1}
-    exact = score(np.transpose(list(permutations(x))), y, **options)
+    exact = score(np.transpose(list(itertools.permutations(x))), y, **options)
     null = null_distribution(x, y, score.__name__, n_permutations=20_000, **options)
     values = np.unique(exact)
     assert_allclose(
@@ -79,37 +62,34 @@ def test_a_constant_has_p_one():
     assert mic_test(np.ones(200), Y) == tic_test(Y, np.ones(200)) == (0, 1)
 
 
-def test_untied_data_takes_the_table_unless_told_otherwise(simulated):
+def test_untied_data_takes_the_table_unless_told_otherwise(permutations):
     assert_array_equal(mic_test(X, Y).statistic, mic(X, Y))
     mic_test(X, Y, alpha=0.55, c=5)
-    assert not simulated
+    assert not permutations
     mic_test(X, Y, n_permutations=300)
-    assert sum(simulated) == 300
+    assert sum(permutations) == 300
 
 
-def test_one_pattern_costs_one_simulation_which_later_fits_reuse(simulated):
+def test_a_result_depends_on_the_seed_and_not_on_the_order_of_rows_or_classes():
     first = mic_test(X, Y > 0.5).pvalue
-    assert sum(simulated) == 10_000
     assert_array_equal(mic_test(X[::-1], Y[::-1] <= 0.5).pvalue, first)
-    assert_array_equal(null_distribution(X[:, 0], Y > 0.5).pvalue(mic(X, Y > 0.5)), first)
-    assert sum(simulated) == 10_000
-    cache_slot.cache_clear()
-    assert_array_equal(mic_test(X, Y > 0.5).pvalue, first)
     assert (mic_test(X, Y > 0.5, random_state=1).pvalue != first).any()
 
 
-def test_noise_with_its_own_ties_costs_tens_of_permutations(monkeypatch, rng):
-    runs, count_hits = [], skmic._null.pvalues.route.count_hits
+def test_a_whole_null_is_simulated_once(permutations):
+    first = null_distribution(X[:, 0], Y > 0.5)
+    assert null_distribution(X[:, 1], Y <= 0.5) is first
+    assert sum(permutations) == 10_000
 
-    def recording(*arguments):
-        runs.append(count_hits(*arguments))
-        return runs[-1]
 
-    monkeypatch.setattr(skmic._null.pvalues.route, "count_hits", recording)
-    mic_test(rng.poisson(5, (200, 300)), Y)
-    assert runs[0].shape == (3, 300)
-    assert np.median(runs[0][1]) < 30
-    assert runs[0][1].mean() < 100
+def test_a_lone_column_of_noise_costs_tens_of_permutations(permutations, rng):
+    spent = []
+    for x in rng.poisson(5, (100, 200)):
+        permutations.clear()
+        mic_test(x, Y)
+        spent.append(sum(permutations))
+    assert np.median(spent) < 40
+    assert np.mean(spent) < 150
 
 
 @pytest.mark.parametrize("random_state", [None, np.random.RandomState(0), np.random.default_rng(0)])
@@ -181,7 +161,7 @@ def test_storeys_correction_scales_by_the_share_of_true_nulls(rng):
     assert correct(np.array([0.9, 1e-3]), "fdr_storey").tolist() == [0.9, 2e-3]
 
 
-def test_tic_e_tests_while_mic_scores(simulated):
+def test_tic_e_tests_while_mic_scores(permutations):
     expected = tic_test(X, Y, method="equi", max_cells=16, c=5).pvalue
     for selector in (MICSelector, MRMRSelector):
         fitted = selector(3, level=0.05, test="tic_e").fit(X, Y)
@@ -189,6 +169,6 @@ def test_tic_e_tests_while_mic_scores(simulated):
     report = rank_features(X, Y, level=0.05, test="tic_e", statistic="tic", alpha=0.5)
     assert_array_equal(report["tic"], tic(X, Y, alpha=0.5)[report["feature"]])
     assert_array_equal(report["pvalue"], expected[report["feature"]])
-    assert not simulated, "a table covers it"
+    assert not permutations, "a table covers it"
     with pytest.raises(ValueError, match="test must be"):
         rank_features(X, Y, level=0.05, test="tic")

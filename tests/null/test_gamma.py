@@ -1,16 +1,15 @@
-"""The cheap routes to a p-value, against long simulations."""
+"""The gamma model of a null's tail, against long simulations."""
 
 import numpy as np
 import pytest
+from scipy.stats import gamma
 
-import skmic._null.pvalues.gamma
-import skmic._null.pvalues.route
 from skmic import mic, mic_test, null_distribution
 from skmic._common.options import check_options
 from skmic._engine.dataset import read_dataset
 from skmic._engine.scoring import score_pairs
-from skmic._null.pvalues.route import compute_pvalues
-from skmic._null.sources import cache_slot
+from skmic._null.gamma import gamma_pvalues
+from skmic._null.pvalues import compute_pvalues
 
 N = 250
 ROWS = np.arange(N)
@@ -21,31 +20,6 @@ COLUMNS = {
     "categories": np.array(list("abcdef"))[ROWS * 6 // N],
 }
 TARGETS = {"two classes": ROWS // 125, "continuous": ROWS}
-
-
-@pytest.fixture
-def permutations(monkeypatch):
-    """Count every permutation, by whichever route."""
-    counts, simulate, count_hits = (
-        [],
-        skmic._null.pvalues.gamma.simulate,
-        skmic._null.pvalues.route.count_hits,
-    )
-
-    def counting(pairs, **options):
-        counts.append(len(pairs.i) * options["count"])
-        return simulate(pairs, **options)
-
-    def counting_hits(*arguments):
-        tallies = count_hits(*arguments)
-        counts.append(tallies[1].sum())
-        return tallies
-
-    cache_slot.cache_clear()
-    for module in ("pvalues.gamma", "permutation"):
-        monkeypatch.setattr(f"skmic._null.{module}.simulate", counting)
-    monkeypatch.setattr(skmic._null.pvalues.route, "count_hits", counting_hits)
-    return counts
 
 
 @pytest.mark.parametrize("y", TARGETS.values(), ids=TARGETS)
@@ -64,20 +38,16 @@ def test_pvalues_of_real_signal_are_near_those_of_a_long_simulation(x, y, rng):
 
 def test_a_strong_column_with_ties_costs_a_few_permutations(permutations):
     assert 0 < mic_test(ROWS // 10, ROWS // 3).pvalue < 1e-6
-    assert sum(permutations) == 6
+    assert sum(permutations) < 20
     mic_test(ROWS // 10, ROWS // 3, n_permutations=1000)
     assert sum(permutations) > 1000
 
 
-def test_light_ties_take_the_table_or_one_null_for_the_target(permutations, rng):
+def test_light_ties_take_the_table(permutations, rng):
     X = rng.random((N, 10))
     X[np.arange(10), np.arange(10)] = X[20]
     mic_test(X, ROWS)
     assert not permutations
-    expected = null_distribution(ROWS, ROWS % 2).pvalue(mic(X, ROWS % 2))
-    permutations.clear()
-    assert mic_test(X, ROWS % 2).pvalue.tolist() == expected.tolist()
-    assert not permutations, "that null is cached"
 
 
 def test_an_explicit_number_of_permutations_gives_the_results_of_release_0_1():
@@ -96,8 +66,7 @@ FAR_CASES = {
 
 @pytest.mark.parametrize(("x", "y", "copies"), FAR_CASES.values(), ids=FAR_CASES)
 @pytest.mark.slow
-def test_a_pvalue_of_one_in_ten_thousand_is_near_a_long_simulation(x, y, copies, monkeypatch):
-    monkeypatch.setattr("skmic._null.sources._AUTO_ROWS_TO_PERMUTE", 1)  # As with thousands of rows
+def test_a_pvalue_of_one_in_ten_thousand_is_near_a_long_simulation(x, y, copies):
     options = check_options({})
     pairs = read_dataset(np.tile(x[:, None], copies), y, options).pairs
     null = null_distribution(x, y, n_permutations=150_000, random_state=99)
@@ -108,12 +77,17 @@ def test_a_pvalue_of_one_in_ten_thousand_is_near_a_long_simulation(x, y, copies,
     assert 0.8e-4 < np.median(pvalues) < 5e-4
 
 
-def test_the_close_model_needs_many_cuts_to_choose():
-    options, rows = check_options({}), np.arange(1500)
-    X = np.c_[rows // 5, rows // 25, np.maximum(rows, 1200)]
-    scored = score_pairs(read_dataset(X, rows % 5, options).pairs, options)
-    assert skmic._null.pvalues.gamma.suits_close_model(scored, options).tolist() == [
-        True,
-        False,
-        False,
-    ]
+@pytest.mark.parametrize("count", [6, 24, 400, 5000])
+@pytest.mark.parametrize("shape", [1, 10, 100])
+def test_the_model_rejects_a_gamma_no_more_often_than_the_level(shape, count, rng):
+    levels, gains = np.array([0.05, 1e-3, 1e-5]), np.linspace(0, 4 * shape + 60, 4000)
+    rejected = []
+    for _ in range(300):
+        pvalues = gamma_pvalues(gains + 9, np.sort(rng.gamma(shape, size=count)) + 9, count - 1)
+        assert (np.diff(pvalues) <= 1e-12).all()
+        rejected.append(
+            gamma.sf(np.append(gains, np.inf)[(pvalues > levels[:, None]).sum(1)], shape)
+        )
+    ratios = np.mean(rejected, axis=0) / levels
+    assert (ratios < 1.5).all()
+    assert count < 400 or (ratios > 0.3).all()
