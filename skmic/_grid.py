@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ._common.docstrings import fill_docstring
 from ._common.options import (
     Alpha,
+    MaxCells,
     Method,
     NanPolicy,
     Options,
@@ -138,7 +139,7 @@ def best_grid(
     method: Method = "approx",
     alpha: Alpha = 0.6,
     c: float = 15,
-    max_cells: float | None = None,
+    max_cells: MaxCells = None,
     target: TargetKind = "auto",
     categorical_features: Any = "auto",
     nan_policy: NanPolicy = "raise",

@@ -13,6 +13,7 @@ from scipy.special import logsumexp
 from ._common.docstrings import fill_docstring
 from ._common.options import (
     Alpha,
+    MaxCells,
     Method,
     NanPolicy,
     Options,
@@ -152,7 +153,7 @@ def characteristic_matrix(
     method: Method = "approx",
     alpha: Alpha = 0.6,
     c: float = 15,
-    max_cells: float | None = None,
+    max_cells: MaxCells = None,
     target: TargetKind = "auto",
     categorical_features: Any = "auto",
     nan_policy: NanPolicy = "raise",

@@ -9,6 +9,7 @@ from ._common.docstrings import fill_docstring
 from ._common.options import (
     Alpha,
     Correction,
+    MaxCells,
     Method,
     NanPolicy,
     Permutations,
@@ -35,7 +36,7 @@ def rank_features(
     method: Method = "approx",
     alpha: Alpha = 0.6,
     c: float = 15,
-    max_cells: float | None = None,
+    max_cells: MaxCells = None,
     target: TargetKind = "auto",
     categorical_features: Any = "auto",
     nan_policy: NanPolicy = "raise",

@@ -126,7 +126,22 @@ def memory() -> None:
     print_table("Further memory of an adjusted test", ["Data", "MB", "Over the table's"], rows)
 
 
-SECTIONS = {run.__name__: run for run in (wide, narrow, shuffled, far, memory)}
+def rare() -> None:
+    def row(n: int, positives: int) -> list:
+        X, y = np.random.default_rng(0).normal(size=(n, 50)), np.arange(n) < positives
+        X[y, :5] += 1.5
+        tops = (
+            np.argsort(mic(X, y, max_cells=cells), kind="stable")[-5:] for cells in (None, "auto")
+        )
+        return [f"{n:,}", positives, *(np.sum(top < 5) for top in tops)]
+
+    sizes = [(1000, 15), (1000, 50), (20_000, 40), (100_000, 170), (284_807, 492)]
+    title = "True columns among the top five of 50, for five that are shifted by 1.5"
+    header = ["Rows", "Positives", "Default", '`max_cells="auto"`']
+    print_table(title, header, (row(*size) for size in sizes[: 1 if arguments.quick else None]))
+
+
+SECTIONS = {run.__name__: run for run in (wide, narrow, shuffled, far, memory, rare)}
 arguments = parse_arguments(__doc__, SECTIONS)
 warnings.filterwarnings("ignore", ".*max_cells")  # The rarest counts saturate the default budget.
 warm_up()

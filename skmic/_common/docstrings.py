@@ -31,8 +31,10 @@ _OPTIONS = {
     Grids have at most ``n_samples ** alpha`` cells. "auto" lowers it as the rows grow.""",
     "c": """c : float, default=15
     The cuts for ``k`` columns are chosen among ``c * k`` candidates.""",
-    "max_cells": """max_cells : int, optional
-    The most cells in a grid, 4 or more. Overrides ``alpha``.""",
+    "max_cells": """max_cells : int or "auto", optional
+    The most cells in a grid, 4 or more, in place of ``alpha``. "auto" gives each pair
+    ``min(n_samples, 2 * m) ** alpha``, where m is the fewer of the two variables' samples
+    outside their commonest value. Use it for rare classes and sparse features.""",
     "target": """target : {"auto", "ordered", "nominal"}, default="auto"
     How to read ``y``. With "auto", numbers, dates and ordered categoricals are ordered;
     strings and unordered categoricals are nominal.""",

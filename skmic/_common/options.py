@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from .._core.settings import TIC_E_TEST, Settings
+from .._core.settings import AUTO_CELLS, TIC_E_TEST, Settings
 
 Statistic = Literal["mic", "tic"]
 Method = Literal["approx", "equi", "exhaustive"]
@@ -18,6 +18,7 @@ NanPolicy = Literal["raise", "omit", "category"]
 Correction = Literal["fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni"] | None
 Test = Literal["same", "tic_e"]
 Alpha = float | Literal["auto"]
+MaxCells = float | Literal["auto"] | None
 Permutations = int | Literal["auto"]
 RandomState = int | np.random.RandomState | np.random.Generator | None
 
@@ -136,7 +137,11 @@ def _check_settings(statistic: Any, method: Any, alpha: Any, max_cells: Any, c: 
     alpha, c = _check_alpha(alpha), check_number("c", c)
     if c <= 0:
         raise ValueError(f"c must be positive; got {c:g}.")
-    if max_cells is not None:
+    if isinstance(max_cells, str):
+        if max_cells != "auto":
+            raise TypeError(f"max_cells must be a number or 'auto'; got {max_cells!r}.")
+        max_cells = AUTO_CELLS
+    elif max_cells is not None:
         max_cells = check_number("max_cells", max_cells)
         if max_cells < 4:
             raise ValueError(f"max_cells must be at least 4; got {max_cells:g}.")

@@ -15,6 +15,8 @@ RARE_BELOW = 5  # Rows of a category
 # Scores this close are one value, reached by different roundings.
 TOLERANCE = 1e-12
 
+AUTO_CELLS = -1.0
+
 
 class Settings(NamedTuple):
     """What to compute for a pair."""
@@ -22,7 +24,7 @@ class Settings(NamedTuple):
     statistic: int
     method: int
     alpha: float
-    max_cells: float  # 0 leaves the budget to alpha
+    max_cells: float  # 0 leaves the budget to alpha; AUTO_CELLS also lowers it for rare values.
     c: float
 
 

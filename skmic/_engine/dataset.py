@@ -4,7 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._common.messages import warn
 from .._common.options import Options
+from .._core.entries.batch import BUDGET
 from .._core.settings import MISSING
 from .._input.frames import warn_if_reordered
 from .._input.reading import Features, read_target
@@ -13,6 +15,9 @@ from .batches import Pairs
 from .memory import check_scratch
 from .opening import collected, open_features
 from .scoring import FEWEST_COMPLETE_ROWS, Scored, score_pairs, warn_of_few_rows
+
+_CELLS_A_RARE_ROW = 3  # Four isolate every one, and a few of them are neighbours anyway.
+_SHARE_OF_ALL, _HEAD_OF_RANKING, _SHARE_OF_HEAD = 0.25, 10, 0.5
 
 
 class Dataset(NamedTuple):
@@ -45,10 +50,29 @@ def read_one_pair(x: Any, y: Any, options: Options) -> Dataset:
     return dataset
 
 
+def _warn_if_saturated(scored: Scored, options: Options) -> None:
+    """Warn if so many scores are at a ceiling that chance reaches that the ranking is arbitrary."""
+    rare_rows = scored.rare_rows.min(axis=1)
+    can_isolate = scored.facts[:, BUDGET] >= _CELLS_A_RARE_ROW * rare_rows
+    if options.settings.max_cells or not can_isolate.any():
+        return
+    can_isolate &= (scored.groups.max(axis=1) > 4 * rare_rows) & (scored.facts[:, BUDGET] > 4)
+    is_saturated = can_isolate & scored.is_at_ceiling
+    top = np.argsort(-scored.scores, kind="stable")[:_HEAD_OF_RANKING]
+    if is_saturated.mean() >= _SHARE_OF_ALL or is_saturated[top].mean() >= _SHARE_OF_HEAD:
+        warn(
+            f"{is_saturated.sum():,} of the {len(is_saturated):,} features score the highest "
+            "value that their ties allow, which noise can reach too: a grid has enough cells to "
+            "isolate each sample of a rare class or a sparse feature. Pass max_cells='auto', or "
+            "use JointSelector."
+        )
+
+
 def score_dataset(dataset: Dataset, options: Options) -> Scored:
     """Score each feature against the target."""
     scored = score_pairs(dataset.pairs, options)
     if count := int(np.count_nonzero(scored.too_few_rows)):
         columns = dataset.features.identify(np.flatnonzero(scored.too_few_rows))
         warn_of_few_rows("columns", columns.tolist(), count)
+    _warn_if_saturated(scored, options)
     return scored

@@ -8,7 +8,7 @@ from scipy.special import entr, gammaln
 
 from .._common.options import METHODS, STATISTICS
 from .._core.native.pointers import Floats
-from .._core.settings import MIC, MISSING, TOLERANCE, Settings
+from .._core.settings import AUTO_CELLS, MIC, MISSING, TOLERANCE, Settings
 from .._engine.batches import Pairs
 from .distribution import NullDistribution
 from .tail import fit_tail
@@ -41,7 +41,7 @@ def describe(settings: Settings, n: int) -> tuple[str, int, dict[str, Any]]:
         "method": METHODS[settings.method],
         "alpha": settings.alpha,
         "c": settings.c,
-        "max_cells": settings.max_cells or None,
+        "max_cells": {0: None, AUTO_CELLS: "auto"}.get(settings.max_cells, settings.max_cells),
     }
     return STATISTICS[settings.statistic], n, options
 

@@ -9,6 +9,7 @@ from .._common.messages import warn
 from .._common.options import (
     Alpha,
     Correction,
+    MaxCells,
     Method,
     NanPolicy,
     Options,
@@ -137,7 +138,7 @@ class MRMRSelector(GreedySelector):
         method: Method = "approx",
         alpha: Alpha = 0.6,
         c: float = 15,
-        max_cells: float | None = None,
+        max_cells: MaxCells = None,
         target: TargetKind = "auto",
         categorical_features: Any = "auto",
         nan_policy: NanPolicy = "raise",

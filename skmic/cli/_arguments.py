@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from .. import __version__
@@ -22,11 +23,13 @@ def _count_or_word(text: str) -> int | str:
         return text  # The library says which words it takes.
 
 
-def _number_or_auto(text: str) -> float | str:
+def _number_or_auto(text: str, kind: type = float) -> Any:
     try:
-        return text if text == "auto" else float(text)
+        return text if text == "auto" else kind(text)
     except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is neither a number nor auto") from None
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is neither a {'whole ' * (kind is int)}number nor auto"
+        ) from None
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
@@ -83,7 +86,11 @@ def _add_scoring(parser: argparse.ArgumentParser, adjusted: bool) -> None:
     add(
         "--c", type=float, default=15, help="candidate cuts for each column of a grid (default: 15)"
     )
-    add("--max-cells", type=int, help="the most cells of a grid, instead of --alpha")
+    add(
+        "--max-cells",
+        type=partial(_number_or_auto, kind=int),
+        help="the most cells of a grid; auto suits rare classes and sparse columns",
+    )
     add("--level", type=float, help="test for significance at this level, such as 0.05")
     add(
         "--correction",

@@ -17,6 +17,7 @@ _REWORDINGS = {
     r"Convert it to numbers or an ordered .* mic_classif": "Leave out --target-type",
     r"Pass adjusted=True(.*)use JointSelector": r"Leave out --no-adjusted\1use skmic select",
     r"pass target='nominal'": "pass --target-type nominal",
+    r"or use JointSelector": "or use skmic select",
     r'k="auto"': "--k auto",
     r"Pass groups, with": "Pass --groups COLUMN, with",
     r"class_weight='balanced'": "--class-weight balanced",

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..native.jit import compile_apart, inlined, kernel, merged
 from ..native.pointers import Ints, advance
-from ..settings import CATEGORIES, ORDERED, RARE_BELOW
+from ..settings import AUTO_CELLS, CATEGORIES, ORDERED, RARE_BELOW, Settings, grid_budget
 from ..workspace import AXIS_ARRAYS, Workspace
 
 
@@ -100,6 +100,17 @@ def largest_group(axis: Axis) -> int:
     for group in range(axis.groups if axis.groups < axis.start[axis.groups] else 0):
         largest = max(largest, axis.start[group + 1] - axis.start[group])
     return largest
+
+
+@inlined
+def pair_budget(n: int, settings: Settings, x: Axis, y: Axis) -> int:
+    """Return the most cells for a pair. "auto" counts at most twice its fewest rare rows.
+
+    A grid isolates each of m rare rows once it has 2 m columns, and then all pairs score alike.
+    """
+    if settings.max_cells == AUTO_CELLS:
+        n = min(n, 2 * max(n - max(largest_group(x), largest_group(y)), 0))
+    return grid_budget(n, settings)
 
 
 @inlined

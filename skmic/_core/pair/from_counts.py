@@ -8,7 +8,7 @@ from ..native.stages import stage
 from ..ranking.cells import put_cell
 from ..settings import Settings, grid_budget
 from ..workspace import MOST_TABLE_CELLS, Workspace
-from .axes import Axis, Pair, code_sizes, make_axis, tabulate_entropy, with_stride
+from .axes import Axis, Pair, code_sizes, make_axis, pair_budget, tabulate_entropy, with_stride
 
 
 @stage
@@ -93,4 +93,4 @@ def load_cells(
     _find_spans(y, x, cells, listed, np.int64(1))
     _fill_joint(work.joint, x, y, cells, listed)
     tabulate_entropy(work, n)
-    return Pair(n, budget, x, y)
+    return Pair(n, pair_budget(n, settings, x, y), x, y)

@@ -5,7 +5,7 @@ from ..native.pointers import Ints, advance
 from ..native.stages import stage
 from ..settings import Settings, grid_budget
 from ..workspace import JOINT_CELLS_PER_POINT, STRIP_FACTS, Workspace, strip_memory
-from .axes import Axis, Pair, code_sizes, make_axis, tabulate_entropy, with_stride
+from .axes import Axis, Pair, code_sizes, make_axis, pair_budget, tabulate_entropy, with_stride
 from .from_counts import count_small_table, load_cells
 
 
@@ -101,7 +101,7 @@ def load_points(
         for fact in range(STRIP_FACTS):
             strip_memory(work, n, False)[fact] = strip_memory(work, n, True)[fact] = 0
     tabulate_entropy(work, n)
-    return Pair(n, budget, x_axis, y_axis)
+    return Pair(n, pair_budget(n, settings, x_axis, y_axis), x_axis, y_axis)
 
 
 @stage

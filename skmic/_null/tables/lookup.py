@@ -30,9 +30,14 @@ def table_name(settings: Settings) -> str:
     return f"mic-alpha{settings.alpha:g}-c{settings.c:g}.npz"
 
 
+def untied_settings(settings: Settings) -> Settings:
+    """Without ties, ``max_cells="auto"`` is the default."""
+    return settings._replace(max_cells=max(settings.max_cells, 0.0))
+
+
 def has_table(options: Options) -> bool:
     """Tell whether these options take a table for untied data of FIRST_N to LAST_N rows."""
-    return options.n_permutations is None and options.settings in TABLE_SETTINGS
+    return options.n_permutations is None and untied_settings(options.settings) in TABLE_SETTINGS
 
 
 @cache
@@ -94,4 +99,4 @@ def null_from_table(table: dict[str, Any], n: int, settings: Settings) -> NullDi
 @lru_cache(maxsize=256)
 def table_null(n: int, settings: Settings) -> NullDistribution:
     """Return the shipped null for ``n`` untied rows."""
-    return null_from_table(load_table(settings), n, settings)
+    return null_from_table(load_table(untied_settings(settings)), n, settings)
