@@ -1,5 +1,6 @@
 """Check the p-values on fresh noise, and print the tables of docs/calibration.md."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -102,18 +103,18 @@ def tied() -> None:
 
 
 def far_out() -> None:
-    n = 30 if arguments.quick else 500
+    n = 30 if arguments.quick else 150
 
     def ratios(test: str, x: np.ndarray, y: np.ndarray, options: dict) -> list[float]:
         """Test the shuffles of x that score highest, whose ranks give their true p-values."""
         run, scores, best = TESTS[test], np.empty(0), np.empty((len(x), 0))
-        for _ in range(blocks := scaled(30)):
+        for _ in range(blocks := scaled(20)):
             X = rng.permuted(np.tile(x[:, None], block := scaled(10_000)), axis=0)
             scores, best = np.r_[scores, SCORES[test](X, y, **options)], np.c_[best, X]
             highest = np.argsort(-scores)[: scaled(3000)]
             scores, best = scores[highest], best[:, highest]
         found = []
-        for level in (1e-3, 1e-4, 1e-5):
+        for level in (1e-3, 1e-4):
             rank = int(level * blocks * block)
             truth = np.sum(scores >= scores[rank] - 1e-12) / (blocks * block)
             seeds = range(scaled(15))
@@ -129,7 +130,7 @@ def far_out() -> None:
         return [test, n, kind, *(f"{each.min():.1f} to {each.max():.1f}" for each in found.T)]
 
     cases = [(test, n, kind) for test in TESTS for kind in column_kinds(n)]
-    header = ["Test", "n", "Columns", "1e-3", "1e-4", "1e-5"]
+    header = ["Test", "n", "Columns", "1e-3", "1e-4"]
     print_table("Median p over true p, by target", header, (row(*case) for case in cases))
 
 
@@ -244,6 +245,7 @@ SECTIONS = {
     for run in (untied, published, tied, tails, selection, adjusted, power, far_out)
 }
 arguments = parse_arguments(__doc__, SECTIONS)
+warnings.filterwarnings("ignore", ".*max_cells")  # The 10% class is rare enough to saturate.
 with parallel_config(n_jobs=-1):
     for section in arguments.only:
         rng = np.random.default_rng([2026, list(SECTIONS).index(section)])

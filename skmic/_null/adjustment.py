@@ -19,7 +19,7 @@ _STANDARD_ERROR = 0.001
 _ROWS_A_SPARE_CELL = 16  # So many drawn cells cost about as much as reading the column.
 # An error that many columns share must be smaller: three for each at first, and then one.
 _FOR_EACH_SHARER, _MOST_AT_FIRST, _MOST_SHARED = 3, 200, 1000
-_FEWEST, _FEWEST_IF_MANY = 50, 150
+_FEWEST, _FEWEST_IF_MANY = 50, 100
 _FOR_A_REGRESSION = 4  # Times the permutations for one mean
 _FOR_EACH_PATTERN, _FOR_EACH_PAIR, _MEANS_IN_FULL = 8, 16, 30
 

@@ -21,7 +21,9 @@ _TIED_WITHIN = 1e-7  # Of a gain
 _BOUND_BELOW = 1e-6
 _PRIOR_PERMUTATIONS = 200  # The weight of a scale of 1, against the one that the skewness gives
 _SCALE_MARGIN, _SCALES = 1.3, (0.8, 1.15)
-_ONE_SIGMA = 0.16
+# For each count of exceedances, the Poisson means that lie one standard error below and above it
+_LOWEST = np.append(0, gammaincinv(np.arange(1, ENOUGH_EXCEEDANCES), 0.16))
+_HIGHEST = gammainccinv(np.arange(1, ENOUGH_EXCEEDANCES + 1), 0.16).clip(0, ENOUGH_EXCEEDANCES + 1)
 
 
 def count_exceedances(gains: Floats, ascending: Floats) -> Indices:
@@ -68,8 +70,6 @@ def gamma_pvalues(gains: Floats, ascending: Floats, df: float) -> Floats:
     bound = _bound(gains, ascending)
     modelled = np.minimum(modelled, np.where(bound < _BOUND_BELOW, bound, 1))
     # A discrete null has steps that no gamma follows, so stay within the count's Poisson interval.
-    lowest = np.append(0, gammaincinv(np.arange(1, ENOUGH_EXCEEDANCES), _ONE_SIGMA)) / count
-    highest = gammainccinv(np.arange(1, ENOUGH_EXCEEDANCES + 1), _ONE_SIGMA)
-    highest = np.minimum(highest, ENOUGH_EXCEEDANCES + 1) / (count + 1)
-    pvalues[beyond] = np.clip(modelled, np.maximum(lowest[few], SMALLEST_PVALUE), highest[few])
+    lowest = np.maximum(_LOWEST[few] / count, SMALLEST_PVALUE)
+    pvalues[beyond] = np.clip(modelled, lowest, _HIGHEST[few] / (count + 1))
     return np.minimum(pvalues, 1.0)

@@ -94,8 +94,8 @@ class Pool:
         leverages = counts / total + np.einsum("ij,ij,j->i", basis, basis, kept)
         slopes = kept * np.einsum("ij,i", basis, (own - mean) * roots)
         fitted = mean + np.einsum("ij,j", basis, slopes) / roots
-        df = np.sum(1 - leverages)  # Lack of fit counts from one standard error above chance.
-        lack_of_fit = np.sum(counts * (own - fitted) ** 2) - (df + math.sqrt(2 * df)) * within
+        df = np.sum(1 - leverages)  # Lack of fit counts from two standard errors above chance.
+        lack_of_fit = np.sum(counts * (own - fitted) ** 2) - (df + math.sqrt(8 * df)) * within
         between = max(lack_of_fit, 0) / max(np.sum(counts * (1 - leverages)), 1)
         trust = between / (between + within / counts + 1e-300)
         return fitted + trust * (own - fitted), (trust + (1 - trust) * leverages) / counts

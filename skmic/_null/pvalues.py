@@ -20,11 +20,12 @@ from .tail import FEWEST_PERMUTATIONS
 _SHARED_FROM = 32  # Pairs with one pattern, from which a whole null is worth its cost
 
 # Any table may take so many rows' worth of permutations, and more where few values make them cheap.
-_ROWS_TO_PERMUTE, _FEW_VALUES, _TIMES_IF_FEW, _MOST_FOR_ANY_TABLE = 500_000, 128, 10, 6400
+_ROWS_TO_PERMUTE, _FEW_VALUES, _TIMES_IF_FEW, _MOST_FOR_ANY_TABLE = 250_000, 128, 20, 6400
 _FOR_EACH_PAIR = 4, 10  # At first, as an error that many pairs share must be small; and at most
 _ALWAYS_ALLOWED = 96, 400  # For a pool whose null is nearly normal, and for any other
 _NEARLY_NORMAL_VARIANCE = 4.0  # Of the gains
-_SETTLED_BELOW, _FAMILY_LEVEL = 1e-6, 0.005  # No correction cares how far below both p lies.
+# No correction cares how far below these p lies. Few permutations overstate it, so can stop sooner.
+_FAMILY_LEVEL, _SETTLED_BELOW, _SETTLED_EARLY_BELOW = 0.005, 1e-6, 1e-4
 _MISFIT_LEVEL = 0.01
 
 
@@ -65,10 +66,11 @@ def _judge(pool: Pool, scores: Floats, usual: int, tests: int) -> tuple[Floats, 
     """Return a pool's p-values, and the permutations that it may always have; 0 if it is done."""
     gains, permuted, df = pool.on_one_null(scores)
     pvalues, count = gamma_pvalues(gains, permuted, df), len(permuted)
-    is_clear = pvalues <= min(_SETTLED_BELOW, _FAMILY_LEVEL / tests)
+    settled = _SETTLED_EARLY_BELOW if count < _ALWAYS_ALLOWED[0] else _SETTLED_BELOW
+    is_clear = pvalues <= min(settled, _FAMILY_LEVEL / tests)
     is_clear |= count_exceedances(gains, permuted) >= ENOUGH_EXCEEDANCES
     is_normal = df >= 5 and permuted.var(ddof=1) >= _NEARLY_NORMAL_VARIANCE
-    if is_normal and count >= usual / 16:  # Permutations are expensive, and the model is close.
+    if is_normal and count >= usual / 8:  # Permutations are expensive, and the model is close.
         is_clear |= pvalues > 2 / count
     return pvalues, 0 if is_clear.all() else _ALWAYS_ALLOWED[not is_normal]
 
@@ -76,12 +78,12 @@ def _judge(pool: Pool, scores: Floats, usual: int, tests: int) -> tuple[Floats, 
 def _test_pools(
     pools: list[Pool], pairs: Pairs, scored: Scored, tests: int, options: Options, pvalues: Floats
 ) -> None:
-    """Double each pool's permutations until its p-values are clear, or it has had its share."""
+    """Add to each pool's permutations until its p-values are clear, or it has had its share."""
     usual = min(_ROWS_TO_PERMUTE // pairs.x.n_rows, _MOST_FOR_ANY_TABLE)
     cheap = min(_TIMES_IF_FEW * usual, _MOST_FOR_ANY_TABLE)
     most = min(max(_TIMES_IF_FEW * usual, FEWEST_PERMUTATIONS), MOST_AUTO_PERMUTATIONS)
     earned = _FOR_EACH_PAIR[1] * sum(len(pool.members) for pool in pools)
-    totals = dict.fromkeys(pools, min(max(usual // 128, 1), 32))
+    totals = dict.fromkeys(pools, min(max(usual // 64, 1), 32))
     while totals:
         counts = []
         for pool, total in totals.items():
@@ -99,7 +101,8 @@ def _test_pools(
             in_all = max(earned, cheap if has_few else usual)
             limit = min(max(always, in_all * len(pool.members) // max(waiting, 1)), most)
             if always and 1.25 * len(pool.gains) <= limit:
-                totals[pool] = min(max(2 * len(pool.gains), 6), limit)
+                growth = 4 if always == _ALWAYS_ALLOWED[1] and len(pool.counts) == 1 else 2
+                totals[pool] = min(max(growth * len(pool.gains), 6), limit)
 
 
 def _misfits(pool: Pool, scored: Scored, pvalues: Floats) -> NDArray[np.bool_]:
