@@ -10,10 +10,10 @@ REFERENCES = {
     "Chen1989": 'S. Chen, S. A. Billings and W. Luo (1989), "Orthogonal least squares methods and '
     'their application to non-linear system identification", International Journal of Control 50.',
     "Chen2016": 'T. Chen and C. Guestrin (2016), "XGBoost: A scalable tree boosting system", KDD.',
-    "Fleuret2004": 'F. Fleuret (2004), "Fast binary feature selection with conditional mutual '
-    'information", Journal of Machine Learning Research 5.',
     "Hastie1986": 'T. Hastie and R. Tibshirani (1986), "Generalized additive models", '
     "Statistical Science 1.",
+    "Hoerl1970": 'A. E. Hoerl and R. W. Kennard (1970), "Ridge regression: Biased estimation for '
+    'nonorthogonal problems", Technometrics 12.',
     "Knijnenburg2009": "T. A. Knijnenburg, L. F. A. Wessels, M. J. T. Reinders and I. Shmulevich "
     '(2009), "Fewer permutations, more accurate P-values", Bioinformatics 25.',
     "Liang1986": 'K.-Y. Liang and S. L. Zeger (1986), "Longitudinal data analysis using '

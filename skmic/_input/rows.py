@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from .._common.messages import warn
 from .._core.native.pointers import Floats, Ints
 from .._core.settings import MISSING, ORDERED
 from .reading import read_column
 from .tables import Table
+
+_FEW_ROWS, _LEAST_EFFECTIVE = 5, 0.1
 
 
 def _refuse_rows(faulty: Any, message: str) -> None:
@@ -86,3 +89,25 @@ def weigh_classes(weights: Floats, class_weight: Any, y: Table, codes: Ints) -> 
     if not (weights := weights * by_code[codes])[codes != MISSING].any():
         raise ValueError("class_weight leaves a weight of zero in every row.")
     return weights
+
+
+def warn_if_few_rows_outweigh(weights: Floats, classes: Table | None, codes: Ints) -> None:
+    """Warn if a handful of rows set the variance of every weighted sum, and so hide all effects."""
+    weights = weights * (codes != MISSING)
+    squares, rows = weights**2, np.count_nonzero(weights)
+    if not rows or squares.max() <= squares.sum() / _FEW_ROWS:
+        return
+    if (
+        effective := weights.sum() ** 2 / squares.sum()
+    ) < _LEAST_EFFECTIVE * rows:  # Kish's formula
+        heaviest = int(weights.argmax())
+        cause = f"Row {heaviest} has by far the largest sample_weight. Cap the weights."
+        if classes is not None and (size := np.sum(codes == codes[heaviest])) < _FEW_ROWS:
+            cause = (
+                f"The class {classes.values_of(0)[[heaviest]].tolist()[0]!r} has only {size} of "
+                "them, too few for its class_weight. Drop or merge that class."
+            )
+        warn(
+            f"The weights leave an effective sample size of {effective:.0f} among {rows:,} rows, "
+            f"so real features may be missed. {cause}"
+        )

@@ -16,7 +16,7 @@ from .tables import Dense, Indices, Ranks, Table, as_run
 _READS_AN_ENTRY = 50  # A stored entry takes about as long as this many dense cells.
 
 
-def _rank_entries(matrix: Any) -> tuple[Ints, Ints]:
+def rank_entries(matrix: Any) -> tuple[Ints, Ints]:
     """Return the code of each stored entry, and of each column's zeros."""
     (n, count), stored = matrix.shape, np.diff(matrix.indptr)
     with_zeros = np.flatnonzero(stored < n)
@@ -51,7 +51,7 @@ class Sparse(Table):
         return Dense(values, self.kinds, np.isnan(values) if values.dtype.kind == "f" else None)
 
     def ranks(self) -> Ranks:
-        entry_codes, zero_codes = _rank_entries(self.matrix)
+        entry_codes, zero_codes = rank_entries(self.matrix)
         codes = np.repeat(zero_codes[:, None], self.n_rows, axis=1)
         columns = np.repeat(np.arange(self.n_columns), np.diff(self.matrix.indptr))
         codes[columns, self.matrix.indices] = entry_codes
@@ -67,7 +67,7 @@ class Sparse(Table):
         joint_cells = (np.diff(self.matrix.indptr).astype(np.int64) + 2) * (len(class_sizes) + 1)
         columns = np.flatnonzero(joint_cells <= JOINT_CELLS_PER_POINT * self.n_rows)
         matrix = self.matrix if len(columns) == self.n_columns else self.matrix[:, columns]
-        codes, zero_codes = _rank_entries(matrix)
+        codes, zero_codes = rank_entries(matrix)
         cells = np.empty((matrix.nnz + len(columns) * len(class_sizes) + 1, 3), np.int32)
         starts, bounds = np.empty(len(columns) + 1, np.int64), matrix.indptr.astype(np.int64)
         list_sparse_cells(

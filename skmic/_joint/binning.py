@@ -1,6 +1,6 @@
 """Reduce a table to blocks of bins, which take a byte a cell, or two for many categories."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import chain, pairwise
 from typing import Any, NamedTuple
@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from .._common.options import Options
-from .._core.joint.block import FINE_BINS, BinnedBlock, Bins, add_fingerprints, fill_block
+from .._core.joint.block import FINE_BINS, BinnedBlock, Bins, Listed, add_fingerprints, fill_block
 from .._core.native.pointers import Floats, Ints
 from .._core.settings import MISSING, ORDERED, RARE_BELOW
 from .._engine.batches import for_kernel, writable
 from .._engine.parallel import Result, Task, items_per_task, run_tasks
-from .._input.tables import Indices, Table
+from .._input.sparse import Sparse, rank_entries
+from .._input.tables import CHUNK_CELLS, Indices, Table
 
 # Bins narrow towards both ends, where a rank says least about a value.
 _CUTS = (1 - np.cos(np.linspace(0, np.pi, FINE_BINS + 1))) / 2
@@ -44,55 +45,97 @@ def normal_density(n: int) -> Floats:
     return np.asarray(np.exp(-(ndtri(np.arange(n + 1) / n) ** 2) / 2))
 
 
-def make_block(codes: Ints, nominal: NDArray[np.bool_], density: Floats) -> BinnedBlock:
+def _every_row(codes: Ints) -> Listed:
+    starts = np.arange(len(codes) + 1, dtype=np.int64) * codes.shape[1]
+    return Listed(
+        codes.ravel(), np.empty(0, np.int32), starts, np.full(len(codes), MISSING, np.int32)
+    )
+
+
+def make_block(given: Listed, nominal: NDArray[np.bool_], density: Floats) -> BinnedBlock:
     """Bin columns of ranks."""
-    count, n = codes.shape
+    count, n, stored = len(nominal), len(density) - 1, np.diff(given.starts)
     n_bins, usual_bin, middle_bin = np.empty((3, count), np.int32)
     roomy = BinnedBlock(
-        np.empty(0, np.int32),
-        np.empty(count * (n // 3 + 1), np.int32),
-        np.empty(count * n, np.int16),
+        np.arange(n, dtype=np.int32),
+        np.empty(np.minimum(stored, n // 3).sum() + 1, np.int32),
+        np.empty(np.where(3 * stored < n, stored, n).sum() + 1, np.int16),
         np.empty(count, np.int64),
         np.empty(count + 1, np.int64),
         n_bins,
         usual_bin,
         middle_bin,
         nominal.copy(),
-        np.zeros((count, FINE_BINS + 1), np.float32),
+        np.zeros(np.minimum(stored + 2, FINE_BINS + 1).sum(), np.float32),
+        np.empty(count + 1, np.int64),
     )
-    scratch = np.empty((2, int(codes.max(initial=0)) + 3), np.int32)
-    used = fill_block(for_kernel(codes), _CUTS, for_kernel(density), roomy, scratch)
+    most = max(given.codes.max(initial=0), given.other_codes.max(initial=0))
+    scratch = np.empty((2, int(most) + 3), np.int32)
+    used = fill_block(writable(given), _CUTS, for_kernel(density), roomy, scratch)
     kind: Any = np.int8 if n_bins.max(initial=0) <= np.iinfo(np.int8).max else np.int16
-    bins = roomy.bins[: roomy.bin_start[-1]].astype(kind)
-    return roomy._replace(rows=roomy.rows[:used].copy(), bins=bins)
+    return roomy._replace(
+        all_rows=np.empty(0, np.int32),
+        rows=roomy.rows[:used].copy(),
+        bins=roomy.bins[: roomy.bin_start[-1]].astype(kind),
+        normal_scores=roomy.normal_scores[: roomy.score_start[-1]].copy(),
+    )
 
 
-def _by_size(codes: Ints) -> Ints:
+def _by_size(codes: Ints, pools_rare: bool) -> Ints:
     """Renumber categories, largest first so that names only break ties, and pool rare ones."""
     sizes = np.bincount(codes + 1)[1:]
     kept = int(np.count_nonzero(sizes))
-    if kept > _FEW_CATEGORIES:
-        kept = min(int(np.sum(sizes >= RARE_BELOW)), _MOST_CATEGORIES - 1)
-    places = np.minimum(np.argsort(np.argsort(-sizes, kind="stable")), kept)
+    if kept > _FEW_CATEGORIES and pools_rare:
+        kept = int(np.sum(sizes >= RARE_BELOW))
+    places = np.argsort(np.argsort(-sizes, kind="stable")).clip(0, min(kept, _MOST_CATEGORIES - 1))
     return np.asarray(np.append(places, MISSING)[codes], np.int32)
 
 
 def _bin_chunk(
-    chunk: Table, rows: Indices | slice, fewest_rows: int, density: Floats
+    chunk: Table,
+    is_kept: NDArray[np.bool_],
+    rows: Indices | slice,
+    fewest_rows: int,
+    density: Floats,
 ) -> tuple[BinnedBlock, Ints]:
-    codes, nominal = chunk.ranks().codes[:, rows], chunk.kinds != ORDERED
-    complete_rows = np.full(len(codes), codes.shape[1])
+    nominal, n = chunk.kinds != ORDERED, len(density) - 1
+    complete_rows = np.full(chunk.n_columns, n)
+    if _is_plain_sparse(chunk):
+        assert isinstance(chunk, Sparse)
+        matrix = chunk.matrix if isinstance(rows, slice) else chunk.matrix[rows].sorted_indices()
+        codes, zero_codes = rank_entries(matrix)
+        listed = Listed(
+            codes, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int64), zero_codes
+        )
+        return make_block(listed, nominal, density), complete_rows
+    codes = chunk.ranks().codes[:, rows]
     if codes.min() == MISSING:
         complete_rows = np.count_nonzero(codes != MISSING, axis=1)
     if (too_few := complete_rows < fewest_rows).any() or nominal.any():
         codes = np.where(too_few[:, None], np.int32(MISSING), codes)
     for column in np.flatnonzero(nominal):
-        codes[column] = _by_size(codes[column])
-    return make_block(codes, nominal, density), complete_rows
+        codes[column] = _by_size(codes[column], pools_rare=not is_kept[column])
+    return make_block(_every_row(codes), nominal, density), complete_rows
 
 
-def _bin_block(block: Table, **how: Any) -> list[tuple[BinnedBlock, Ints]]:
-    return [_bin_chunk(block.take(columns), **how) for columns in block.chunks()]
+def _is_plain_sparse(table: Table) -> bool:
+    return isinstance(table, Sparse) and not (table.kinds.any() or table.has_missing())
+
+
+def _runs(table: Table) -> list[Indices]:
+    """Split the columns for the tasks; sparse ones by their stored entries."""
+    if not isinstance(table, Sparse):
+        return table.blocks()
+    work = (table.matrix.indptr[1:] + np.arange(table.n_columns)) // CHUNK_CELLS
+    return np.split(np.arange(table.n_columns), np.flatnonzero(np.diff(work)) + 1)
+
+
+def _bin_block(
+    block: Table, is_kept: NDArray[np.bool_], **how: Any
+) -> list[tuple[BinnedBlock, Ints]]:
+    if _is_plain_sparse(block):
+        return [_bin_chunk(block, is_kept, **how)]
+    return [_bin_chunk(block.take(each), is_kept[each], **how) for each in block.chunks()]
 
 
 def _run_on(function: Callable[..., Result], calls: list[tuple[Any, ...]]) -> list[Result]:
@@ -108,7 +151,7 @@ class Binned:
         self.blocks = [writable(block._replace(all_rows=rows)) for block in blocks]
         self.n, self._rows, self._density = len(rows), rows, density
         self._options = options._replace(progress=False)
-        self._starts = np.cumsum([0, *(len(block.n_bins) for block in blocks)])
+        self.starts = np.cumsum([0, *(len(block.n_bins) for block in blocks)])
         self.n_bins = np.concatenate([block.n_bins for block in blocks])
         self.nominal = np.concatenate([block.nominal for block in blocks])
         cells = sum(len(block.bins) + block.normal_scores.size for block in blocks)
@@ -123,25 +166,27 @@ class Binned:
 
     def block_of(self, codes: list[Ints], nominal: list[bool]) -> BinnedBlock:
         """Bin other columns of the same rows."""
-        return make_block(np.array(codes), np.array(nominal), self._density)
+        return make_block(_every_row(np.array(codes)), np.array(nominal), self._density)
 
     def column(self, index: int) -> BinnedColumn:
         """Unpack one column."""
-        number = int(self._starts.searchsorted(index, "right")) - 1
-        block, own = self.blocks[number], index - self._starts[number]
+        number = int(self.starts.searchsorted(index, "right")) - 1
+        block, own = self.blocks[number], index - self.starts[number]
         bins = listed = block.bins[block.bin_start[own] : block.bin_start[own + 1]]
         if len(listed) < self.n:
             bins = np.full(self.n, block.usual_bin[own], np.int16)
             bins[block.rows[block.row_start[own] :][: len(listed)]] = listed
         count = int(block.n_bins[own])
         normal_scores = (
-            None if block.nominal[own] else block.normal_scores[own, : count + 1].astype(float)
+            None
+            if block.nominal[own]
+            else block.normal_scores[block.score_start[own] :][: count + 1].astype(float)
         )
         return BinnedColumn(bins.astype(np.int16), count, int(block.middle_bin[own]), normal_scores)
 
     def map(self, function: Callable[..., Result], *by_column: NDArray[Any]) -> list[Result]:
         """Apply a function to each block and its parts of the arrays, in parallel if that pays."""
-        spans = zip(self.blocks, pairwise(self._starts), strict=True)
+        spans = zip(self.blocks, pairwise(self.starts), strict=True)
         calls = [(block, *(array[a:b] for array in by_column)) for block, (a, b) in spans]
         if self._seconds < _WORTH_WORKERS_SECONDS:
             return [function(*call) for call in calls]
@@ -154,23 +199,31 @@ class Binned:
     def fingerprints(self, keys: Indices) -> NDArray[np.uint64]:
         """Hash each row's bins with their columns' keys. A key of -1 leaves a column out."""
         prints = np.zeros(self.n, np.uint64)
-        for block, own in zip(self.blocks, np.split(keys, self._starts[1:-1]), strict=True):
+        for block, own in zip(self.blocks, np.split(keys, self.starts[1:-1]), strict=True):
             add_fingerprints(block, own.astype(np.int64), prints)
         return prints
 
 
 def bin_table(
-    table: Table, rows: Indices | slice, fewest_rows: int, options: Options
+    table: Table,
+    rows: Indices | slice,
+    fewest_rows: int,
+    options: Options,
+    keep: Sequence[int] = (),
 ) -> tuple[Binned, Ints]:
     """Bin these rows of every column; also return the complete rows of each.
 
-    A column with under ``fewest_rows`` is left empty.
+    A column with under ``fewest_rows`` is left empty. Those to ``keep`` keep their rare categories.
     """
     n = table.n_rows if isinstance(rows, slice) else len(rows)
-    density = normal_density(n)
+    density, is_kept = normal_density(n), np.isin(np.arange(table.n_columns), keep)
     run = partial(_bin_block, rows=rows, fewest_rows=fewest_rows, density=density)
-    tasks = (Task(run, len(columns), tables=(table.take(columns),)) for columns in table.blocks())
-    is_small = table.n_columns * table.n_rows * _SECONDS_TO_BIN < _WORTH_WORKERS_SECONDS
+    tasks = (
+        Task(partial(run, is_kept=is_kept[columns]), len(columns), tables=(table.take(columns),))
+        for columns in _runs(table)
+    )
+    cells = table.matrix.nnz if isinstance(table, Sparse) else table.n_columns * table.n_rows
+    is_small = cells * _SECONDS_TO_BIN < _WORTH_WORKERS_SECONDS
     results = run_tasks(
         tasks,
         table.n_columns,

@@ -1,21 +1,17 @@
 """A prediction of the target that improves by Newton steps, and its gradients."""
 
-import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from .._core.joint.block import FINE_BINS, Bins
-from .._core.joint.logistic import add_up, update_probabilities
+from .._core.joint.block import Bins
+from .._core.joint.gains import RUNS
+from .._core.joint.logistic import add_up
 from .._core.joint.steps import fit_term, move_along, normal_equations
 from .._core.joint.sums import RIDGE, TINY
-from .._core.native.pointers import Floats, Ints, Singles, aligned_floats
+from .._core.native.pointers import Floats, Ints, Singles
 from .binning import BinnedColumn
 from .target import Target
-
-_SHARES_OF_A_MOVE = (1.0, 0.5, 0.25, 0.125)  # Tried until the loss falls
-_LEAST_SPREAD = 1e-6  # Of a numeric target's residuals; below it the fit counts as perfect.
 
 
 class Gradients(NamedTuple):
@@ -27,6 +23,7 @@ class Gradients(NamedTuple):
     outputs: int  # Without those that only pad the records
     overlap: float  # How many times over the outputs tell the same
     icc: float  # The intraclass correlation: that of two rows of one group
+    knows_variance: bool  # Each gradient's variance is its hessian.
 
     @property
     def scale(self) -> float:
@@ -42,6 +39,11 @@ class Term(NamedTuple):
     bins: Bins
     functions: Floats  # By stage and bin
     runs: Ints  # By stage, the runs of bins that each get their own multiple of its function
+    is_exact: bool = False  # Fixed effects, with no shrinkage at all
+
+    def without_line(self) -> "Term":
+        """Leave the constant and the normal scores of an ordered column to the linear part."""
+        return self._replace(functions=self.functions[2:], runs=self.runs[2:])
 
 
 def column_term(column: BinnedColumn) -> Term:
@@ -58,7 +60,7 @@ def column_term(column: BinnedColumn) -> Term:
         np.linalg.qr((polynomials[: 2 if count <= len(polynomials) else None] * roots).T)[0].T
         / roots
     )
-    runs = sorted({min(most, count) for most in (4, 16, FINE_BINS)})
+    runs = sorted({min(most, count) for most in RUNS})
     functions = np.ascontiguousarray(np.vstack([smooth, np.ones((len(runs), count))]))
     return Term(bins, functions, np.array([1] * len(smooth) + runs, np.int32))
 
@@ -70,101 +72,73 @@ def _intraclass_correlation(by_output: Floats, groups: Ints) -> float:
 
 
 class Fit:
-    """Least squares for numbers, and logistic for classes. It starts from the mean.
-
-    The gradients follow each step linearly, and exactly after an update of iteratively reweighted
-    least squares (IRLS).
-    """
+    """A loss, and the Newton steps that lower it."""
 
     def __init__(self, target: Target) -> None:
-        self._target, n, width = target, len(target.encoded), 2
-        self._outputs, self._overlap, self._rows = 2, 1.0, np.arange(n, dtype=np.int32)
-        self._probabilities: Floats | None = None  # Made by the first IRLS update
-        if target.numbers is None:
-            shares = np.bincount(target.encoded, target.weights) / n
-            self._outputs = len(shares) if len(shares) > 2 else 1
-            self._factor = self._outputs / max(self._outputs - 1, 1)  # One class is redundant.
-            self._loss = -n * float(np.sum(shares * np.log(shares)))
-            # Kernels take outputs four at a time, so add classes that never occur.
-            never = np.full(-len(shares) % 4, TINY)
-            self._shares = np.append(shares, never) if len(shares) > 2 else shares[1:]
-            width = len(self._shares)
-        self._derivatives = aligned_floats(2 * n * width).reshape(n, -1)
-        self.restart()
-        if target.numbers is not None:
-            self._update_numbers()
+        self._loss, self._groups = target.loss(), target.groups
+        self._derivatives, self.outputs = self._loss.derivatives, self._loss.outputs
+        self._rows = np.arange(len(self._derivatives), dtype=np.int32)
+        totals, self._first_squares = add_up(self._derivatives)
+        width = len(totals) // 2
+        self.row_hessians = totals[width:] / len(self._rows)  # Of an average row, at the start
+        self._units = np.ones(width)  # By which updates have rescaled each output
         self._dispersion = self._describe(None).dispersion
 
-    def restart(self) -> None:
-        """Drop the steps of a fit that has had no IRLS update."""
-        encoded, numbers, weights, _ = self._target
-        if numbers is not None:
-            self._derivatives[:] = numbers
-            return
-        shares = self._shares
-        gradients = (np.eye(len(shares)) if len(shares) > 1 else np.c_[0:2]) - shares
-        by_output = np.c_[
-            gradients, np.broadcast_to(self._factor * shares * (1 - shares), gradients.shape)
-        ]
-        by_output.take(encoded, axis=0, out=self._derivatives, mode="clip")
-        if weights.min() < weights.max():
-            self._derivatives *= weights[:, None]
-
-    def _update_numbers(self) -> None:
-        a, b, weights, _ = self._derivatives.T
-        for gradients in a, b:
-            gradients /= max(math.sqrt(np.mean(gradients * gradients / weights)), _LEAST_SPREAD)
-        lengths = np.einsum("i,i", a, a) * np.einsum("i,i", b, b)
-        self._overlap = float(1 + np.einsum("i,i", a, b) ** 2 / max(lengths, 1e-300))
-
-    def _update_classes(self) -> None:
-        classes, _, weights, _ = self._target
-        if self._probabilities is None:
-            self._probabilities = np.tile(self._shares, (len(classes), 1))
-        move = partial(
-            update_probabilities, self._probabilities, self._derivatives, classes, weights
-        )
-        own, before = np.empty(len(classes)), self._loss
-        for share in _SHARES_OF_A_MOVE:
-            move(share, 0.0, own)
-            self._loss = -np.einsum("i,i", weights, np.log(own))
-            if self._loss <= before * (1 + 1e-9):
-                break
-        move(share, self._factor, own)
-
-    def irls_update(self) -> None:
-        """Add the steps so far to the prediction."""
-        if self._target.numbers is None:
-            self._update_classes()
-        else:
-            self._update_numbers()
+    def irls_update(self) -> Floats:
+        """Add the steps so far to the prediction; return the factor that rescaled each output."""
+        factors = self._loss.update() * np.ones_like(self._units)
+        self._units *= factors
         self._dispersion = self._describe(None).dispersion
+        return factors
 
     def _describe(self, groups: Ints | None) -> Gradients:
-        derivatives, width = self._derivatives, self._derivatives.shape[1] // 2
+        derivatives, width = self._derivatives, len(self._units)
         totals, squares = add_up(derivatives)
         dispersion = squares[:width] / (totals[width:] + TINY)
-        icc = (
-            0.0
-            if groups is None
-            else _intraclass_correlation(derivatives.T[: self._outputs], groups)
-        )
-        return Gradients(derivatives, totals, dispersion, self._outputs, self._overlap, icc)
+        by_output = derivatives.T[: self.outputs]
+        icc = 0.0 if groups is None else _intraclass_correlation(by_output, groups)
+        overlap, is_known = self._loss.overlap, self._loss.knows_variance and self._groups is None
+        return Gradients(derivatives, totals, dispersion, self.outputs, overlap, icc, is_known)
 
     def gradients(self) -> Gradients:
         """Return the gradients, which the next step overwrites."""
-        return self._describe(self._target.groups)
+        return self._describe(self._groups)
 
-    def step(self, term: Term) -> None:
-        """Fit a term to the gradients."""
-        fit_term(*term, self._rows, self._dispersion, self._derivatives)
+    def unexplained(self, squares: Floats | None = None, products: Floats | None = None) -> float:
+        """Return the share of the first gradients' variance that is left.
 
-    def step_along(self, basis: Singles) -> None:
-        """Fit some basis vectors at once. The first is the constant."""
-        count, outputs = len(basis), self._outputs
+        Given normal equations, return instead what their solution would leave.
+        """
+        outputs = slice(self.outputs)
+        totals, left = add_up(self._derivatives)
+        left = left[outputs]
+        if squares is not None and products is not None:
+            explained = np.sum(
+                products * np.linalg.solve(squares, products[:, :, None])[:, :, 0], 1
+            )
+            hessians = totals[len(self._units) :][outputs] / len(self._rows)
+            left = np.maximum(left - hessians * explained, 0)
+        return float(np.sum(left / self._units[outputs] ** 2) / self._first_squares[outputs].sum())
+
+    def zeros(self, term: Term) -> Floats:
+        """Return the values, by bin and output, of a term that is yet to be fitted."""
+        return np.zeros((term.functions.shape[1] + 1, len(self._units)))
+
+    def step(self, term: Term, values: Floats | None = None, ridge: float = 0.0) -> None:
+        """Fit a term anew, with a ridge of so many rows, and write over its earlier ``values``."""
+        ridges, dispersion = RIDGE + ridge * self.row_hessians, self._dispersion
+        if term.is_exact:
+            ridges, dispersion = 1e-6 * ridges, 0 * dispersion
+        values = self.zeros(term) if values is None else values
+        fit_term(*term[:3], self._rows, dispersion, ridges, values, self._derivatives)
+
+    def normal_equations(self, basis: Singles) -> tuple[Floats, Floats]:
+        """Return B'HB and B'g for each output. The first vector of the basis is the constant."""
+        count, outputs = len(basis), self.outputs
         squares, products = np.zeros((outputs, count, count)), np.zeros((outputs, count))
         normal_equations(basis, self._derivatives, squares, products)
-        ridge = RIDGE if self._target.numbers is None else 1e-6
-        squares += np.diag([1e-3 * ridge] + [ridge] * (count - 1))
-        slopes = np.linalg.solve(squares, products[:, :, None])[:, :, 0]
+        return squares + self._loss.least_ridge * np.diag([1e-3] + [1] * (count - 1)), products
+
+    def move_along(self, basis: Singles, slopes: Floats) -> None:
+        """Move each output by its slopes on the basis."""
         move_along(basis, np.ascontiguousarray(slopes), self._derivatives)

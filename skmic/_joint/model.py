@@ -2,6 +2,14 @@
 
 It is an additive model, fitted by backfitting (Hastie and Tibshirani 1986). Its linear part is
 orthogonalised pick by pick, as in orthogonal least squares (Chen, Billings and Luo 1989).
+
+A pick that was the best of many columns on few rows seems stronger than it is. So each effect has a
+normal prior, which is ridge regression (Hoerl and Kennard 1970). In rows, the penalty is
+
+    ridge = 9 * log(columns) * noise,
+
+where noise is the share of the target's variance that the picks leave, by generalised
+cross-validation in which each pick costs 2 log(columns) degrees of freedom.
 """
 
 import math
@@ -13,6 +21,7 @@ from .binning import BinnedColumn
 from .fit import Fit, Term
 from .target import Target
 
+_PRIOR = 9.0
 MOST_REFITTED = 64  # Later terms are fitted once, which keeps the time linear in k.
 COLLINEAR_BELOW = 1e-5  # A tolerance, 1 - R ** 2
 
@@ -22,46 +31,91 @@ class Basis:
 
     def __init__(self, n: int) -> None:
         self.vectors: Singles = np.ones((1, n), np.float32)
+        self.to_picks = np.ones((1, 1))  # Turns slopes on the vectors into slopes on the picks.
 
     def __len__(self) -> int:
         return len(self.vectors)
 
+    def _project(self, normal_scores: Floats) -> tuple[Floats, Floats]:
+        slopes = np.einsum("ji,i", self.vectors, normal_scores) / len(normal_scores)
+        return slopes, normal_scores - np.einsum("ji,j", self.vectors, slopes)
+
     def orthogonalise(self, normal_scores: Floats) -> Floats:
         """Return the part of a column that is orthogonal to the basis."""
-        slopes = np.einsum("ji,i", self.vectors, normal_scores) / len(normal_scores)
-        return np.asarray(normal_scores - np.einsum("ji,j", self.vectors, slopes))
+        return self._project(normal_scores)[1]
 
     def add(self, pick: BinnedColumn) -> Singles | None:
         """Add and return a pick's orthogonal part, unless it has none."""
         if pick.normal_scores is None:
             return None
-        orthogonal = self.orthogonalise(pick.normal_scores.take(pick.bins))
+        slopes, orthogonal = self._project(pick.normal_scores.take(pick.bins))
         if (variance := np.mean(orthogonal**2)) < COLLINEAR_BELOW:
             return None
         self.vectors = np.vstack([self.vectors, orthogonal / math.sqrt(variance)], dtype=np.float32)
+        to_picks = np.zeros((len(self), len(self)))
+        to_picks[:-1, :-1] = self.to_picks
+        to_picks[:, -1] = np.append(-self.to_picks @ slopes, 1) / math.sqrt(variance)
+        self.to_picks = to_picks
         return np.asarray(self.vectors[-1])
 
 
 class Model:
-    """The picks' normal scores, fitted together, and a term for each pick or pair."""
+    """The picks' normal scores, fitted together, and a term for each pick or pair.
 
-    def __init__(self, target: Target) -> None:
-        self.fit, self.basis = Fit(target), Basis(len(target.encoded))
-        self._terms: list[Term] = []
+    ``log_columns`` tells how many columns competed; with 0, the picks are believed in full.
+    """
 
-    def add(self, pick: BinnedColumn, terms: list[Term]) -> Singles | None:
-        """Fit a pick's term and those of any pairs that it completes; return its basis vector."""
+    def __init__(self, target: Target, log_columns: float) -> None:
+        self._n, self._log_columns = len(target.encoded), log_columns
+        self.fit, self.basis = Fit(target), Basis(self._n)
+        self.ridge, self._n_selected, self._noise_before = 0.0, 0, 1.0
+        self._terms: list[tuple[Term, Floats, bool]] = []  # With its values, and if it is shrunk
+        self._slopes = np.zeros((self.fit.outputs, 1))  # By output and basis vector
+        self._is_shrunk = [False]  # By basis vector
+
+    def unexplained(self, *normal_equations: Floats) -> float:
+        """Return the share of the variance that is left, of what the kept columns left."""
+        return self.fit.unexplained(*normal_equations) / self._noise_before
+
+    def _fit_linear(self) -> None:
+        """Take a Newton step on the penalised slopes, all at once."""
+        squares, products = self.fit.normal_equations(self.basis.vectors)
+        if self._n_selected:
+            left = self.unexplained(squares, products)
+            df_left = 1 - 2 * self._log_columns * self._n_selected / self._n
+            self.ridge = _PRIOR * self._log_columns * left / max(df_left, left, 1e-9)
+        shrunk = self.basis.to_picks[self._is_shrunk]
+        ridges = self.ridge * self.fit.row_hessians[: len(squares), None, None]
+        penalties = ridges * (shrunk.T @ shrunk)
+        pulls = products[:, :, None] - penalties @ self._slopes[:, :, None]
+        steps = np.linalg.solve(squares + penalties, pulls)[:, :, 0]
+        self.fit.move_along(self.basis.vectors, steps)
+        self._slopes += steps
+
+    def add(self, pick: BinnedColumn, terms: list[Term], is_kept: bool = False) -> Singles | None:
+        """Fit a pick's term and those of any pairs that it completes; return its basis vector.
+
+        A column that the user keeps was not selected, so it is not shrunk.
+        """
         fit, has_room = self.fit, len(self._terms) < MOST_REFITTED
-        added = self.basis.add(pick) if has_room else None
-        if added is not None:
-            fit.step_along(self.basis.vectors[[0, -1]])
-        for term in terms:
-            fit.step(term)
-        fit.irls_update()
+        self._n_selected += not is_kept
+        if (added := self.basis.add(pick) if has_room else None) is not None:
+            self._slopes = np.c_[self._slopes, np.zeros(fit.outputs)]
+            self._is_shrunk.append(not is_kept)
+            terms = [terms[0].without_line(), *terms[1:]]
         if has_room:
-            self._terms[:0] = terms
-            for term in self._terms:
-                fit.step(term)
-        # Last, so that no column gains by what it shares with the picks.
-        fit.step_along(self.basis.vectors)
+            self._fit_linear()
+        new = [(term, fit.zeros(term), not is_kept) for term in terms]
+        for term, values, is_shrunk in new:
+            fit.step(term, values, self.ridge * is_shrunk)
+        factors = fit.irls_update()
+        self._terms[:0] = new * has_room
+        self._slopes *= factors[: fit.outputs, None]
+        for term, values, is_shrunk in self._terms:
+            values *= factors
+            if has_room:
+                fit.step(term, values, self.ridge * is_shrunk)
+        self._fit_linear()  # Last, so that no column gains by what the picks share.
+        if is_kept:
+            self._noise_before = max(fit.unexplained(), 1e-12)
         return added

@@ -16,15 +16,18 @@ from .screen import ColumnPair, Screen
 from .target import Target
 
 AUTO_COLUMNS = 2_000  # The most that "auto" screens
+_MOST_PARTS = 16  # The smaller categories share the last.
 
 
-def _quarters(column: BinnedColumn) -> Ints:
-    """Return each row's quartile, as evenly as the bins allow; -16 for a missing value."""
+def _parts(column: BinnedColumn) -> Ints:
+    """Return each row's half, and its quartile or its category; very negative if it is missing."""
     below = np.append(0, np.cumsum(np.bincount(column.bins, minlength=column.n_bins)))
-    ends = below[[0, column.middle_bin, column.n_bins]]
+    ends, bins = below[[0, column.middle_bin, column.n_bins]], np.arange(column.n_bins)
     low, high = (np.abs(below - (a + b) / 2).argmin() for a, b in pairwise(ends))
-    quarters = np.searchsorted([low, column.middle_bin, high], np.arange(column.n_bins), "right")
-    return np.append(quarters, -16).astype(np.int32).take(column.bins)
+    quartiles = np.searchsorted([low, column.middle_bin, high], bins, "right")
+    finer = np.minimum(bins, _MOST_PARTS - 1) if column.normal_scores is None else quartiles
+    parts = np.c_[[quartiles // 2, finer], np.full(2, -(_MOST_PARTS**2))]
+    return np.asarray(parts.astype(np.int32).take(column.bins, axis=1))
 
 
 class Interactions:
@@ -32,7 +35,7 @@ class Interactions:
 
     def __init__(self, table: Binned, target: Target, screens_all: bool, options: Options) -> None:
         self._table, self._groups, self._screen = table, target.groups, Screen(table, target)
-        self._cells: dict[ColumnPair, BinnedBlock] = {}  # Of 2 x 2 and of 4 x 4
+        self._cells: dict[ColumnPair, BinnedBlock] = {}  # Of the halves, and of the finer parts
         self._screens_all = screens_all
         if screens_all:
             self._add(self._screen.shortlist(options))
@@ -40,9 +43,9 @@ class Interactions:
     def _add(self, pairs: list[ColumnPair]) -> None:
         for pair in pairs:
             if pair not in self._cells:
-                a, b = (_quarters(self._table.column(column)) for column in pair)
-                grids = [np.maximum(each, MISSING) for each in (a // 2 * 2 + b // 2, a * 4 + b)]
-                self._cells[pair] = self._table.block_of(grids, [True, True])
+                a, b = (_parts(self._table.column(column)) for column in pair)
+                grids = np.maximum(a * _MOST_PARTS + b, MISSING)
+                self._cells[pair] = self._table.block_of(list(grids), [True, True])
 
     def take(self, pick: int, picked: NDArray[np.bool_]) -> list[Term]:
         """Add a pick's partner; return terms for the pairs that the pick completes."""

@@ -1,10 +1,12 @@
 """Screen pairs of columns for an interaction, by counting bits of their halves."""
 
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from .._common.options import Options
+from .._core.joint.block import SMALLEST_HALF
 from .._core.joint.partners import Halves, find_partners, write_halves
 from .._core.native.pointers import Floats, Longs
 from .._engine.batches import writable
@@ -25,6 +27,21 @@ def _partners(halves: Halves, columns: Longs) -> tuple[Longs, Floats]:
     return partners, strengths
 
 
+def _spans(table: Binned) -> Longs:
+    """Return (column, low, high) for each upper half, and for each common category on its own.
+
+    Halves of a nominal column are arbitrary, and its effects could cancel within them.
+    """
+    middles = np.concatenate([block.middle_bin for block in table.blocks])
+    spans = [np.c_[np.arange(len(table)), middles, table.n_bins][middles > 0]]
+    for column in np.flatnonzero(table.nominal).tolist():
+        shares = np.bincount(table.column(column).bins)[: table.n_bins[column]] / table.n
+        common = np.flatnonzero(np.minimum(shares, 1 - shares) >= SMALLEST_HALF)
+        spans.append(np.c_[np.full(len(common), column), common, common + 1])
+    joined = np.concatenate(spans, dtype=np.int64)
+    return np.asarray(joined[np.argsort(joined[:, 0], kind="stable")])
+
+
 class Screen:
     """The columns that have halves, as bits."""
 
@@ -40,18 +57,19 @@ class Screen:
         filled = np.zeros(starts[-1], np.int64)
         np.add.at(filled, places >> 6, np.int64(1) << (places & 63))
 
-        self._columns = np.flatnonzero(np.concatenate([each.middle_bin for each in table.blocks]))
-        bits = np.empty((len(self._columns), len(filled)), np.int64)
-        uppers = np.empty((len(sizes), len(self._columns)))
-        first = 0
-        for block in table.blocks:
-            write_halves(block, places, filled, starts, first, bits, uppers)
-            first += int(np.count_nonzero(block.middle_bin))
+        spans = _spans(table)
+        self._columns = np.ascontiguousarray(spans[:, 0])
+        bits = np.empty((len(spans), len(filled)), np.int64)
+        uppers = np.empty((len(sizes), len(spans)))
+        ends = np.searchsorted(self._columns, table.starts)
+        for block, start, (first, end) in zip(
+            table.blocks, table.starts, pairwise(ends), strict=False
+        ):
+            own = spans[first:end] - [start, 0, 0]
+            write_halves(block, own, places, filled, starts, first, bits, uppers)
         shares = uppers.sum(axis=0) / table.n
-        scales = 1 / (shares * (1 - shares))
-        self._halves = Halves(
-            np.ascontiguousarray(bits.T), starts, sizes.astype(float), uppers, scales
-        )
+        scales, bits = 1 / (shares * (1 - shares)), np.ascontiguousarray(bits.T)
+        self._halves = Halves(bits, starts, sizes.astype(float), uppers, scales, self._columns)
 
     def _pairs(self, places: Longs, partners: Longs) -> list[ColumnPair]:
         pairs = np.sort(self._columns[np.c_[places, partners]]).tolist()
@@ -60,7 +78,9 @@ class Screen:
     def with_partner(self, column: int) -> list[ColumnPair]:
         """Return a column paired with its best partner, if it has one."""
         place = np.flatnonzero(self._columns == column)
-        return self._pairs(place, _partners(self._halves, place)[0])
+        partners, strengths = _partners(self._halves, place)
+        best = np.argsort(-strengths.round(6), kind="stable")[:1]
+        return self._pairs(place[best], partners[best])
 
     def shortlist(self, options: Options) -> list[ColumnPair]:
         """Return the strongest of all the columns, each with its best partner."""

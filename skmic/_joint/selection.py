@@ -23,6 +23,7 @@ class Selection(NamedTuple):
     order: Indices
     gains: Floats
     scores: Floats
+    inside_pairs: tuple[int, ...] = ()  # The counts of picks that would end on half of a pair
 
 
 class Rows(NamedTuple):
@@ -47,7 +48,7 @@ def select(features: Features, given: Rows, request: Request, options: Options) 
 
     fewest_rows = min(FEWEST_COMPLETE_ROWS, table.n_rows)
     binned, complete_rows = bin_table(
-        table, rows if len(rows) < len(codes) else slice(None), fewest_rows, options
+        table, rows if len(rows) < len(codes) else slice(None), fewest_rows, options, request.keep
     )
     if len(short := np.flatnonzero(complete_rows < fewest_rows)):
         warn_of_few_rows("columns", features.identify(short).tolist(), len(short))
@@ -69,4 +70,5 @@ def select(features: Features, given: Rows, request: Request, options: Options) 
         np.array([pick.column for pick in picks], np.int64),
         np.array([pick.gain for pick in picks]),
         search.scores,
+        tuple(count for count, pick in enumerate(picks, 1) if pick.needs_next),
     )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from .._core.joint.gains import GRIDS
+from .._core.joint.gains import RUNS
 from .._core.joint.sums import RIDGE, TINY
 from .._core.native.pointers import Floats, Ints, Longs
 from .binning import BinnedColumn
@@ -29,6 +29,7 @@ class _Rows(NamedTuple):
     hessians: Floats
     groups: Ints | None
     shares: Floats | float  # Of its group, for each row, so that every group counts once
+    dispersion: float  # A gradient's variance over its hessian; 0 if the model does not know it
 
 
 class _Effect(NamedTuple):
@@ -57,14 +58,21 @@ def _bennett_bound(by_output: Floats) -> Floats:
     return np.asarray(np.maximum(np.abs(third) / variances, np.sqrt(excess)))
 
 
+def _bennett_exponent(total: float, variance: float, bound: float) -> float:
+    """Return T ** 2 / V for a sum T with the variance V, lowered if its terms can be as large as b.
+
+    That is 2 T ** 2 / V * ((1 + u) log(1 + u) - u) / u ** 2, with u = b T / V.
+    """
+    u = max(bound * total / variance, 1e-4)
+    return 2 * total**2 / variance * ((1 + u) * math.log1p(u) - u) / u**2
+
+
 def _pvalue(effect: _Effect, outputs: slice, df: float, rows: _Rows, basis: Basis) -> float:
     """Test the sum of fit times gradient twice, and return the larger p-value.
 
-    With T that sum, V its permutation variance and b the bound on a term, Bennett's exponent is
-
-        2 T ** 2 / V * ((1 + u) log(1 + u) - u) / u ** 2,   u = b T / V.
-
-    The F test takes its variance from the groups' own sums, so it allows heteroscedastic noise.
+    The first test has the variance under permutation. The second allows noise that varies with the
+    column: its variance comes from the groups' own sums, or from the model if that knows it. The
+    sums alone could never show a class of ten rows, as ten terms give an F of at most ten.
     """
     gradients, tolerance, picks = rows.gradients[outputs], 1.0, len(basis) - 1
     if effect.normal_scores is None:
@@ -94,11 +102,14 @@ def _pvalue(effect: _Effect, outputs: slice, df: float, rows: _Rows, basis: Basi
         terms, leverages = _sums(rows.groups, rows.shares * np.array([terms, leverages]))
     if (total := terms.sum()) <= 0 or count < 2:
         return 1.0
-    u = max(skew * total / variance**2, 1e-4)
-    bennett = 2 * total**2 / variance * ((1 + u) * math.log1p(u) - u) / u**2
+    bound = skew / variance
+    by_permutation = chdtrc(df, tolerance * _bennett_exponent(total, variance, bound))
     sandwich = np.sum((terms - leverages * total / leverages.sum()) ** 2) * count / (count - 1)
-    own = total**2 / max(sandwich, TINY * variance) / df
-    return float(max(chdtrc(df, tolerance * bennett), fdtrc(df, count - 1, tolerance * own)))
+    robust = fdtrc(df, count - 1, tolerance * total**2 / max(sandwich, TINY * variance) / df)
+    if rows.dispersion:
+        by_model = _bennett_exponent(total, rows.dispersion * leverages.sum(), bound)
+        robust = min(robust, chdtrc(df, tolerance * by_model))
+    return float(max(by_permutation, robust))
 
 
 def _effects(
@@ -116,7 +127,7 @@ def _effects(
     if n_bins == 2:
         return
     by_bin = np.vstack([np.bincount(bins), _sums(bins, gradients), _sums(bins, hessians)])
-    finer = {min(4**grid, n_bins) for grid in range(1, GRIDS)}
+    finer = {min(runs, n_bins) for runs in RUNS}
     for runs in [n_bins] if normal_scores is None else sorted(finer):
         run_of_bin = np.arange(n_bins) * runs // n_bins
         by_run = np.add.reduceat(by_bin, np.searchsorted(run_of_bin, np.arange(runs)), axis=1)
@@ -153,7 +164,8 @@ def is_significant(
         shares = (1 / np.bincount(groups))[groups]
     for output, weights in zip(own_gradients, hessians, strict=True):
         output -= weights * (np.sum(shares * output) / (np.sum(shares * weights) + TINY))
-    rows = _Rows(own_gradients, hessians, groups, shares)
+    dispersion = max(float(gradients.dispersion[:count].max()), 1.0) * gradients.knows_variance
+    rows = _Rows(own_gradients, hessians, groups, shares, dispersion)
 
     bins = column.bins[present].astype(np.int64)
     for effect in _effects(bins, column.n_bins, normal_scores, rows):

@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from .._core.native.pointers import Floats, Ints
 from .binning import Binned
+from .losses import Logistic, Loss, SquaredError
 
 _MOST_CLASSES = 64
 _MOST_CELLS = 2**23  # Rows times classes, unless that leaves under _FEWEST_CLASSES
@@ -33,9 +34,15 @@ class Target(NamedTuple):
     """A target without missing values."""
 
     encoded: Ints  # Each row's class, or its value's place among the distinct ones
-    numbers: Floats | None  # By row: the standardised value and normal score, 1 and 1; weighted
+    numbers: Floats | None  # By row, the standardised value and normal score
     weights: Floats  # With a mean of 1
     groups: Ints | None = None  # Numbered from 0
+
+    def loss(self) -> Loss:
+        """Return a new prediction of the target."""
+        if self.numbers is None:
+            return Logistic(self.encoded, self.weights)
+        return SquaredError(self.numbers, self.weights)
 
     def in_bins(self, most: int) -> "Target":
         """Return a number as classes of about equal size."""
@@ -64,8 +71,4 @@ def _standardise(values: Floats, weights: Floats) -> Floats:
 def numeric_target(encoded: Ints, values: Floats, weights: Floats) -> Target:
     """Set beside each value its normal score, which no outlier sways."""
     outputs = [_standardise(output, weights) for output in (values, ndtri(middle_ranks(encoded)))]
-    return Target(
-        encoded,
-        weights[:, None] * np.c_[outputs[0], outputs[1], np.ones((len(encoded), 2))],
-        weights,
-    )
+    return Target(encoded, np.column_stack(outputs), weights)

@@ -4,13 +4,20 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._common.docstrings import fill_docstring
 from .._common.messages import warn
 from .._common.options import NanPolicy, RandomState, TargetKind, check_count, check_level
 from .._engine.opening import collected
 from .._input.frames import warn_if_reordered
-from .._input.rows import check_class_weight, read_groups, read_weights, weigh_classes
+from .._input.rows import (
+    check_class_weight,
+    read_groups,
+    read_weights,
+    warn_if_few_rows_outweigh,
+    weigh_classes,
+)
 from .._joint.search import Request
 from .._joint.selection import Rows, select
 from .base import GreedySelector
@@ -71,16 +78,18 @@ class JointSelector(GreedySelector):
 
     Notes
     -----
-    This is forward selection in an additive model, by Rao's score statistic. The scores are not
-    MIC. To judge a model on the picks, redo the selection inside every fold.
+    This is forward selection by Rao's score statistic, in an additive model with a ridge that
+    follows the samples, the features and the noise. The scores are not MIC.
+    To judge a model on the picks, redo the selection inside every fold.
 
     References
     ----------
-    {cite Hastie1986 Chen1989 Chen2016 Fleuret2004 Strasser1999 Bennett1962 Liang1986}
+    {cite Hastie1986 Hoerl1970 Chen1989 Chen2016 Strasser1999 Bennett1962 Liang1986}
 
     Examples
     --------
     >>> import numpy as np
+    from numpy.typing import NDArray
     >>> from skmic import JointSelector
     >>> X = np.random.default_rng(0).normal(size=(500, 50))
     >>> JointSelector(k=3).fit(X, X[:, 7] * X[:, 9] + X[:, 20]).get_support(indices=True)
@@ -93,6 +102,7 @@ class JointSelector(GreedySelector):
     level: float = 0.05
     min_features_to_select: int = 0
     class_weight: Any = None
+    _inside_pairs: tuple[int, ...] = ()
 
     # With metadata routing on, a pipeline may pass these to its other steps and not say so here.
     __metadata_request__fit: ClassVar = {"sample_weight": False, "groups": False}
@@ -154,6 +164,7 @@ class JointSelector(GreedySelector):
         warn_if_reordered(X, sample_weight, "sample_weight")
         warn_if_reordered(X, groups, "groups")
         weights = weigh_classes(weights, self.class_weight, target, codes)
+        warn_if_few_rows_outweigh(weights, target if self.class_weight else None, codes)
 
         most, kept = self._count(table.n_columns), self._kept(features)
         request = Request(
@@ -161,11 +172,28 @@ class JointSelector(GreedySelector):
         )
         selection = select(features, Rows(target, codes, weights, group_codes), request, options)
         self._note_features(X)
-        self.selection_order_, self.gains_, self.scores_ = selection
-        self._n_kept = len(kept)
+        self.selection_order_, self.gains_, self.scores_, self._inside_pairs = selection
+        self._n_kept, self._was_tested = len(kept), self.k == "auto"
         if self.k == "auto" and not len(selection.order):
             warn(
                 f"No feature adds more than chance does at level={level:g}, so none is selected. "
                 "To have some anyway, set min_features_to_select."
             )
         return self
+
+    def _get_support_mask(self) -> NDArray[np.bool_]:
+        mask = super()._get_support_mask()
+        if self.k == "auto" and not self._was_tested:
+            warn(
+                'k="auto" was set after a fit with a fixed k, which tested nothing, so all its '
+                f"{len(self.selection_order_)} picks are kept. Fit again."
+            )
+        elif (count := int(mask.sum())) in self._inside_pairs:
+            warn(
+                f"k={self.k!r} keeps pick {count} without pick {count + 1}, and the two matter "
+                "only together. Fit again with this k."
+            )
+        return mask
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"_was_tested": state.get("k") == "auto"} | state)  # For old pickles

@@ -39,23 +39,21 @@ def statistics(bins, scores, derivatives, dispersion, tolerance):
     return found
 
 
-def gain(statistics, scale):
-    best = max((q - m - m * np.log(q / m)) / 2 if q > m else 0 for q, m in statistics)
-    return best / scale - 0.13 * len(statistics)
+def gain(statistics, scale, is_ordered):
+    ratios = [(q - m - m * np.log(q / m)) / 2 / scale if q > m else 0 for q, m in statistics]
+    return max([ratios[0], *(steps - 4 * is_ordered for steps in ratios[1:])]) - 0.13
 
 
-def term(bins, functions, runs, derivatives, dispersion):
+def term(bins, functions, runs, derivatives, dispersion, ridge=1):
     """Return each row's fit, in stages that each shrink by the share that chance explains."""
     g, h = np.hsplit(derivatives, 2)
     fitted = np.zeros_like(g)
     for function, count in zip(functions, runs, strict=True):
         basis = np.eye(count)[bins * count // len(function)] * function[bins, None]
         sums, weights = basis.T @ (g - h * fitted), (basis**2).T @ h
-        statistic, null_mean = (
-            np.sum(sums**2 / (weights + 1)),
-            np.sum(dispersion * weights / (weights + 1)),
-        )
-        fitted += max(1 - null_mean / (statistic + 1e-12), 0) * basis @ (sums / (weights + 1))
+        statistic = np.sum(sums**2 / (weights + ridge))
+        null_mean = np.sum(dispersion * weights / (weights + ridge))
+        fitted += max(1 - null_mean / (statistic + 1e-12), 0) * basis @ (sums / (weights + ridge))
     return fitted
 
 
@@ -72,8 +70,8 @@ def _jump(values):
     return max(abs(np.mean(values**3)) / variance, np.sqrt(max(excess, 0)))
 
 
-def _two_tests(fitted, g, h, groups, df, picks, tolerance):
-    """Return the larger p-value of the permutation-moment test and the sandwich F test."""
+def _two_tests(fitted, g, h, groups, df, picks, tolerance, dispersion):
+    """Return the larger p-value: by permutation moments, or allowing unequal noise."""
     members = np.eye(groups.max() + 1)[groups].T
     average = members / members.sum(axis=1, keepdims=True)
     count, shares = len(members), average.sum(axis=0)
@@ -87,24 +85,32 @@ def _two_tests(fitted, g, h, groups, df, picks, tolerance):
     total, variance = terms.sum(), sum(variances)
     if total <= 0:
         return 1.0
-    u = max(bound * total / variance, 1e-4)
-    bennett = 2 * total**2 / variance * ((1 + u) * np.log1p(u) - u) / u**2
+
+    def bennett(variance):
+        u = max(bound * total / variance, 1e-4)
+        exponent = 2 * total**2 / variance * ((1 + u) * np.log1p(u) - u) / u**2
+        return chi2.sf(tolerance * exponent, df)
+
     leverages = average @ ((fitted - a.mean()) ** 2 * h)
+    by_model = bennett(dispersion * leverages.sum()) if dispersion else 1
     sandwich = np.sum((terms - total * leverages / leverages.sum()) ** 2) * count / (count - 1)
     ratio = total**2 / sandwich / df
-    return max(chi2.sf(tolerance * bennett, df), f.sf(tolerance * ratio, df, count - 1))
+    return max(bennett(variance), min(by_model, f.sf(tolerance * ratio, df, count - 1)))
 
 
-def stopping_pvalue(bins, orthogonal, g, h, groups, picks):
+def stopping_pvalue(bins, orthogonal, g, h, groups, picks, knows_variance):
     """Return a column's p-value against one output, after Bonferroni over its grids."""
     shares, count = 1 / np.bincount(groups)[groups], bins.max() + 1
+    dispersion = knows_variance * max(np.sum(g**2) / h.sum(), 1)
     g = g - h * (shares @ g) / (shares @ h)
     variance, found = np.mean((shares * g) ** 2), []
     if orthogonal is not None:
         total, left = (shares * g) @ orthogonal, np.mean(orthogonal**2)
         fitted = orthogonal * total / ((shares * h) @ orthogonal**2 + 1)
         score_test = chi2.sf(total**2 / variance / np.sum(orthogonal**2), 1)
-        robust = _two_tests(fitted, g, h, groups, 1, picks, min(1.02 * left / (left + 0.02), 1))
+        robust = _two_tests(
+            fitted, g, h, groups, 1, picks, min(1.02 * left / (left + 0.02), 1), dispersion
+        )
         found.append(max(score_test, robust) * (2 if count > 2 else 1))
     grids = [count] if orthogonal is None else {min(runs, count) for runs in (4, 16, 64)}
     for runs in grids if count > 2 else ():
@@ -112,6 +118,6 @@ def stopping_pvalue(bins, orthogonal, g, h, groups, picks):
         sums = cells @ (shares * g)
         fitted = sums / (cells @ (shares * h) + 1) @ cells
         score_test = chi2.sf(np.sum(sums**2 / cells.sum(axis=1)) / variance, runs - 1)
-        robust = _two_tests(fitted, g, h, groups, runs - 1, 0, 1)
+        robust = _two_tests(fitted, g, h, groups, runs - 1, 0, 1, dispersion)
         found.append(max(score_test, robust) * (1 if orthogonal is None else 2 * len(grids)))
     return min(found)

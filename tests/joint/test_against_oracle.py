@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
 from scipy.special import softmax
 
 from skmic import JointSelector
@@ -14,7 +15,7 @@ from skmic._joint.gains import Candidates
 from skmic._joint.model import Model
 from skmic._joint.pairs import Screen
 from skmic._joint.stopping import is_significant
-from skmic._joint.target import class_target, numeric_target
+from skmic._joint.target import Target, class_target, numeric_target
 from tests.joint import naive
 
 OPTIONS = check_options({"nan_policy": "omit", "categorical_features": [5, 6]})
@@ -45,8 +46,8 @@ class Case:
             self.target = numeric_target(places, np.exp(hidden), weights)
         self.columns = [self.table.column(j) for j in range(8)]
 
-    def model(self, *picks):
-        model = Model(self.target)
+    def model(self, *picks, log_columns=0):
+        model = Model(self.target, log_columns)
         for pick in picks:
             model.add(self.columns[pick], [column_term(self.columns[pick])])
         return model
@@ -83,7 +84,7 @@ def test_gains_on_the_gradients(case, tolerance):
         scores = None if column.normal_scores is None else column.normal_scores[bins]
         given = gradients.derivatives[rows], gradients.dispersion, (tolerance + 0.02) / 1.02
         statistics = naive.statistics(bins, scores, *given)
-        expected = naive.gain(statistics, gradients.scale)
+        expected = naive.gain(statistics, gradients.scale, scores is not None)
         assert gain == pytest.approx(expected, rel=1e-6, abs=1e-6)
 
 
@@ -93,7 +94,7 @@ def test_a_term(case, pick):
     fit, term = Fit(case.target), column_term(case.columns[pick])
     before = fit.gradients()
     derivatives = before.derivatives.copy()
-    expected = naive.term(term.bins.astype(int), *term[1:], derivatives, before.dispersion)
+    expected = naive.term(term.bins.astype(int), *term[1:3], derivatives, before.dispersion)
     fit.step(term)
     gradients, weights = np.hsplit(derivatives, 2)
     assert_allclose(
@@ -103,8 +104,8 @@ def test_a_term(case, pick):
 
 @settings(max_examples=20)
 @given(cases)
-def test_a_step_along_the_basis_is_a_ridge_fit_and_columns_are_orthogonalised(case):
-    basis, fit = case.model(0, 1, 7).basis, Fit(case.target)
+def test_columns_are_orthogonalised(case):
+    basis = case.model(0, 1, 7).basis
     lines = np.array([np.ones(case.table.n), *(c.normal_scores[c.bins] for c in case.columns[:3])])
     lines = np.vstack([lines[:3], case.columns[7].normal_scores[case.columns[7].bins], lines[3]])
     left = lines[-1] - np.linalg.lstsq(lines[:-1].T, lines[-1], rcond=None)[0] @ lines[:-1]
@@ -112,14 +113,51 @@ def test_a_step_along_the_basis_is_a_ridge_fit_and_columns_are_orthogonalised(ca
     products = Candidates(case.table, None).correlations(basis.vectors[1])
     assert products[2] == pytest.approx(np.mean(lines[-1] * basis.vectors[1]), abs=1e-6)
 
-    gradients, weights = np.hsplit(fit.gradients().derivatives.copy(), 2)
-    fit.step_along(basis.vectors)
-    T, ridge = basis.vectors.astype(float), np.diag([1e-3, 1, 1, 1])
-    ridge *= 1 if case.target.numbers is None else 1e-6
-    for output in range(fit.gradients().outputs):
-        g, h = gradients[:, output], weights[:, output]
-        slopes = np.linalg.solve((T * h) @ T.T + ridge, T @ g)
-        assert_allclose(fit.gradients().derivatives[:, output], g - h * (slopes @ T), atol=1e-8)
+
+@pytest.mark.parametrize(("n", "noise"), [(60, 1), (400, 1), (400, 0.1)])
+def test_the_linear_part_is_a_ridge_fit_that_follows_the_rows_and_the_noise(n, noise, rng):
+    X = rng.normal(size=(n, 3)) + rng.normal(size=(n, 1))
+    table, _ = bin_table(read_features(X, check_options({})).table, slice(None), 0, OPTIONS)
+    columns = [table.column(j) for j in range(3)]
+    Z = np.array([column.normal_scores[column.bins] for column in columns]).T
+    y = Z @ [1, 0.5, -0.5] + noise * rng.normal(size=n)
+    y = (y - y.mean()) / y.std()
+    model = Model(Target(y.argsort().argsort(), np.c_[y, y], np.ones(n)), log_columns=8)
+    for column in columns:
+        term = column_term(column)
+        model.add(column, [term._replace(functions=term.functions[:2], runs=term.runs[:2])])
+    left = np.linalg.lstsq(Z, y, rcond=None)[1][0] / n
+    assert model.ridge == pytest.approx(9 * 8 * left / max(1 - 2 * 8 * 3 / n, left), rel=1e-3)
+    residuals = y - Z @ np.linalg.solve(Z.T @ Z + model.ridge * np.eye(3), Z.T @ y)
+    found = model.fit.gradients().derivatives[:, 0]
+    assert_allclose(found / found.std(), residuals / residuals.std(), atol=1e-3)
+
+
+@settings(max_examples=10)
+@given(cases, st.sampled_from([0, 5]))
+def test_a_term_is_refitted_from_its_partial_residuals_under_a_ridge(case, pick):
+    fit, term = Fit(case.target), column_term(case.columns[pick])
+    before, values = fit.gradients(), fit.zeros(term)
+    given = before.derivatives.copy(), before.dispersion, 1 + 50 * fit.row_hessians
+    expected = naive.term(term.bins.astype(int), *term[1:3], *given)
+    for _ in range(3):
+        fit.step(term, values, 50)
+        assert_allclose(values[term.bins], expected, atol=1e-8)
+
+
+@settings(max_examples=20)
+@given(st.integers(12, 300), st.integers(0, 2**32))
+def test_sparse_columns_get_the_bins_of_dense_ones(n, seed):
+    rng = np.random.default_rng(seed)
+    X = rng.normal(seed % 3, 1, (n, 12)).round(seed % 2 * 3) * (
+        rng.random((n, 12)) < rng.random(12)
+    )
+    X[:, 0], X[:, 1] = 0, rng.random(n) < 0.9
+    for rows in (slice(None), np.flatnonzero(np.arange(n) % 5)):
+        tables = (read_features(each, check_options({})).table for each in (X, sparse.csr_array(X)))
+        dense, stored = (bin_table(table, rows, 0, OPTIONS)[0] for table in tables)
+        for index in range(12):
+            np.testing.assert_equal(stored.column(index), dense.column(index))
 
 
 @pytest.mark.parametrize("classes", [2, 3, 6])
@@ -127,7 +165,7 @@ def test_updated_gradients_are_those_of_a_logistic_model(classes):
     case = Case(1500, classes, 1)
     fit, term = Fit(case.target), column_term(case.columns[1])
     start = fit.gradients()
-    logits = naive.term(term.bins.astype(int), *term[1:], start.derivatives, start.dispersion)
+    logits = naive.term(term.bins.astype(int), *term[1:3], start.derivatives, start.dispersion)
     logits = logits.clip(-4, 4)
     fit.step(term)
     places, _, weights, _ = case.target
@@ -146,18 +184,22 @@ def test_updated_gradients_are_those_of_a_logistic_model(classes):
 @given(cases)
 def test_the_screen_finds_each_columns_strongest_partner(case):
     classes = (case.target if case.target.numbers is None else case.target.in_bins(4)).encoded
-    halves = {
-        index: 1.0 * ((column.bins >= column.middle_bin) & (column.bins < column.n_bins))
-        for index, column in enumerate(case.columns)
-        if column.middle_bin
-    }
+    spans = {}
+    for index, (bins, count, middle, scores) in enumerate(case.columns):
+        flags = [(bins >= middle) & (bins < count)] * bool(middle)
+        flags += [bins == level for level in range(count if scores is None else 0)]
+        spans[index] = [1.0 * flag for flag in flags if 0.05 <= flag.mean() <= 0.95]
     screen, best = Screen(case.table, case.target), {}
-    for a, own in halves.items():
-        strengths = {b: naive.interaction(own, halves[b], classes) for b in halves if b != a}
+    for a in filter(spans.get, spans):
+        strengths = {
+            b: max(naive.interaction(u, v, classes) for u in spans[a] for v in spans[b])
+            for b in spans
+            if b != a and spans[b]
+        }
         (pair,) = screen.with_partner(a)
         best[pair] = strengths[sum(pair) - a]
         assert best[pair] == pytest.approx(max(strengths.values()))
-    assert screen.shortlist(OPTIONS)[0] == max(best, key=lambda pair: round(best[pair], 6))
+    assert best[screen.shortlist(OPTIONS)[0]] == pytest.approx(max(best.values()))
 
 
 @pytest.mark.parametrize("group_size", [1, 3])
@@ -170,7 +212,10 @@ def test_the_stopping_rule_flips_at_the_naive_pvalue(column, group_size, seed):
     if own.normal_scores is not None:
         orthogonal = model.basis.orthogonalise(own.normal_scores[own.bins])
     bins = own.bins.astype(int)
-    pvalue = naive.stopping_pvalue(bins, orthogonal, *gradients.derivatives.T, groups, 1)
+    pvalue = naive.stopping_pvalue(
+        bins, orthogonal, *gradients.derivatives.T, groups, 1, not seed and group_size == 1
+    )
+    gradients = gradients._replace(knows_variance=gradients.knows_variance and group_size == 1)
     given = own, gradients, model.basis, groups if group_size > 1 else None
     assert is_significant(*given, 1.001 * pvalue)
     assert not is_significant(*given, 0.999 * pvalue)
@@ -181,7 +226,7 @@ def test_the_level_is_shared_among_the_columns(rng):
     X = rng.lognormal(size=(400, 20))
     y = np.log(X[:, 3]) + 2 * rng.normal(size=400) > 2
     bins, g, h = naive.bins(X[:, 3]), y - y.mean(), np.full(400, y.var())
-    pvalue = naive.stopping_pvalue(bins, naive.normal_scores(bins), g, h, np.arange(400), 0)
+    pvalue = naive.stopping_pvalue(bins, naive.normal_scores(bins), g, h, np.arange(400), 0, True)
     for factor, picks in ((1.01, [3]), (0.99, [])):
         selector = JointSelector("auto", level=factor * 20 * pvalue, interactions=False)
         assert selector.fit(X, y).selection_order_.tolist()[:1] == picks
@@ -193,7 +238,7 @@ def test_backfitting_returns_to_an_earlier_term(rng):
     y = X[:, 0] ** 2 - 2 * X[:, 1] ** 2 + 0.3 * rng.normal(size=5000)
     table, _ = bin_table(read_features(X, check_options({})).table, slice(None), 0, OPTIONS)
     target = numeric_target(y.argsort().argsort().astype(np.int32), y, np.ones(5000))
-    model, once = Model(target), Fit(target)
+    model, once = Model(target, 0), Fit(target)
     for column in map(table.column, (0, 1)):
         model.add(column, [column_term(column)])
         once.step(column_term(column))

@@ -138,8 +138,8 @@ def test_columns_that_follow_large_effects_seldom_displace_small_ones():
     assert np.mean(missed) < 1
 
 
-def test_near_noise_a_column_that_no_single_pick_explains_beats_noise():
-    """The picks explain the target, so only a bonus can tell more views of it from noise."""
+def test_on_a_wide_table_more_views_of_the_signal_beat_noise():
+    """Believed in full, a few picks would explain the target, and noise would fit their errors."""
     views = []
     for seed in range(10):
         rng = np.random.default_rng(seed)

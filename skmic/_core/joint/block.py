@@ -31,7 +31,17 @@ class BinnedBlock(NamedTuple):
     usual_bin: Ints  # The bin of the rows that are left out
     middle_bin: Ints  # The first of the upper half; 0 if the halves would be too unequal
     nominal: NDArray[np.bool_]  # Three or more categories
-    normal_scores: Singles  # Standardised, by column and bin; 0 for missing values and categories
+    normal_scores: Singles  # Standardised, for each bin of an ordered column; 0 for missing values
+    score_start: NDArray[np.int64]
+
+
+class Listed(NamedTuple):
+    """The ranks of some rows of each column. The other rows of a column share one rank."""
+
+    codes: Ints
+    rows: Ints  # Empty if every column lists every row
+    starts: NDArray[np.int64]  # Of each column's entries, with the end of the last
+    other_codes: Ints
 
 
 @inlined
@@ -41,6 +51,13 @@ def entries(block: BinnedBlock, column: int) -> tuple[Ints, Bins, int]:
     rows = advance(address(block.rows), block.row_start[column])
     rows = rows if block.row_start[column] >= 0 else address(block.all_rows)
     return rows, advance(address(block.bins), start), block.bin_start[column + 1] - start
+
+
+@inlined
+def normal_scores_of(block: BinnedBlock, column: int) -> Singles:
+    """Return a pointer to the normal score of each bin of an ordered column."""
+    scores: Singles = advance(address(block.normal_scores), block.score_start[column])
+    return scores
 
 
 @kernel
@@ -93,38 +110,42 @@ def _middle_bin(sizes: Ints, bins: int, n: int) -> int:
 
 @kernel
 def _list_unusual(
-    ranks: Ints, n: int, bin_of_code: Ints, usual: int, rows: Ints, bins: Bins
+    codes: Ints, of_rows: Ints, count: int, bin_of_code: Ints, usual: int, rows: Ints, bins: Bins
 ) -> int:
     """List the rows outside the usual bin, with their bins; return their number."""
     listed = 0
-    for row in range(n):
-        own = bin_of_code[ranks[row]]
-        rows[listed], bins[listed] = row, own
+    for entry in range(count):
+        own = bin_of_code[codes[entry]]
+        rows[listed], bins[listed] = of_rows[entry], own
         listed += own != usual
     return listed
 
 
 @entry_point
 def fill_block(
-    codes: Ints, cuts: Floats, density: Floats, block: BinnedBlock, scratch: Ints
+    given: Listed, cuts: Floats, density: Floats, block: BinnedBlock, scratch: Ints
 ) -> int:
     """Bin columns of ranks into a block with room for them all; return the rows that it uses.
 
     ``cuts`` are the shares of the rows at which bins start, and then 1. ``density`` is that of the
     normal at each of n + 1 quantiles. ``scratch`` has the shape (2, codes + 2).
     """
-    n = codes.shape[1]
-    bin_of_code = advance(address(scratch), 1)  # The missing values have the code -1.
+    n = len(block.all_rows)
+    bin_of_code = advance(address(scratch), 1)  # Missing values have the code -1.
     sizes = advance(address(scratch), scratch.shape[1])
-    used = block.bin_start[0] = 0
-    for column in range(len(codes)):
-        ranks, distinct = advance(address(codes), column * n), 0
-        for row in range(n):
-            distinct = max(distinct, ranks[row] + 1)
+    used = block.bin_start[0] = block.score_start[0] = 0
+    for column in range(len(block.n_bins)):
+        first, other = given.starts[column], given.other_codes[column]
+        codes, stored = advance(address(given.codes), first), given.starts[column + 1] - first
+        rows = advance(address(given.rows), first) if len(given.rows) else address(block.all_rows)
+        distinct = other + 1
+        for entry in range(stored):
+            distinct = max(distinct, codes[entry] + 1)
         for code in range(-1, distinct):
             bin_of_code[code] = 0
-        for row in range(n):
-            bin_of_code[ranks[row]] += 1
+        bin_of_code[other] = n - stored
+        for entry in range(stored):
+            bin_of_code[codes[entry]] += 1
         present, nominal = n - bin_of_code[-1], block.nominal[column]
         count = bin_of_code[-1] = _merge_values(
             bin_of_code, distinct, present, address(cuts), nominal, sizes
@@ -136,21 +157,25 @@ def fill_block(
         for index in range(count + 1):
             usual = index if sizes[index] > sizes[usual] else usual
         block.row_start[column], listed = -1, n
-        if 3 * sizes[usual] > 2 * n:
-            listed = _list_unusual(
-                ranks, n, bin_of_code, usual, advance(address(block.rows), used), bins
-            )
+        if 3 * sizes[usual] > 2 * n and (stored == n or bin_of_code[other] == usual):
+            unusual = advance(address(block.rows), used)
+            listed = _list_unusual(codes, rows, stored, bin_of_code, usual, unusual, bins)
             block.row_start[column], used = used, used + listed
+        elif stored == n:
+            for row in range(n):
+                bins[row] = bin_of_code[codes[row]]
         else:
             for row in range(n):
-                bins[row] = bin_of_code[ranks[row]]
+                bins[row] = bin_of_code[other]
+            for entry in range(stored):
+                bins[rows[entry]] = bin_of_code[codes[entry]]
         block.bin_start[column + 1] = block.bin_start[column] + listed
         block.n_bins[column], block.usual_bin[column] = count, usual
         block.middle_bin[column] = _middle_bin(sizes, count, n)
-        block.nominal[column] = nominal and count > 2
-        if count > 1 and not block.nominal[column]:
-            normal_scores = advance(address(block.normal_scores), column * (FINE_BINS + 1))
-            _write_normal_scores(sizes, count, n, address(density), normal_scores)
+        block.nominal[column] = nominal = nominal and count > 2
+        block.score_start[column + 1] = block.score_start[column] + (0 if nominal else count + 1)
+        if count > 1 and not nominal:
+            _write_normal_scores(sizes, count, n, address(density), normal_scores_of(block, column))
     return int(used)
 
 

@@ -1,38 +1,35 @@
-"""Rao's score statistic of each column, on its normal scores and on runs of its bins.
+"""Each column's gain, on its normal scores and on runs of its bins.
 
-With G and H the sums of the centred gradients and of the hessians in each cell,
+With G and H the sums of the centred gradients and of the hessians in each cell, Rao's statistic is
 
     Q = sum over cells of G ** 2 / (H + ridge),
 
-which is the split gain of Chen and Guestrin (2016).
+the split gain of Chen and Guestrin (2016). With m its null mean, the log likelihood ratio for
+effects that are drawn with the variance that fits best is
+
+    gain = (Q - m - m log(Q / m)) / 2 if Q > m, and else 0.
 """
 
 import numpy as np
 
 from ..native.entry import entry_point
-from ..native.jit import any_order, compile_apart, kernel
+from ..native.jit import any_order, compile_apart, inlined, kernel
 from ..native.pointers import CACHE_LINE, Floats, Ints, Singles, address, advance
-from .block import FINE_BINS, BinnedBlock, Bins, entries
+from .block import FINE_BINS, BinnedBlock, Bins, entries, normal_scores_of
 from .sums import COPIES, RIDGE, TINY, add_multiple, add_record, add_rows
 
-GRIDS = 4  # The normal scores, and then 4, 16 and 64 runs of bins. Categories take the last alone.
+RUNS = (4, 16, FINE_BINS)  # The grids of an ordered column, beside its normal scores
 _SUMS = 2 + 4 + 16  # Records for the linear moments and for the coarser runs
 
 
-@kernel
-def _sum_bins(
-    block: BinnedBlock, column: int, derivatives: Floats, totals: Floats, histogram: Floats
-) -> None:
-    n, width = derivatives.shape
-    rows, bins, listed = entries(block, column)
-    size = (block.n_bins[column] + 1) * width
-    add_rows(rows, bins, listed, address(derivatives), width, histogram, size)
-    if listed < n:
-        usual = advance(histogram, block.usual_bin[column] * width)
-        add_record(usual, address(totals), width)
-        for record in range(block.n_bins[column] + 1):
-            if record != block.usual_bin[column]:
-                add_multiple(usual, advance(histogram, record * width), -1.0, width)
+@inlined
+def _fill_usual(histogram: Floats, bins: int, usual: int, totals: Floats, width: int) -> None:
+    """Give the bin whose rows are not listed all that the others leave."""
+    record = advance(histogram, usual * width)
+    add_record(record, totals, width)
+    for index in range(bins + 1):
+        if index != usual:
+            add_multiple(record, advance(histogram, index * width), -1.0, width)
 
 
 @kernel
@@ -49,11 +46,14 @@ def _tile(totals: Floats, missing: Floats, dispersion: Floats, tiles: Floats) ->
 
 
 @any_order
-def _runs_gain(histogram: Floats, runs: int, outputs: int, tiles: Floats) -> tuple[float, float]:
+def _runs_statistic(
+    histogram: Floats, runs: int, outputs: int, tiles: Floats
+) -> tuple[float, float]:
     """Return the statistic and its null mean, in one loop so that it runs in vectors."""
     statistic = null_mean = 0.0
-    counted, means = address(tiles), advance(address(tiles), tiles.shape[1])
-    dispersion, shares = advance(means, tiles.shape[1]), advance(means, 2 * tiles.shape[1])
+    length = 2 * outputs * FINE_BINS
+    counted, means = tiles, advance(tiles, length)
+    dispersion, shares = advance(tiles, 2 * length), advance(tiles, 3 * length)
     for first in range(0, runs, FINE_BINS):
         part = advance(histogram, 2 * outputs * first)
         for cell in range((2 * min(runs - first, FINE_BINS) - 1) * outputs):
@@ -65,14 +65,15 @@ def _runs_gain(histogram: Floats, runs: int, outputs: int, tiles: Floats) -> tup
 
 
 @kernel
-def _linear_gain(
+def _linear_statistic(
     moments: Floats, ridge: float, tolerance: float, outputs: int, tiles: Floats
 ) -> tuple[float, float]:
     """Do the same from the sums of the records times the normal scores and their squares."""
     compile_apart()
     statistic = null_mean = 0.0
     for output in range(outputs):
-        mean, dispersion, share = tiles[1, output], tiles[2, output], tiles[3, output]
+        own, length = advance(tiles, output), 2 * outputs * FINE_BINS
+        mean, dispersion, share = own[length], own[2 * length], own[3 * length]
         first = moments[outputs + output]
         spread = moments[3 * outputs + output] - first * first * share
         # Only the part orthogonal to the picks counts, unless the hessians discount the rest.
@@ -82,58 +83,86 @@ def _linear_gain(
     return statistic, null_mean
 
 
+@inlined
+def _likelihood_ratio(statistics: tuple[float, float], design_effect: float) -> float:
+    statistic, null_mean = statistics[0], max(design_effect * statistics[1], TINY)
+    if statistic <= null_mean:
+        return 0.0
+    return float(statistic - null_mean - null_mean * np.log(statistic / null_mean)) / 2
+
+
 @entry_point
-def score_statistics(
-    block: BinnedBlock, derivatives: Floats, totals: Floats, dispersion: Floats, tolerance: Floats
-) -> Floats:
-    """Return, by grid and column, the score statistic and then its null mean.
+def find_gains(
+    block: BinnedBlock,
+    derivatives: Floats,
+    totals: Floats,
+    dispersion: Floats,
+    step_cost: float,
+    tolerance: Floats,
+    design_effect: Floats,
+    gains: Floats,
+) -> None:
+    """Write each column's best gain. Steps on an ordered column first pay ``step_cost``.
 
     ``tolerance`` is 1 - R ** 2 of each column's normal scores on those of the picks; a column
     with none is skipped. Missing values are left out.
     """
-    width, outputs, found = len(totals), len(dispersion), np.zeros((2, GRIDS, len(tolerance)))
-    most = 0
+    width, outputs, most = len(totals), len(dispersion), 0
     for bins_of_one in block.n_bins:
         most = max(most, bins_of_one)
     tiles = np.zeros((4, FINE_BINS * width))
     memory = np.empty((_SUMS + COPIES * (most + 1)) * width + 8)
-    is_tiled = False
+    moments = advance(address(memory), -np.int64(memory.ctypes.data) % CACHE_LINE // 8)
+    coarse, middle = advance(moments, 2 * width), advance(moments, 6 * width)
+    histogram, is_tiled = advance(moments, _SUMS * width), False
     for column in range(len(tolerance)):
-        bins = block.n_bins[column]
+        bins, inflation, gains[column] = block.n_bins[column], design_effect[column], 0.0
         if bins < 2 or tolerance[column] == 0:
             continue
-        moments = advance(address(memory), -np.int64(memory.ctypes.data) % CACHE_LINE // 8)
-        coarse, middle = advance(moments, 2 * width), advance(moments, 6 * width)
-        histogram = advance(moments, _SUMS * width)
-        for cell in range((_SUMS + bins + 1) * width):
-            moments[cell] = 0.0
-        _sum_bins(block, column, derivatives, totals, histogram)
+        for cell in range((bins + 1) * width):
+            histogram[cell] = 0.0
+        rows, of_row, listed = entries(block, column)
+        add_rows(rows, of_row, listed, address(derivatives), width, histogram, (bins + 1) * width)
+        if listed < len(derivatives):
+            _fill_usual(histogram, bins, block.usual_bin[column], address(totals), width)
         missing = advance(histogram, bins * width)
         if not is_tiled or missing[outputs] > 0:
             _tile(totals, missing, dispersion, tiles)
             is_tiled = missing[outputs] == 0
-        if block.nominal[column] or bins > 16:
-            found[0, 3, column], found[1, 3, column] = _runs_gain(histogram, bins, outputs, tiles)
+        # With few bins, the coarsest grid that parts them all is the histogram itself.
+        steps = 0.0
+        if bins > 2:
+            steps = _likelihood_ratio(
+                _runs_statistic(histogram, bins, outputs, address(tiles)), inflation
+            )
         if block.nominal[column]:
+            gains[column] = steps
             continue
-        normal_scores = advance(address(block.normal_scores), column * (FINE_BINS + 1))
-        stride = (16 << 16) // bins + 1
+        for cell in range((_SUMS if bins > 16 else 6) * width):
+            moments[cell] = 0.0
+        normal_scores, stride = normal_scores_of(block, column), (16 << 16) // bins + 1
         for index in range(bins):
             record, score = advance(histogram, index * width), np.float64(normal_scores[index])
             run = index * stride >> 16  # Of 16, without a division
             add_multiple(moments, record, score, width)
             add_multiple(advance(moments, width), record, score * score, width)
-            add_record(advance(middle, run * width), record, width)
-            add_record(advance(coarse, (run >> 2) * width), record, width)
-        ridge = RIDGE * max(-normal_scores[0], normal_scores[bins - 1]) ** 2 / 4
-        found[0, 0, column], found[1, 0, column] = _linear_gain(
-            moments, ridge, tolerance[column], outputs, tiles
-        )
-        if bins > 2:
-            found[0, 1, column], found[1, 1, column] = _runs_gain(coarse, 4, outputs, tiles)
+            if bins > 4:
+                add_record(advance(coarse, (run >> 2) * width), record, width)
+            if bins > 16:
+                add_record(advance(middle, run * width), record, width)
         if bins > 4:
-            found[0, 2, column], found[1, 2, column] = _runs_gain(middle, 16, outputs, tiles)
-    return found
+            steps = max(
+                steps,
+                _likelihood_ratio(_runs_statistic(coarse, 4, outputs, address(tiles)), inflation),
+            )
+        if bins > 16:
+            steps = max(
+                steps,
+                _likelihood_ratio(_runs_statistic(middle, 16, outputs, address(tiles)), inflation),
+            )
+        ridge = RIDGE * max(-normal_scores[0], normal_scores[bins - 1]) ** 2 / 4
+        linear = _linear_statistic(moments, ridge, tolerance[column], outputs, address(tiles))
+        gains[column] = max(_likelihood_ratio(linear, inflation), steps - step_cost)
 
 
 @any_order
@@ -152,7 +181,7 @@ def normal_score_products(block: BinnedBlock, centred: Singles, products: Floats
     for column in range(len(products)):
         if not block.nominal[column]:
             rows, bins, listed = entries(block, column)
-            normal_scores = advance(address(block.normal_scores), column * (FINE_BINS + 1))
+            normal_scores = normal_scores_of(block, column)
             usual = block.usual_bin[column]
             products[column] = _product(rows, bins, listed, normal_scores, usual, address(centred))
 

@@ -14,6 +14,7 @@ from .sums import TIE
 @entry_point
 def write_halves(
     block: BinnedBlock,
+    spans: Longs,
     places: Longs,
     filled: Longs,
     starts: Longs,
@@ -21,39 +22,38 @@ def write_halves(
     bits: Longs,
     uppers: Floats,
 ) -> None:
-    """Set a bit for each row in the upper half of each column that has halves, and count them.
+    """For each (column, low, high) of ``spans``, set and count a bit for the rows in those bins.
 
-    This block's columns start at ``first``. ``places`` are the rows' bits, and ``filled`` has them
-    all set. A missing value is in the lower half.
+    This block's spans start at ``first``. ``places`` are the rows' bits, and ``filled`` has them
+    all set.
     """
-    for column in range(len(block.n_bins)):
-        low = block.middle_bin[column]
-        if low:
-            high, words = block.n_bins[column], advance(address(bits), first * len(filled))
-            usually = low <= block.usual_bin[column] < high
-            for word in range(len(filled)):
-                words[word] = filled[word] * usually
-            rows, bins, listed = entries(block, column)
-            for entry in range(listed):
-                differs = ((low <= bins[entry]) & (bins[entry] < high)) != usually
-                place = places[rows[entry]]
-                words[place >> 6] ^= np.int64(differs) << (place & 63)
-            for label in range(len(uppers)):
-                ones = 0
-                for word in range(starts[label], starts[label + 1]):
-                    ones += count_ones(words[word])
-                uppers[label, first] = ones
-            first += 1
+    for span in range(len(spans)):
+        column, low, high = spans[span, 0], spans[span, 1], spans[span, 2]
+        words = advance(address(bits), (first + span) * len(filled))
+        usually = low <= block.usual_bin[column] < high
+        for word in range(len(filled)):
+            words[word] = filled[word] * usually
+        rows, bins, listed = entries(block, column)
+        for entry in range(listed):
+            differs = ((low <= bins[entry]) & (bins[entry] < high)) != usually
+            place = places[rows[entry]]
+            words[place >> 6] ^= np.int64(differs) << (place & 63)
+        for label in range(len(uppers)):
+            ones = 0
+            for word in range(starts[label], starts[label + 1]):
+                ones += count_ones(words[word])
+            uppers[label, first + span] = ones
 
 
 class Halves(NamedTuple):
-    """The upper halves of columns, with the rows sorted by class."""
+    """The upper halves of columns, and the common categories, with the rows sorted by class."""
 
     bits: Longs  # By word and column
     starts: Longs  # Each class's first word, and the end of the last
     sizes: Floats  # Of the classes
     uppers: Floats  # By class and column, the rows in the upper half
     scales: Floats  # One over each column's variance
+    owners: Longs  # The table's column behind each of these
 
 
 @entry_point
@@ -81,6 +81,6 @@ def find_partners(halves: Halves, columns: Longs, partners: Longs, strengths: Fl
         partners[index], best = column, 0.0
         for other in range(count):
             strength = (squares[other] - totals[other] ** 2 / n) * halves.scales[other]
-            if strength > best + TIE and other != column:
+            if strength > best + TIE and halves.owners[other] != halves.owners[column]:
                 partners[index], best = other, strength
         strengths[index] = best * halves.scales[column]

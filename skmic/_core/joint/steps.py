@@ -7,7 +7,7 @@ from ..native.jit import any_order, compile_apart, inlined, keep_loops_rolled, k
 from ..native.lanes import subtract_four, subtract_two
 from ..native.pointers import Floats, Ints, Singles, address, advance
 from .block import Bins
-from .sums import COPIES, RIDGE, TINY, add_rows, first_bin
+from .sums import COPIES, TINY, add_rows, first_bin
 
 _ROWS_AT_ONCE = 256  # So that their part of the basis stays in the cache
 
@@ -27,8 +27,14 @@ def _move(derivatives: Floats, steps: Floats, outputs: int) -> None:
 
 @kernel
 def _fit_stage(
-    histogram: Floats, steps: Floats, function: Floats, runs: int, dispersion: Floats, fits: Floats
-) -> bool:
+    histogram: Floats,
+    values: Floats,
+    function: Floats,
+    runs: int,
+    dispersion: Floats,
+    ridges: Floats,
+    fits: Floats,
+) -> None:
     """Fit a multiple of a basis function in each run of bins.
 
     The fit is shrunk by max(1 - null mean / statistic, 0): positive-part James-Stein shrinkage.
@@ -43,36 +49,48 @@ def _fit_stage(
             for index in range(start, end):
                 total += function[index] * histogram[index, output]
                 weight += function[index] * function[index] * histogram[index, outputs + output]
-            fits[run, output] = total / (weight + RIDGE)
+            fits[run, output] = total / (weight + ridges[output])
             statistic += total * fits[run, output]
-            null_mean += dispersion[output] * weight / (weight + RIDGE)
-    share = 1 - null_mean / (statistic + TINY)
-    if share <= 0:
-        return False
+            null_mean += dispersion[output] * weight / (weight + ridges[output])
+    share = max(1 - null_mean / (statistic + TINY), 0.0)
     for index in range(bins):
         run = index * runs // bins
         for output in range(outputs):
             step = share * function[index] * fits[run, output]
-            steps[index, output] += step
+            values[index, output] += step
             histogram[index, output] -= step * histogram[index, outputs + output]
-    return True
 
 
 @entry_point
 def fit_term(
-    bins: Bins, functions: Floats, runs: Ints, rows: Ints, dispersion: Floats, derivatives: Floats
+    bins: Bins,
+    functions: Floats,
+    runs: Ints,
+    rows: Ints,
+    dispersion: Floats,
+    ridges: Floats,
+    values: Floats,
+    derivatives: Floats,
 ) -> None:
-    """Fit a function of the bins in stages, one for each basis function."""
+    """Fit a function of the bins to its partial residuals, in a stage for each basis function."""
     (n, width), outputs, count = derivatives.shape, len(dispersion), functions.shape[1] + 1
     histogram, steps = np.zeros((COPIES * count, width)), np.zeros((count, outputs))
-    fits, of_row, values = np.zeros((count, outputs)), address(bins), address(derivatives)
-    add_rows(address(rows), of_row, n, values, width, address(histogram), count * width)
-    moved = False
+    fits, of_row, records = np.zeros((count, outputs)), address(bins), address(derivatives)
+    add_rows(address(rows), of_row, n, records, width, address(histogram), count * width)
+    for index in range(count):
+        for output in range(outputs):
+            histogram[index, output] += values[index, output] * histogram[index, outputs + output]
+            steps[index, output], values[index, output] = -values[index, output], 0.0
     for stage in range(len(runs)):
-        moved |= _fit_stage(histogram, steps, functions[stage], runs[stage], dispersion, fits)
+        _fit_stage(histogram, values, functions[stage], runs[stage], dispersion, ridges, fits)
+    moved = False
+    for index in range(count):
+        for output in range(outputs):
+            steps[index, output] += values[index, output]
+            moved |= steps[index, output] != 0
     for row in range(n if moved else 0):
         own = advance(address(steps), of_row[row] * outputs)
-        _move(advance(values, row * width), own, outputs)
+        _move(advance(records, row * width), own, outputs)
 
 
 @any_order
