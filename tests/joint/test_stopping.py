@@ -66,6 +66,7 @@ def slopes_of_their_own(rng):
     ],
 )
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The weights leave")
 def test_noise_is_picked_no_more_often_than_the_level(design):
     tables = (design(np.random.default_rng(seed)) for seed in range(150))
     picked = sum(

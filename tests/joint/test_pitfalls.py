@@ -1,0 +1,102 @@
+"""Tables on which a forward selector goes wrong in silence, unless it takes care."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+from skmic import JointSelector
+
+pytestmark = pytest.mark.filterwarnings("ignore:No feature adds more")
+
+
+def test_a_few_rows_that_outweigh_the_rest_are_named(rng):
+    X, y = rng.normal(size=(900, 5)), np.array(["d", *rng.choice(list("abc"), 899)])
+    with pytest.warns(UserWarning, match="effective sample size of 16 .* class 'd' has only 1"):
+        JointSelector(2, class_weight="balanced").fit(X, y)
+    with pytest.warns(UserWarning, match="Row 7 has by far the largest sample_weight"):
+        JointSelector(2).fit(X, y, sample_weight=1 + 500 * (np.arange(900) == 7))
+    assert len(JointSelector(2, class_weight="balanced").fit(X, np.arange(900) < 9).gains_) == 2
+
+
+def test_scores_have_one_scale_and_the_first_pick_has_the_best(rng):
+    y, noise = rng.normal(size=(2, 2000))
+    r = np.array([0.9, 0.98, 0.99, 0.995, 0.999])
+    X = np.c_[y[:, None] * r + noise[:, None] * np.sqrt(1 - r**2), y * rng.choice([-1, 1], 2000)]
+    selector = JointSelector(1).fit(X, y)
+    assert selector.scores_[:5] == pytest.approx(r**2 / 2, rel=0.05)
+    assert 0 < selector.scores_[5] < selector.scores_[0]
+    assert selector.selection_order_[0] == selector.scores_.argmax()
+
+
+@pytest.mark.parametrize("is_binary", [False, True])
+def test_a_kept_column_of_small_categories_is_adjusted_for_in_full(is_binary):
+    false_picks = 0
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        home = rng.integers(500, size=1500)
+        X = np.c_[home, rng.normal(size=(500, 20))[home] + rng.normal(size=(1500, 20))]
+        y = 2 * rng.normal(size=500)[home] + rng.normal(size=1500) + X[:, 1]
+        selector = JointSelector("auto", keep=[0], categorical_features=[0])
+        picks = selector.fit(X, y > 0 if is_binary else y).selection_order_
+        assert 1 in picks
+        false_picks += len(picks) > 2
+    assert false_picks <= 3
+
+
+def test_a_k_that_the_fit_cannot_serve_warns(rng):
+    X = rng.normal(size=(500, 30))
+    selector = JointSelector(3).fit(X, 4 * X[:, 7] * X[:, 9] + X[:, 20])
+    assert selector.set_params(k=2).get_support(indices=True).tolist() == [7, 9]
+    with pytest.warns(UserWarning, match="matter only together"):
+        selector.set_params(k=1).get_support()
+    with pytest.warns(UserWarning, match="after a fit with a fixed k"):
+        pickle.loads(pickle.dumps(selector.set_params(k="auto"))).get_support()
+
+
+@pytest.mark.parametrize("slopes", [[1, 1, -1, -1], [1, -1, -1, 1], [1, -1, 1, -1, -1, 1, -1, 1]])
+@pytest.mark.parametrize("columns", [30, 2100])
+def test_a_slope_that_differs_by_category_is_found(slopes, columns, rng):
+    kind = np.repeat(np.arange(len(slopes)), 150 - np.arange(len(slopes)))
+    X = pd.DataFrame(rng.normal(size=(len(kind), columns)))
+    y = np.array(slopes)[kind] * X[3] + 0.3 * rng.normal(size=len(kind))
+    X[0] = pd.Categorical(kind)
+    keep = np.arange(columns) == 0 if columns > 2000 else None  # Only picks seek partners there.
+    assert sorted(JointSelector("auto", keep=keep).fit(X, y).selection_order_) == [0, 3]
+
+
+@pytest.mark.parametrize("leak", [lambda y: y, np.exp, lambda y: y.round(1), lambda y: y > 0])
+def test_after_a_copy_of_the_target_real_columns_come_before_noise(leak, rng):
+    X = rng.normal(size=(2000, 30))
+    y = X[:, 10:14] @ [1, 0.8, 0.6, 0.5] + rng.normal(size=len(X))
+    X[:, 20] = leak(y)
+    y = y > 0 if len(set(X[:, 20])) == 2 else y
+    assert sorted(JointSelector(5).fit(X, y).selection_order_) == [10, 11, 12, 13, 20]
+
+
+def test_a_clear_marker_of_a_very_rare_class_is_significant(rng):
+    X, y = rng.normal(size=(100_000, 20)), np.arange(100_000) < 10
+    X[y, 3] += 10
+    assert JointSelector("auto").fit(X, y).selection_order_.tolist() == [3]
+
+
+def test_what_the_ridge_leaves_of_a_pick_is_no_evidence_for_its_neighbours():
+    false_picks = 0
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        X = rng.normal(size=(150, 300))
+        y = X[:, 0] + 0.7 * rng.normal(size=150)
+        X[:, 1:50] += X[:, :1] ** 2 + X[:, :1]
+        selector = JointSelector("auto", min_features_to_select=1).fit(X, y)
+        false_picks += len(selector.selection_order_) > 1
+    assert false_picks <= 3
+
+
+def test_a_sparse_table_is_never_made_dense(rng, monkeypatch):
+    X = sparse.random_array((3000, 2000), density=0.005, format="csc", random_state=0)
+    monkeypatch.delattr("skmic._input.sparse.Sparse.ranks")
+    y = 5 * X[:, :3].sum(axis=1) + 0.1 * rng.normal(size=3000)
+    selector = JointSelector(3).fit(X, y, sample_weight=np.arange(3000) % 9 > 0)
+    assert sorted(selector.selection_order_) == [0, 1, 2]
