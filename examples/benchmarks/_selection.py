@@ -1,9 +1,12 @@
-"""What the two benchmarks of picks on real data share."""
+"""What the benchmarks of picks on real data share."""
 
+from argparse import Namespace
 from typing import NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
+from sklearn import datasets, ensemble, metrics, svm
+from sklearn.preprocessing import StandardScaler
 
 PICKS = (5, 15)
 AUTO = {"k": "auto", "min_features_to_select": 1}
@@ -18,6 +21,39 @@ class Data(NamedTuple):
     def options(self) -> dict:
         target = "nominal" if self.classification else "ordered"
         return {"target": target, "categorical_features": self.categorical}
+
+
+def _load(arguments: Namespace, *patterns: str) -> dict[str, Data]:
+    folder = not arguments.quick and arguments.data
+    paths = [path for each in patterns for path in sorted(folder.glob(each))] if folder else []
+    if paths:
+        return {path.stem: Data(**np.load(path)) for path in paths if path.stem != "madelon"}
+    print("Using two of scikit-learn's data sets; docs/data.md says how to get the others.")
+    wine, diabetes = datasets.load_wine(return_X_y=True), datasets.load_diabetes(return_X_y=True)
+    return {"wine": Data(*wine, True, None), "diabetes": Data(*diabetes, False, None)}
+
+
+def small_sets(arguments: Namespace) -> dict[str, Data]:
+    return _load(arguments, "selection/*.npz")
+
+
+def wide_sets(arguments: Namespace) -> dict[str, Data]:
+    return _load(arguments, "wide/*.npz", "selection/permeability.npz", "selection/pd_speech.npz")
+
+
+def model_scores(data: Data, train: np.ndarray, test: np.ndarray, columns: np.ndarray) -> list:
+    X, y = data.X[:, columns], data.y
+    X = StandardScaler().fit(X[train]).transform(X)
+    if data.classification:
+        models = ensemble.ExtraTreesClassifier(20, random_state=0), svm.SVC(C=3)
+        score = metrics.balanced_accuracy_score
+    else:
+        trees = ensemble.ExtraTreesRegressor(
+            20, max_features=0.5, min_samples_leaf=2, random_state=0
+        )
+        models, score = (trees, svm.SVR(C=3, epsilon=0.2)), metrics.r2_score
+        y = (y - y[train].mean()) / y[train].std()
+    return [score(y[test], model.fit(X[train], y[train]).predict(X[test])) for model in models]
 
 
 def best_first(scores: np.ndarray) -> np.ndarray:
@@ -51,10 +87,10 @@ def draw(
     overall.margins(0.35, 0.15)
     leads = scores[:, :1] - scores[:, 1:3]
     order = np.argsort(leads[:, 0])
-    for rival, marker in ((1, "o"), (2, "x")):
-        style = {"color": colours[rival], "marker": marker, "label": selectors[rival]}
-        by_set.scatter(leads[order, rival - 1], np.array(names)[order], **style)
+    for peer, marker in ((1, "o"), (2, "x")):
+        style = {"color": colours[peer], "marker": marker, "label": selectors[peer]}
+        by_set.scatter(leads[order, peer - 1], np.array(names)[order], **style)
     by_set.axvline(0, color="grey", linewidth=0.8)
-    by_set.set(xlabel="JointSelector's score less the rival's")
+    by_set.set(xlabel="JointSelector's score less the other's")
     by_set.legend(loc="lower right", frameon=False)
     return figure

@@ -1,4 +1,4 @@
-"""Whose picks make the best models? JointSelector beside its rivals, on real data sets."""
+"""Whose picks make the best models? JointSelector beside its peers, on small and wide data."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -7,11 +7,24 @@ from functools import partial
 import lightgbm
 import numpy as np
 from _common import parse_arguments, print_table, race, save_figure, warm_up
-from _selection import AUTO, PICKS, Data, best_first, draw, greedy, print_auto
+from _selection import (
+    AUTO,
+    PICKS,
+    Data,
+    best_first,
+    draw,
+    greedy,
+    model_scores,
+    print_auto,
+    small_sets,
+    wide_sets,
+)
 from joblib import Parallel, delayed
-from sklearn import datasets, ensemble, feature_selection, metrics, svm
+from scipy import sparse
+from scipy.special import ndtri
+from scipy.stats import rankdata
+from sklearn import datasets, ensemble, feature_selection
 from sklearn.model_selection import KFold, StratifiedKFold
-from sklearn.preprocessing import StandardScaler
 from threadpoolctl import threadpool_limits
 
 from skmic import JointSelector, MRMRSelector, mic
@@ -52,6 +65,30 @@ def mutual_info(data: Data) -> np.ndarray:
     return best_first(score(data.X.astype(float), data.y, random_state=0))
 
 
+def ridge_forward(data: Data) -> np.ndarray:
+    """Select forward on normal scores under a strong ridge: a baseline for wide tables."""
+
+    def unit(columns: np.ndarray) -> np.ndarray:
+        centred = columns - columns.mean(axis=0)
+        return centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-9)
+
+    n, count = data.X.shape
+    Z, picks = unit(ndtri(rankdata(data.X, axis=0) / (n + 1))), []
+    Y = unit(
+        1.0 * (data.y[:, None] == np.unique(data.y) if data.classification else data.y[:, None])
+    )
+    ridge = 18 * np.log(count) / n
+    products, variances, factors = Z.T @ Y, np.full(count, 1 + ridge), np.empty((count, 0))
+    while len(picks) < min(max(PICKS), count):
+        merits = np.sum(products**2, axis=1) / variances
+        merits[picks] = -1
+        picks.append(pick := int(merits.argmax()))
+        factor = (Z.T @ Z[:, pick] - factors @ factors[pick]) / np.sqrt(variances[pick])
+        products -= np.outer(factor, products[pick] / np.sqrt(variances[pick]))
+        variances, factors = variances - factor**2, np.c_[factors, factor]
+    return np.array(picks)
+
+
 SELECTORS: dict[str, Callable[[Data], np.ndarray]] = {
     "JointSelector": partial(greedy, JointSelector),
     "LightGBM": boosted,
@@ -61,76 +98,61 @@ SELECTORS: dict[str, Callable[[Data], np.ndarray]] = {
     "mutual_info": mutual_info,
     "mic": lambda data: best_first(mic(data.X, data.y, **data.options())),
 }
+WIDE_SELECTORS = {name: SELECTORS[name] for name in ("JointSelector", "LightGBM")}
+WIDE_SELECTORS |= {"Ridge baseline": ridge_forward, "F test": f_test}
 
 
-def model_scores(data: Data, train: np.ndarray, test: np.ndarray, columns: np.ndarray) -> list:
-    X, y = StandardScaler().fit(data.X[train][:, columns]).transform(data.X[:, columns]), data.y
-    if data.classification:
-        models = ensemble.ExtraTreesClassifier(20, random_state=0), svm.SVC(C=3)
-        score = metrics.balanced_accuracy_score
-    else:
-        trees = ensemble.ExtraTreesRegressor(
-            20, max_features=0.5, min_samples_leaf=2, random_state=0
-        )
-        models, score = (trees, svm.SVR(C=3, epsilon=0.2)), metrics.r2_score
-        y = (y - y[train].mean()) / y[train].std()
-    return [score(y[test], model.fit(X[train], y[train]).predict(X[test])) for model in models]
-
-
-def evaluate(data: Data) -> list[float]:
+def evaluate(data: Data, selectors: dict, shuffles: int) -> list[float]:
     """Return each selector's mean over the folds, the numbers of picks and the models."""
     warnings.simplefilter("ignore")  # Constant columns in a fold, and MRMRSelector's coin flips
     splitter, scores = StratifiedKFold if data.classification else KFold, {}
-    for seed in range(2 if len(data.y) < 260 and not arguments.quick else 1):
+    for seed in range(1 if arguments.quick else shuffles or 1 + (len(data.y) < 260)):
         for train, test in splitter(4, shuffle=True, random_state=seed).split(data.X, data.y):
-            for name, select in SELECTORS.items():
+            for name, select in selectors.items():
                 order = select(data._replace(X=data.X[train], y=data.y[train]))
                 for k in PICKS:
                     if k <= data.X.shape[1] / 2:
                         scores.setdefault(name, []).extend(
                             model_scores(data, train, test, np.sort(order[:k]))
                         )
-    return [np.mean(scores[name]) for name in SELECTORS]
+    return [np.mean(scores[name]) for name in selectors]
 
 
-def load_sets() -> dict[str, Data]:
-    folder = arguments.data and not arguments.quick and arguments.data / "selection"
-    if folder and folder.is_dir():
-        paths = [path for path in sorted(folder.glob("*.npz")) if path.stem != "madelon"]
-        return {path.stem: Data(**np.load(path)) for path in paths}
-    print("Using two of scikit-learn's data sets; docs/data.md says how to get the others.")
-    wine, diabetes = datasets.load_wine(return_X_y=True), datasets.load_diabetes(return_X_y=True)
-    return {"wine": Data(*wine, True, None), "diabetes": Data(*diabetes, False, None)}
-
-
-def total_seconds(sets: dict[str, Data]) -> np.ndarray:
+def total_seconds(sets: dict[str, Data], selectors: dict) -> np.ndarray:
     """Time one selection from each set, on one thread, with the selectors taking turns."""
-    seconds = np.zeros(len(SELECTORS))
+    seconds = np.zeros(len(selectors))
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
         for data in sets.values():
-            calls = {name: partial(select, data) for name, select in SELECTORS.items()}
-            for name in ("JointSelector", "mic"):  # A new dtype or layout may compile a kernel.
+            calls = {name: partial(select, data) for name, select in selectors.items()}
+            for name in {"JointSelector", "mic"} & set(calls):  # A new dtype may compile a kernel.
                 calls[name]()
             seconds += list(race(calls, 1)[0].values())
     return seconds
 
 
-def quality() -> None:
-    sets = load_sets()
-    scores = np.array(Parallel(1 if arguments.quick else -1)(map(delayed(evaluate), sets.values())))
-    seconds = total_seconds(sets)
+def compare(sets: dict[str, Data], selectors: dict, figure: str, shuffles: int = 0) -> None:
+    runs = (delayed(evaluate)(data, selectors, shuffles) for data in sets.values())
+    scores = np.array(Parallel(1 if arguments.quick else -1)(runs))
+    seconds = total_seconds(sets, selectors)
     classes = np.array([bool(data.classification) for data in sets.values()])
     means = [scores[chosen].mean(axis=0) for chosen in (slice(None), classes, ~classes)]
     rows = (
         [name, *(f"{mean:.3f}" for mean in own), f"{spent:.3g}"]
-        for name, spent, *own in zip(SELECTORS, seconds, *means, strict=True)
+        for name, spent, *own in zip(selectors, seconds, *means, strict=True)
     )
     header = ["Mean", f"{classes.sum()} classification", f"{(~classes).sum()} regression"]
     print_table("Scores of models on the picks", ["Selector", *header, "Seconds"], rows)
-    print(f"\nLightGBM's time over JointSelector's: {seconds[1] / seconds[0]:.1f}")
-    rows = ([name, *(f"{s:.3f}" for s in line)] for name, line in zip(sets, scores, strict=True))
-    print_table("By data set", ["Data", *SELECTORS], rows)
-    save_figure(draw(list(sets), list(SELECTORS), scores, seconds), arguments, "selection")
+    rows = ([name, *(f"{s:.3f}" for s in own)] for name, own in zip(sets, scores, strict=True))
+    print_table("By data set", ["Data", *selectors], rows)
+    save_figure(draw(list(sets), list(selectors), scores, seconds), arguments, figure)
+
+
+def small() -> None:
+    compare(small_sets(arguments), SELECTORS, "selection")
+
+
+def wide() -> None:
+    compare(wide_sets(arguments), WIDE_SELECTORS, "selection-wide", shuffles=3)
 
 
 def auto() -> None:
@@ -142,7 +164,11 @@ def auto() -> None:
             results.append([len(picks), np.mean(model_scores(data, train, test, np.sort(picks)))])
         return np.mean(results, axis=0)
 
-    print_auto(Parallel(1 if arguments.quick else -1)(map(delayed(outcome), load_sets().values())))
+    print_auto(
+        Parallel(1 if arguments.quick else -1)(
+            map(delayed(outcome), small_sets(arguments).values())
+        )
+    )
 
 
 def scaling() -> None:
@@ -165,7 +191,19 @@ def scaling() -> None:
     print_table("JointSelector without the pair screen", ["Table", "Seconds", "Ratio"], rows())
 
 
-SECTIONS = {section.__name__: section for section in (quality, auto, scaling)}
+def sparse_scaling() -> None:
+    def call(columns: int) -> Callable[[], object]:
+        rng, stored = np.random.default_rng(0), 10_000 if arguments.quick else 1_000_000
+        places = rng.integers(20_000, size=stored), rng.integers(columns, size=stored)
+        X = sparse.csc_array((1.0 * rng.integers(1, 5, stored), places), (20_000, columns))
+        return partial(JointSelector().fit, X, X[:, :300].sum(axis=1) + rng.normal(size=20_000))
+
+    seconds, _ = race({f"20,000 x {count:,}": call(count) for count in (10_000, 100_000)}, 3)
+    rows = ([name, f"{s:.2f}", f"{s / min(seconds.values()):.1f}"] for name, s in seconds.items())
+    print_table("A million stored entries, k = 10", ["Table", "Seconds", "Ratio"], rows)
+
+
+SECTIONS = {section.__name__: section for section in (small, wide, auto, scaling, sparse_scaling)}
 arguments = parse_arguments(__doc__, SECTIONS)
 warm_up()
 for ours in ("JointSelector", "MRMRSelector"):
