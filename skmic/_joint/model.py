@@ -6,7 +6,7 @@ orthogonalised pick by pick, as in orthogonal least squares (Chen, Billings and 
 A pick that was the best of many columns on few rows seems stronger than it is. So each effect has a
 normal prior, which is ridge regression (Hoerl and Kennard 1970). In rows, the penalty is
 
-    ridge = 9 * log(columns) * noise,
+    ridge = (9 log(columns) + rows / 20) * noise,
 
 where noise is the share of the target's variance that the picks leave, by generalised
 cross-validation in which each pick costs 2 log(columns) degrees of freedom.
@@ -21,7 +21,8 @@ from .binning import BinnedColumn
 from .fit import Fit, Term
 from .target import Target
 
-_PRIOR = 9.0
+_ROWS_A_LOG_COLUMN = 9.0
+_SHARE_OF_ROWS = 0.05  # However many rows there are, an additive model is not the whole truth.
 MOST_REFITTED = 64  # Later terms are fitted once, which keeps the time linear in k.
 COLLINEAR_BELOW = 1e-5  # A tolerance, 1 - R ** 2
 
@@ -80,10 +81,11 @@ class Model:
     def _fit_linear(self) -> None:
         """Take a Newton step on the penalised slopes, all at once."""
         squares, products = self.fit.normal_equations(self.basis.vectors)
-        if self._n_selected:
+        if self._n_selected and self._log_columns:
             left = self.unexplained(squares, products)
             df_left = 1 - 2 * self._log_columns * self._n_selected / self._n
-            self.ridge = _PRIOR * self._log_columns * left / max(df_left, left, 1e-9)
+            doubt = _ROWS_A_LOG_COLUMN * self._log_columns + _SHARE_OF_ROWS * self._n
+            self.ridge = doubt * left / max(df_left, left, 1e-9)
         shrunk = self.basis.to_picks[self._is_shrunk]
         ridges = self.ridge * self.fit.row_hessians[: len(squares), None, None]
         penalties = ridges * (shrunk.T @ shrunk)

@@ -127,7 +127,9 @@ def test_the_linear_part_is_a_ridge_fit_that_follows_the_rows_and_the_noise(n, n
         term = column_term(column)
         model.add(column, [term._replace(functions=term.functions[:2], runs=term.runs[:2])])
     left = np.linalg.lstsq(Z, y, rcond=None)[1][0] / n
-    assert model.ridge == pytest.approx(9 * 8 * left / max(1 - 2 * 8 * 3 / n, left), rel=1e-3)
+    assert model.ridge == pytest.approx(
+        (9 * 8 + n / 20) * left / max(1 - 2 * 8 * 3 / n, left), rel=1e-3
+    )
     residuals = y - Z @ np.linalg.solve(Z.T @ Z + model.ridge * np.eye(3), Z.T @ y)
     found = model.fit.gradients().derivatives[:, 0]
     assert_allclose(found / found.std(), residuals / residuals.std(), atol=1e-3)
