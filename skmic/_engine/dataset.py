@@ -58,6 +58,8 @@ def _warn_if_saturated(scored: Scored, options: Options) -> None:
         return
     can_isolate &= (scored.groups.max(axis=1) > 4 * rare_rows) & (scored.facts[:, BUDGET] > 4)
     is_saturated = can_isolate & scored.is_at_ceiling
+    if np.count_nonzero(is_saturated) < 2:  # It takes two to tie.
+        return
     top = np.argsort(-scored.scores, kind="stable")[:_HEAD_OF_RANKING]
     if is_saturated.mean() >= _SHARE_OF_ALL or is_saturated[top].mean() >= _SHARE_OF_HEAD:
         warn(
