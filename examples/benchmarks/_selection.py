@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
+from scipy.special import ndtri
+from scipy.stats import rankdata
 from sklearn import datasets, ensemble, metrics, svm
 from sklearn.preprocessing import StandardScaler
 
@@ -63,6 +65,30 @@ def best_first(scores: np.ndarray) -> np.ndarray:
 def greedy(selector: type, data: Data, **options) -> np.ndarray:
     options = {"k": min(max(PICKS), data.X.shape[1])} | data.options() | options
     return selector(**options).fit(data.X, data.y).selection_order_
+
+
+def ridge_forward(data: Data) -> np.ndarray:
+    """Select forward on normal scores under a strong ridge: a baseline for wide tables."""
+
+    def unit(columns: np.ndarray) -> np.ndarray:
+        centred = columns - columns.mean(axis=0)
+        return centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-9)
+
+    n, count = data.X.shape
+    Z, picks = unit(ndtri(rankdata(data.X, axis=0) / (n + 1))), []
+    Y = unit(
+        1.0 * (data.y[:, None] == np.unique(data.y) if data.classification else data.y[:, None])
+    )
+    ridge = 18 * np.log(count) / n
+    products, variances, factors = Z.T @ Y, np.full(count, 1 + ridge), np.empty((count, 0))
+    while len(picks) < min(max(PICKS), count):
+        merits = np.sum(products**2, axis=1) / variances
+        merits[picks] = -1
+        picks.append(pick := int(merits.argmax()))
+        factor = (Z.T @ Z[:, pick] - factors @ factors[pick]) / np.sqrt(variances[pick])
+        products -= np.outer(factor, products[pick] / np.sqrt(variances[pick]))
+        variances, factors = variances - factor**2, np.c_[factors, factor]
+    return np.array(picks)
 
 
 def print_auto(outcomes: list) -> None:

@@ -16,13 +16,12 @@ from _selection import (
     greedy,
     model_scores,
     print_auto,
+    ridge_forward,
     small_sets,
     wide_sets,
 )
 from joblib import Parallel, delayed
 from scipy import sparse
-from scipy.special import ndtri
-from scipy.stats import rankdata
 from sklearn import datasets, ensemble, feature_selection
 from sklearn.model_selection import KFold, StratifiedKFold
 from threadpoolctl import threadpool_limits
@@ -63,30 +62,6 @@ def mutual_info(data: Data) -> np.ndarray:
         "mutual_info_classif" if data.classification else "mutual_info_regression",
     )
     return best_first(score(data.X.astype(float), data.y, random_state=0))
-
-
-def ridge_forward(data: Data) -> np.ndarray:
-    """Select forward on normal scores under a strong ridge: a baseline for wide tables."""
-
-    def unit(columns: np.ndarray) -> np.ndarray:
-        centred = columns - columns.mean(axis=0)
-        return centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-9)
-
-    n, count = data.X.shape
-    Z, picks = unit(ndtri(rankdata(data.X, axis=0) / (n + 1))), []
-    Y = unit(
-        1.0 * (data.y[:, None] == np.unique(data.y) if data.classification else data.y[:, None])
-    )
-    ridge = 18 * np.log(count) / n
-    products, variances, factors = Z.T @ Y, np.full(count, 1 + ridge), np.empty((count, 0))
-    while len(picks) < min(max(PICKS), count):
-        merits = np.sum(products**2, axis=1) / variances
-        merits[picks] = -1
-        picks.append(pick := int(merits.argmax()))
-        factor = (Z.T @ Z[:, pick] - factors @ factors[pick]) / np.sqrt(variances[pick])
-        products -= np.outer(factor, products[pick] / np.sqrt(variances[pick]))
-        variances, factors = variances - factor**2, np.c_[factors, factor]
-    return np.array(picks)
 
 
 SELECTORS: dict[str, Callable[[Data], np.ndarray]] = {

@@ -14,6 +14,7 @@ from .._core.settings import AUTO_CELLS, TIC_E_TEST, Settings
 Statistic = Literal["mic", "tic"]
 Method = Literal["approx", "equi", "exhaustive"]
 TargetKind = Literal["auto", "ordered", "nominal"]
+JointTargetKind = TargetKind | Literal["survival"]
 NanPolicy = Literal["raise", "omit", "category"]
 Correction = Literal["fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni"] | None
 Test = Literal["same", "tic_e"]
@@ -102,6 +103,17 @@ def check_count(name: str, value: Any, least: int, *words: str) -> int | None:
     error = ValueError if is_integer(value) or isinstance(value, str) else TypeError
     alternative = "".join(f" or {word!r}" for word in words)
     raise error(f"{name} must be an integer of at least {least}{alternative}; got {value!r}.")
+
+
+def check_k(name: str, k: Any, n_features: int, least: int, *words: str) -> int:
+    """Return a count of features: as given, a share of them, or all for one of the ``words``."""
+    if isinstance(k, Real) and not isinstance(k, Integral) and 0 < float(k) < 1:
+        return max(int(float(k) * n_features + 1e-7), 1)  # 0.29 of 100 is 29, despite rounding.
+    try:
+        count = check_count(name, k, least, *words)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{error} A share between 0 and 1 also counts.") from None
+    return n_features if count is None else count
 
 
 def check_level(level: Any) -> float:
@@ -196,6 +208,8 @@ def check_options(given: Mapping[str, Any], **fixed: Any) -> Options:
     """Check the options among a public function's arguments, ignoring its other arguments."""
     given = {**given, **fixed} if fixed else given
     level = given.get("level")
+    if isinstance(kind := given.get("target"), str) and kind == "survival":
+        raise ValueError("MIC cannot score censored times. JointSelector takes target='survival'.")
     corrections = ("fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni", None)
     nan_policy = check_choice(
         "nan_policy", given.get("nan_policy", "raise"), ("raise", "omit", "category")

@@ -7,9 +7,13 @@ REFERENCES = {
     'variables", Journal of the American Statistical Association 57.',
     "Besag1991": 'J. Besag and P. Clifford (1991), "Sequential Monte Carlo p-values", '
     "Biometrika 78.",
+    "Breslow1974": 'N. Breslow (1974), "Covariance analysis of censored survival data", '
+    "Biometrics 30.",
     "Chen1989": 'S. Chen, S. A. Billings and W. Luo (1989), "Orthogonal least squares methods and '
     'their application to non-linear system identification", International Journal of Control 50.',
     "Chen2016": 'T. Chen and C. Guestrin (2016), "XGBoost: A scalable tree boosting system", KDD.',
+    "Cox1972": 'D. R. Cox (1972), "Regression models and life-tables", Journal of the Royal '
+    "Statistical Society B 34.",
     "Hastie1986": 'T. Hastie and R. Tibshirani (1986), "Generalized additive models", '
     "Statistical Science 1.",
     "Hoerl1970": 'A. E. Hoerl and R. W. Kennard (1970), "Ridge regression: Biased estimation for '

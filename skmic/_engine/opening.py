@@ -57,14 +57,12 @@ def _find_witness(source: Source, merits: Indices, argument: str) -> Witness | N
 
 
 def collected(data: Any, argument: str) -> Any:
-    """Read a lazy column, such as a target, into memory. Other data stays as it is."""
+    """Read lazy data, such as a target, into memory. Other data stays as it is."""
     if data is None or isinstance(data, np.ndarray) or not (source := as_source(data, argument)):
         return data
-    if (count := source.empty().shape[1]) != 1:
-        raise ValueError(f"{argument} must be one column, but has {count}.")
     _count_rows(source, argument)
     with reading(argument):
-        return source.read(np.zeros(1, np.int64))
+        return source.read(np.arange(source.empty().shape[1]))
 
 
 def open_features(data: Any, options: Options, argument: str = "X") -> Features:

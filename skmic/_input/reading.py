@@ -258,12 +258,23 @@ def read_target(data: Any, rows: int, options: Options) -> Table:
     """Read a target of ``rows`` samples."""
     if data is None:
         raise ValueError("MIC requires y to be passed, but the target y is None.")
-    advice = " To score against several targets, use pairwise_mic(X, Y)."
+    advice = " JointSelector selects for several targets, and pairwise_mic(X, Y) scores them."
+    if getattr(getattr(data, "dtype", None), "names", None):
+        raise ValueError(
+            "y is a structured array, as for censored survival times, which MIC cannot score. "
+            "JointSelector selects for them."
+        )
     source = _open_column(data, rows, "y", advice)
     declared = None if options.target == "auto" else np.array([options.target == "nominal"])
     table = read_opened(source, declared, CLASSES, options.omit_missing)
-    if table.kinds[0] == CLASSES:
-        codes = table.ranks().codes
+    warn_of_many_classes(table)
+    return table
+
+
+def warn_of_many_classes(target: Table) -> None:
+    """Warn if a target that is read as class labels is more likely a number."""
+    if target.kinds[0] == CLASSES:
+        codes = target.ranks().codes
         present = codes[codes != MISSING]
         classes = np.count_nonzero(np.bincount(present))
         if classes > max(len(present) * 2 / 3, 5):
@@ -271,4 +282,3 @@ def read_target(data: Any, rows: int, options: Options) -> Table:
                 f"y is taken as class labels, but {classes} of its {len(present)} values are "
                 "distinct. For a numeric target, use mic_regression or target='ordered'."
             )
-    return table

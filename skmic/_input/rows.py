@@ -91,23 +91,22 @@ def weigh_classes(weights: Floats, class_weight: Any, y: Table, codes: Ints) -> 
     return weights
 
 
-def warn_if_few_rows_outweigh(weights: Floats, classes: Table | None, codes: Ints) -> None:
-    """Warn if a handful of rows set the variance of every weighted sum, and so hide all effects."""
-    weights = weights * (codes != MISSING)
+def warn_if_few_rows_outweigh(weights: Floats, classes: Table | None, codes: Ints) -> bool:
+    """Warn, and tell, if a handful of rows set the variance of every sum, and hide effects."""
     squares, rows = weights**2, np.count_nonzero(weights)
     if not rows or squares.max() <= squares.sum() / _FEW_ROWS:
-        return
-    if (
-        effective := weights.sum() ** 2 / squares.sum()
-    ) < _LEAST_EFFECTIVE * rows:  # Kish's formula
-        heaviest = int(weights.argmax())
-        cause = f"Row {heaviest} has by far the largest sample_weight. Cap the weights."
-        if classes is not None and (size := np.sum(codes == codes[heaviest])) < _FEW_ROWS:
-            cause = (
-                f"The class {classes.values_of(0)[[heaviest]].tolist()[0]!r} has only {size} of "
-                "them, too few for its class_weight. Drop or merge that class."
-            )
-        warn(
-            f"The weights leave an effective sample size of {effective:.0f} among {rows:,} rows, "
-            f"so real features may be missed. {cause}"
+        return False
+    if (effective := weights.sum() ** 2 / squares.sum()) >= _LEAST_EFFECTIVE * rows:  # After Kish
+        return False
+    heaviest = int(weights.argmax())
+    cause = f"Row {heaviest} has by far the largest sample_weight. Cap the weights."
+    if classes is not None and (size := np.sum(codes == codes[heaviest])) < _FEW_ROWS:
+        cause = (
+            f"The class {classes.values_of(0)[[heaviest]].tolist()[0]!r} has only {size} of them, "
+            "too few for its class_weight. Drop or merge that class."
         )
+    warn(
+        f"The weights leave an effective sample size of {effective:.0f} among {rows:,} rows, so "
+        f"real features may be missed. {cause}"
+    )
+    return True

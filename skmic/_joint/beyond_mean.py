@@ -37,7 +37,7 @@ class BeyondMean:
 
 def find_beyond_mean(candidates: Candidates, target: Target, on_mean: Floats) -> BeyondMean | None:
     """Return the columns that tell far more of the target's bins than of its mean, if any."""
-    count, n = len(on_mean), len(target.encoded)
+    count, n = len(on_mean), int(np.count_nonzero(target.weights))
     bins = min(_MOST_BINS, n // _ROWS_A_BIN, most_classes(n))
     if target.numbers is None or bins < 3 or (target := target.in_bins(bins)).encoded.max() < 2:
         return None

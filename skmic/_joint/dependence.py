@@ -43,12 +43,12 @@ def _autocorrelation(values: Floats) -> float:
 def _is_autocorrelated(table: Binned, target: Target) -> bool:
     """Tell whether the target and the columns both are, which is what misleads a test."""
     encoded = target.encoded
-    if target.numbers is None:
+    if target.is_classes:
         changes, shares = np.count_nonzero(np.diff(encoded)), np.bincount(encoded) / table.n
         own = float(1 - changes / (table.n - 1) / (1 - np.sum(shares**2)))
         is_sorted = changes < _RUNS_A_CLASS * len(shares)
     else:
-        own, steps = _autocorrelation(middle_ranks(encoded)), np.diff(encoded)
+        own, steps = _autocorrelation(middle_ranks(encoded, target.weights)), np.diff(encoded)
         is_sorted = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)) < _RUNS_A_CLASS
     if is_sorted or own < 4 / math.sqrt(table.n):
         return False

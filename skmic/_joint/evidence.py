@@ -31,6 +31,7 @@ class Choice(NamedTuple):
     gains: Gains
     place: int
     n_tests: float
+    evidence: "Evidence"
 
 
 class _Taken(NamedTuple):
@@ -60,7 +61,7 @@ class Evidence:
         self._refit()
         self._alone = self.gains.values
         self._beyond_mean = find_beyond_mean(candidates, target, self._alone)
-        self.scores = self.information()
+        self.scores = self._raised(self._alone.copy()) * self.gains.to_information
         self._pairs = None
         if screens_all is not None:
             self._pairs = Interactions(table, target, screens_all, options)
@@ -85,11 +86,19 @@ class Evidence:
             self._add(taken)
         self._measure()
 
-    def prepare_tests(self) -> None:
-        """Believe the picks in full from now on, or their shrunk part would pass for an effect."""
-        if self._is_shrunk:
+    def prepare_tests(self) -> bool:
+        """Believe the picks in full from now on, or their shrunk part would pass for an effect.
+
+        Tell whether that changed the model.
+        """
+        if was_shrunk := self._is_shrunk:
             self._is_shrunk = False
             self._refit()
+        return was_shrunk
+
+    def unexplained(self) -> float:
+        """Return the share of the target's variance that the picks leave."""
+        return self._model.unexplained()
 
     def take(self, index: int, is_kept: bool, picked: NDArray[np.bool_]) -> None:
         """Add a pick to the model."""
@@ -132,16 +141,19 @@ class Evidence:
         """Return each column's priority, in the units of the gains."""
         return self._raised(self.gains.discounted(self._null_gain))
 
-    def information(self) -> Floats:
-        """Return each column's gain in nats a row."""
-        return self._raised(self.gains.values.copy()) * self.gains.to_information
+    def information(self, column: int) -> float:
+        """Return a column's gain in nats a row."""
+        values = self._raised(self.gains.values.copy()) if self._beyond_mean else self.gains.values
+        return float(values[column] * self.gains.to_information)
 
     def ways(self, column: int, priority: float) -> Iterator[Choice]:
         """Yield a column as it may be tested: on the mean, and perhaps beyond it."""
-        yield Choice(priority, [column], self.gains, column, len(self.inactive))
+        yield Choice(priority, [column], self.gains, column, len(self.inactive), self)
         if self._beyond_mean:
             for place in np.flatnonzero(self._beyond_mean.columns == column).tolist():
-                yield Choice(priority, [column], self._beyond_mean.gains, place, len(self.inactive))
+                yield Choice(
+                    priority, [column], self._beyond_mean.gains, place, len(self.inactive), self
+                )
 
     def pairs(self, picked: NDArray[np.bool_]) -> Iterator[Choice]:
         """Yield the columns that would complete each promising pair."""
@@ -152,7 +164,7 @@ class Evidence:
                 priority = (found.discounted(2 * self._null_gain)[place] - PRIOR_LOG_ODDS) / len(
                     new
                 )
-                yield Choice(priority, new, found, place, len(self.inactive) ** 2)
+                yield Choice(priority, new, found, place, len(self.inactive) ** 2, self)
 
     def is_significant(self, choice: Choice, level: float) -> bool:
         """Test a choice at a level that is yet to be shared among the columns or the pairs."""

@@ -77,10 +77,11 @@ class Fit:
     def __init__(self, target: Target) -> None:
         self._loss, self._groups = target.loss(), target.groups
         self._derivatives, self.outputs = self._loss.derivatives, self._loss.outputs
+        self._n = np.count_nonzero(target.weights)
         self._rows = np.arange(len(self._derivatives), dtype=np.int32)
         totals, self._first_squares = add_up(self._derivatives)
         width = len(totals) // 2
-        self.row_hessians = totals[width:] / len(self._rows)  # Of an average row, at the start
+        self.row_hessians = totals[width:] / self._n  # Of an average row, at the start
         self._units = np.ones(width)  # By which updates have rescaled each output
         self._dispersion = self._describe(None).dispersion
 
@@ -116,7 +117,7 @@ class Fit:
             explained = np.sum(
                 products * np.linalg.solve(squares, products[:, :, None])[:, :, 0], 1
             )
-            hessians = totals[len(self._units) :][outputs] / len(self._rows)
+            hessians = totals[len(self._units) :][outputs] / self._n
             left = np.maximum(left - hessians * explained, 0)
         return float(np.sum(left / self._units[outputs] ** 2) / self._first_squares[outputs].sum())
 

@@ -9,13 +9,18 @@ from abc import ABC, abstractmethod
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._core.joint.logistic import update_probabilities
+from .._core.joint.logistic import LONGEST_MOVE, update_probabilities
 from .._core.joint.sums import RIDGE, TINY
 from .._core.native.pointers import Floats, Ints, aligned_floats
 
 _SHARES_OF_A_STEP = (1.0, 0.5, 0.25, 0.125)  # Tried until the loss falls
 _LEAST_SPREAD = 1e-6  # Of the residuals of a number; below it the fit counts as perfect.
+
+
+def _are_equal(weights: Floats) -> bool:
+    return bool(np.all((weights == 0) | (weights == weights.max())))
 
 
 class Loss(ABC):
@@ -42,12 +47,13 @@ class SquaredError(Loss):
         self.derivatives = aligned_floats(4 * len(weights)).reshape(-1, 4)
         self.derivatives[:, :2], self.derivatives[:, 2:] = numbers, 1.0
         self.derivatives *= weights[:, None]
+        self._total_weight = weights.sum()
         self.update()
 
     def update(self) -> Floats:
         a, b, weights, _ = self.derivatives.T
-        has_weight = weights if weights.all() else np.where(weights > 0, weights, 1.0)
-        spreads = [max(math.sqrt(np.mean(g * g / has_weight)), _LEAST_SPREAD) for g in (a, b)]
+        variances = (np.sum(g * g / (weights + 1e-300)) / self._total_weight for g in (a, b))
+        spreads = [max(math.sqrt(variance), _LEAST_SPREAD) for variance in variances]
         a /= spreads[0]
         b /= spreads[1]
         lengths = np.einsum("i,i", a, a) * np.einsum("i,i", b, b)
@@ -73,7 +79,7 @@ class Logistic(Loss):
         hessians = np.broadcast_to(self._factor * shares * (1 - shares), gradients.shape)
         self.derivatives = aligned_floats(2 * len(shares) * len(classes)).reshape(len(classes), -1)
         np.c_[gradients, hessians].take(classes, axis=0, out=self.derivatives, mode="clip")
-        self.knows_variance = bool(np.all((weights == 0) | (weights == weights.max())))
+        self.knows_variance = _are_equal(weights)
         if weights.min() < weights.max():
             self.derivatives *= weights[:, None]
 
@@ -91,4 +97,43 @@ class Logistic(Loss):
             if self._loss <= before * (1 + 1e-9):
                 break
         move(share, self._factor, own)
+        return 1.0
+
+
+class Cox(Loss):
+    """Cox's partial likelihood (1972), with Breslow's treatment of tied times (1974).
+
+    With the risk r = exp(prediction), the cumulative hazard L(t) sums the events at each time up to
+    t over the risks of all who are still under observation then. The gradient is the martingale
+    residual, event - r L(time). Its variance r L(time) serves as the hessian, so a row that was
+    censored early counts for little.
+    """
+
+    def __init__(self, times: Ints, events: NDArray[np.bool_], weights: Floats) -> None:
+        self._times, self._weights, self._events = times, weights, weights * events
+        self._deaths = np.bincount(times, self._events)
+        self.knows_variance = _are_equal(weights)
+        self.derivatives = aligned_floats(2 * len(times)).reshape(-1, 2)
+        self._prediction, self._loss = np.zeros(len(times)), math.inf
+        self.derivatives[:] = np.c_[self._events, np.zeros(len(times))]
+        self.update()
+
+    def evaluate(self, prediction: Floats) -> tuple[float, Floats]:
+        """Return the negative log partial likelihood, and each row's expected events."""
+        risks = self._weights * np.exp(prediction)
+        at_risk = np.bincount(self._times, risks)[::-1].cumsum()[::-1] + 1e-300
+        loss = np.sum(self._deaths * np.log(at_risk)) - np.einsum("i,i", self._events, prediction)
+        return float(loss), risks * np.cumsum(self._deaths / at_risk)[self._times]
+
+    def update(self) -> float:
+        gradients, hessians = self.derivatives.T
+        steps = (self._events - hessians - gradients) / (hessians + 1e-300) * (hessians > TINY)
+        steps, before = steps.clip(-LONGEST_MOVE, LONGEST_MOVE), self._loss
+        for share in _SHARES_OF_A_STEP:
+            prediction = self._prediction + share * steps
+            self._loss, expected = self.evaluate(prediction)
+            if self._loss <= before + 1e-9 * abs(before):
+                break
+        self._prediction = prediction
+        gradients[:], hessians[:] = self._events - expected, expected
         return 1.0

@@ -67,8 +67,8 @@ class Model:
     """
 
     def __init__(self, target: Target, log_columns: float) -> None:
-        self._n, self._log_columns = len(target.encoded), log_columns
-        self.fit, self.basis = Fit(target), Basis(self._n)
+        self._n, self._log_columns = int(np.count_nonzero(target.weights)), log_columns
+        self.fit, self.basis = Fit(target), Basis(len(target.encoded))
         self.ridge, self._n_selected, self._noise_before = 0.0, 0, 1.0
         self._terms: list[tuple[Term, Floats, bool]] = []  # With its values, and if it is shrunk
         self._slopes = np.zeros((self.fit.outputs, 1))  # By output and basis vector

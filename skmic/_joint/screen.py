@@ -46,7 +46,7 @@ class Screen:
     """The columns that have halves, as bits."""
 
     def __init__(self, table: Binned, target: Target) -> None:
-        classes = (target if target.numbers is None else target.in_bins(_TARGET_BINS)).encoded
+        classes = (target if target.is_classes else target.in_bins(_TARGET_BINS)).encoded
         sizes = np.bincount(classes)
         starts = np.append(0, np.cumsum(-(-sizes // 64))).astype(np.int64)
         order = np.argsort(classes.astype(np.uint8), kind="stable")

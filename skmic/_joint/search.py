@@ -1,9 +1,13 @@
 """Forward selection: pick the column, or the pair, with the highest priority."""
 
+import math
 from collections.abc import Iterator
+from functools import reduce
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._common.options import Options
 from .._core.native.pointers import Floats
@@ -13,7 +17,9 @@ from .gains import Candidates
 from .pairs import AUTO_COLUMNS
 from .target import Target
 
-_MOST_TESTED = 8  # Single columns in a round
+_MOST_TESTED = 8  # Single columns in a round, for each target
+_SERVES_ABOVE = 2.0  # A gain of this plus log(targets) comes by chance for one pick in a hundred.
+_CHANGES_ABOVE = 0.2  # In nats, over all rows
 
 
 class Request(NamedTuple):
@@ -27,10 +33,11 @@ class Request(NamedTuple):
 
 
 class Pick(NamedTuple):
-    """A column and what it added, in nats a row."""
+    """A column, and by target what it added, in nats a row, and whether that stands out."""
 
     column: int
-    gain: float
+    gains: Floats
+    serves: NDArray[np.bool_]
     needs_next: bool = False  # It is the first of a pair that matters only together.
 
 
@@ -43,57 +50,89 @@ def _highest(values: Floats, count: int) -> list[int]:
 
 
 class Search:
-    """One run of the search."""
+    """One run of the search. Each target has its own model, and a column's gains are summed."""
 
-    def __init__(self, table: Binned, target: Target, request: Request, options: Options) -> None:
+    def __init__(
+        self, table: Binned, targets: list[Target], request: Request, options: Options
+    ) -> None:
         self._table, self._request = table, request
         self._picked = np.zeros(len(table), bool)
-        screens_all = request.interactions or len(table) <= AUTO_COLUMNS
-        self._evidence = Evidence(
-            Candidates(table, target.groups),
-            target,
-            None if request.interactions is False else screens_all,
-            options,
-        )
-        self.scores = self._evidence.scores
+        screens_all = None
+        if request.interactions is not False:
+            screens_all = request.interactions or len(table) <= AUTO_COLUMNS
+        candidates = Candidates(table, targets[0].groups)
+        self._targets = [Evidence(candidates, each, screens_all, options) for each in targets]
+        self.scores = np.sum([evidence.scores for evidence in self._targets], axis=0)
+        # Each target's priorities, its weight and its pairs, until its model changes
+        self._known: dict[Evidence, tuple[Floats, float, list[Choice]]] = {}
 
-    def _choices(self, room: int) -> list[Choice]:
-        evidence = self._evidence
-        priorities = np.where(evidence.inactive, -np.inf, evidence.priorities())
-        best = _highest(priorities, _MOST_TESTED)
-        choices = [way for column in best for way in evidence.ways(column, priorities[column])]
-        choices += (pair for pair in evidence.pairs(self._picked) if len(pair.columns) <= room)
+    def _about(self, evidence: Evidence) -> tuple[Floats, float, list[Choice]]:
+        if evidence not in self._known:
+            # A gain is relative to what is left, so a target that is nearly explained counts less.
+            weight = min(evidence.unexplained(), 1.0) if len(self._targets) > 1 else 1.0
+            self._known[evidence] = evidence.priorities(), weight, [*evidence.pairs(self._picked)]
+        return self._known[evidence]
+
+    def _choices(self, room: int, is_tested: bool) -> list[Choice]:
+        """Return the best columns and pairs; if they are to be tested, the best for each target."""
+        known = list(map(self._about, self._targets))
+        is_out = reduce(np.logical_or, (each.inactive for each in self._targets), self._picked)
+        total = reduce(np.add, (weight * priorities for priorities, weight, _ in known))
+        choices: list[Choice] = []
+        for evidence, (priorities, weight, pairs) in zip(self._targets, known, strict=True):
+            if is_tested or not choices:
+                ranked = np.where(is_out, -np.inf, priorities if is_tested else total)
+                for column in _highest(ranked, _MOST_TESTED if is_tested else 1):
+                    choices += evidence.ways(column, total[column])
+            choices += (
+                pair._replace(priority=weight * pair.priority)
+                for pair in pairs
+                if len(pair.columns) <= room and not is_out[pair.columns].any()
+            )
         return sorted(choices, key=lambda choice: -round(float(choice.priority), 6))
 
-    def _as_picks(self, choice: Choice) -> list[Pick]:
-        first, *second = choice.columns
-        if choice.n_tests <= len(self._table):
-            return [Pick(first, float(self._evidence.information()[first]))]
-        gain = choice.gains.values[choice.place] * choice.gains.to_information / len(choice.columns)
-        return [Pick(first, gain, bool(second)), *(Pick(column, gain) for column in second)]
+    def _pick(self, column: int, pair: Choice | None = None) -> Pick:
+        values = np.array([self._about(each)[0][column] for each in self._targets])
+        gains = np.array([each.information(column) for each in self._targets])
+        if pair:
+            own, count = self._targets.index(pair.evidence), len(pair.columns)
+            values[own] = np.inf
+            gains[own] = pair.gains.values[pair.place] * pair.gains.to_information / count
+        serves = values >= min(_SERVES_ABOVE + math.log(len(values)), values.max())
+        return Pick(column, gains, serves, bool(pair and column != pair.columns[-1]))
 
     def _next(self, made: int) -> list[Pick]:
         keep, fewest, most, level, _ = self._request
         if made < len(keep):
-            return [Pick(keep[made], float(self._evidence.information()[keep[made]]))]
-        if made < fewest:
-            if choices := self._choices(fewest - made):
-                return self._as_picks(choices[0])
-            # Only copies are left, and then constants.
-            return [Pick(int(np.lexsort((self._table.n_bins < 2, self._picked))[0]), 0.0)]
-        self._evidence.prepare_tests()
-        for choice in self._choices(most - made):
-            if self._evidence.is_significant(choice, level):
-                return self._as_picks(choice)
-        return []
+            return [self._pick(keep[made])]
+        if is_tested := made >= fewest:
+            for evidence in self._targets:
+                if evidence.prepare_tests():
+                    self._known.pop(evidence, None)
+        for choice in self._choices((most if is_tested else fewest) - made, is_tested):
+            if not is_tested or choice.evidence.is_significant(choice, level / len(self._targets)):
+                pair = choice if choice.n_tests > len(self._table) else None
+                return [self._pick(column, pair) for column in choice.columns]
+        if is_tested:
+            return []
+        # Only copies are left, and then constants.
+        column, nothing = np.lexsort((self._table.n_bins < 2, self._picked))[0], len(self._targets)
+        return [Pick(int(column), np.zeros(nothing), np.zeros(nothing, bool))]
+
+    def _take(self, pick: Pick) -> None:
+        """Add a pick to the models that it would change."""
+        is_kept, self._picked[pick.column] = pick.column in self._request.keep, True
+        changes = pick.serves | (pick.gains * self._table.n > _CHANGES_ABOVE) | is_kept
+        for evidence in compress(self._targets, changes):
+            evidence.take(pick.column, is_kept, self._picked)
+            self._known.pop(evidence, None)
 
     def picks(self) -> Iterator[Pick]:
         """Yield the picks, those to keep first."""
         last: list[Pick] = []
         while (made := int(self._picked.sum()) + len(last)) < self._request.most:
-            for column, *_ in last:
-                self._picked[column] = True
-                self._evidence.take(column, column in self._request.keep, self._picked)
+            for pick in last:
+                self._take(pick)
             if not (last := self._next(made)):
                 return
             yield from last

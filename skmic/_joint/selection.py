@@ -3,72 +3,107 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._common.options import Options
 from .._core.native.pointers import Floats, Ints
-from .._core.settings import MISSING, ORDERED
+from .._core.settings import MISSING
 from .._engine.progress import with_progress
 from .._engine.scoring import FEWEST_COMPLETE_ROWS, warn_of_few_rows
 from .._input.reading import Features
-from .._input.tables import Indices, Table
-from .binning import bin_table
+from .._input.rows import weigh_classes
+from .._input.tables import Indices
+from .._input.targets import Outcome
+from .binning import Binned, bin_table
 from .dependence import check_independence
 from .search import Request, Search
-from .target import class_target, numeric_target, renumbered
+from .target import Target, class_target, numeric_target, renumbered
 
 
 class Selection(NamedTuple):
     """Picks in order. Gains and scores are in nats a row."""
 
     order: Indices
-    gains: Floats
+    gains: Floats  # By pick and target
+    serves: NDArray[np.bool_]  # By pick and target
     scores: Floats
     inside_pairs: tuple[int, ...] = ()  # The counts of picks that would end on half of a pair
 
 
-class Rows(NamedTuple):
-    """What is known of each row, beside its features."""
+class Problem(NamedTuple):
+    """The features, and all that is known of each row."""
 
-    y: Table
-    codes: Ints  # The ranks of y
+    features: Features
+    outcomes: list[Outcome]
     weights: Floats
+    class_weight: object
     groups: Ints | None
 
+    def weights_for(self, outcome: Outcome) -> Floats:
+        """Return the rows' weights for one target, with those of its classes; 0 where it lacks."""
+        weights = self.weights * (outcome.codes != MISSING)
+        return weigh_classes(weights, self.class_weight, outcome.column, outcome.codes)
 
-def select(features: Features, given: Rows, request: Request, options: Options) -> Selection:
-    """Pick columns, on the rows that have a target and a weight."""
-    table, (y, codes, weights, groups) = features.table, given
-    rows = np.flatnonzero((codes != MISSING) & (weights > 0))
-    encoded = renumbered(codes[rows])
-    if not encoded.any():  # Nothing can be learnt.
-        order = list(dict.fromkeys([*request.keep, *range(request.fewest)]))
-        order = order[: max(request.fewest, len(request.keep))]
-        return Selection(np.array(order, np.int64), np.zeros(len(order)), np.zeros(table.n_columns))
-    is_number = y.kinds[0] == ORDERED and encoded.max() > 1
+    def rows_in_use(self) -> Indices:
+        """Return the rows that have a weight and some target."""
+        is_used = np.zeros(len(self.weights), bool)
+        for outcome in self.outcomes:
+            is_used |= self.weights_for(outcome) > 0
+        return np.flatnonzero(is_used)
 
-    fewest_rows = min(FEWEST_COMPLETE_ROWS, table.n_rows)
-    binned, complete_rows = bin_table(
-        table, rows if len(rows) < len(codes) else slice(None), fewest_rows, options, request.keep
-    )
-    if len(short := np.flatnonzero(complete_rows < fewest_rows)):
+
+def _target(problem: Problem, outcome: Outcome, rows: Indices, table: Binned) -> Target | None:
+    """Return a target on these rows, unless nothing can be learnt from it."""
+    if not (weights := problem.weights_for(outcome)[rows]).any():
+        return None
+    weights /= weights.max()
+    weights /= weights[weights > 0].mean()
+    encoded = renumbered(outcome.codes[rows], weights)
+    groups = None if problem.groups is None else renumbered(problem.groups[rows])
+    if outcome.events is not None:
+        target = Target(encoded, None, weights, groups, outcome.events[rows])
+        return target if np.abs(target.loss().derivatives[:, 0]).max() > 1e-9 else None
+    if not encoded.any():
+        return None
+    if outcome.is_classes or encoded.max() == 1:
+        return class_target(encoded, weights, table)._replace(groups=groups)
+    values = outcome.column.numbers(np.arange(1))[0, rows]
+    return numeric_target(encoded, values, weights)._replace(groups=groups)
+
+
+def _arbitrary(request: Request, n_columns: int, n_targets: int) -> Selection:
+    order = list(dict.fromkeys([*request.keep, *range(request.fewest)]))
+    order = order[: max(request.fewest, len(request.keep))]
+    gains = np.zeros((len(order), n_targets))
+    return Selection(np.array(order, np.int64), gains, gains > 0, np.zeros(n_columns))
+
+
+def select(
+    problem: Problem, request: Request, options: Options, is_fold: bool = False
+) -> Selection:
+    """Pick columns, on the rows that have a target and a weight. A fold gives no warning."""
+    features, rows, n_targets = problem.features, problem.rows_in_use(), len(problem.outcomes)
+    table, fewest_rows = features.table, min(FEWEST_COMPLETE_ROWS, len(problem.weights))
+    if len(rows) < 2:
+        return _arbitrary(request, table.n_columns, n_targets)
+    fewest_rows = min(fewest_rows, len(rows)) if is_fold else fewest_rows
+    in_use = rows if len(rows) < table.n_rows else slice(None)
+    binned, complete_rows = bin_table(table, in_use, fewest_rows, options, request.keep)
+    targets = [_target(problem, outcome, rows, binned) for outcome in problem.outcomes]
+    if not (varying := [target for target in targets if target is not None]):
+        return _arbitrary(request, table.n_columns, n_targets)
+    if len(short := np.flatnonzero(complete_rows < fewest_rows)) and not is_fold:
         warn_of_few_rows("columns", features.identify(short).tolist(), len(short))
-
-    weights = weights[rows] / weights[rows].max()
-    weights /= weights.mean()
-    if is_number:
-        target = numeric_target(encoded, y.numbers(np.arange(1))[0, rows], weights)
-    else:
-        target = class_target(encoded, weights, binned)
-    if groups is not None:
-        target = target._replace(groups=renumbered(groups[rows]))
     if request.fewest < request.most:
-        check_independence(binned, target, request.level)
-    search = Search(binned, target, request, options)
+        check_independence(binned, varying[0], request.level)
+
+    search = Search(binned, varying, request, options)
     total = request.most if request.fewest == request.most else None
     picks = list(with_progress(search.picks(), total, "Picks", options))
-    return Selection(
-        np.array([pick.column for pick in picks], np.int64),
-        np.array([pick.gain for pick in picks]),
-        search.scores,
-        tuple(count for count, pick in enumerate(picks, 1) if pick.needs_next),
-    )
+    gains, serves = np.zeros((len(picks), n_targets)), np.zeros((len(picks), n_targets), bool)
+    is_varying = [target is not None for target in targets]
+    for place, pick in enumerate(picks):
+        gains[place, is_varying], serves[place, is_varying] = pick.gains, pick.serves
+    order = np.array([pick.column for pick in picks], np.int64)
+    inside_pairs = tuple(count for count, pick in enumerate(picks, 1) if pick.needs_next)
+    return Selection(order, gains, serves, search.scores / n_targets, inside_pairs)

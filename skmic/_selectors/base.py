@@ -11,7 +11,7 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._common.messages import warn
-from .._common.options import NanPolicy, Options, check_count, check_options
+from .._common.options import NanPolicy, Options, check_k, check_options
 from .._engine.dataset import Dataset, read_dataset
 from .._input import arrow, frames, selecting
 from .._input.declared import named_columns
@@ -40,24 +40,27 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     _container: str | None = None
 
     def _count(self, n_features: int) -> int:
-        k = check_count("k", self.k, 0, *self._k_words)
-        return n_features if k is None else min(k, n_features)
+        return min(check_k("k", self.k, n_features, 0, *self._k_words), n_features)
 
-    def _read(self, X: Any, y: Any, **fixed: Any) -> tuple[Dataset, Options]:
-        k = check_count("k", self.k, 0, *self._k_words)
-        options = check_options(self.get_params(), **fixed)
-        dataset = read_dataset(X, y, options)
-        if dataset.features.one_dimensional:
+    def _check_features(self, X: Any, features: Features) -> None:
+        if features.one_dimensional:
             raise ValueError(
                 "X must have two dimensions. Reshape your data with X.reshape(-1, 1) if it is "
                 "a single feature."
             )
-        validate_data(
-            BaseEstimator(), arrow.lift(columns_of(X)), skip_check_array=True
-        )  # Bad names, before the work
-        count = dataset.features.table.n_columns
-        if k is not None and k > count:
+        # Bad names, before the work
+        validate_data(BaseEstimator(), arrow.lift(columns_of(X)), skip_check_array=True)
+
+    def _warn_of_large_k(self, count: int) -> None:
+        if (k := check_k("k", self.k, count, 0, *self._k_words)) > count:
             warn(f"k={k} is greater than n_features={count}, so it leaves no feature out.")
+
+    def _read(self, X: Any, y: Any) -> tuple[Dataset, Options]:
+        self._count(1)
+        options = check_options(self.get_params())
+        dataset = read_dataset(X, y, options)
+        self._check_features(X, dataset.features)
+        self._warn_of_large_k(dataset.features.table.n_columns)
         return dataset, options.for_rows(dataset.target.n_rows)
 
     def _note_features(self, X: Any) -> None:

@@ -1,48 +1,32 @@
 """Selection by what each column adds to those already picked."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._common.docstrings import fill_docstring
 from .._common.messages import warn
-from .._common.options import NanPolicy, RandomState, TargetKind, check_count, check_level
-from .._engine.opening import collected
-from .._input.frames import warn_if_reordered
-from .._input.rows import (
-    check_class_weight,
-    read_groups,
-    read_weights,
-    warn_if_few_rows_outweigh,
-    weigh_classes,
-)
+from .._common.options import JointTargetKind, NanPolicy, RandomState, check_count, check_level
 from .._joint.search import Request
-from .._joint.selection import Rows, select
+from .._joint.selection import select
 from .base import GreedySelector
-
-
-def _check_interactions(interactions: Any) -> bool | None:
-    if isinstance(interactions, (bool, np.bool_)):
-        return bool(interactions)
-    if not (isinstance(interactions, str) and interactions == "auto"):
-        raise ValueError(f"interactions must be True, False or 'auto'; got {interactions!r}.")
-    return None
+from .joint_base import JointBase
 
 
 @fill_docstring
-class JointSelector(GreedySelector):
+class JointSelector(JointBase, GreedySelector):
     """Select the features that predict best together.
 
-    Picks greedily by what each column explains of the errors of a small model of the picks so far,
-    on the best of a few grids, and less what chance would explain.
+    Picks one feature after another, by how much each would improve a small model of the picks so
+    far. The target may be classes, a number, censored survival times, or several targets at once.
 
     Parameters
     ----------
-    k : int, "all" or "auto", default=10
-        The number of features to pick. "auto" stops when nothing left adds more than chance does,
-        at ``level``.
+    k : int, float, "all" or "auto", default=10
+        The number of features to pick. A float between 0 and 1 is that share of them. "auto"
+        stops when nothing left adds more than chance does, at ``level``.
     interactions : bool or "auto", default="auto"
         Look for pairs that matter only together. True screens all pairs. "auto" does so for up
         to 2,000 columns, and otherwise looks only for the partners of picked columns.
@@ -56,6 +40,10 @@ class JointSelector(GreedySelector):
         the same total.
     random_state : int, RandomState, Generator or None, default=0
         Has no effect, as nothing is drawn at random.
+    target : {"auto", "ordered", "nominal", "survival"}, default="auto"
+        How to read ``y``. With "auto", numbers, dates and ordered categoricals are ordered, and
+        strings and unordered categoricals are nominal. "survival" takes two columns: the event,
+        and then the time.
     {options}
 
     Attributes
@@ -63,7 +51,11 @@ class JointSelector(GreedySelector):
     selection_order_ : ndarray of shape (picks,)
         The indices of the picked features, first pick first.
     gains_ : ndarray of shape (picks,)
-        What each pick added, in nats a row.
+        What each pick added, in nats a row; the mean over the targets, if there are several.
+    target_gains_ : ndarray of shape (picks, n_targets)
+        The same for each target.
+    serves_ : ndarray of shape (picks, n_targets)
+        True for the target that each pick helps most, and for any other that it clearly helps.
     scores_ : ndarray of shape (n_features,)
         Each feature's information on its own, in nats a row. Noise averages about 0.
     n_features_in_ : int
@@ -79,12 +71,12 @@ class JointSelector(GreedySelector):
     Notes
     -----
     This is forward selection by Rao's score statistic, in an additive model with a ridge that
-    follows the samples, the features and the noise. The scores are not MIC.
-    To judge a model on the picks, redo the selection inside every fold.
+    follows the samples, the features and the noise. The scores are not MIC. To judge a model on the
+    picks, redo the selection inside every fold.
 
     References
     ----------
-    {cite Hastie1986 Hoerl1970 Chen1989 Chen2016 Strasser1999 Bennett1962 Liang1986}
+    {cite Hastie1986 Hoerl1970 Chen1989 Chen2016 Strasser1999 Bennett1962 Liang1986 Cox1972 Breslow1974}
 
     Examples
     --------
@@ -104,16 +96,13 @@ class JointSelector(GreedySelector):
     class_weight: Any = None
     _inside_pairs: tuple[int, ...] = ()
 
-    # With metadata routing on, a pipeline may pass these to its other steps and not say so here.
-    __metadata_request__fit: ClassVar = {"sample_weight": False, "groups": False}
-
     def __init__(
         self,
-        k: int | Literal["all", "auto"] = 10,
+        k: float | Literal["all", "auto"] = 10,
         *,
         keep: Any = None,
         interactions: bool | Literal["auto"] = "auto",
-        target: TargetKind = "auto",
+        target: JointTargetKind = "auto",
         categorical_features: Any = "auto",
         nan_policy: NanPolicy = "raise",
         random_state: RandomState = 0,
@@ -143,8 +132,9 @@ class JointSelector(GreedySelector):
         ----------
         X : table of shape (n_samples, n_features)
             The features.
-        y : array-like of shape (n_samples,)
-            The target.
+        y : array-like, frame or sparse matrix of shape (n_samples,) or (n_samples, n_targets)
+            The target or targets. A structured array of an event and a time, as scikit-survival
+            makes it, holds right-censored survival times.
         sample_weight : array-like of shape (n_samples,), optional
             How much each row matters. Scaling all weights changes nothing, and a weight of 0
             leaves a row out. A weight is no evidence: 2 does not stand for two rows.
@@ -152,27 +142,16 @@ class JointSelector(GreedySelector):
             A label for each row. Rows of one group may be alike, as a patient's visits or the
             copies of a row are. Different groups must be independent.
         """
-        interactions, level = _check_interactions(self.interactions), check_level(self.level)
+        level = check_level(self.level)
         fewest = check_count("min_features_to_select", self.min_features_to_select, 0) or 0
-        check_class_weight(self.class_weight)
-        (features, target, pairs), options = self._read(X, y, max_cells=4)  # No MIC is searched.
-        table, codes = features.table, pairs.y.ranks().codes[0]
-        sample_weight = collected(sample_weight, "sample_weight")
-        groups = collected(groups, "groups")
-        weights = read_weights(sample_weight, table.n_rows)
-        group_codes = read_groups(groups, table.n_rows)
-        warn_if_reordered(X, sample_weight, "sample_weight")
-        warn_if_reordered(X, groups, "groups")
-        weights = weigh_classes(weights, self.class_weight, target, codes)
-        warn_if_few_rows_outweigh(weights, target if self.class_weight else None, codes)
-
-        most, kept = self._count(table.n_columns), self._kept(features)
-        request = Request(
-            kept, min(fewest, most) if self.k == "auto" else most, most, level, interactions
-        )
-        selection = select(features, Rows(target, codes, weights, group_codes), request, options)
-        self._note_features(X)
-        self.selection_order_, self.gains_, self.scores_, self._inside_pairs = selection
+        self._count(1)
+        problem, interactions, options = self._read_problem(X, y, sample_weight, groups)
+        self._warn_of_large_k(count := problem.features.table.n_columns)
+        most, kept = self._count(count), self._kept(problem.features)
+        fewest = min(fewest, most) if self.k == "auto" else most
+        selection = select(problem, Request(kept, fewest, most, level, interactions), options)
+        self._note_selection(X, selection)
+        self._inside_pairs = selection.inside_pairs
         self._n_kept, self._was_tested = len(kept), self.k == "auto"
         if self.k == "auto" and not len(selection.order):
             warn(

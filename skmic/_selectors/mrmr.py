@@ -81,8 +81,8 @@ class MRMRSelector(GreedySelector):
 
     Parameters
     ----------
-    k : int or "all", default=10
-        The number of features to pick.
+    k : int, float or "all", default=10
+        The number of features to pick. A float between 0 and 1 is that share of them.
     {options}
 
     Attributes
@@ -129,7 +129,7 @@ class MRMRSelector(GreedySelector):
 
     def __init__(
         self,
-        k: int | Literal["all"] = 10,
+        k: float | Literal["all"] = 10,
         *,
         keep: Any = None,
         level: float | None = None,

@@ -34,8 +34,8 @@ class MICSelector(TableSelector):
 
     Parameters
     ----------
-    k : int or "all", default=10
-        The most features to keep.
+    k : int, float or "all", default=10
+        The most features to keep. A float between 0 and 1 is that share of them.
     threshold : float, optional
         The least score to keep.
     {options}
@@ -82,7 +82,7 @@ class MICSelector(TableSelector):
 
     def __init__(
         self,
-        k: int | Literal["all"] = 10,
+        k: float | Literal["all"] = 10,
         *,
         statistic: Statistic = "mic",
         threshold: float | None = None,

@@ -121,3 +121,9 @@ def stopping_pvalue(bins, orthogonal, g, h, groups, picks, knows_variance):
         robust = _two_tests(fitted, g, h, groups, runs - 1, 0, 1, dispersion)
         found.append(max(score_test, robust) * (1 if orthogonal is None else 2 * len(grids)))
     return min(found)
+
+
+def cox_loss(prediction, times, events, weights):
+    """Return the negative log partial likelihood, by Breslow's rule for ties."""
+    at_risk = (times[None, :] >= times[:, None]) @ (weights * np.exp(prediction))
+    return -np.sum(weights * events * (prediction - np.log(at_risk)))

@@ -170,7 +170,7 @@ def test_updated_gradients_are_those_of_a_logistic_model(classes):
     logits = naive.term(term.bins.astype(int), *term[1:3], start.derivatives, start.dispersion)
     logits = logits.clip(-4, 4)
     fit.step(term)
-    places, _, weights, _ = case.target
+    places, _, weights, *_ = case.target
     logits = np.c_[0 * logits, logits] if classes == 2 else logits[:, :classes]
     probabilities = softmax(logits + np.log(np.bincount(places, weights)), axis=1)
     fit.irls_update()
