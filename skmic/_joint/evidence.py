@@ -96,12 +96,16 @@ class Evidence:
             self._refit()
         return was_shrunk
 
-    def unexplained(self) -> float:
-        """Return the share of the target's variance that the picks leave."""
-        return self._model.unexplained()
+    def weight(self) -> float:
+        """Return the factor that makes gains comparable between targets, as log likelihoods.
 
-    def take(self, index: int, is_kept: bool, picked: NDArray[np.bool_]) -> None:
-        """Add a pick to the model."""
+        A number's gain is relative to the variance that is left, so it is scaled back to the whole.
+        """
+        left = 1.0 if self._target.numbers is None else min(self._model.unexplained(), 1.0)
+        return left * self.gains.to_information * self._candidates.table.n
+
+    def take(self, index: int, is_kept: bool, picked: NDArray[np.bool_], is_only: bool) -> None:
+        """Add a pick to the model of this target, which may be the only one."""
         if self.inactive[index]:
             return
         table = self._candidates.table
@@ -118,7 +122,7 @@ class Evidence:
         self._taken.append(_Taken(pick, [term, *pair_terms], is_kept))
         self._add(self._taken[-1])
         self._measure()
-        if self._is_shrunk and self._last_pick_is_the_target():
+        if is_only and self._is_shrunk and self._last_pick_is_the_target():
             self._taken.pop()  # Given the target itself, every other column would seem to be noise.
             self._refit()
 

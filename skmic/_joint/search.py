@@ -68,8 +68,7 @@ class Search:
 
     def _about(self, evidence: Evidence) -> tuple[Floats, float, list[Choice]]:
         if evidence not in self._known:
-            # A gain is relative to what is left, so a target that is nearly explained counts less.
-            weight = min(evidence.unexplained(), 1.0) if len(self._targets) > 1 else 1.0
+            weight = evidence.weight() if len(self._targets) > 1 else 1.0
             self._known[evidence] = evidence.priorities(), weight, [*evidence.pairs(self._picked)]
         return self._known[evidence]
 
@@ -124,7 +123,7 @@ class Search:
         is_kept, self._picked[pick.column] = pick.column in self._request.keep, True
         changes = pick.serves | (pick.gains * self._table.n > _CHANGES_ABOVE) | is_kept
         for evidence in compress(self._targets, changes):
-            evidence.take(pick.column, is_kept, self._picked)
+            evidence.take(pick.column, is_kept, self._picked, len(self._targets) == 1)
             self._known.pop(evidence, None)
 
     def picks(self) -> Iterator[Pick]:
