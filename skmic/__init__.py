@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from ._precompile import precompile
     from ._ranking import rank_features
     from ._scores import mic, mic_classif, mic_regression, tic
-    from ._selectors import JointSelector, MICSelector, MRMRSelector
+    from ._selectors import JointSelector, JointSelectorCV, MICSelector, MRMRSelector
     from ._significance import SignificanceResult, mic_cutoff, mic_test, null_distribution, tic_test
 else:
 
@@ -45,6 +45,7 @@ __all__ = [
     "CharacteristicMatrix",
     "Grid",
     "JointSelector",
+    "JointSelectorCV",
     "MICSelector",
     "MRMRSelector",
     "NullDistribution",

@@ -65,6 +65,7 @@ class JointSelector(JointBase, GreedySelector):
 
     See Also
     --------
+    JointSelectorCV : Choose the count by cross-validation.
     MICSelector : Select the features with the highest MIC.
     MRMRSelector : Select by relevance less redundancy.
 
@@ -76,7 +77,8 @@ class JointSelector(JointBase, GreedySelector):
 
     References
     ----------
-    {cite Hastie1986 Hoerl1970 Chen1989 Chen2016 Strasser1999 Bennett1962 Liang1986 Cox1972 Breslow1974}
+    {cite Hastie1986 Hoerl1970 Chen1989 Chen2016 Cox1972 Breslow1974}
+    {cite Strasser1999 Bennett1962 Liang1986}
 
     Examples
     --------
@@ -145,7 +147,7 @@ class JointSelector(JointBase, GreedySelector):
         level = check_level(self.level)
         fewest = check_count("min_features_to_select", self.min_features_to_select, 0) or 0
         self._count(1)
-        problem, interactions, options = self._read_problem(X, y, sample_weight, groups)
+        problem, _, interactions, options = self._read_problem(X, y, sample_weight, groups)
         self._warn_of_large_k(count := problem.features.table.n_columns)
         most, kept = self._count(count), self._kept(problem.features)
         fewest = min(fewest, most) if self.k == "auto" else most

@@ -33,8 +33,8 @@ class JointBase(TableSelector):
 
     def _read_problem(
         self, X: Any, y: Any, sample_weight: Any, groups: Any
-    ) -> tuple[Problem, bool | None, Options]:
-        """Check the shared options and the data; also return whether to look for pairs."""
+    ) -> tuple[Problem, dict[str, Any], bool | None, Options]:
+        """Check the options and the data; also return the rows' data, and whether to seek pairs."""
         interactions = _check_interactions(self.interactions)
         check_class_weight(self.class_weight)
         is_survival = isinstance(self.target, str) and self.target == "survival"
@@ -52,14 +52,15 @@ class JointBase(TableSelector):
         if self.class_weight is not None and outcomes[0].events is not None:
             raise ValueError("class_weight needs classes, but y holds survival times.")
         weights, codes = read_weights(sample_weight, rows), read_groups(groups, rows)
-        for name, data in zip(given, (y, sample_weight, groups), strict=True):
+        given = dict(zip(given, (y, sample_weight, groups), strict=True))
+        for name, data in given.items():
             warn_if_reordered(X, data, name)
         problem = Problem(features, outcomes, weights, self.class_weight, codes)
         for outcome in outcomes if self.class_weight else outcomes[:1]:
             classes = outcome.column if self.class_weight else None
             if warn_if_few_rows_outweigh(problem.weights_for(outcome), classes, outcome.codes):
                 break
-        return problem, interactions, options
+        return problem, given, interactions, options
 
     def _note_selection(self, X: Any, selection: Selection) -> None:
         self._note_features(X)

@@ -1,12 +1,14 @@
 """Plots. Each takes ``ax=`` and returns the axes; all need matplotlib."""
 
 from ._analyses import plot_equitability, plot_power
+from ._cv import plot_cv
 from ._one_pair import plot_characteristic_matrix, plot_grid
 from ._pairwise import plot_pairwise
 from ._scores import plot_scores
 
 __all__ = [
     "plot_characteristic_matrix",
+    "plot_cv",
     "plot_equitability",
     "plot_grid",
     "plot_pairwise",

@@ -125,6 +125,8 @@ def plot_scores(
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
     if is_greedy:
         axes.set_ylabel(f"First {len(best)} picks of {len(values):,} features")
+        if ax is None:  # Tall enough for that label
+            axes.figure.set_figheight(max(axes.figure.get_figheight(), 3.2))
     elif len(best) < len(values):
         axes.set_ylabel(f"Best {len(best)} of {len(values):,} features")
     return axes

@@ -17,7 +17,7 @@ from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_checks
 
-from skmic import JointSelector, MICSelector, MRMRSelector, mic
+from skmic import JointSelector, JointSelectorCV, MICSelector, MRMRSelector, mic
 from tests.samples import planted
 
 X, Y = planted()
@@ -31,6 +31,7 @@ SELECTORS = [MICSelector, MRMRSelector, JointSelector]
         MICSelector(1, nan_policy="omit"),
         JointSelector(),
         JointSelector("auto", nan_policy="omit"),
+        JointSelectorCV(ks=[1, 2]),
         MRMRSelector(),
         MRMRSelector(2, nan_policy="omit"),
     ],
