@@ -16,9 +16,9 @@ class _Parser(argparse.ArgumentParser):
         sys.exit(2)
 
 
-def _count_or_word(text: str) -> int | str:
+def _count_or_word(text: str) -> float | str:
     try:
-        return int(text)
+        return float(text) if "." in text else int(text)
     except ValueError:
         return text  # The library says which words it takes.
 
@@ -113,14 +113,17 @@ def _add_command(commands: Any, name: str, purpose: str, k: int | str) -> argpar
         "Stata, SAS, SPSS or a GEO series matrix; - for standard input",
     )
     if name != "pairs":
-        add("--target", required=True, metavar="COLUMN", help="the column to predict")
+        several: dict[str, Any] = {"action": "append"} if name == "select" else {}
+        about = "the column to predict" + "; repeat for several" * bool(several)
+        add("--target", required=True, metavar="COLUMN", help=about, **several)
         add(
             "--target-type",
             choices=["auto", "ordered", "nominal"],
             default="auto",
             help="nominal reads numbers as classes",
         )
-    add("--k", type=_count_or_word, default=k, help=f"how many to list (default: {k})")
+    others = "; or a share, auto (a test) or cv (for a model)" * (name == "select")
+    add("--k", type=_count_or_word, default=k, help=f"how many to list{others} (default: {k})")
     add("-o", "--output", metavar="FILE", help="write the result as CSV")
     add("--plot", metavar="FILE", help="draw the result, as .png, .pdf or .svg")
     add("--n-jobs", type=int, metavar="N", help="threads; -1 for all cores")
@@ -168,6 +171,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     add(
         "--min-features-to-select", type=int, default=0, metavar="N", help="the fewest for --k auto"
     )
+    add("--event", metavar="COLUMN", help="1 for an event and 0 if censored; --target is the time")
     add("--class-weight", choices=["balanced"], help="make all classes matter equally")
     add("--weights", metavar="COLUMN", help="how much each row matters")
     add("--groups", metavar="COLUMN", help="labels of rows that may be alike, such as a patient's")
@@ -179,4 +183,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     _add_scoring(pairs, False)
     purpose = "compile and cache every kernel now, as when building an image"
     commands.add_parser("precompile", help=purpose, description=purpose)
-    return parser.parse_args(argv)
+    arguments = parser.parse_args(argv)
+    if arguments.command == "select":
+        arguments.target, *arguments.more_targets = dict.fromkeys(arguments.target)
+        if arguments.event and arguments.more_targets:
+            parser.error("--event takes a single --target, the survival time")
+    return arguments

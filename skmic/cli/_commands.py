@@ -2,18 +2,19 @@
 
 import argparse
 from collections.abc import Callable
+from itertools import compress
 from typing import Any
 
 import pandas as pd
 
 from .._common.messages import few
-from .._common.options import check_count, check_options
+from .._common.options import check_count, check_k, check_options
 from .._engine.loading import allow_plain
 from .._pairwise import top_pairs
 from .._ranking import rank_features
 from ._messages import printable, say
 from ._output import check_destinations, save_columns, save_picture, save_table, show
-from ._tables import features_and_target, tables_to_pair
+from ._tables import features_and_target, tables_to_pair, target_names
 
 Outcome = tuple[Any, Callable[[], Any]]  # A table, and a call that draws it
 
@@ -31,6 +32,12 @@ _SCORING = (
     "n_permutations",
 )
 _SELECTING = ("keep", "min_features_to_select", "class_weight")
+_MEANINGS = {
+    "gain": "gain is what a column adds to those above it, in nats a row",
+    "score": "score is the same for the column alone",
+    "frequency": "frequency is the share of the folds that picked it",
+    "targets": "targets are those that it helps",
+}
 
 _PLAIN_SECONDS = 0.15  # Beside a command's start, so much slower work goes unnoticed.
 
@@ -42,7 +49,10 @@ def _options(arguments: argparse.Namespace) -> dict[str, Any]:
     if options.get("correction") == "none":
         options["correction"] = None
     check_options(options)
-    check_count("k", arguments.k, 0, "all", *["auto"] * (arguments.command == "select"))
+    if arguments.command == "select":
+        check_k("k", arguments.k, 1, 0, "all", "auto", "cv")
+    else:
+        check_count("k", arguments.k, 0, "all")
     return options
 
 
@@ -52,12 +62,20 @@ def _plot_scores(*arguments: Any) -> Any:
     return plot_scores(*arguments)
 
 
+def _name_target(axes: Any, arguments: argparse.Namespace) -> None:
+    if "target" in arguments:
+        axes.set_title(
+            printable(f"Target: {few(target_names(arguments), 3)}"), loc="left", parse_math=False
+        )
+
+
 def _bars(table: Any, names: Any, arguments: argparse.Namespace) -> Any:
     report = {"feature": list(map(printable, names)), "mic": table[arguments.statistic].to_numpy()}
     if "significant" in table:
         report["significant"] = table["significant"].to_numpy()
     axes = _plot_scores(report)
     axes.set_xlabel(arguments.statistic.upper() + ", adjusted for chance" * arguments.adjusted)
+    _name_target(axes, arguments)
     return axes
 
 
@@ -68,25 +86,59 @@ def _rank(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     return table, lambda: _bars(table, table["feature"], arguments)
 
 
-def _select(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
-    from .._selectors import JointSelector  # noqa: PLC0415 - slow to import
+def _selector(arguments: argparse.Namespace, options: dict[str, Any]) -> Any:
+    from .._selectors import JointSelector, JointSelectorCV  # noqa: PLC0415 - slow to import
 
+    options["interactions"] = {"auto": "auto", "yes": True, "no": False}[arguments.interactions]
+    options |= {name: vars(arguments)[name] for name in _SELECTING}
+    if arguments.k != "cv":
+        return JointSelector(arguments.k, **options)
+    del options["level"], options["min_features_to_select"]  # They belong to --k auto.
+    return JointSelectorCV(**options)
+
+
+def _explain_picks(table: Any, n_features: int, arguments: argparse.Namespace) -> None:
+    meanings = [_MEANINGS[name] for name in table.columns[1:]]
+    say(f"{'; '.join(meanings)}")
+    if arguments.k == "auto" and len(table) < n_features:
+        say(
+            f"stopped at {len(table):,} of {n_features:,} columns: --k auto is a significance "
+            "test, and keeps only what is clearly not noise. For a model, pass --k cv."
+        )
+
+
+def _draw_picks(selector: Any, names: list[str], arguments: argparse.Namespace) -> Any:
+    from ..plot import plot_cv  # noqa: PLC0415 - slow to import
+
+    axes = _plot_scores(selector, list(map(printable, names)))
+    _name_target(axes, arguments)
+    if arguments.k == "cv":
+        (width, height), grid = axes.figure.get_size_inches(), axes.figure.add_gridspec(1, 2)
+        axes.figure.set_size_inches(width + 5, max(height, 3.6))
+        axes.set_subplotspec(grid[0])
+        plot_cv(selector, ax=axes.figure.add_subplot(grid[1]))
+    return axes
+
+
+def _select(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     X, y, options["target"], read = features_and_target(arguments)
-    names = (X.empty() if read.source else X).columns
+    names, targets = (X.empty() if read.source else X).columns, target_names(arguments)
     if unavailable := [name for name in arguments.keep if name not in names]:
         raise ValueError(f"Cannot keep {few(unavailable)}: it is dropped, or is no feature.")
-    interactions: Any = {"auto": "auto", "yes": True, "no": False}[arguments.interactions]
-    options |= {name: vars(arguments)[name] for name in _SELECTING}
-    selector = JointSelector(arguments.k, interactions=interactions, **options)
-    roles = arguments.weights, arguments.groups
+    selector, roles = _selector(arguments, options), (arguments.weights, arguments.groups)
     weights, groups = (None if name is None else read.columns([name])[name] for name in roles)
     picks = selector.fit(X, y, weights, groups).selection_order_
     if arguments.reduced:
-        save_columns(read, [*names[sorted(picks)], arguments.target], arguments.reduced)
+        save_columns(read, [*names[sorted(picks)], *targets], arguments.reduced)
     table = pd.DataFrame(
         {"feature": names[picks], "gain": selector.gains_, "score": selector.scores_[picks]}
     )
-    return table, lambda: _plot_scores(selector, list(map(printable, names)))
+    if arguments.k == "cv":
+        table["frequency"] = selector.selection_frequency_[picks]
+    if arguments.more_targets:
+        table["targets"] = ["; ".join(compress(targets, flags)) for flags in selector.serves_]
+    _explain_picks(table, len(names), arguments)
+    return table, lambda: _draw_picks(selector, names, arguments)
 
 
 def _pairs(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:

@@ -15,12 +15,17 @@ from .._files.reading import read_table
 from ._messages import say
 from ._summary import densified, describe_file, describe_table, describe_target, stored_values
 
-_ROLES, _LISTS = ("target", "weights", "groups"), ("drop", "categorical", "keep")
+_ROLES, _LISTS = (
+    ("target", "event", "weights", "groups"),
+    ("drop", "categorical", "keep", "more_targets"),
+)
+_TRUTHS = {"true": 1, "yes": 1, "false": 0, "no": 0}
 
 
 def _roles(arguments: argparse.Namespace) -> list[str]:
-    """Return the columns that are no features: the target, the weights and the groups."""
-    return [name for role in _ROLES if (name := vars(arguments).get(role)) is not None]
+    """Return the columns that are no features: the targets, the weights and the groups."""
+    names = [name for role in _ROLES if (name := vars(arguments).get(role)) is not None]
+    return [*names, *vars(arguments).get("more_targets", ())]
 
 
 def _named(arguments: argparse.Namespace) -> list[str]:
@@ -91,17 +96,33 @@ def _features(read: Read, others: list[str], arguments: argparse.Namespace) -> A
     return read.source.only(frame.columns.tolist(), prepare) if read.source else prepare(frame)
 
 
+def target_names(arguments: argparse.Namespace) -> list[str]:
+    """Return the columns to predict; for survival, the event and then the time."""
+    event, more = vars(arguments).get("event"), vars(arguments).get("more_targets", ())
+    return [*filter(None, [event]), arguments.target, *more]
+
+
 def features_and_target(arguments: argparse.Namespace) -> tuple[Any, Any, str, Read]:
     """Return those two, how to read the target, and the whole file."""
     read = _read(arguments.file, arguments)
     _respell(arguments, read.frame.columns.tolist())
-    y = densified(read.columns([arguments.target]).iloc[:, 0])
-    if y.nunique() < 2:
+    targets = {name: densified(read.columns([name]).iloc[:, 0]) for name in target_names(arguments)}
+    if all(y.nunique() < 2 for y in targets.values()):
         raise ValueError(f"The target {arguments.target!r} has fewer than two values.")
-    kind = "nominal" if arguments.target in arguments.categorical else arguments.target_type
     X = _features(read, [*_roles(arguments), *arguments.drop], arguments)
-    describe_target(y, kind)
-    return X, _for_library(y.to_frame(), arguments.categorical, set()).iloc[:, 0], kind, read
+    Y, kind = (
+        _for_library(pd.DataFrame(targets), arguments.categorical, set()),
+        arguments.target_type,
+    )
+    if event := vars(arguments).get("event"):
+        Y[event] = [_TRUTHS.get(str(flag).casefold(), flag) for flag in Y[event]]
+        say(f"survival times {arguments.target!r}: {(Y[event] == 1).sum():,} events")
+        return X, Y, "survival", read
+    for name, y in targets.items():
+        describe_target(y, "nominal" if name in arguments.categorical else kind)
+    if len(targets) > 1:
+        return X, Y, kind, read
+    return X, Y.iloc[:, 0], "nominal" if arguments.target in arguments.categorical else kind, read
 
 
 def _matched(reads: list[Read]) -> list[Any]:

@@ -259,3 +259,30 @@ def test_auto_alpha(skmic, saved):
     auto, fixed = (skmic("rank", saved, "--target", "y", "--alpha", a) for a in ("auto", 0.75))
     assert auto.table.equals(fixed.table)
     assert "neither a number nor auto" in skmic("pairs", saved, "--alpha", "high").error
+
+
+def test_select_chooses_k_by_cross_validation_and_says_so_when_auto_stops(skmic, saved, tmp_path):
+    assert "--k auto is a significance test" in skmic("select", saved, "--target=y").err
+    run = skmic("select", saved, "--target=y", "--k=cv", "--plot=cv.svg")
+    assert run.table.columns.tolist() == ["feature", "gain", "score", "frequency"]
+    assert run.table.iloc[0].tolist()[::3] == ["day", 1]
+    assert "significance test" not in run.err
+    assert "frequency is the share of the folds" in run.err
+    picture = (tmp_path / "cv.svg").read_text()
+    assert "Number of features" in picture
+    assert "Target: 'y'" in picture
+    assert len(skmic("select", saved, "--target=y", "--k=0.5").table) == 2
+
+
+def test_select_for_several_targets_and_for_survival(skmic, rng):
+    table = pd.DataFrame(rng.normal(size=(300, 4)), columns=list("abcd"))
+    table["u"], table["v"] = table["a"] + rng.normal(size=300), np.where(table["b"] > 0, "hi", "lo")
+    table["time"], table["dead"] = rng.exponential(np.exp(table["c"])), rng.random(300) < 0.7
+    table.to_csv("t.csv", index=False)
+    picks = skmic("select", "t.csv", "--target=u", "--target=v").table
+    assert dict(zip(picks["feature"], picks["targets"], strict=True)) == {"a": "u", "b": "v"}
+    run = skmic("select", "t.csv", "--target=time", "--event=dead", "--reduced=r.csv")
+    assert run.table["feature"].tolist() == ["c"]
+    assert pd.read_csv("r.csv").columns.tolist() == ["c", "dead", "time"]
+    assert "event must be 1 or True" in skmic("select", "t.csv", "--target=time", "--event=v").error
+    assert skmic("select", "t.csv", "--target=u", "--target=v", "--event=dead").status == 2

@@ -22,7 +22,10 @@ def breaks(old, new):
     for name, flag in old.items():
         if (now := new.get(name)) is None:
             found.append(f"{name} is gone")
-        elif any(now[key] != flag[key] for key in ("default", "values", "repeats")):
+        elif (
+            any(now[key] != flag[key] for key in ("default", "values"))
+            or now["repeats"] < flag["repeats"]
+        ):
             found.append(f"{name} changed")
         elif now["required"] > flag["required"]:
             found.append(f"{name} is required")
