@@ -30,6 +30,8 @@ bench: $(VENV)/with-bench
 	$(BIN)/python examples/benchmarks/tall.py $(ARGS)
 	$(BIN)/python examples/benchmarks/selection.py $(ARGS)
 	$(BIN)/python examples/benchmarks/selection_tall.py $(ARGS)
+	$(BIN)/python examples/benchmarks/choosing_k.py $(ARGS)
+	$(BIN)/python examples/benchmarks/targets.py $(ARGS)
 	$(BIN)/python examples/benchmarks/textbook.py $(ARGS)
 	$(BIN)/python examples/benchmarks/false_picks.py $(ARGS)
 	$(BIN)/python examples/benchmarks/scale.py $(ARGS)

@@ -22,6 +22,8 @@ EXPECTED_OUTPUT = {
     "paper_power.py": "| Parabola |",
     "repeated_measures.py": "With groups: [7]",
     "screen_pairs.py": "2 of 15 pairs",
+    "several_targets.py": "x2 serves stiffness",
+    "survival.py": "With the censoring: [0, 1]",
     "which_score.py": "| oscillating |",
 }
 
