@@ -1,5 +1,6 @@
 import inspect
 import pickle
+from typing import Literal
 
 import numpy as np
 import pytest
@@ -57,7 +58,10 @@ def test_options_have_the_same_defaults_everywhere(name):
     shared = inspect.signature(mic).parameters
     for parameter in inspect.signature(getattr(skmic, name)).parameters.values():
         if parameter.name in shared and parameter.name not in ("X", "y"):
-            assert parameter == shared[parameter.name]
+            own = shared[parameter.name]
+            if parameter.name == "target" and name.startswith("Joint"):  # It takes "survival" too.
+                own = own.replace(annotation=own.annotation | Literal["survival"])
+            assert parameter == own
 
 
 @pytest.mark.parametrize(

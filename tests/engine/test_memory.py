@@ -96,7 +96,7 @@ def test_power_analysis_is_linear_in_its_trials():
 def test_a_mean_of_permutations_holds_only_a_few(monkeypatch):
     x = np.arange(12) // 2
     whole = mic(x, x, adjusted=True, n_permutations=50_000)
-    monkeypatch.setattr("skmic._null.adjustment._SUMMED_AT_ONCE", 1000)
+    monkeypatch.setattr("skmic._null.permutation.task_seconds", lambda *_: 0.001)
     assert mic(x, x, adjusted=True, n_permutations=50_000) == pytest.approx(whole, abs=1e-12)
     assert peak_bytes(lambda: mic(x, x, adjusted=True, n_permutations=50_000)) < 50_000 * 8 / 2
 
