@@ -83,7 +83,6 @@ class JointSelector(JointBase, GreedySelector):
     Examples
     --------
     >>> import numpy as np
-    from numpy.typing import NDArray
     >>> from skmic import JointSelector
     >>> X = np.random.default_rng(0).normal(size=(500, 50))
     >>> JointSelector(k=3).fit(X, X[:, 7] * X[:, 9] + X[:, 20]).get_support(indices=True)
