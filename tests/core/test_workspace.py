@@ -73,6 +73,7 @@ def test_kernels_neither_overrun_nor_read_stale_memory(pair, options, x_levels, 
 
 
 @settings(max_examples=120)
+@pytest.mark.filterwarnings("ignore:.*max_cells")  # The sparsest columns saturate.
 @given(
     st.integers(200, 5000),
     st.sampled_from([2, 16, 17, 100, 128]),

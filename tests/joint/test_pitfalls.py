@@ -100,3 +100,10 @@ def test_a_sparse_table_is_never_made_dense(rng, monkeypatch):
     y = 5 * X[:, :3].sum(axis=1) + 0.1 * rng.normal(size=3000)
     selector = JointSelector(3).fit(X, y, sample_weight=np.arange(3000) % 9 > 0)
     assert sorted(selector.selection_order_) == [0, 1, 2]
+
+
+def test_scratch_memory_for_very_many_categories_outlives_the_kernel(rng):
+    """So large a block goes back to the system when it is freed, and using it then crashes."""
+    X, y = np.c_[np.arange(20_000) // 2, rng.normal(size=20_000)], rng.normal(size=20_000)
+    selector = JointSelector(2, keep=[0], categorical_features=[0], interactions=False)
+    assert selector.fit(X, y + X[:, 1]).gains_[1] > 0.05

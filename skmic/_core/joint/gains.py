@@ -112,13 +112,15 @@ def find_gains(
         most = max(most, bins_of_one)
     tiles = np.zeros((4, FINE_BINS * width))
     memory = np.empty((_SUMS + COPIES * (most + 1)) * width + 8)
-    moments = advance(address(memory), -np.int64(memory.ctypes.data) % CACHE_LINE // 8)
-    coarse, middle = advance(moments, 2 * width), advance(moments, 6 * width)
-    histogram, is_tiled = advance(moments, _SUMS * width), False
+    is_tiled = False
     for column in range(len(tolerance)):
         bins, inflation, gains[column] = block.n_bins[column], design_effect[column], 0.0
         if bins < 2 or tolerance[column] == 0:
             continue
+        # Named inside the loop, as Numba frees an array after its last use, whatever points to it.
+        moments = advance(address(memory), -np.int64(memory.ctypes.data) % CACHE_LINE // 8)
+        coarse, middle = advance(moments, 2 * width), advance(moments, 6 * width)
+        histogram = advance(moments, _SUMS * width)
         for cell in range((bins + 1) * width):
             histogram[cell] = 0.0
         rows, of_row, listed = entries(block, column)
