@@ -113,7 +113,7 @@ def _trace(pair: Pairs, settings: Settings, score: float) -> NDArray[np.int32]:
 
 def grid_and_points(x: Any, y: Any, options: Options) -> tuple[Grid, NDArray[Any], NDArray[Any]]:
     """Return the best grid, and the complete points in the units of its edges."""
-    features, target, pair = read_one_pair(x, y, options)
+    features, target, pair, _ = read_one_pair(x, y, options)
     options = options.for_rows(target.n_rows).serial()
     score = float(score_pairs(pair, options).scores[0])
     trace = partial(_trace, settings=options.settings, score=score)

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from .._core.entries.restricted import Design
 from .._core.settings import AUTO_CELLS, TIC_E_TEST, Settings
 
 Statistic = Literal["mic", "tic"]
@@ -52,6 +53,7 @@ class Options(NamedTuple):
     # Released pickles lack the fields from here on.
     test: str = "same"
     missing_as_value: bool = False  # In the features; omit_missing is then set too.
+    design: Design | None = None  # Restricts the permutations
 
     def serial(self) -> "Options":
         """Return the options for work inside a task."""

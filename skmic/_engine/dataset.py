@@ -7,7 +7,9 @@ import numpy as np
 from .._common.messages import warn
 from .._common.options import Options
 from .._core.entries.batch import BUDGET
+from .._core.entries.restricted import Design
 from .._core.settings import MISSING
+from .._input.design import read_design
 from .._input.frames import warn_if_reordered
 from .._input.reading import Features, read_target
 from .._input.tables import Table
@@ -26,15 +28,28 @@ class Dataset(NamedTuple):
     features: Features
     target: Table
     pairs: Pairs
+    design: Design | None
+
+    def settle(self, options: Options) -> Options:
+        """Return the options for these rows and this design."""
+        return options.for_rows(self.target.n_rows)._replace(design=self.design)
 
 
-def read_dataset(X: Any, y: Any, options: Options) -> Dataset:
+def read_dataset(
+    X: Any, y: Any, options: Options, strata: Any = None, groups: Any = None
+) -> Dataset:
     """Check the data and pair each feature with the target."""
     features, y = open_features(X, options), collected(y, "y")
     target = read_target(y, features.table.n_rows, options)
     warn_if_reordered(X, y, "y")
     check_scratch(target.n_rows, options.for_rows(target.n_rows).settings)
-    return Dataset(features, target, Pairs.against(features.table, target.ranks()))
+    ranks, design = target.ranks(), None
+    if strata is not None or groups is not None:
+        strata, groups = collected(strata, "strata"), collected(groups, "groups")
+        design = read_design(strata, groups, ranks)
+        warn_if_reordered(X, strata, "strata")
+        warn_if_reordered(X, groups, "groups")
+    return Dataset(features, target, Pairs.against(features.table, ranks), design)
 
 
 def read_one_pair(x: Any, y: Any, options: Options) -> Dataset:

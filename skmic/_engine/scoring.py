@@ -12,6 +12,7 @@ from .._common.options import Options
 from .._core.entries.batch import (
     COMPLETE_ROWS,
     FACTS,
+    PATTERN,
     TIED_ORDERS_UNIT,
     X_GROUPS,
     X_LARGEST_TIE,
@@ -41,6 +42,21 @@ class Scored(NamedTuple):
     def can_vary(self) -> NDArray[np.bool_]:
         """The pairs whose score a permutation could change."""
         return (self.facts[:, X_GROUPS] > 1) & (self.facts[:, Y_GROUPS] > 1) & ~self.too_few_rows
+
+    @property
+    def has_design(self) -> bool:
+        """Whether the core's facts are followed by a restricted null's name and design effects."""
+        return bool(self.facts.shape[1] > FACTS)
+
+    @property
+    def patterns(self) -> NDArray[np.int64]:
+        """A name that pairs share if they have the same null distribution."""
+        return self.facts[:, FACTS if self.has_design else PATTERN]
+
+    @property
+    def design_effects(self) -> Floats:
+        """The logarithms of the measures of a design; without one there are none."""
+        return np.asarray(self.facts[:, FACTS + 1 :] * TIED_ORDERS_UNIT)
 
     @property
     def groups(self) -> NDArray[np.int64]:

@@ -39,13 +39,20 @@ def read_weights(data: Any, rows: int) -> Floats:
     return np.asarray(weights / weights.max())
 
 
-def read_groups(data: Any, rows: int) -> Ints | None:
-    """Return a code for each row's group."""
+def read_labels(data: Any, rows: int, argument: str) -> Table | None:
+    """Read each row's label, such as its group."""
     if data is None:
         return None
-    codes: Ints = read_column(data, rows, "groups", True).ranks().codes[0]
-    _refuse_rows(codes == MISSING, "groups is missing {}. Give such a row a label of its own.")
-    return codes
+    labels = read_column(data, rows, argument, True)
+    is_missing = labels.ranks().codes[0] == MISSING
+    _refuse_rows(is_missing, argument + " is missing {}. Give such a row a label of its own.")
+    return labels
+
+
+def read_groups(data: Any, rows: int) -> Ints | None:
+    """Return a code for each row's group."""
+    labels = read_labels(data, rows, "groups")
+    return labels.ranks().codes[0] if labels else None
 
 
 def check_class_weight(class_weight: Any) -> None:

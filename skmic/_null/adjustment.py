@@ -5,13 +5,15 @@ import math
 import numpy as np
 
 from .._common.options import Options
-from .._core.entries.batch import BUDGET, COMPLETE_ROWS, PATTERN
+from .._core.entries.batch import BUDGET, COMPLETE_ROWS
 from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored
 from .._input.tables import Indices
+from .design_effects import with_design_effects
 from .permutation import simulate_ranges
 from .pools import Pool, draw, find_pools
+from .restricted import restricted_means
 from .sources import fits_table, tabled_nulls
 
 _FEWER_ABOVE_ROWS = 2000
@@ -49,7 +51,7 @@ def _permutations(n: int, scored: Scored, pool: Pool, needed: int) -> Indices:
 
 def _means_of_given_count(pairs: Pairs, scored: Scored, count: int, options: Options) -> Floats:
     """Return means without holding the permutations, which may be very many."""
-    _, first, pattern = np.unique(scored.facts[:, PATTERN], True, True)
+    _, first, pattern = np.unique(scored.patterns, True, True)
     starts, totals, done = np.zeros_like(first), np.zeros(len(first)), 0
     examples, facts = pairs.select(first), scored.facts[first]
     for part in simulate_ranges(examples, facts, starts, starts + count, options):
@@ -62,14 +64,16 @@ def adjust(pairs: Pairs, scored: Scored, options: Options) -> Floats:
     """Return the scores, adjusted for chance if the options ask for that."""
     if not options.adjusted:
         return scored.scores
-    means = np.zeros(len(scored.scores))
-    tabled = fits_table(scored, options)
+    means, scored = np.zeros(len(scored.scores)), with_design_effects(pairs, scored, options)
+    tabled = fits_table(scored, options) & (options.design is None)
     for members, null in tabled_nulls(scored, tabled, options):
         means[members] = null.mean
     rest = scored.can_vary & ~tabled
     if options.n_permutations and len(chosen := np.flatnonzero(rest)):
         own = pairs.select(chosen), scored.select(chosen)
         means[chosen] = _means_of_given_count(*own, options.n_permutations, options)
+    elif options.design is not None:
+        means = restricted_means(pairs, scored, options)
     elif pools := find_pools(pairs, scored, rest, pooled=True):
         needed = _for_one_mean(pairs.x.n_rows, pools)
         counts = [_permutations(pairs.x.n_rows, scored, pool, needed) for pool in pools]

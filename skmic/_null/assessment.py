@@ -13,13 +13,14 @@ from .._engine.dataset import Dataset, score_dataset
 from .._engine.scoring import Scored, score_pairs
 from .._input.tables import Indices
 from .adjustment import adjust
-from .corrections import correct, warn_if_out_of_reach
+from .corrections import correct, warn_if_few_permutations, warn_if_out_of_reach
 from .pvalues import compute_pvalues
 from .quick_check import outranked_by_chance
 from .sources import fits_table, simulated_nulls
 
 _TINY_ROWS = 30
 _MOST_TIGHTENED = 10
+_CLEAR_BELOW = 0.001
 
 
 class Assessment(NamedTuple):
@@ -33,7 +34,7 @@ class Assessment(NamedTuple):
 def _least_within_reach(pairs: Pairs, scored: Scored, smallest: Floats, options: Options) -> float:
     """Return a bound on any pair's p-value, which a tiny sample can afford to simulate."""
     lowest = np.zeros(len(smallest), bool)
-    if pairs.x.n_rows <= _TINY_ROWS:
+    if pairs.x.n_rows <= _TINY_ROWS and options.design is None:
         lowest[np.argsort(smallest)[:_MOST_TIGHTENED]] = True
     lowest &= scored.can_vary & ~fits_table(scored, options)
     for members, null in simulated_nulls(pairs, scored, lowest, options):
@@ -52,7 +53,9 @@ def assess(dataset: Dataset, options: Options) -> Assessment:
     options = options.for_pvalues()
     tested = scored if options.test == "same" else score_pairs(dataset.pairs, options)
     pvalues, smallest = compute_pvalues(dataset.pairs, tested, options)
-    if correct(pvalues, options.correction).min() > level:
+    if correct(pvalues, options.correction).min() > level and not warn_if_few_permutations(
+        options.design, level, len(pvalues), options.correction
+    ):
         least = _least_within_reach(dataset.pairs, tested, smallest, options)
         warn_if_out_of_reach(least, len(pvalues), level, options.correction)
     return Assessment(scores, pvalues, scored)
@@ -70,6 +73,10 @@ def warn_if_noise_outranks(
     if options.adjusted:
         return
     if found := outranked_by_chance(dataset.pairs, scored, top, below, options.settings):
+        if options.design is not None:  # The quick check takes the rows for independent.
+            own = dataset.pairs.select(chosen := np.array(found[1:])), scored.select(chosen)
+            if compute_pvalues(*own, options).pvalues[0] > _CLEAR_BELOW:
+                return
         noise, signal = dataset.features.identify(np.array(found)).tolist()
         warn(
             f"Column {noise!r} is no better than chance, but outranks {signal!r}, which is "

@@ -4,7 +4,9 @@ import numpy as np
 from scipy.special import digamma
 
 from .._common.messages import warn
+from .._core.entries.restricted import Design
 from .._core.native.pointers import Floats
+from .._input.design import least_pvalue
 
 
 def _harmonic(count: int) -> float:
@@ -65,3 +67,20 @@ def warn_if_out_of_reach(smallest: float, tests: int, level: float, correction: 
             f"{tests:,} tests. This takes more samples, more permutations (n_permutations), "
             "fewer tests or a higher level."
         )
+
+
+def warn_if_few_permutations(
+    design: Design | None, level: float, tests: int, correction: str | None
+) -> bool:
+    """Warn, and tell, if a design has too few permutations for one feature to reach the level."""
+    least = 0.0 if design is None else least_pvalue(design)
+    corrected = correct(np.array([least]), correction, tests, tests)[0]
+    if corrected > level:
+        after = f", or {corrected:.3g} after correction={correction!r} over {tests:,} tests"
+        warn(
+            f"The design has too few distinct permutations for level={level:g}: the smallest "
+            f"possible p-value is {least:.3g}{after * bool(corrected != least)}. This takes more "
+            "groups or larger strata. If the size of a group depends on its target, only groups "
+            "of like size swap; then keep as many samples of each."
+        )
+    return bool(corrected > level)

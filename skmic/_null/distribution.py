@@ -79,9 +79,6 @@ class NullDistribution:
         """The p-value of the highest score that such data could reach."""
         return float(self.pvalue(self._highest_score))
 
-    def _central_moment(self, power: int) -> float:
-        return float(-np.diff(self._survival) @ (self._knots - self.mean) ** power)
-
     @overload
     def pvalue(self, scores: float) -> float: ...
     @overload

@@ -11,16 +11,18 @@ from numpy.typing import NDArray
 from .._common.options import Options
 from .._core.entries.batch import (
     COMPLETE_ROWS,
+    FACTS,
     X_GROUPS,
     Y_GROUPS,
     Stopping,
     count_hits_batch,
     simulate_batch,
 )
+from .._core.entries.restricted import simulate_restricted_batch
 from .._core.native.pointers import Floats
 from .._core.pair.permutations import draws_tables
 from .._core.settings import Settings
-from .._engine.batches import Pairs, call_kernel, map_pairs, pair_seconds
+from .._engine.batches import Pairs, call_kernel, map_pairs, pair_seconds, writable
 from .._engine.loading import count_work, is_worth_tuning
 from .._engine.parallel import TASK_SECONDS, run_tasks, task_seconds
 from .._input.tables import CHUNK_CELLS, Indices, Ranks
@@ -46,17 +48,24 @@ def _permute(entry: Callable[..., None], pairs: Pairs, settings: Settings, *argu
     count_work(settings.statistic, _SHARE_TOWARDS_TUNING * spent)
 
 
-def _simulate_runs(pairs: Pairs, firsts: Indices, counts: Indices, options: Options) -> Floats:
-    """Return each pair's run of permuted statistics, one after another."""
-    scores = np.empty(int(counts.sum()))
-    runs = np.array([firsts, counts], np.int64)
-    _permute(simulate_batch, pairs, options.settings, options.seed, runs, scores)
+def _simulate_runs(pairs: Pairs, runs: Indices, options: Options) -> Floats:
+    """Return each pair's run of permuted statistics, one after another.
+
+    The rows of ``runs`` are the first permutations, their counts and, with a design, their streams.
+    """
+    scores = np.empty(int(runs[1].sum()))
+    arguments = options.seed, np.array(runs, np.int64, order="C"), scores
+    if options.design is None:
+        _permute(simulate_batch, pairs, options.settings, *arguments)
+    else:
+        design = writable(options.design)
+        _permute(simulate_restricted_batch, pairs, options.settings, design, *arguments)
     return scores
 
 
 def simulate(pair: Pairs, count: int, options: Options) -> Floats:
     """Return the statistics of one pair's first permutations, in this thread."""
-    return _simulate_runs(pair, np.array([0]), np.array([count]), options)
+    return _simulate_runs(pair, np.array([[0], [count]]), options)
 
 
 def ranges(starts: Indices, lengths: Indices) -> Indices:
@@ -74,7 +83,7 @@ def simulate_ranges(
     counts, n = ends - firsts, pairs.x.n_rows
     cells = facts[:, X_GROUPS] * facts[:, Y_GROUPS]
     each = np.full(len(counts), pair_seconds(n, options.settings))
-    is_drawn = draws_tables(facts[:, COMPLETE_ROWS], cells)
+    is_drawn = draws_tables(facts[:, COMPLETE_ROWS], cells) & (options.design is None)
     each[is_drawn] = np.minimum(each, _SECONDS_A_DRAWN_CELL * cells)[is_drawn]
     longest = task_seconds(float(np.sum(counts * each)), options)
     steps = np.maximum(longest / each, _FEWEST_A_TASK).astype(np.int64)
@@ -84,9 +93,10 @@ def simulate_ranges(
     lengths = np.minimum(steps[owners], ends[owners] - starts)
     loads = np.maximum(lengths * each[owners] / longest, n / CHUNK_CELLS)
     cuts = np.flatnonzero(np.diff((np.cumsum(loads) - loads / 2).astype(np.int64))) + 1
+    runs = np.vstack([starts, lengths, facts[owners, FACTS : FACTS + 1].T])
     run = partial(_simulate_runs, options=options.serial())
     tasks = (
-        pairs.take(owners[part]).task(run, int(lengths[part].sum()), starts[part], lengths[part])
+        pairs.take(owners[part]).task(run, int(lengths[part].sum()), runs[:, part])
         for part in np.split(np.arange(len(owners)), cuts)
         if len(part)
     )

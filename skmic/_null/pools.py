@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import bdtrc
 
 from .._common.options import Options
 from .._core.entries.batch import BUDGET, COMPLETE_ROWS, PATTERN
@@ -16,6 +17,7 @@ from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored
 from .._input.tables import Indices
+from .gamma import count_exceedances
 from .permutation import ranges, simulate_ranges
 from .sources import split_by
 
@@ -23,17 +25,19 @@ _CELL_WIDTH = math.log(2) / 2  # Within a pool, each measure of the ties varies 
 _BUDGET_WIDTH = 0.06  # Small budgets are kept apart, as each step moves the null.
 _FEW_VALUES = 8  # Fewer are matched exactly.
 _FEWEST_PATTERNS = 6  # Fewer gain too little by pooling.
+_MISFIT_LEVEL = 0.01
 
 
 def _tie_measures(scored: Scored) -> Floats:
     """Return log n, and for each variable how far three measures fall short of untied data's.
 
     They are the log of its distinct values, the log of its rows outside the commonest value, and
-    its entropy.
+    its entropy. Any design effects come last.
     """
     rows = scored.facts[:, [COMPLETE_ROWS]]
     shares = np.c_[scored.groups, scored.rare_rows + 1] / rows
-    return np.hstack([np.log(rows), -np.log(shares), scored.log_tied_orders / rows])
+    ties = [np.log(rows), -np.log(shares), scored.log_tied_orders / rows]
+    return np.hstack([*ties, scored.design_effects])
 
 
 def _cells(pairs: Pairs, scored: Scored) -> Indices:
@@ -111,16 +115,31 @@ class Pool:
         (means, weights), centre = self.null_means(), self.gains.mean()
         # A permutation pulls its own mean towards it, which the observed gain cannot.
         deviations = self.gains - means[self.owners]
-        deviations *= np.sqrt((1 + weights) / (1 - weights))[self.owners]
+        deviations *= np.sqrt((1 + weights) / (1 - weights).clip(1e-6))[self.owners]
         df = len(self.gains) - float(np.sum(weights * self.counts))
         return gains - means[self.pattern_of] + centre, np.sort(deviations + centre), df
+
+    def own_exceedances(self, scores: Floats) -> Indices:
+        """Count for each member the permutations of its own pattern that reach its score."""
+        # One sort counts for every pattern at once, as each gets a range of its own.
+        offsets = np.arange(len(self.counts)) * (self.to_gains.max() + 1)
+        own, ascending = self.pattern_of, np.sort(self.gains + offsets[self.owners])
+        gains = scores[self.members] * self.to_gains[own]
+        later = (len(ascending) - np.cumsum(self.counts))[own]
+        return np.asarray(count_exceedances(gains + offsets[own], ascending) - later)
+
+    def is_reached_too_often(self, scores: Floats, pvalues: Floats) -> NDArray[np.bool_]:
+        """Tell which members' own exceedances contradict their pooled p-values."""
+        reached = self.own_exceedances(scores)
+        chance = bdtrc(reached - 1, self.counts[self.pattern_of], pvalues)
+        return np.asarray((reached > 0) & (chance < _MISFIT_LEVEL))
 
 
 def find_pools(pairs: Pairs, scored: Scored, chosen: NDArray[np.bool_], pooled: bool) -> list[Pool]:
     """Pool the chosen pairs: by like ties if ``pooled`` and they are many, else by equal ties."""
     if not len(members := np.flatnonzero(chosen)):
         return []
-    _, first, patterns = np.unique(scored.facts[members, PATTERN], True, True)
+    _, first, patterns = np.unique(scored.patterns[members], True, True)
     labels = np.arange(len(first))
     if pooled and len(first) >= _FEWEST_PATTERNS:
         cells = _cells(pairs.select(members[first]), scored.select(members[first]))

@@ -4,29 +4,30 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import bdtrc
 
 from .._common.options import Options
 from .._core.entries.batch import COMPLETE_ROWS, PATTERN, X_GROUPS, Stopping
 from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored
+from .._input.design import least_pvalue
+from .design_effects import with_design_effects
 from .gamma import ENOUGH_EXCEEDANCES, count_exceedances, gamma_pvalues
 from .permutation import count_hits
 from .pools import Pool, draw, find_pools
+from .restricted import restricted_pvalues
 from .sources import MOST_AUTO_PERMUTATIONS, fits_table, simulated_nulls, tabled_nulls, without_ties
 from .tail import FEWEST_PERMUTATIONS
 
 _SHARED_FROM = 32  # Pairs with one pattern, from which a whole null is worth its cost
 
 # Any table may take so many rows' worth of permutations, and more where few values make them cheap.
-_ROWS_TO_PERMUTE, _FEW_VALUES, _TIMES_IF_FEW, _MOST_FOR_ANY_TABLE = 250_000, 128, 20, 6400
+_ROWS_TO_PERMUTE, _CHEAP_VALUES, _TIMES_IF_FEW, _MOST_FOR_ANY_TABLE = 250_000, 128, 20, 6400
 _FOR_EACH_PAIR = 4, 10  # At first, as an error that many pairs share must be small; and at most
 _ALWAYS_ALLOWED = 96, 400  # For a pool whose null is nearly normal, and for any other
 _NEARLY_NORMAL_VARIANCE = 4.0  # Of the gains
 # No correction cares how far below these p lies. Few permutations overstate it, so can stop sooner.
 _FAMILY_LEVEL, _SETTLED_BELOW, _SETTLED_EARLY_BELOW = 0.005, 1e-6, 1e-4
-_MISFIT_LEVEL = 0.01
 
 
 class Tested(NamedTuple):
@@ -97,7 +98,7 @@ def _test_pools(
         waiting = sum(len(pool.members) for pool in totals if allowed[pool])
         totals = {}
         for pool, always in allowed.items():
-            has_few = scored.groups[pool.examples[0]].max() <= _FEW_VALUES
+            has_few = scored.groups[pool.examples[0]].max() <= _CHEAP_VALUES
             in_all = max(earned, cheap if has_few else usual)
             limit = min(max(always, in_all * len(pool.members) // max(waiting, 1)), most)
             if always and 1.25 * len(pool.gains) <= limit:
@@ -112,20 +113,18 @@ def _misfits(pool: Pool, scored: Scored, pvalues: Floats) -> NDArray[np.bool_]:
     """
     if len(pool.counts) == 1:
         return np.zeros(len(pool.members), bool)
-    # One sort counts for every pattern at once, as each gets a range of its own.
-    offsets = np.arange(len(pool.counts)) * (pool.to_gains.max() + 1)
-    own, ascending = pool.pattern_of, np.sort(pool.gains + offsets[pool.owners])
-    members = scored.select(pool.members)
-    reached = count_exceedances(members.scores * pool.to_gains[own] + offsets[own], ascending)
-    reached -= (len(ascending) - np.cumsum(pool.counts))[own]
-    chance = bdtrc(reached - 1, pool.counts[own], pvalues[pool.members])
-    return np.asarray(((reached > 0) & (chance < _MISFIT_LEVEL)) | members.is_at_ceiling)
+    is_contradicted = pool.is_reached_too_often(scored.scores, pvalues[pool.members])
+    return np.asarray(is_contradicted | scored.select(pool.members).is_at_ceiling)
 
 
 def compute_pvalues(
     pairs: Pairs, scored: Scored, options: Options, tests: int | None = None
 ) -> Tested:
     """Test each pair for independence, as one of so many ``tests``; by default just these."""
+    if options.design is not None:
+        pvalues = restricted_pvalues(pairs, with_design_effects(pairs, scored, options), options)
+        least = max(least_pvalue(options.design), 1 / ((options.n_permutations or np.inf) + 1))
+        return Tested(np.maximum(pvalues, least), np.where(scored.can_vary, least, 1.0))
     floors, tests = np.where(scored.can_vary, scored.least_pvalues, 1.0), tests or len(pairs.i)
     found = Tested(np.ones(len(floors)), floors.copy())
     tabled = fits_table(scored, options, light_ties=True)

@@ -9,6 +9,7 @@ from .._core.native.pointers import Ints
 from .._core.settings import MISSING, ORDERED, Settings, grid_budget
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored
+from .._input.design import quantile_bins
 from .._input.tables import Indices
 
 _AT_CHANCE_ABOVE = 0.01  # On every grid
@@ -19,12 +20,7 @@ _FEWEST_TO_CHECK, _MOST_TO_CHECK = 3, 20
 
 
 def _bin(codes: Ints, kind: int, bins: int) -> Indices:
-    sizes = np.bincount(codes)
-    if kind != ORDERED or np.count_nonzero(sizes) <= bins:
-        bin_of_code = (np.cumsum(sizes > 0) - 1) % _MOST_CATEGORIES
-    else:
-        bin_of_code = (2 * np.cumsum(sizes) - sizes) * bins // (2 * len(codes))
-    return np.asarray(bin_of_code[codes], np.int64)
+    return quantile_bins(codes, kind, bins if kind == ORDERED else _MOST_CATEGORIES)
 
 
 def _table_pvalue(x: Indices, y: Indices) -> float:

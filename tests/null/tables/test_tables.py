@@ -88,4 +88,5 @@ def test_a_tall_null_has_the_mean_and_spread_of_fresh_permutations(settings):
     )
     null = table_null(n, settings)
     assert abs(null.mean - scores.mean()) < 0.2 * scores.std()
-    assert null._central_moment(2) ** 0.5 == pytest.approx(scores.std(), rel=0.15)
+    variance = -np.diff(null._survival) @ (null._knots - null.mean) ** 2
+    assert variance**0.5 == pytest.approx(scores.std(), rel=0.15)
