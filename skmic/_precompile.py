@@ -40,6 +40,7 @@ def _call_every_entry_point() -> None:
                 tally_columns(*given, classes, np.bincount(classes).astype(np.int32))
     mic(sparse.csc_array(few), classes)
     mic_test(few[:, -1], y, n_permutations=9)
+    mic_test(x, y, strata=few[:, 0], n_permutations=9)
     null_distribution(few[:, 0], y, n_permutations=9)
     characteristic_matrix(x, y)
     best_grid(x, y)

@@ -33,6 +33,8 @@ def rank_features(
     X: Any,
     y: Any = None,
     *,
+    strata: Any = None,
+    groups: Any = None,
     method: Method = "approx",
     alpha: Alpha = 0.6,
     c: float = 15,
@@ -83,8 +85,8 @@ def rank_features(
     array([2, 8])
     """
     options = check_options(locals())
-    dataset = read_dataset(X, y, options)
-    options = options.for_rows(dataset.target.n_rows)
+    dataset = read_dataset(X, y, options, strata, groups)
+    options = dataset.settle(options)
     scores, pvalues, plain = assess(dataset, options)
     correlations = pearson(dataset.pairs._replace(y=dataset.target), options)
     report: dict[str, NDArray[Any]] = {

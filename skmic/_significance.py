@@ -24,6 +24,7 @@ from ._engine.dataset import read_dataset, read_one_pair, score_dataset
 from ._engine.memory import check_scratch
 from ._engine.scoring import describe_ties
 from ._null.adjustment import adjust
+from ._null.corrections import warn_if_few_permutations
 from ._null.distribution import NullDistribution
 from ._null.permutation import untied_pair
 from ._null.pvalues import compute_pvalues
@@ -37,6 +38,8 @@ else:
     from typing import TypeVar
 
     Value_co = TypeVar("Value_co", covariant=True)
+
+_USUAL_LEVEL = 0.05  # A test is not told the level that it will be held to.
 
 
 @fill_docstring
@@ -63,9 +66,10 @@ def _results_by_shape(
     return cast(ByShape[Rest, SignificanceResult[float], SignificanceResult[Scores]], test)
 
 
-def _test(X: Any, y: Any, options: Options) -> SignificanceResult:
-    dataset = read_dataset(X, y, options)
-    options = options.for_rows(dataset.target.n_rows)
+def _test(X: Any, y: Any, strata: Any, groups: Any, options: Options) -> SignificanceResult:
+    dataset = read_dataset(X, y, options, strata, groups)
+    options = dataset.settle(options)
+    warn_if_few_permutations(dataset.design, _USUAL_LEVEL, 1, None)
     scored = score_dataset(dataset, options)
     scores = adjust(dataset.pairs, scored, options)
     pvalues = compute_pvalues(dataset.pairs, scored, options).pvalues
@@ -80,6 +84,8 @@ def mic_test(
     X: Any,
     y: Any = None,
     *,
+    strata: Any = None,
+    groups: Any = None,
     method: Method = "approx",
     alpha: Alpha = 0.6,
     c: float = 15,
@@ -113,9 +119,9 @@ def mic_test(
 
     Notes
     -----
-    This is a permutation test. Its null hypothesis is that the samples are exchangeable and the
-    feature is independent of the target. A p-value is never 0; beyond the simulated range it is an
-    estimated upper bound.
+    This is a permutation test. Its null hypothesis is that the feature is independent of the
+    target, and that the samples, or the ``groups``, are exchangeable within any ``strata``. A
+    p-value is never 0; beyond the simulated range it is an estimated upper bound.
 
     References
     ----------
@@ -129,7 +135,7 @@ def mic_test(
     >>> mic_test(x, np.sin(20 * x)).pvalue < 1e-6
     True
     """
-    return _test(X, y, check_options(locals()))
+    return _test(X, y, strata, groups, check_options(locals()))
 
 
 @_results_by_shape
@@ -138,6 +144,8 @@ def tic_test(
     X: Any,
     y: Any = None,
     *,
+    strata: Any = None,
+    groups: Any = None,
     method: Method = "approx",
     alpha: Alpha = 0.6,
     c: float = 15,
@@ -170,9 +178,9 @@ def tic_test(
 
     Notes
     -----
-    This is a permutation test. Its null hypothesis is that the samples are exchangeable and the
-    feature is independent of the target. A p-value is never 0; beyond the simulated range it is an
-    estimated upper bound.
+    This is a permutation test. Its null hypothesis is that the feature is independent of the
+    target, and that the samples, or the ``groups``, are exchangeable within any ``strata``. A
+    p-value is never 0; beyond the simulated range it is an estimated upper bound.
 
     References
     ----------
@@ -184,7 +192,7 @@ def tic_test(
     >>> tic_test(range(30), range(30), n_permutations=99).pvalue
     0.01
     """
-    return _test(X, y, check_options(locals(), statistic="tic"))
+    return _test(X, y, strata, groups, check_options(locals(), statistic="tic"))
 
 
 def _null_of(pair: Pairs, options: Options) -> NullDistribution:

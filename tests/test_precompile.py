@@ -32,6 +32,7 @@ for groups in (None, np.arange(2100) // 3):
 JointSelector(3, class_weight="balanced").fit(X, classes, y, np.arange(2100) // 3)
 MRMRSelector(3).fit(X[:99], y[:99]), top_pairs(X[:99], k=3, level=0.05), pairwise_mic(X[:99])
 tic_test(few[:99], y[:99]), mic(*rng.random((2, 70_000))), null_distribution(few[:99, 0], y[:99])
+mic_test(few[:99], classes[:99], groups=np.arange(99), strata=np.arange(99) % 2, adjusted=True)
 best_grid(X[:, 0], classes), characteristic_matrix(X[:, 0], y), minepy.MINE().compute_score(y, y)
 for name in ("mic_1", "mic_2", "mic_3"):
     equitability.MEASURES[name](X[:99, 0], y[:99])

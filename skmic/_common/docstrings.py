@@ -18,6 +18,12 @@ _OPTIONS = {
     The first variable.""",
     "y": """y : array-like of shape (n_samples,)
     The target, matched to the rows by position.""",
+    "strata": """strata : array-like of shape (n_samples,), optional
+    A label for each sample, such as its batch or site. The target is permuted only within a
+    stratum, for p-values and for ``adjusted``. Plain scores do not change.""",
+    "groups": """groups : array-like of shape (n_samples,), optional
+    A label for each sample, such as its subject. Whole groups swap their targets, within any
+    ``strata``, so a group must have one target and one stratum.""",
     "Y": """Y : array-like, sparse matrix or data frame, optional
     A second table with the same rows. By default ``X`` is paired with itself.""",
     "keep": """keep : mask, indices or names, optional

@@ -55,13 +55,13 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         if (k := check_k("k", self.k, count, 0, *self._k_words)) > count:
             warn(f"k={k} is greater than n_features={count}, so it leaves no feature out.")
 
-    def _read(self, X: Any, y: Any) -> tuple[Dataset, Options]:
+    def _read(self, X: Any, y: Any, **design: Any) -> tuple[Dataset, Options]:
         self._count(1)
         options = check_options(self.get_params())
-        dataset = read_dataset(X, y, options)
+        dataset = read_dataset(X, y, options, **design)
         self._check_features(X, dataset.features)
         self._warn_of_large_k(dataset.features.table.n_columns)
-        return dataset, options.for_rows(dataset.target.n_rows)
+        return dataset, dataset.settle(options)
 
     def _note_features(self, X: Any) -> None:
         validate_data(self, arrow.lift(columns_of(X)), skip_check_array=True)

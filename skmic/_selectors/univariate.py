@@ -1,6 +1,6 @@
 """Selection by each column's own score."""
 
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -79,6 +79,8 @@ class MICSelector(TableSelector):
     """
 
     test: Test = "same"  # For selectors pickled before this parameter existed
+    # With metadata routing on, a pipeline may pass these to its other steps and not say so here.
+    __metadata_request__fit: ClassVar = {"strata": False, "groups": False}
 
     def __init__(
         self,
@@ -121,11 +123,17 @@ class MICSelector(TableSelector):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Score the features of ``X`` against ``y``."""
+    @fill_docstring
+    def fit(self, X: Any, y: Any = None, *, strata: Any = None, groups: Any = None) -> Self:
+        """Score the features of ``X`` against ``y``.
+
+        Parameters
+        ----------
+        {options}
+        """
         if self.threshold is not None and check_number("threshold", self.threshold) > 1:
             raise ValueError(f"threshold must be at most 1, as scores are; got {self.threshold}.")
-        dataset, options = self._read(X, y)
+        dataset, options = self._read(X, y, strata=strata, groups=groups)
         scores, pvalues, plain = assess(dataset, options)
         self._note_features(X)
         self.scores_, self.pvalues_ = scores, pvalues
