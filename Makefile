@@ -27,6 +27,7 @@ docs: $(VENV)/with-docs
 bench: $(VENV)/with-bench
 	$(BIN)/python examples/benchmarks/speed.py $(ARGS)
 	$(BIN)/python examples/benchmarks/pvalues.py $(ARGS)
+	$(BIN)/python examples/benchmarks/designs.py $(ARGS)
 	$(BIN)/python examples/benchmarks/tall.py $(ARGS)
 	$(BIN)/python examples/benchmarks/selection.py $(ARGS)
 	$(BIN)/python examples/benchmarks/selection_tall.py $(ARGS)
