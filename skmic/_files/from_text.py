@@ -104,18 +104,24 @@ def _ends_in_total(frame: Any) -> bool:
     )
 
 
-def _without_index(frame: Any, given: list[str], notes: list[str]) -> Any:
+def _without_index(read: Read, given: list[str]) -> Read:
     """Leave out the unnamed columns that are empty, and a leading one that labels the rows."""
-    names = frame.columns.tolist()
+    frame, labels, names = read.frame, read.labels, read.frame.columns.tolist()
     unnamed = [names[place] for place, text in enumerate(given) if _UNNAMED.fullmatch(text.strip())]
     useless = [column for column in unnamed if frame[column].isna().all()]
-    leading = next((column for column in names if column not in useless), None)
-    if leading in unnamed and frame[leading].dropna().is_unique:
-        column = frame[leading].dropna()
-        if column.dtype.kind != "f" or not (column % 1).any():
-            useless.append(leading)
-            notes.append("left out the unnamed index column")
-    return frame.drop(columns=useless) if useless else frame
+    leading = next((column for column in names if column not in useless), "")
+    column = frame[leading].dropna() if leading in unnamed else None
+    if (
+        column is not None
+        and column.is_unique
+        and (column.dtype.kind != "f" or not any(column % 1))
+    ):
+        useless.append(leading)
+        read.notes.append("left out the unnamed index column")
+        texts = read.written(leading).tolist()
+        is_count = any(texts == list(map(str, range(k, k + len(texts)))) for k in (0, 1))
+        labels = labels if is_count else texts
+    return read._replace(frame=frame.drop(columns=useless) if useless else frame, labels=labels)
 
 
 def read_grid(grid: TextRows, name: str, hints: Hints) -> Read:
@@ -168,4 +174,5 @@ def read_grid(grid: TextRows, name: str, hints: Hints) -> Read:
         chunks = _text_of(blocks, np.array([names.index(column)]), width, in_rows)
         return pc.utf8_trim_whitespace(pa.concat_arrays(chunks)).to_pandas()[: len(frame)]
 
-    return Read(name, _without_index(frame, given, notes), notes, as_written)
+    labels = layout.header[1:] if in_rows and layout.header else None
+    return _without_index(Read(name, frame, notes, as_written, labels=labels), given)

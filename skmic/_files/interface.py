@@ -3,6 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import pandas as pd
+
+from .._input.reading import EXACT_FLOAT_INTEGERS
 from .names import match_name
 
 
@@ -23,11 +26,16 @@ class Hints(NamedTuple):
     decimal: str | None = None
     dates: str | None = None
     is_paired: bool = False  # With another file, by position
+    samples: str | None = None  # A sample sheet will be joined by ID.
+    is_sample_sheet: bool = False  # Only the named columns matter.
 
     def for_names(self, names: list[str]) -> "Hints":
         """Spell the columns as the file does."""
+        unused = (
+            set(names) - {match_name(n, names) for n in self.named} if self.is_sample_sheet else ()
+        )
         return self._replace(
-            drop=[match_name(name, names) for name in self.drop],
+            drop=[*unused, *(match_name(name, names) for name in self.drop)],
             categorical=[match_name(name, names) for name in self.categorical],
             target=self.target and match_name(self.target, names),
         )
@@ -41,7 +49,22 @@ class Read(NamedTuple):
     notes: list[str]  # The format first
     as_written: Callable[[str], Any] | None = None  # A column's text; it keeps the file in memory.
     source: Any = None  # A large table to read by columns; the frame then has no rows.
+    labels: Any = None  # Of the samples, if they are in no column
 
     def columns(self, names: list[str]) -> Any:
         """Return these columns in memory."""
         return self.source.named(names) if self.source else self.frame[names]
+
+    def dense(self, name: str) -> Any:
+        """Return one column, and not as a sparse one."""
+        column = self.columns([name])[name]
+        return column.sparse.to_dense() if isinstance(column.dtype, pd.SparseDtype) else column
+
+    def written(self, name: str) -> Any:
+        """Return a column's cells as the file has them, with whole numbers as such."""
+        column = (self.as_written or self.dense)(name)
+        if column.dtype.kind == "f":
+            present = column.dropna().astype(float)
+            if (present.abs() < EXACT_FLOAT_INTEGERS).all() and not (present % 1).any():
+                return column.astype("Int64")
+        return column

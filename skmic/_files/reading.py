@@ -2,6 +2,8 @@
 
 import re
 
+import pandas as pd
+
 from .._common.messages import warn
 from .formats import WORKBOOKS, Reader, binary_reader, refuse_binary
 from .from_text import read_grid
@@ -36,15 +38,17 @@ def _turned(read: Read, hints: Hints) -> Read:
     if not frame.size:
         raise ValueError(f"{read.name} is {read.notes[0]} with no rows of data.")
     if hints.variables_in_rows:
-        frame = frame.set_index(frame.columns[0]).T.infer_objects().reset_index(drop=True)
+        frame = frame.set_index(frame.columns[0]).T.infer_objects()
     frame.columns = distinct_names(list(map(str, frame.columns)))
-    return read._replace(frame=frame)
+    labels = None if frame.index.equals(pd.RangeIndex(len(frame))) else frame.index.tolist()
+    return read._replace(frame=frame.reset_index(drop=True), labels=labels)
 
 
 def read_table(path: str, hints: Hints) -> Read:
     """Read a folder of Parquet files, or a file of any supported form, whatever its name."""
     name = "standard input" if path == "-" else path
-    if path != "-" and (read := open_by_columns(path, hints.variables_in_rows)):
+    needs_whole = bool(hints.variables_in_rows or hints.samples or hints.is_sample_sheet)
+    if path != "-" and (read := open_by_columns(path, needs_whole)):
         return read if read.source else _turned(read, hints)
     content = read_bytes(path, name)
     if found := binary_reader(content):

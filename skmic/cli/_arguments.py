@@ -122,6 +122,18 @@ def _add_command(commands: Any, name: str, purpose: str, k: int | str) -> argpar
             default="auto",
             help="nominal reads numbers as classes",
         )
+        add(
+            "--samples",
+            metavar="SHEET",
+            help="a file with a row for each sample, whose columns other flags may name",
+        )
+        add(
+            "--sample-id",
+            action="append",
+            default=[],
+            metavar="COLUMN",
+            help="the IDs that match the two files (default: the columns with the most in common)",
+        )
     others = "; or a share, auto (a test) or cv (for a model)" * (name == "select")
     add("--k", type=_count_or_word, default=k, help=f"how many to list{others} (default: {k})")
     add("-o", "--output", metavar="FILE", help="write the result as CSV")
@@ -146,12 +158,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"skmic {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    _add_scoring(
-        _add_command(
-            commands, "rank", "every column by its MIC with the target, best first", "all"
-        ),
-        True,
+    rank = _add_command(
+        commands, "rank", "every column by its MIC with the target, best first", "all"
     )
+    add = rank.add_argument
+    add("--strata", metavar="COLUMN", help="batches or sites, within which the target is permuted")
+    add("--groups", metavar="COLUMN", help="subjects, whose samples swap their target together")
+    _add_scoring(rank, True)
     add = _add_command(
         commands, "select", "the columns that predict the target best together", "auto"
     ).add_argument
@@ -184,6 +197,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     purpose = "compile and cache every kernel now, as when building an image"
     commands.add_parser("precompile", help=purpose, description=purpose)
     arguments = parser.parse_args(argv)
+    if vars(arguments).get("sample_id") and not arguments.samples:
+        parser.error("--sample-id takes --samples SHEET")
     if arguments.command == "select":
         arguments.target, *arguments.more_targets = dict.fromkeys(arguments.target)
         if arguments.event and arguments.more_targets:

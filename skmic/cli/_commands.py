@@ -80,8 +80,9 @@ def _bars(table: Any, names: Any, arguments: argparse.Namespace) -> Any:
 
 
 def _rank(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
-    X, y, options["target"] = features_and_target(arguments)[:3]
-    table = pd.DataFrame(rank_features(X, y, **options))
+    X, y, options["target"], read = features_and_target(arguments)
+    strata, groups = (name and read.dense(name) for name in (arguments.strata, arguments.groups))
+    table = pd.DataFrame(rank_features(X, y, strata=strata, groups=groups, **options))
     table = table if arguments.k == "all" else table.head(arguments.k)
     return table, lambda: _bars(table, table["feature"], arguments)
 
@@ -126,10 +127,12 @@ def _select(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     if unavailable := [name for name in arguments.keep if name not in names]:
         raise ValueError(f"Cannot keep {few(unavailable)}: it is dropped, or is no feature.")
     selector, roles = _selector(arguments, options), (arguments.weights, arguments.groups)
-    weights, groups = (None if name is None else read.columns([name])[name] for name in roles)
+    weights, groups = (name and read.dense(name) for name in roles)
     picks = selector.fit(X, y, weights, groups).selection_order_
     if arguments.reduced:
-        save_columns(read, [*names[sorted(picks)], *targets], arguments.reduced)
+        save_columns(
+            read, [*names[sorted(picks)], *targets], arguments.reduced, bool(arguments.samples)
+        )
     table = pd.DataFrame(
         {"feature": names[picks], "gain": selector.gains_, "score": selector.scores_[picks]}
     )
@@ -154,7 +157,7 @@ def run(arguments: argparse.Namespace) -> None:
         return precompile()
     allow_plain(_PLAIN_SECONDS)
     given, options = vars(arguments), _options(arguments)
-    inputs = [path for path in (arguments.file, given.get("second_file")) if path]
+    inputs = [given[name] for name in ("file", "second_file", "samples") if given.get(name)]
     output = None if arguments.output == "-" else arguments.output
     check_destinations(
         inputs, [path for path in (output, given.get("reduced")) if path], arguments.plot

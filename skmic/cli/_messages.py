@@ -20,6 +20,8 @@ _REWORDINGS = {
     r"or use JointSelector": "or use skmic select",
     r'k="auto"': "--k auto",
     r"Pass groups, with": "Pass --groups COLUMN, with",
+    r"(as|label in) (strata|groups)\b": r"\1 --\2",
+    r"JointSelector takes": "skmic select takes",
     r"class_weight='balanced'": "--class-weight balanced",
     r"^sample_weight\b": "--weights",
     r"\bmin_features_to_select\b": "--min-features-to-select",
@@ -32,7 +34,7 @@ _REWORDINGS = {
     r"^y\b": "The target",
     r"^X\b": "The table",
     rf"\b({_OPTIONS})='?(\w[\w.]*\w|\w)'?": r"--\1 \2",
-    rf"^({_OPTIONS}|n_jobs|random_state|keep|groups|class_weight)\b": r"--\1",
+    rf"^({_OPTIONS}|n_jobs|random_state|keep|groups|strata|class_weight)\b": r"--\1",
 }
 
 

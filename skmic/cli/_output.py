@@ -15,9 +15,7 @@ import pandas as pd
 from .._common.atomic import replacing
 from .._common.messages import import_extra
 from .._files.interface import Read
-from .._input.reading import EXACT_FLOAT_INTEGERS
 from ._messages import printable
-from ._summary import densified
 
 _FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
 _NUMBER = re.compile(r"[-+]+|[-+][$€£]?(inf|[\d.,' ]+(e[-+]?\d+)?) ?[%$€£]?", re.I)
@@ -85,20 +83,10 @@ def save_table(table: Any, path: str) -> None:
     _save(text.encode("utf-8" if text.isascii() else "utf-8-sig"), path)
 
 
-def _as_held(column: Any) -> Any:
-    """Return a typed file's column, with whole numbers as such although it has missing values."""
-    column = densified(column)
-    if column.dtype.kind == "f":
-        present = column.dropna().astype(float)
-        if (present.abs() < EXACT_FLOAT_INTEGERS).all() and not (present % 1).any():
-            return column.astype("Int64")
-    return column
-
-
-def save_columns(read: Read, names: list[str], path: str) -> None:
+def save_columns(read: Read, names: list[str], path: str, with_ids: bool) -> None:
     """Write some of a file's columns, with their cells as the file has them."""
-    column_of = read.as_written or (lambda name: _as_held(read.columns([name])[name]))
-    save_table(pd.DataFrame({name: column_of(name) for name in names}), path)
+    ids = {read.labels.name: read.labels} if with_ids else {}
+    save_table(pd.DataFrame(ids | {name: read.written(name) for name in names}), path)
 
 
 def save_picture(axes: Any, path: str) -> None:

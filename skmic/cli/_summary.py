@@ -11,7 +11,7 @@ from .._common.messages import few
 from .._files.interface import Read
 from ._messages import say
 
-_ID_NAME = re.compile(r"(^|[^A-Za-z]|^[A-Z])(?i:id)$|[a-z]I[dD]$")
+ID_NAME = re.compile(r"(^|[^A-Za-z]|^[A-Z])(?i:id)$|[a-z]I[dD]$")
 _FEWEST_ROWS_FOR_IDS = 20
 _MOST_CLASS_CODES = 20
 
@@ -26,7 +26,7 @@ def _kind(column: Any) -> str:
 def _looks_like_id(name: str, column: Any) -> bool:
     if _kind(column) == "dates" or isinstance(column.dtype, pd.SparseDtype):
         return False
-    if _kind(column) == "numbers" and not _ID_NAME.search(name):
+    if _kind(column) == "numbers" and not ID_NAME.search(name):
         # The first two rows rule out most columns.
         parts = (np.asarray(column.array[:rows].astype(float)) for rows in (2, None))
         if not all((np.abs(np.diff(part)) == 1).all() for part in parts):
@@ -43,11 +43,6 @@ def describe_file(read: Read) -> None:
 def stored_values(column: Any) -> Any:
     """Return a column's values, without the implicit ones of a sparse column."""
     return getattr(column.array, "sp_values", column.array)
-
-
-def densified(column: Any) -> Any:
-    """Return a column that is not sparse."""
-    return column.sparse.to_dense() if isinstance(column.dtype, pd.SparseDtype) else column
 
 
 def describe_table(features: Any, rows: int, categorical: list[str]) -> None:

@@ -13,17 +13,19 @@ from .._files.interface import Hints, Read
 from .._files.names import match_name
 from .._files.reading import read_table
 from ._messages import say
-from ._summary import densified, describe_file, describe_table, describe_target, stored_values
+from ._samples import join_sheet
+from ._summary import describe_file, describe_table, describe_target, stored_values
 
 _ROLES, _LISTS = (
-    ("target", "event", "weights", "groups"),
-    ("drop", "categorical", "keep", "more_targets"),
+    ("target", "event", "weights", "groups", "strata"),
+    ("drop", "categorical", "keep", "more_targets", "sample_id"),
 )
+_ALSO_FOR_SHEET = ("categorical", "missing", "target", "named", "decimal", "dates")
 _TRUTHS = {"true": 1, "yes": 1, "false": 0, "no": 0}
 
 
 def _roles(arguments: argparse.Namespace) -> list[str]:
-    """Return the columns that are no features: the targets, the weights and the groups."""
+    """Return the columns that are no features: the targets, weights, groups and strata."""
     names = [name for role in _ROLES if (name := vars(arguments).get(role)) is not None]
     return [*names, *vars(arguments).get("more_targets", ())]
 
@@ -33,16 +35,19 @@ def _named(arguments: argparse.Namespace) -> list[str]:
     return [*_roles(arguments), *listed]
 
 
-def _read(path: str, arguments: argparse.Namespace) -> Read:
+def _hints(arguments: argparse.Namespace) -> Hints:
     given = vars(arguments)
-    hints = Hints(**{name: given[name] for name in Hints._fields if name in given})._replace(
+    labels = [given.get("groups"), given.get("strata"), *given.get("sample_id", ())]
+    return Hints(**{name: given[name] for name in Hints._fields if name in given})._replace(
         named=_named(arguments),
-        categorical=[*arguments.categorical, *filter(None, [given.get("groups")])],
+        categorical=[*arguments.categorical, *filter(None, labels)],
         is_paired=bool(given.get("second_file")),
     )
-    read = read_table(path, hints)
-    describe_file(read)
-    return read if given.get("reduced") else read._replace(as_written=None)
+
+
+def _read(path: str, hints: Hints) -> Read:
+    describe_file(read := read_table(path, hints))
+    return read
 
 
 def _respell(arguments: argparse.Namespace, names: list[str]) -> None:
@@ -96,6 +101,20 @@ def _features(read: Read, others: list[str], arguments: argparse.Namespace) -> A
     return read.source.only(frame.columns.tolist(), prepare) if read.source else prepare(frame)
 
 
+def _read_study(arguments: argparse.Namespace) -> Read:
+    """Read the file, and add what the flags name in any sample sheet."""
+    read = _read(arguments.file, hints := _hints(arguments))
+    if arguments.samples is None:
+        _respell(arguments, read.frame.columns.tolist())
+    else:
+        shared = {name: getattr(hints, name) for name in _ALSO_FOR_SHEET}
+        sheet = _read(arguments.samples, Hints(**shared, is_sample_sheet=True))
+        _respell(arguments, list(dict.fromkeys([*sheet.frame, *read.frame])))
+        wanted = [*_roles(arguments), *vars(arguments).get("keep", ())]
+        read = join_sheet(read, sheet, wanted, arguments.sample_id)
+    return read if vars(arguments).get("reduced") else read._replace(as_written=None)
+
+
 def target_names(arguments: argparse.Namespace) -> list[str]:
     """Return the columns to predict; for survival, the event and then the time."""
     event, more = vars(arguments).get("event"), vars(arguments).get("more_targets", ())
@@ -104,9 +123,8 @@ def target_names(arguments: argparse.Namespace) -> list[str]:
 
 def features_and_target(arguments: argparse.Namespace) -> tuple[Any, Any, str, Read]:
     """Return those two, how to read the target, and the whole file."""
-    read = _read(arguments.file, arguments)
-    _respell(arguments, read.frame.columns.tolist())
-    targets = {name: densified(read.columns([name]).iloc[:, 0]) for name in target_names(arguments)}
+    read = _read_study(arguments)
+    targets = {name: read.dense(name) for name in target_names(arguments)}
     if all(y.nunique() < 2 for y in targets.values()):
         raise ValueError(f"The target {arguments.target!r} has fewer than two values.")
     X = _features(read, [*_roles(arguments), *arguments.drop], arguments)
@@ -145,7 +163,8 @@ def _matched(reads: list[Read]) -> list[Any]:
 
 def tables_to_pair(arguments: argparse.Namespace) -> list[Any]:
     """Return the one table, or the two."""
-    reads = [_read(path, arguments) for path in (arguments.file, arguments.second_file) if path]
+    paths = filter(None, (arguments.file, arguments.second_file))
+    reads = [_read(path, _hints(arguments))._replace(as_written=None) for path in paths]
     _respell(arguments, [name for read in reads for name in read.frame.columns])
     if len(reads) > 1 and not any(read.source for read in reads):
         reads = [read._replace(frame=f) for read, f in zip(reads, _matched(reads), strict=True)]

@@ -118,7 +118,8 @@ def _is_variable(first: Row, body: list[Row], hints: Hints) -> bool:
     corner = [first.cells[0].strip()]
     if any(match_name(name, corner) in corner for name in hints.named):
         return True
-    return not (hints.header_row or _lacks_a_name(first, body) or labels_samples(first.cells))
+    is_header = hints.header_row or hints.samples or _lacks_a_name(first, body)
+    return not (is_header or labels_samples(first.cells))
 
 
 def short_header_error(name: str, names: int) -> ValueError:

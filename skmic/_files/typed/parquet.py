@@ -34,4 +34,4 @@ def read_parquet(content: bytes, name: str, _: Hints) -> Any:
     file = pq.ParquetFile(io.BytesIO(content))
     check_size(8 * file.metadata.num_rows * file.metadata.num_columns, name)
     frame = as_frame(file.read())
-    return frame.reset_index(drop=not any(frame.index.names))
+    return frame.reset_index() if any(frame.index.names) else frame
