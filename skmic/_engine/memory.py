@@ -1,11 +1,11 @@
 """Refuse, before the work, what this process cannot hold."""
 
-import math
-import os
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
+
+import psutil
 
 from .._core.settings import Settings, grid_budget
 from .._core.workspace import region_bytes
@@ -25,27 +25,16 @@ def _cgroup_files() -> Iterator[Path]:
                 yield _CGROUPS / controllers / str(group).lstrip("/") / name
 
 
-def _address_space_left() -> float:
-    import resource  # noqa: PLC0415 - Windows lacks it
-
-    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if limit == resource.RLIM_INFINITY:
-        return math.inf
-    with suppress(OSError):
-        limit -= int((_PROCESS / "statm").read_text().split()[0]) * resource.getpagesize()
-    return limit
-
-
 def available_bytes(touched: bool = True) -> float:
-    """Return the most memory to be had, or infinity if the system does not say.
+    """Return the most memory to be had.
 
     Memory that is not ``touched`` does not count against a control group.
     """
-    limit = math.inf
-    with suppress(ImportError):
-        limit = _address_space_left()
-    with suppress(AttributeError, OSError, ValueError):
-        limit = min(limit, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    limit: float = psutil.virtual_memory().total
+    if hasattr(psutil, "RLIMIT_AS"):  # Only Linux and FreeBSD limit the address space.
+        process = psutil.Process()
+        if (most := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
+            limit = min(limit, most - process.memory_info().vms)
     with suppress(OSError, ValueError):
         for file in _cgroup_files() if touched else ():
             with suppress(OSError, ValueError):  # No such file, or "max"

@@ -66,6 +66,15 @@ def test_a_control_group_limits_the_memory(membership, file, tmp_path, monkeypat
     assert memory.available_bytes() == 123456789
 
 
+def test_the_limit_is_known_on_a_system_without_sysconf_or_resource_limits(tmp_path, monkeypatch):
+    monkeypatch.delattr("os.sysconf", raising=False)
+    monkeypatch.delattr("psutil.RLIMIT_AS", raising=False)
+    monkeypatch.setitem(sys.modules, "resource", None)
+    monkeypatch.setattr(memory, "_PROCESS", tmp_path)
+    with pytest.raises(ValueError, match="GiB of memory can be had"):
+        memory.check_fits_in_memory(2**60, "This", "")
+
+
 def peak_bytes(call):
     call()
     tracemalloc.start()
