@@ -22,12 +22,14 @@ from ._common.options import (
 from ._core.entries.batch import COMPLETE_ROWS
 from ._engine.correlation import pearson
 from ._engine.dataset import read_dataset
+from ._engine.running_once import with_store
 from ._null.assessment import assess, best_first, warn_if_noise_outranks
 from ._null.corrections import correct
 
 _HEAD_OF_REPORT = 10  # Further down, a misplaced column hardly misleads.
 
 
+@with_store
 @fill_docstring
 def rank_features(
     X: Any,

@@ -17,9 +17,11 @@ from ._common.options import (
 from ._common.shapes import Scores, scores_by_shape
 from ._engine.dataset import read_dataset, score_dataset
 from ._engine.plain_pair import score_plain_pair
+from ._engine.running_once import with_store
 from ._null.adjustment import adjust
 
 
+@with_store
 def _score(X: Any, y: Any, options: Options) -> float | Scores:
     if (score := score_plain_pair(X, y, options)) is not None:
         return score

@@ -22,6 +22,7 @@ from ._common.shapes import ByShape, Rest, Scores
 from ._engine.batches import Pairs
 from ._engine.dataset import read_dataset, read_one_pair, score_dataset
 from ._engine.memory import check_scratch
+from ._engine.running_once import with_store
 from ._engine.scoring import describe_ties
 from ._null.adjustment import adjust
 from ._null.corrections import warn_if_few_permutations
@@ -66,6 +67,7 @@ def _results_by_shape(
     return cast(ByShape[Rest, SignificanceResult[float], SignificanceResult[Scores]], test)
 
 
+@with_store
 def _test(X: Any, y: Any, strata: Any, groups: Any, options: Options) -> SignificanceResult:
     dataset = read_dataset(X, y, options, strata, groups)
     options = dataset.settle(options)

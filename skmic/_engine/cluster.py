@@ -4,13 +4,13 @@ import sys
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import Any
 
 from .._core.native.pointers import Ints
 from .._core.signals import STOP, new_signals
-from .._input.lazy.source import unreadable
+from .._input.lazy.source import reading
 from .parallel import Result, Task, joblib_client, with_signals
 
 _TASKS_A_THREAD = 3
@@ -64,10 +64,10 @@ class Cluster:
     def _result(self, future: Any, inputs: list[Any]) -> Any:
         try:
             return future.result()
-        except Exception as error:
-            if any(getattr(given, "status", "") == "error" for given in inputs):
-                raise unreadable("The table", error) from error
-            raise
+        except Exception:
+            is_unread = any(getattr(given, "status", "") == "error" for given in inputs)
+            with reading("The table") if is_unread else nullcontext():
+                raise
 
     def __call__(self, tasks: Iterable[Task[Result]]) -> Iterator[Result]:
         """Yield the tasks' results in order, with a few for each thread under way."""

@@ -10,12 +10,12 @@ from .._core.entries.batch import BUDGET
 from .._core.entries.restricted import Design
 from .._core.settings import MISSING
 from .._input.design import read_design
-from .._input.frames import warn_if_reordered
 from .._input.reading import Features, read_target
 from .._input.tables import Table
 from .batches import Pairs
 from .memory import check_scratch
-from .opening import collected, open_features
+from .opening import open_features
+from .running_once import in_step, with_store
 from .scoring import FEWEST_COMPLETE_ROWS, Scored, score_pairs, warn_of_few_rows
 
 _CELLS_A_RARE_ROW = 3  # Four isolate every one, and a few of them are neighbours anyway.
@@ -39,24 +39,27 @@ def read_dataset(
     X: Any, y: Any, options: Options, strata: Any = None, groups: Any = None
 ) -> Dataset:
     """Check the data and pair each feature with the target."""
-    features, y = open_features(X, options), collected(y, "y")
+    X, y, strata, groups = in_step({"X": X, "y": y, "strata": strata, "groups": groups})
+    features = open_features(X, options)
     target = read_target(y, features.table.n_rows, options)
-    warn_if_reordered(X, y, "y")
     check_scratch(target.n_rows, options.for_rows(target.n_rows).settings)
     ranks, design = target.ranks(), None
     if strata is not None or groups is not None:
-        strata, groups = collected(strata, "strata"), collected(groups, "groups")
         design = read_design(strata, groups, ranks)
-        warn_if_reordered(X, strata, "strata")
-        warn_if_reordered(X, groups, "groups")
     return Dataset(features, target, Pairs.against(features.table, ranks), design)
 
 
+@with_store
 def read_one_pair(x: Any, y: Any, options: Options) -> Dataset:
     """Check data that must be a single pair of variables."""
     dataset = read_dataset(x, y, options)
     if (count := dataset.features.table.n_columns) > 1:
         raise ValueError(f"x must be one variable, but has {count} columns.")
+    if dataset.features.table.block_width:  # Its store ends with this call.
+        table = dataset.features.table.with_numbers().loaded()
+        dataset = dataset._replace(
+            features=dataset.features._replace(table=table), pairs=dataset.pairs._replace(x=table)
+        )
     if options.omit_missing:
         pair = dataset.pairs
         complete = (pair.x.ranks().codes != MISSING) & (pair.y.ranks().codes != MISSING)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._core.native.pointers import Ints
 from .._core.settings import ORDERED
-from .._input.lazy.blocks import Checks, Witness, as_table
+from .._input.lazy.blocks import Checks, as_table
 from .._input.lazy.source import Source, reading
 from .._input.ranking import Tally
 from .._input.tables import Indices, Ranks, Table
@@ -23,7 +23,6 @@ class Lazy(Table):
     names: NDArray[Any]  # For messages
     kinds: Indices
     checks: Checks
-    witness: Witness | None
     block_width: int = 1
     cluster: Any = None
     held_source: Any = None  # On the cluster
@@ -41,22 +40,13 @@ class Lazy(Table):
     def with_numbers(self) -> "Lazy":
         return replace(self, for_numbers=True)
 
-    def _to_read(self) -> Indices:
-        if self.witness is None or self.witness.column in self.columns:
-            return self.columns
-        return np.append(self.columns, self.witness.column)
-
     def _checked(self, data: Any) -> Table:
         declared = None if self.is_undecided else self.kinds != ORDERED
-        table = as_table(data, self.names.tolist(), declared, self.checks, self.for_numbers)
-        if self.witness is not None:
-            place = self._to_read().tolist().index(self.witness.column)
-            self.witness.check(data, place, self.source, self.checks.argument)
-        return table
+        return as_table(data, self.names.tolist(), declared, self.checks, self.for_numbers)
 
     def _read_from(self, source: Source) -> Table:
         with reading(self.checks.argument):
-            data = source.read(self._to_read())
+            data = source.read(self.columns)
         return self._checked(data)
 
     def loaded(self) -> Table:
@@ -65,7 +55,7 @@ class Lazy(Table):
     def on_cluster(self, cluster: Any) -> tuple[Any, Any]:
         light = replace(self, source=type(self.source)(None), cluster=None, held_source=None)
         if self.source.is_graph:
-            return light._checked, cluster.client.compute(self.source.select(self._to_read()))
+            return light._checked, cluster.client.compute(self.source.select(self.columns))
         return light._read_from, self.held_source
 
     def ranks(self) -> Ranks:

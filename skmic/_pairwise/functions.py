@@ -24,6 +24,7 @@ from .._common.options import (
 from .._engine.batches import Pairs
 from .._engine.correlation import pearson
 from .._engine.memory import check_fits_in_memory
+from .._engine.running_once import with_store
 from .mapping import score_tiles
 from .running_best import best_pairs, significant_pairs
 from .tiles import AllPairs, read_all_pairs
@@ -49,6 +50,7 @@ def fill_matrix(everything: AllPairs, options: Options, out: NDArray[Any]) -> ND
     return out
 
 
+@with_store
 @fill_docstring
 def pairwise_mic(
     X: Any,
@@ -115,6 +117,7 @@ def pairwise_mic(
     return out
 
 
+@with_store
 @fill_docstring
 def top_pairs(
     X: Any,

@@ -10,8 +10,8 @@ from .._common.options import Options
 from .._engine.batches import pair_seconds
 from .._engine.memory import check_scratch
 from .._engine.opening import open_features
+from .._engine.running_once import in_step
 from .._input.declared import split_between
-from .._input.frames import warn_if_reordered
 from .._input.lazy.libraries import columns_of
 from .._input.reading import Features, check_same_length
 from .._input.tables import CHUNK_CELLS, Indices
@@ -91,6 +91,7 @@ class Tiling(NamedTuple):
 
 def read_all_pairs(X: Any, Y: Any, options: Options) -> AllPairs:
     """Check one table or two."""
+    X, Y = in_step({"X": X, "Y": Y})
     if Y is None:
         x = y = open_features(X, options)
     else:
@@ -98,7 +99,6 @@ def read_all_pairs(X: Any, Y: Any, options: Options) -> AllPairs:
         x = open_features(X, options._replace(categorical_features=for_x))
         y = open_features(Y, options._replace(categorical_features=for_y), "Y")
         check_same_length(x.table.n_rows, y.table.n_rows, "Y")
-        warn_if_reordered(X, Y, "Y")
     check_scratch(x.table.n_rows, options.for_rows(x.table.n_rows).settings)
     return AllPairs(x, y, Y is None)
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .._common.docstrings import fill_docstring
 from .._common.messages import warn
 from .._common.options import JointTargetKind, NanPolicy, RandomState, check_count, check_level
+from .._engine.running_once import with_store
 from .._joint.search import Request
 from .._joint.selection import select
 from .base import GreedySelector
@@ -126,6 +127,7 @@ class JointSelector(JointBase, GreedySelector):
         self.min_features_to_select = min_features_to_select
         self.class_weight = class_weight
 
+    @with_store
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None, groups: Any = None) -> Self:
         """Pick features of ``X`` for ``y``.
 

@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .._common.options import Options, check_options
-from .._engine.opening import collected, open_features
-from .._input.frames import warn_if_reordered
+from .._engine.opening import open_features
+from .._engine.running_once import in_step
 from .._input.rows import check_class_weight, read_groups, read_weights, warn_if_few_rows_outweigh
 from .._input.targets import read_outcomes
 from .._joint.selection import Problem, Selection
@@ -41,20 +41,15 @@ class JointBase(TableSelector):
         options = check_options(
             self.get_params(False), target="auto" if is_survival else self.target
         )
-        features = open_features(X, options)
-        rows, given = (
-            features.table.n_rows,
-            {"y": y, "sample_weight": sample_weight, "groups": groups},
-        )
-        y, sample_weight, groups = (collected(data, name) for name, data in given.items())
+        given = {"X": X, "y": y, "sample_weight": sample_weight, "groups": groups}
+        X, y, sample_weight, groups = settled = in_step(given, bytes_a_cell=1)
+        features, given = open_features(X, options), dict(zip(given, settled, strict=True))
+        rows = features.table.n_rows
         outcomes = read_outcomes(y, rows, is_survival, options)
         self._check_features(X, features)
         if self.class_weight is not None and outcomes[0].events is not None:
             raise ValueError("class_weight needs classes, but y holds survival times.")
         weights, codes = read_weights(sample_weight, rows), read_groups(groups, rows)
-        given = dict(zip(given, (y, sample_weight, groups), strict=True))
-        for name, data in given.items():
-            warn_if_reordered(X, data, name)
         problem = Problem(features, outcomes, weights, self.class_weight, codes)
         for outcome in outcomes if self.class_weight else outcomes[:1]:
             classes = outcome.column if self.class_weight else None

@@ -12,6 +12,7 @@ from .._common.docstrings import fill_docstring
 from .._common.messages import warn
 from .._common.options import JointTargetKind, NanPolicy, RandomState, check_choice, check_k
 from .._core.native.pointers import Floats
+from .._engine.running_once import with_store
 from .._input.declared import named_columns
 from .._joint.folds import make_folds, run_folds
 from .._joint.judges import Judge, weight_keyword
@@ -158,7 +159,7 @@ class JointSelectorCV(JointBase):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def _judge(self, X: Any, problem: Problem, given: dict[str, Any]) -> Judge:
+    def _judge(self, problem: Problem, given: dict[str, Any]) -> Judge:
         estimator, scorer = self.estimator, None
         if estimator is not None and not hasattr(estimator, "fit"):
             raise TypeError(f"estimator must be a model with a fit method; got {estimator!r}.")
@@ -171,11 +172,12 @@ class JointSelectorCV(JointBase):
             weights = problem.weights / problem.weights.mean()
             if estimator is not None and not weight_keyword(estimator):
                 warn(f"{type(estimator).__name__} takes no sample_weight, so it is fitted without.")
-        X = None if estimator is None else X
+        X = None if estimator is None else given["X"]
         return Judge(
             estimator, scorer, self.scoring is None, X, given["y"], weights, problem.groups
         )
 
+    @with_store
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None, groups: Any = None) -> Self:
         """Choose a count, and pick that many features of ``X`` for ``y``.
 
@@ -194,7 +196,7 @@ class JointSelectorCV(JointBase):
         problem, given, interactions, options = self._read_problem(X, y, sample_weight, groups)
         features, count = problem.features, problem.features.table.n_columns
         kept = named_columns("keep", self.keep, count, features.names)
-        ks, judge = _first_ks(self.ks, len(kept), count), self._judge(X, problem, given)
+        ks, judge = _first_ks(self.ks, len(kept), count), self._judge(problem, given)
         folds = make_folds(problem, self.cv, given["y"], problem.groups, options.seed)
         request = Request(kept, 0, 0, 0.0, interactions)
 

@@ -21,6 +21,7 @@ from .._common.options import (
 from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.dataset import Dataset
+from .._engine.running_once import with_store
 from .._engine.scoring import Scored, score_pairs
 from .._input.tables import Indices, Table
 from .._null.adjustment import adjust
@@ -166,6 +167,7 @@ class MRMRSelector(GreedySelector):
         self.n_jobs = n_jobs
         self.progress = progress
 
+    @with_store
     def fit(self, X: Any, y: Any = None) -> Self:
         """Pick features of ``X`` for ``y``."""
         dataset, options = self._read(X, y)

@@ -20,6 +20,7 @@ from .._common.options import (
     Test,
     check_number,
 )
+from .._engine.running_once import with_store
 from .._null.assessment import assess, best_first, warn_if_noise_outranks
 from .._null.corrections import correct
 from .base import TableSelector
@@ -123,6 +124,7 @@ class MICSelector(TableSelector):
         self.n_jobs = n_jobs
         self.progress = progress
 
+    @with_store
     @fill_docstring
     def fit(self, X: Any, y: Any = None, *, strata: Any = None, groups: Any = None) -> Self:
         """Score the features of ``X`` against ``y``.

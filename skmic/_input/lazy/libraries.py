@@ -1,9 +1,12 @@
 """The lazy tables of Dask, polars and Arrow."""
 
+import operator
 import pickle
 import re
 import sys
 from collections.abc import Iterator
+from functools import cached_property, partial
+from itertools import dropwhile
 from typing import Any
 
 import numpy as np
@@ -11,35 +14,47 @@ import numpy as np
 from ..tables import Indices, as_run
 from .source import Source
 
-# The first tasks of a shuffle. Its last ones keep their names when persisted.
-_DASK_SHUFFLE = re.compile(r"zpartd|(shuffle|hash-join)-(partition|transfer)")
-_POLARS_STEPS = {
-    "join": r"(?<!ASOF) JOIN:",
-    "group-by": r"AGGREGATE(?!\[maintain_order: true)",
-    "unique": r"UNIQUE(?!\[maintain_order: true)|\.(unique|value_counts|mode)\(",
-    "sort": r"SORT BY (?!\[[^\n]*maintain_order: (\[)?true)",
-    "union": r"UNION\[maintain_order: false",
-    "shuffle": r"\.(shuffle|sample)\(",
-}
+# Each list names what is safe, so a step that it lacks costs only a copy or a warning.
+_ARRAY_FIXED = re.compile(
+    "array|original|from-zarr|random_sample|normal|getitem|astype|transpose|concatenate|rechunk.*"
+)
+_FRAME_FIXED = re.compile("ReadParquet|FromPandas|FromArray|Projection|Drop|AsType|ToFrame")
+_FRAME_KEEPS_ORDER = re.compile(
+    "IO|Elemwise|Filter|Query|Dropna.*|Loc.*|Categorize|GetDummies|Concat|Partitions|Repartition|"
+    "MapOverlap|Rolling.*|Cumulative.*|Sum|Mean|Min|Max|Var|Count|Len|.*Quantile.*"
+)
+_SCAN_FACTS = r"PROJECT .*|ESTIMATED ROWS.*|DF \[.*|simple π.*"
+_POLARS_FIXED = re.compile(
+    rf'(Parquet|Ipc) SCAN .*|{_SCAN_FACTS}|SELECT \[(col\(""\)(\.alias\(""\))?(, )?)*\]'
+)
+POLARS_KEEPS_ORDER = re.compile(
+    rf"\w+ SCAN .*|{_SCAN_FACTS}|.*maintain_order: \[?true.*|(END )?(UNION|HCONCAT)|PLAN \d+:|FROM|"
+    r"(?!.*\.(shuffle|sample|unique|python_udf)\()(SINK|SELECT|WITH_COLUMNS|FILTER|SLICE|ROW.INDEX|\[).*"
+)
 
 
 def _is_instance(data: Any, module: str, name: str) -> bool:
     return isinstance(data, getattr(sys.modules.get(module), name, ()))
 
 
-class _Dask(Source):
-    how_to_fix = "Call its persist() first, or save it and read that."
+class DaskArray(Source):
+    """A Dask array, whose steps are known only by their names."""
+
     is_graph = True
 
-    def read(self, columns: Indices) -> Any:
-        return self.select(columns).compute()
+    def is_fixed(self) -> bool:
+        steps = map(sys.modules["dask.utils"].key_split, self.data.dask.layers)
+        return not np.isnan(self.data.size) and all(map(_ARRAY_FIXED.fullmatch, steps))
 
-    def reordering_step(self) -> str | None:
-        names = {str(key[0] if isinstance(key, tuple) else key) for key in self.data.dask}
-        return "shuffle, as for a join" if any(map(_DASK_SHUFFLE.search, names)) else None
+    def unsure_steps(self) -> set[str]:
+        """Name the frames that it came from, and the functions that are not NumPy's."""
+        graph, known = self.data.dask, {*dir(np), *dir(operator), "rechunk", "moment"}
+        return {
+            name
+            for name, inputs in graph.dependencies.items()
+            if (re.split("[-_]", name.strip("_"))[0] not in known if inputs else "values-" in name)
+        }
 
-
-class _DaskArray(_Dask):
     def empty(self) -> Any:
         if self.data.ndim != 2 or np.isnan(self.data.shape[1]):
             raise ValueError(
@@ -48,22 +63,30 @@ class _DaskArray(_Dask):
             )
         return np.empty((0, self.data.shape[1]), self.data.dtype)
 
-    def count_rows(self) -> int:
-        rows = self.data.shape[0]
-        return int(self.data[:, :1].compute_chunk_sizes().shape[0] if np.isnan(rows) else rows)
-
     def select(self, columns: Indices) -> Any:
         # Unless it is culled, each block's graph would go to a cluster whole.
         selected = self.data[:, as_run(columns) if len(columns) else slice(0)]
         return sys.modules["dask"].optimize(selected)[0]
 
 
-class _DaskFrame(_Dask):
+class _DaskFrame(Source):
+    is_graph = True
+
+    def _steps_beyond(self, safe: re.Pattern[str]) -> set[str]:
+        return {
+            sys.modules["dask.base"].tokenize(step)
+            for step in self.data.expr.walk()
+            if not any(safe.fullmatch(kind.__name__) for kind in type(step).__mro__)
+        }
+
+    def is_fixed(self) -> bool:
+        return not self._steps_beyond(_FRAME_FIXED)
+
+    def unsure_steps(self) -> set[str]:
+        return self._steps_beyond(_FRAME_KEEPS_ORDER)
+
     def empty(self) -> Any:
         return sys.modules["dask.dataframe"].utils.make_meta(self.data)
-
-    def count_rows(self) -> int:
-        return len(self.data)
 
     def select(self, columns: Indices) -> Any:
         if self.data.columns.is_unique:  # By name, the file's reader skips the others.
@@ -71,8 +94,18 @@ class _DaskFrame(_Dask):
         return self.data.iloc[:, columns.tolist()]
 
 
-class _PolarsFrame(Source):
-    how_to_fix = "Save it with sink_parquet() and scan that, or collect() it."
+def beyond(plan: str, safe: re.Pattern[str]) -> list[str]:
+    """Return a polars plan from its first line that is not safe."""
+    lines = filter(None, map(str.strip, plan.splitlines()))
+    return list(dropwhile(lambda line: safe.fullmatch(re.sub('"[^"]*"', '""', line)), lines))
+
+
+def _collect_as_array(query: Any, dtype: Any = None, copy: Any = None) -> Any:
+    return np.array(query.collect(), dtype)
+
+
+class PolarsFrame(Source):
+    """A LazyFrame, which tells its steps only as text."""
 
     def empty(self) -> Any:
         return sys.modules["polars"].DataFrame(schema=self.data.collect_schema())
@@ -86,14 +119,18 @@ class _PolarsFrame(Source):
         import polars  # noqa: PLC0415
 
         # By name, a column such as "*" or "^a$" would be a pattern.
-        return self.data.select(polars.nth(columns.tolist()) if len(columns) else [])
+        picked = self.data.select(polars.nth(columns.tolist()) if len(columns) else [])
+        picked.__array__ = partial(_collect_as_array, picked.clone())  # For a pipeline's model
+        return picked
 
     def read(self, columns: Indices) -> Any:
         return self.select(columns).collect()
 
-    def reordering_step(self) -> str | None:
-        plan = re.sub(r'"[^"\n]*"', '""', self.data.explain(optimized=False))
-        return next((step for step, text in _POLARS_STEPS.items() if re.search(text, plan)), None)
+    def is_fixed(self) -> bool:
+        return not beyond(self.data.explain(), _POLARS_FIXED)
+
+    def unsure_steps(self) -> set[str]:
+        return {"".join(beyond(self.data.explain(optimized=False), POLARS_KEEPS_ORDER))} - {""}
 
 
 class ArrowDataset(Source):
@@ -125,7 +162,13 @@ class ArrowDataset(Source):
         pool = sys.modules["pyarrow"].system_memory_pool()
         return self.data.to_table(columns=names, fragment_readahead=1, memory_pool=pool)
 
-    def can_travel(self) -> bool:
+    def is_fixed(self) -> bool:
+        parts = getattr(self.data, "children", [self.data])
+        kinds = {getattr(getattr(part, "format", None), "default_extname", "") for part in parts}
+        return not kinds & {"csv", "json"}  # Their order is fixed, but a column takes a whole pass.
+
+    @cached_property
+    def can_travel(self) -> bool:  # type: ignore[override]
         try:
             pickle.dumps(self.data)
         except (TypeError, ValueError):  # It is filtered, or in memory.
@@ -135,16 +178,16 @@ class ArrowDataset(Source):
 
 def as_source(data: Any, argument: str) -> Source | None:
     """Return a lazy table's source, or None for any other data. A stream is refused."""
-    if isinstance(data, Source):
-        return data
+    if isinstance(data, (Source, np.ndarray)):
+        return data if isinstance(data, Source) else None
     if _is_instance(data, "dask.array", "Array"):
-        return _DaskArray(data[:, None] if data.ndim == 1 else data)
+        return DaskArray(data[:, None] if data.ndim == 1 else data)
     if _is_instance(data, "dask.dataframe", "DataFrame"):
         return _DaskFrame(data)
     if _is_instance(data, "dask.dataframe", "Series"):
         return _DaskFrame(data.to_frame())
     if _is_instance(data, "polars", "LazyFrame"):
-        return _PolarsFrame(data)
+        return PolarsFrame(data)
     if _is_instance(data, "pyarrow.dataset", "Dataset"):
         return ArrowDataset(data)
     is_reader = _is_instance(data, "pyarrow", "RecordBatchReader")
@@ -162,8 +205,3 @@ def columns_of(data: Any) -> Any:
     """Return a lazy table's columns without their rows. Other data stays as it is."""
     source = as_source(data, "X")
     return source.empty() if source else data
-
-
-def is_one_dimensional(data: Any) -> bool:
-    """Tell whether lazy data is a single variable, and no table."""
-    return getattr(data, "ndim", 2) == 1

@@ -16,8 +16,16 @@ from numpy.testing import assert_array_equal
 from skmic import JointSelector, mic, pairwise_mic, rank_features, tic, top_pairs
 from skmic._engine import cluster as on_workers
 from skmic._engine.lazy_table import Lazy
+from skmic._engine.running_once import in_step, with_store
 from tests.engine.test_parallel import DieAtThirdTask, posix_only
-from tests.input.lazy.tables import FRAME, SOURCES, Y, assert_same_bits, everything
+from tests.input.lazy.tables import (
+    FRAME,
+    SOURCES,
+    Y,
+    assert_same_bits,
+    check_random_query,
+    everything,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no better than chance")
 
@@ -40,14 +48,24 @@ def test_workers_read_the_columns_and_give_the_same_bits(client, name, tmp_path,
     assert_array_equal(pairwise_mic(lazy, **options), pairwise_mic(whole, **options))
 
 
-def test_a_persisted_join_is_taken(client):
+@pytest.mark.parametrize("library", ["Dask", "polars"])
+@pytest.mark.parametrize("seed", range(100, 103))
+@pytest.mark.slow
+def test_random_queries_give_the_scores_of_the_collected_table(client, library, seed, tmp_path):
+    check_random_query(library, seed, tmp_path)
+
+
+@pytest.mark.slow
+def test_a_join_stays_on_the_workers_and_a_lost_chunk_is_an_error(client, monkeypatch):
     frame = dd.from_pandas(FRAME.iloc[:, :12].assign(key=np.arange(300)), 3)
     joined = frame.merge(dd.from_pandas(FRAME.assign(key=np.arange(300), y=Y)[["key", "y"]], 4))
-    with pytest.raises(ValueError, match="persist"):
-        mic(joined, Y)
-    joined = joined.persist()
+    monkeypatch.setattr(Lazy, "loaded", lambda _: pytest.fail("The client read a block."))
     whole = joined.compute()
     assert_array_equal(mic(joined, joined["y"]), mic(whole, whole["y"]))
+    (source,) = with_store(in_step)({"X": joined})
+    client.restart_workers(list(client.nthreads()))
+    with pytest.raises(ValueError, match="A worker was lost"):
+        source.read(np.arange(2))
 
 
 @pytest.mark.slow

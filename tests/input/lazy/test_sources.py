@@ -13,6 +13,7 @@ from numpy.testing import assert_array_equal
 
 from skmic import JointSelector, MICSelector, mic, pairwise_mic, rank_features
 from skmic._input.lazy.libraries import as_source
+from skmic._input.lazy.source import Source
 from tests.input.lazy.tables import ARRAY, FRAME, SOURCES, Y, assert_same_bits, everything, saved
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no better than chance")
@@ -33,13 +34,14 @@ def test_the_same_bits_as_in_memory(name, options, tmp_path):
 @pytest.mark.parametrize("name", SOURCES)
 def test_no_read_takes_more_than_a_block_and_transform_reads_nothing(name, tmp_path, monkeypatch):
     (lazy, whole), widths = SOURCES[name](tmp_path), []
-    kind = type(as_source(lazy, "X"))
 
-    def counting(source, columns, read=kind.read):
-        widths.append(len(columns))
-        return read(source, columns)
+    for kind in Source.__subclasses__():
 
-    monkeypatch.setattr(kind, "read", counting)
+        def counting(source, columns, read=kind.read):
+            widths.append(len(columns))
+            return read(source, columns)
+
+        monkeypatch.setattr(kind, "read", counting)
     selector = MICSelector(12, nan_policy="omit").fit(lazy, Y)
     assert max(widths) <= 4
     widths.clear()
@@ -80,44 +82,6 @@ def test_a_partition_column_is_a_feature(tmp_path):
     assert selector.transform(dataset).to_table().column_names == [
         *selector.get_feature_names_out()
     ]
-
-
-KEYED = pd.DataFrame({"key": np.arange(300), "a": Y})
-
-
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda f=pl.LazyFrame(KEYED): f.join(f, on="key"),  # noqa: B008
-        lambda f=pl.LazyFrame(KEYED): f.group_by("key").mean(),  # noqa: B008
-        lambda f=pl.LazyFrame(KEYED): f.unique(),  # noqa: B008
-        lambda f=pl.LazyFrame(KEYED): f.sort("key"),  # noqa: B008
-        lambda: dd.from_pandas(KEYED, 3).merge(dd.from_pandas(KEYED, 4), on="key"),
-        lambda: dd.from_pandas(KEYED, 3).shuffle("key").to_dask_array(),
-    ],
-)
-def test_rows_that_may_come_in_another_order_are_refused(make):
-    with pytest.raises(ValueError, match=r"X has a lazy .* another order on each read"):
-        mic(make(), Y)
-    with pytest.raises(ValueError, match="y has a lazy"):
-        mic(ARRAY[:, :2], as_source(make(), "y").select(np.array([1])))
-
-
-def test_steps_that_keep_the_order_are_taken():
-    frame = pl.LazyFrame(KEYED.rename(columns={"a": "a JOIN:"}))
-    kept = frame.group_by("key", maintain_order=True).mean()
-    if "maintain_order" in frame.sort("key", maintain_order=True).explain():  # Not in older plans
-        kept = kept.sort("key", maintain_order=True)
-    assert_array_equal(mic(kept, Y), mic(KEYED, Y))
-
-
-@pytest.mark.parametrize("columns", [2, 12])
-def test_a_hidden_shuffle_is_caught_as_it_is_read(columns):
-    shuffled = dd.from_pandas(FRAME.iloc[:, :columns], 3).map_partitions(
-        lambda part: part.sample(frac=1)
-    )
-    with pytest.raises(ValueError, match="X gave other rows, or the same in another order"):
-        mic(shuffled, Y)
 
 
 @pytest.mark.parametrize("scan", [ds.dataset, pl.scan_parquet, dd.read_parquet])
