@@ -3,6 +3,7 @@
 import multiprocessing
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -42,13 +43,15 @@ def apart(function: Callable, *given: object) -> tuple:
         return process.submit(function, *given).result()
 
 
-def write(folder: str, rows: int, columns: int) -> np.ndarray:
+def write(folder: str, rows: int, columns: int, with_ids: bool = False) -> np.ndarray:
     """Write a table of normal numbers; return two classes, against which scoring is quickest."""
     rng, classes = np.random.default_rng(0), []
     for part in range(FILES):
         X = rng.normal(size=(columns, rows // FILES))
         classes.append(X[:5].sum(axis=0) + rng.normal(size=X.shape[1]) > 0)
         table = pa.table({f"x{k}": line for k, line in enumerate(X)})
+        if with_ids:
+            table = table.append_column("id", [np.arange(len(table)) + part * len(table)])
         pq.write_table(table, f"{folder}/{part}.parquet", use_dictionary=False)
     return np.concatenate(classes)
 
@@ -86,6 +89,51 @@ def parquet() -> None:
         print_table(f"{rows:,} x {columns:,} in {FILES} files", header, found())
 
 
+def query(folder: str, library: str, kind: str) -> object:
+    if kind == "CSV":
+        return {"polars": pl.scan_csv, "Dask": dd.read_csv}[library](f"{folder}/table.csv")
+    table, labels = (OPEN[library](f"{folder}/{name}") for name in ("table", "labels.parquet"))
+    return table.join(labels, on="id") if library == "polars" else table.merge(labels, on="id")
+
+
+def one_query(folder: str, library: str, kind: str, saves: bool) -> tuple[float, float]:
+    """Return the seconds of all, and the memory of the first step: saving, or else scoring."""
+
+    def score(table: object) -> None:  # On the smallest grid, so that reading counts
+        X = table.drop("y") if library == "polars" else table.drop(columns="y")
+        mic(X, table.select("y") if library == "polars" else table["y"], max_cells=4)
+
+    precompile()
+    warnings.filterwarnings("ignore", "DataFrame is highly fragmented")
+    table, copy = query(folder, library, kind), f"{folder}/{library}-{kind}"
+    if not saves:
+        return measured(lambda: score(table))
+    save = table.sink_parquet if library == "polars" else table.to_parquet
+    seconds, peak = measured(lambda: save(copy))
+    return seconds + measured(lambda: score(OPEN[library](copy)))[0], peak
+
+
+def queries() -> None:
+    rows, columns = (800, 20) if arguments.quick else (1_000_000, 250)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "table").mkdir()
+        y = write(f"{folder}/table", rows, columns, with_ids=True)
+        labels = pl.DataFrame({"id": np.arange(rows), "y": y})
+        labels.sample(fraction=1, shuffle=True, seed=0).write_parquet(f"{folder}/labels.parquet")
+        query(folder, "polars", "join").sink_csv(f"{folder}/table.csv", float_precision=5)
+
+        def row(library: str, kind: str) -> list:
+            runs = (apart(one_query, folder, library, kind, saves) for saves in (False, True))
+            (seconds, peak), (peer, own) = runs
+            shares = (f"{each / (8e-6 * rows * columns):.2f}" for each in (peak, own))
+            return [kind, library, f"{seconds:.0f}", f"{seconds / peer:.2f}", *shares]
+
+        jobs = [(library, kind) for kind in ("CSV", "join") for library in ("polars", "Dask")]
+        header = ["Query", "Library", "Seconds", "Over saving and scoring", "Memory over its size"]
+        found = (row(*job) for job in jobs[: 1 if arguments.quick else None])
+        print_table(f"{rows:,} x {columns:,}", [*header, "The same for saving alone"], found)
+
+
 def as_client(address: str, rows: int, columns: int, is_pairs: bool) -> tuple[float, float]:
     """Return the megabytes that the client adds, and those that it sends."""
     sent, to_frames = [], tcp.to_frames
@@ -120,7 +168,7 @@ def cluster() -> None:
 
 
 if __name__ == "__main__":
-    SECTIONS = {run.__name__: run for run in (parquet, cluster)}
+    SECTIONS = {run.__name__: run for run in (parquet, queries, cluster)}
     arguments = parse_arguments(__doc__, SECTIONS)
     for section in arguments.only:
         SECTIONS[section]()
