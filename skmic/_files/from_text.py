@@ -59,7 +59,7 @@ def _plan(grid: TextRows, layout: Layout, names: list[str], name: str, hints: Hi
     unusual = (
         layout.repeat[:1] if layout.repeat and not layout.kinds.compare(layout.repeat)[1] else []
     )
-    plan = Plan(layout.width, is_plain, mark, hints.missing, layout.first_line, unusual)
+    plan = Plan(layout.width, is_plain, mark, hints.missing.matched, layout.first_line, unusual)
     return plan if is_plain.any() else None
 
 

@@ -1,6 +1,6 @@
 """What a source of text gives the rest of the reader."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,25 +9,6 @@ from numpy.typing import NDArray
 from .._core.native.pointers import Floats
 from .._input.tables import Indices
 
-MISSING_TEXTS = (
-    "",
-    "?",
-    "NA",
-    "N/A",
-    "n/a",
-    "NaN",
-    "nan",
-    "NULL",
-    "null",
-    "None",
-    "<NA>",
-    "#N/A",
-    "\\N",
-)
-# Among words these may be values, so they are missing values only among numbers.
-MISSING_AMONG_NUMBERS = (
-    "^([-._\u2013\u2014]+|n[.]?a[.]?|n/a|nan|null|none|missing|unknown|#[a-z/0]+[!?])$"
-)
 COMMENT_MARKS = ("#", "%", "//", "!")
 
 
@@ -66,7 +47,7 @@ class Plan(NamedTuple):
     width: int
     is_plain: NDArray[np.bool_]  # The columns of plain numbers
     mark: str | None  # Without a decimal mark, only whole numbers are plain.
-    missing: Sequence[str]
+    missing: set[str]  # The codes seen so far. Others are left to the general reader.
     first_line: int  # The first line of data
     unusual: list[str]  # Text that needs a look at its row
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .._input.reading import EXACT_FLOAT_INTEGERS
+from .missing import MissingCodes
 from .names import match_name
 
 
@@ -14,7 +15,7 @@ class Hints(NamedTuple):
 
     drop: Sequence[str] = ()
     categorical: Sequence[str] = ()
-    missing: Sequence[str] = ()
+    missing: MissingCodes = MissingCodes()
     target: str | None = None
     named: Sequence[str] = ()  # Every column that a flag names
     variables_in_rows: bool = False

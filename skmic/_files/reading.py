@@ -1,6 +1,7 @@
 """From a file to a frame, with notes on how it was read."""
 
 import re
+from functools import partial
 
 import pandas as pd
 
@@ -44,8 +45,7 @@ def _turned(read: Read, hints: Hints) -> Read:
     return read._replace(frame=frame.reset_index(drop=True), labels=labels)
 
 
-def read_table(path: str, hints: Hints) -> Read:
-    """Read a folder of Parquet files, or a file of any supported form, whatever its name."""
+def _read_any(path: str, hints: Hints) -> Read:
     name = "standard input" if path == "-" else path
     needs_whole = bool(hints.variables_in_rows or hints.samples or hints.is_sample_sheet)
     if path != "-" and (read := open_by_columns(path, needs_whole)):
@@ -70,3 +70,12 @@ def read_table(path: str, hints: Hints) -> Read:
             read.notes.append(f"left out {skipped:,} lines: comment or empty")
         return read
     return read_grid(delimited_grid(content, name, encoding, hints), name, hints)
+
+
+def read_table(path: str, hints: Hints) -> Read:
+    """Read a folder of Parquet files, or a file of any supported form, whatever its name."""
+    read = _read_any(path, hints)
+    names = read.frame.columns.tolist()
+    clean = partial(hints.missing.in_frame, categorical=hints.for_names(names).categorical)
+    source = read.source and read.source.only(names, clean)
+    return read._replace(frame=clean(read.frame), source=source)

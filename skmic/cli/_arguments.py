@@ -56,7 +56,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add(
         "--missing",
         metavar="TEXT",
-        help="a further text that stands for a missing value",
+        help="a further code for a missing value, as in --missing=-999; repeat for more",
         **repeated,
     )
     add(

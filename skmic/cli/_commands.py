@@ -10,6 +10,7 @@ import pandas as pd
 from .._common.messages import few
 from .._common.options import check_count, check_k, check_options
 from .._engine.loading import allow_plain
+from .._files.missing import MissingCodes
 from .._pairwise import top_pairs
 from .._ranking import rank_features
 from ._messages import printable, say
@@ -157,6 +158,7 @@ def run(arguments: argparse.Namespace) -> None:
         return precompile()
     allow_plain(_PLAIN_SECONDS)
     given, options = vars(arguments), _options(arguments)
+    arguments.missing = codes = MissingCodes(arguments.missing)
     inputs = [given[name] for name in ("file", "second_file", "samples") if given.get(name)]
     output = None if arguments.output == "-" else arguments.output
     check_destinations(
@@ -165,6 +167,8 @@ def run(arguments: argparse.Namespace) -> None:
     table, draw = {"rank": _rank, "select": _select, "pairs": _pairs}[arguments.command](
         arguments, options
     )
+    if unmatched := [code for code in codes if code not in codes.matched]:
+        say(f"--missing {few(unmatched)} matches no cell; repeat the flag for each code")
     if arguments.plot and len(table):
         save_picture(draw(), arguments.plot)
     elif arguments.plot:

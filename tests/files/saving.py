@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 from skmic import rank_features
 from skmic._files.interface import Hints
+from skmic._files.missing import MissingCodes
 from skmic._files.reading import read_table
 
 
@@ -24,8 +25,8 @@ def save(content, name="file"):
     return name
 
 
-def read(content, **hints):
-    return read_table(save(content), Hints(**hints))
+def read(content, missing=(), **hints):
+    return read_table(save(content), Hints(missing=MissingCodes(missing), **hints))
 
 
 def assert_ranks_as(run, frame):

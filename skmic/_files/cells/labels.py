@@ -1,29 +1,19 @@
 """A column that is not all numbers: labels or dates, or numbers with a bad cell."""
 
 import unicodedata
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from ..._common.messages import warn
 from ..._input.columns import Column, object_array
 from ..._input.text import NumbersAsTextError, check_text
-from ..grid import MISSING_TEXTS
+from ..missing import SIGNS_FOR_MISSING, WORDS_FOR_MISSING, MissingCodes
 from .dates import read_dates
 from .numbers import read_numbers
 
 _TRUTHS = {"true", "false", "yes", "no"}
-_WORDS_FOR_MISSING = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null")
-
-
-def without(texts: Any, missing_texts: Sequence[str]) -> Any:
-    """Replace these texts by nulls."""
-    is_missing = pc.is_in(texts, pa.array(missing_texts, texts.type))
-    return pc.if_else(is_missing, pa.scalar(None, texts.type), texts)
 
 
 def _encode(texts: Any) -> tuple[list[str], Any]:
@@ -32,10 +22,10 @@ def _encode(texts: Any) -> tuple[list[str], Any]:
     return labels, encoded.indices.fill_null(-1).to_numpy()
 
 
-def codes_as_written(texts: Any, missing: Sequence[str]) -> Any:
+def codes_as_written(texts: Any, missing: MissingCodes) -> Any:
     """Read a column that was declared categorical. Beside other words, NA is a label too."""
-    texts = without(texts, [*(set(MISSING_TEXTS) - {"None", *_WORDS_FOR_MISSING}), *missing])
-    rest = without(texts, _WORDS_FOR_MISSING)
+    texts = missing.in_text(texts, SIGNS_FOR_MISSING)
+    rest = missing.in_text(texts, [word for word in WORDS_FOR_MISSING if word != "None"])
     are_numbers = not np.isnan(np.fmin(*read_numbers(rest.unique().drop_null()))).any()
     labels, codes = _encode(rest if are_numbers else texts)
     return np.array([*labels, None], object)[codes]

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 from ..._common.messages import few
 from ..._core.native.pointers import Floats
 from ..._input.reading import EXACT_FLOAT_INTEGERS
-from ..grid import MISSING_AMONG_NUMBERS, MISSING_TEXTS
 from ..interface import Hints
-from .labels import codes_as_written, dates_or_labels, passes_for_labels, without
+from ..missing import MISSING_AMONG_NUMBERS
+from .labels import codes_as_written, dates_or_labels, passes_for_labels
 from .numbers import Flags, Readings, find_mark, fitting_marks, is_unclear, read_numbers
 
 _FEW_STRAYS = 0.02  # Of a column's cells
@@ -32,7 +32,7 @@ class Cells(NamedTuple):
         """Read Arrow arrays of whole rows, which are the variables if ``in_rows``."""
         trimmed, missing, points, commas = list(map(pc.utf8_trim_whitespace, chunks)), [], [], []
         for chunk in trimmed:
-            present = without(chunk, [*MISSING_TEXTS, *hints.missing])
+            present = hints.missing.in_text(chunk)
             is_missing = pc.match_substring_regex(present, MISSING_AMONG_NUMBERS, ignore_case=True)
             missing.append(is_missing.fill_null(True).to_numpy(zero_copy_only=False))
             point, comma = read_numbers(chunk)
@@ -80,9 +80,7 @@ def _check_strays(
     for column in np.flatnonzero(texts & (strays > 0) & (2 * strays < filled)).tolist():
         name, own, row = names[column], cells.text_of(column), int(is_stray[:, column].argmax())
         found = f"line {line_of(row, column):,} has {own[row].as_py()!r}"
-        judged = pa.concat_arrays(
-            [own[row : row + 1], without(own, [*MISSING_TEXTS, *hints.missing])]
-        )
+        judged = pa.concat_arrays([own[row : row + 1], hints.missing.in_text(own)])
         if not passes_for_labels(judged, name == hints.target):
             refused[name] = found
         elif strays[column] <= max(_FEW_STRAYS * filled[column], 1):
@@ -143,9 +141,7 @@ def type_columns(
             others[column] = codes_as_written(texts, hints.missing)
             continue
         with_none += [name] * ("None" not in hints.missing and pc.index(texts, "None").as_py() >= 0)
-        others[column] = dates_or_labels(
-            without(texts, [*MISSING_TEXTS, *hints.missing]), name, hints.dates
-        )
+        others[column] = dates_or_labels(hints.missing.in_text(texts), name, hints.dates)
     if with_none:
         notes.append(f"took None in {few(with_none)} as a missing value (--categorical)")
     return point, others, notes

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..grid import MISSING_AMONG_NUMBERS, MISSING_TEXTS, Row
+from ..grid import Row
+from ..missing import MISSING_AMONG_NUMBERS, MISSING_TEXTS
 
 ABSENT, NUMBER, MOMENT, WORD = range(4)
 

@@ -1,6 +1,5 @@
 """Read a run of lines with Arrow, if each is a row of data that fits the plan."""
 
-import re
 from contextlib import suppress
 from typing import Any
 
@@ -9,7 +8,8 @@ import pyarrow as pa
 from pyarrow import csv
 
 from ..._input.tables import Indices
-from ..grid import MISSING_TEXTS, Plan, RowBatch
+from ..grid import Plan, RowBatch
+from ..missing import MISSING_TEXTS
 
 _COUNTED_AT_ONCE = 2**18  # Bytes, which stay in the cache
 _LINES_A_CHUNK, _FEWEST_CHUNK_BYTES = 256, 2**20  # Each chunk has a cost for each column.
@@ -41,15 +41,6 @@ def _splits_alike(content: bytes, start: int, end: int, delimiter: str, plan: Pl
         if content.count(b'"', content.rfind(b"\n", 0, end - 1), end) % 2:
             return False  # The last cell goes on.
     return all(content.find(text, start, end) < 0 for text in unusual)
-
-
-def _may_hide_missing(numbers: Any, plan: Plan) -> bool:
-    """Tell whether a row may be empty, or a padded number may stand for a missing value."""
-    without_first = numbers[np.isnan(numbers[:, 0])]
-    codes = (re.fullmatch(r"[-+]?\d*[.,]?\d+", text) for text in plan.missing)
-    return bool(np.isnan(without_first).all(axis=1).any()) or any(
-        (numbers == float(code[0].replace(",", "."))).any() for code in codes if code
-    )
 
 
 def read_block(
@@ -94,6 +85,6 @@ def read_block(
             is_known = np.array_equal(columns, others)
             return known if is_known else row_after_row(read(as_text(columns)).columns)
 
-        if not _may_hide_missing(numbers, plan):
+        if not np.isnan(numbers[np.isnan(numbers[:, 0])]).all(axis=1).any():  # No row is empty.
             return RowBatch(np.arange(first_line, first_line + count), text, numbers)
     return None

@@ -134,7 +134,10 @@ def read_arff(content: bytes, _: str, hints: Hints) -> Any:
         allowed = [{*each.labels, None} for each in attributes]
         for number, line in lines:  # noqa: B007
             for place, text in _entries(line, len(attributes)).items():
-                kind, text = attributes[place].kind, None if text in hints.missing else text
+                if text in hints.missing:
+                    hints.missing.matched.add(str(text))
+                    text = None
+                kind = attributes[place].kind
                 if kind == "nominal" and text not in allowed[place]:
                     raise ValueError(f"{text!r} is no value of {attributes[place].name!r}")
                 rows[place].append(n)

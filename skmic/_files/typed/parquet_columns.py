@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -25,16 +26,17 @@ _SUFFIXES = (".parquet", ".parq", ".pq")
 class ParquetColumns(ArrowDataset):
     """Some columns of a dataset, which come as frames."""
 
-    def __init__(self, data: Any, fields: dict[str, str], prepare: Callable[[Any], Any]) -> None:
+    def __init__(self, data: Any, fields: dict[str, str], *steps: Callable[[Any], Any]) -> None:
         super().__init__(data)
-        self._fields, self._prepare = fields, prepare
+        self._fields, self._steps = fields, steps
 
     def only(self, names: list[str], prepare: Callable[[Any], Any]) -> "ParquetColumns":
-        """Return these columns, each block of which goes through ``prepare``."""
-        return ParquetColumns(self.data, {name: self._fields[name] for name in names}, prepare)
+        """Return these columns, each block of which also goes through ``prepare``."""
+        return ParquetColumns(self.data, {n: self._fields[n] for n in names}, *self._steps, prepare)
 
     def _frame(self, table: Any, names: list[str]) -> Any:
-        return self._prepare(as_frame(table.rename_columns(names).replace_schema_metadata()))
+        frame = as_frame(table.rename_columns(names).replace_schema_metadata())
+        return reduce(lambda frame, step: step(frame), self._steps, frame)
 
     def empty(self) -> Any:
         """Return the columns without rows."""
@@ -105,7 +107,7 @@ def open_by_columns(path: str, needs_whole: bool) -> Read | None:
         fields = [name for name in data.schema.names if not name.startswith("__index_level_")]
         fields = [name for name in fields if name != "__null_dask_index__"]
         named = dict(zip(distinct_names(fields), fields, strict=True))
-        source = ParquetColumns(data, named, lambda frame: frame)
+        source = ParquetColumns(data, named)
         cells = data.count_rows() * len(fields)
         if cells > MOST_CELLS_AT_ONCE and not needs_whole:
             return Read(path, source.empty(), [*notes, "read by columns"], source=source)

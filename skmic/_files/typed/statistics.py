@@ -45,7 +45,7 @@ def read_statistics(reader: str, content: bytes, name: str, hints: Hints) -> Any
         lines = done.stderr.decode(errors="replace").splitlines() if done.returncode == 1 else []
         raise ValueError(lines[-1].partition(": ")[2] if lines else "the reader crashed on it")
     frame, value_labels = pickle.loads(done.stdout)
-    for column in frame:
+    for column in hints.missing.in_frame(frame, hints.for_names([*frame]).categorical):
         if labels := value_labels.get(column):
             frame[column] = _with_labels(frame[column], labels)
         elif pd.api.types.infer_dtype(frame[column]) == "string":
