@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from .._common.messages import few
 from .._core.native.pointers import Floats
 from .._input.tables import Indices
 from .cells.plain import guess_plain, read_plain
@@ -26,7 +27,6 @@ LARGE_FROM_BYTES = 2**20
 _SAMPLE_CELLS, _FEWEST_SAMPLE_ROWS = 2**15, 8
 _TIMES_AS_TEXT = 4  # The memory for cells that are typed as text, over that for plain numbers
 _UNNAMED = re.compile(r"|Unnamed: 0|__index_level_0__")
-_USUAL_MARKS = {";": None}  # With any other delimiter, a point
 
 
 def _blocks(
@@ -53,8 +53,7 @@ def _plan(grid: TextRows, layout: Layout, names: list[str], name: str, hints: Hi
     rows = in_blocks(data_rows(first, layout, False, LeftOut()), layout, name, False, [])
     if (sample := next(rows, None)) is None:
         return None
-    usual_mark = _USUAL_MARKS.get(grid.delimiter or "", ".")
-    is_plain, mark = guess_plain(sample, names, usual_mark, hints)
+    is_plain, mark = guess_plain(sample, names, grid.usual_mark, hints)
     # Words among the numbers stop the columnar reader, but these rows may have none.
     unusual = (
         layout.repeat[:1] if layout.repeat and not layout.kinds.compare(layout.repeat)[1] else []
@@ -63,15 +62,15 @@ def _plan(grid: TextRows, layout: Layout, names: list[str], name: str, hints: Hi
     return plan if is_plain.any() else None
 
 
-def _text_of(blocks: list[RowBatch], variables: Indices, width: int, in_rows: bool) -> list[Any]:
-    """Return some variables' cells, row after row."""
-    if not in_rows:
+def _text_of(blocks: list[RowBatch], variables: Indices, samples: Indices | None) -> list[Any]:
+    """Return some variables' cells, row after row; in these columns, if the variables are rows."""
+    if samples is None:
         return [block.text(variables) for block in blocks]
     chunks, first = [], 0
     for block in blocks:
         is_wanted = np.isin(np.arange(first, first := first + len(block.lines)), variables)
         if is_wanted.any():
-            chunks.append(block.text(np.arange(1, width)).filter(np.repeat(is_wanted, width - 1)))
+            chunks.append(block.text(samples).filter(np.repeat(is_wanted, len(samples))))
     return chunks
 
 
@@ -109,6 +108,7 @@ def _without_index(read: Read, given: list[str]) -> Read:
     frame, labels, names = read.frame, read.labels, read.frame.columns.tolist()
     unnamed = [names[place] for place, text in enumerate(given) if _UNNAMED.fullmatch(text.strip())]
     useless = [column for column in unnamed if frame[column].isna().all()]
+    read.notes.extend([f"left out {few(useless)}: unnamed and empty"] * bool(useless))
     leading = next((column for column in names if column not in useless), "")
     column = frame[leading].dropna() if leading in unnamed else None
     if (
@@ -124,15 +124,16 @@ def _without_index(read: Read, given: list[str]) -> Read:
     return read._replace(frame=frame.drop(columns=useless) if useless else frame, labels=labels)
 
 
-def read_grid(grid: TextRows, name: str, hints: Hints) -> Read:
+def read_grid(grid: TextRows, name: str, hints: Hints, flags: str) -> Read:
     """Find the table in a grid, and type its variables."""
     layout, in_rows = find_layout(grid, name, hints), hints.variables_in_rows
     width, notes = layout.width, [grid.description, *layout.notes]
     if width < 2 and (in_rows or not hints.is_paired):
         raise ValueError(f"{name} has one column, read as {grid.description}. Pass --delimiter.")
     given = layout.header or [str(place + 1) for place in range(width)]
-    names = distinct_names(given)
-    plan = _plan(grid, layout, names, name, hints.for_names(names))
+    names = columns = distinct_names(given)
+    is_annotated = in_rows and hints.annotations(columns[1:], [])
+    plan = None if is_annotated else _plan(grid, layout, names, name, hints.for_names(names))
     source = _blocks(grid, layout, plan, name, hints, notes)
     if plan:
         blocks, numbers, is_text = read_plain(source, plan, grid.size, grid.most_rows, hints)
@@ -140,23 +141,29 @@ def read_grid(grid: TextRows, name: str, hints: Hints) -> Read:
     elif not (blocks := list(source)):
         raise ValueError(f"{name} has no rows of data.")
     lines = np.concatenate([block.lines for block in blocks])
+    samples, labels, dropped = None, None, []
     if in_rows:
         given = [text for block in blocks for text in block.text(np.array([0])).to_pylist()]
-        names = distinct_names(given)
+        dropped = hints.annotations(columns[1:], names := distinct_names(given))
+        if not len(samples := np.flatnonzero(~np.isin(columns[1:], dropped)) + 1):
+            raise ValueError(f"No sample of {name} is left.")
+        labels = layout.header and [layout.header[k] for k in samples]
+
+    def place_of(sample: int, k: int) -> tuple[int, str | None]:
+        if samples is None:
+            return int(lines[sample]), None
+        return int(lines[variables[k]]), columns[samples[sample]]
+
     hints, others = hints.for_names(names), {}
     variables = np.arange(len(names))
     if plan:
         variables = np.flatnonzero(is_text | np.isin(names, hints.categorical))
     if len(variables):
-        chunks = _text_of(blocks, variables, width, in_rows)
+        chunks = _text_of(blocks, variables, samples)
         check_size(_TIMES_AS_TEXT * sum(c.nbytes - 8 * len(c) for c in chunks), name)
-        cells = Cells.read(chunks, width - 1 if in_rows else len(variables), in_rows, hints)
+        cells = Cells.read(chunks, len(variables if samples is None else samples), in_rows, hints)
         typed, found, remarks = type_columns(
-            cells,
-            [names[k] for k in variables],
-            _USUAL_MARKS.get(grid.delimiter or "", "."),
-            lambda sample, k: int(lines[variables[k] if in_rows else sample]),
-            hints,
+            cells, [names[k] for k in variables], grid.usual_mark, place_of, hints
         )
         notes += remarks
         if plan:
@@ -171,8 +178,7 @@ def read_grid(grid: TextRows, name: str, hints: Hints) -> Read:
         notes.append(f"left out line {lines[-1]:,}: the total or mean of the rows above")
 
     def as_written(column: str) -> Any:
-        chunks = _text_of(blocks, np.array([names.index(column)]), width, in_rows)
+        chunks = _text_of(blocks, np.array([names.index(column)]), samples)
         return pc.utf8_trim_whitespace(pa.concat_arrays(chunks)).to_pandas()[: len(frame)]
 
-    labels = layout.header[1:] if in_rows and layout.header else None
-    return _without_index(Read(name, frame, notes, as_written, labels=labels), given)
+    return _without_index(Read(name, frame, notes, as_written, None, labels, flags, dropped), given)

@@ -68,3 +68,8 @@ class TextRows(NamedTuple):
     delimiter: str | None = None
     size: int = 0  # In bytes, if a plan can help
     most_rows: int = 0
+
+    @property
+    def usual_mark(self) -> str | None:
+        """The decimal mark to expect. Beside semicolons, either is common."""
+        return None if self.delimiter == ";" else "."

@@ -9,6 +9,8 @@ from .._input.reading import EXACT_FLOAT_INTEGERS
 from .missing import MissingCodes
 from .names import match_name
 
+FORMAT_FLAGS = "no_header header_row decimal dates encoding delimiter sheet"
+
 
 class Hints(NamedTuple):
     """How to read a file; None leaves a choice to the reader."""
@@ -29,6 +31,11 @@ class Hints(NamedTuple):
     is_paired: bool = False  # With another file, by position
     samples: str | None = None  # A sample sheet will be joined by ID.
     is_sample_sheet: bool = False  # Only the named columns matter.
+
+    def annotations(self, columns: list[str], variables: list[str]) -> list[str]:
+        """With variables in rows, return the file's own columns that --drop names."""
+        wanted = (name for name in self.drop if match_name(name, variables) not in variables)
+        return [found for name in wanted if (found := match_name(name, columns)) in columns]
 
     def for_names(self, names: list[str]) -> "Hints":
         """Spell the columns as the file does."""
@@ -51,6 +58,8 @@ class Read(NamedTuple):
     as_written: Callable[[str], Any] | None = None  # A column's text; it keeps the file in memory.
     source: Any = None  # A large table to read by columns; the frame then has no rows.
     labels: Any = None  # Of the samples, if they are in no column
+    flags: str = ""  # Those of FORMAT_FLAGS that apply to the format
+    dropped: Sequence[str] = ()  # With variables in rows, the file's columns that were left out
 
     def columns(self, names: list[str]) -> Any:
         """Return these columns in memory."""

@@ -39,9 +39,12 @@ def _turned(read: Read, hints: Hints) -> Read:
     if not frame.size:
         raise ValueError(f"{read.name} is {read.notes[0]} with no rows of data.")
     if hints.variables_in_rows:
-        frame = frame.set_index(frame.columns[0]).T.infer_objects()
+        frame = frame.rename(columns=str).set_index(str(frame.columns[0]))
+        read = read._replace(dropped=hints.annotations([*frame], list(map(str, frame.index))))
+        frame = frame.drop(columns=read.dropped).T.infer_objects()
     frame.columns = distinct_names(list(map(str, frame.columns)))
     labels = None if frame.index.equals(pd.RangeIndex(len(frame))) else frame.index.tolist()
+    read.notes.extend(["left out the unnamed index"] * bool(labels and not hints.variables_in_rows))
     return read._replace(frame=frame.reset_index(drop=True), labels=labels)
 
 
@@ -50,26 +53,29 @@ def _read_any(path: str, hints: Hints) -> Read:
     needs_whole = bool(hints.variables_in_rows or hints.samples or hints.is_sample_sheet)
     if path != "-" and (read := open_by_columns(path, needs_whole)):
         return read if read.source else _turned(read, hints)
-    content = read_bytes(path, name)
+    content, layout = read_bytes(path, name), "no_header header_row decimal dates"
     if found := binary_reader(content):
-        return _read_typed(*found, content, name, hints)
+        flags = "" if found[0] in ("Parquet", "SPSS portable") else "encoding"
+        return _read_typed(*found, content, name, hints)._replace(flags=flags)
     if content.startswith(WORKBOOKS):
-        return read_grid(workbook_grid(content, name, hints), name, hints)
+        return read_grid(workbook_grid(content, name, hints), name, hints, f"{layout} sheet")
     refuse_binary(content, name, hints)
     content, encoding = as_utf8(content, name, hints.encoding, hints.named)
     if is_geo(content):
         hints = hints._replace(variables_in_rows=True)
-        return read_grid(geo_grid(content, name, encoding, hints), name, hints)
+        grid = geo_grid(content, name, encoding, hints)
+        return read_grid(grid, name, hints, f"{layout} encoding")
     if (arff := is_arff(content)) or is_libsvm(content):
         kind, reader = ("ARFF", read_arff) if arff else ("libsvm", read_libsvm)
         read = _read_typed(kind, reader, content, name, hints)
         if not content.endswith(b"\n"):
             warn(f"The last line of {name} has no end, so the file may be cut short.")
-        mark = b"%" if arff else b"#"
-        if skipped := len(re.findall(rb"(?m)^[ \t\r]*(?:%s|\n)" % mark, content)):
+        if skipped := len(re.findall(rb"(?m)^[ \t\r]*[%#\n]", content)):
             read.notes.append(f"left out {skipped:,} lines: comment or empty")
-        return read
-    return read_grid(delimited_grid(content, name, encoding, hints), name, hints)
+        read.notes.extend(["left out the query IDs"] * (not arff and b" qid:" in content))
+        return read._replace(flags="encoding" if arff else "encoding no_header")
+    grid = delimited_grid(content, name, encoding, hints)
+    return read_grid(grid, name, hints, f"{layout} encoding delimiter")
 
 
 def read_table(path: str, hints: Hints) -> Read:

@@ -38,6 +38,8 @@ def describe_file(read: Read) -> None:
     """Report the format, and each guess and left-out line with its reason."""
     for note in read.notes:
         say(f"{read.name}: {note}")
+    if read.dropped:
+        say(f"{read.name}: left out the file's columns {few(read.dropped)}")
 
 
 def stored_values(column: Any) -> Any:

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .._common.messages import few
-from .._files.interface import Hints, Read
+from .._files.interface import FORMAT_FLAGS, Hints, Read
 from .._files.names import match_name
 from .._files.reading import read_table
+from ._doubts import point_out_doubts
 from ._messages import say
 from ._samples import join_sheet
 from ._summary import describe_file, describe_table, describe_target, stored_values
@@ -50,8 +51,20 @@ def _read(path: str, hints: Hints) -> Read:
     return read
 
 
-def _respell(arguments: argparse.Namespace, names: list[str]) -> None:
+def _refuse_idle_flags(arguments: argparse.Namespace, reads: list[Read], shared: str = "") -> None:
+    """Refuse a flag that has no meaning in any of the files' formats."""
+    applied = " ".join([shared, *(read.flags for read in reads)]).split()
+    for flag in FORMAT_FLAGS.split():
+        if vars(arguments)[flag] not in (None, False) and flag not in applied:
+            files = " or ".join(f"{read.name} ({read.notes[0]})" for read in reads)
+            raise ValueError(f"--{flag} does not apply to {files}. Leave it out.")
+
+
+def _respell(arguments: argparse.Namespace, reads: list[Read]) -> None:
     """Spell the flags' columns as the files do, or refuse them."""
+    names = list(dict.fromkeys(name for read in reads for name in read.frame))
+    gone = [name for read in reads for name in read.dropped]
+    arguments.drop = [n for n in arguments.drop if n in names or match_name(n, gone) not in gone]
     given, by_lower = vars(arguments), {name.casefold(): name for name in names}
     for name in _named(arguments):
         if match_name(name, names) not in names:
@@ -60,6 +73,9 @@ def _respell(arguments: argparse.Namespace, names: list[str]) -> None:
                 by_lower[k] for k in difflib.get_close_matches(name.casefold(), by_lower)
             ]
             hint = f"Did you mean {few(close)}?" if close else f"The columns are {few(names, 8)}."
+            parts = [match_name(part, names) for part in name.split(",")]
+            if len(parts) > 1 and any(part in names for part in parts):
+                hint = "A flag names one column: repeat the flag for each, as in --drop a --drop b."
             raise ValueError(f"There is no column {name!r}. {hint}")
     given |= {role: match_name(given[role], names) for role in _ROLES if given.get(role)}
     given |= {flag: [match_name(n, names) for n in given[flag]] for flag in _LISTS if flag in given}
@@ -77,16 +93,23 @@ def _endless(frame: Any) -> list[str]:
     return [name for name, values in stored if np.isinf(np.asarray(values, float)).any()]
 
 
-def _for_library(frame: Any, categorical: list[str], told: set[str]) -> Any:
+def _for_library(frame: Any, categorical: list[str], told: set[tuple[str, str]]) -> Any:
     """Declare the categories, and take the infinities that the library would refuse."""
+    point_out_doubts(frame, categorical, told)
     for name in frame.columns.intersection(categorical):
         frame[name] = pd.Categorical(np.asarray(frame[name], object), ordered=False)
     for name in (endless := _endless(frame)):
         frame[name] = _beyond_the_rest(frame[name])
-    if untold := [name for name in endless if name not in told]:
-        told.update(untold)
+    if untold := [name for name in endless if ("infinity", name) not in told]:
+        told.update(("infinity", name) for name in untold)
         say(f"took infinity in {few(untold)} as just beyond the other numbers")
     return frame
+
+
+def _told(read: Read) -> set[tuple[str, str]]:
+    """Return the doubts that the reader has raised already, with their lines."""
+    notes = "".join(note for note in read.notes if "as categories" in note)
+    return {("doubts", name) for name in read.frame if f"read {name!r}" in notes}
 
 
 def _features(read: Read, others: list[str], arguments: argparse.Namespace) -> Any:
@@ -97,7 +120,7 @@ def _features(read: Read, others: list[str], arguments: argparse.Namespace) -> A
     describe_table(
         frame, read.source.count_rows() if read.source else len(frame), arguments.categorical
     )
-    prepare = partial(_for_library, categorical=arguments.categorical, told=set())
+    prepare = partial(_for_library, categorical=arguments.categorical, told=_told(read))
     return read.source.only(frame.columns.tolist(), prepare) if read.source else prepare(frame)
 
 
@@ -105,11 +128,13 @@ def _read_study(arguments: argparse.Namespace) -> Read:
     """Read the file, and add what the flags name in any sample sheet."""
     read = _read(arguments.file, hints := _hints(arguments))
     if arguments.samples is None:
-        _respell(arguments, read.frame.columns.tolist())
+        _refuse_idle_flags(arguments, [read])
+        _respell(arguments, [read])
     else:
         shared = {name: getattr(hints, name) for name in _ALSO_FOR_SHEET}
         sheet = _read(arguments.samples, Hints(**shared, is_sample_sheet=True))
-        _respell(arguments, list(dict.fromkeys([*sheet.frame, *read.frame])))
+        _refuse_idle_flags(arguments, [read], " ".join({*sheet.flags.split()} & {*shared}))
+        _respell(arguments, [sheet, read])
         wanted = [*_roles(arguments), *vars(arguments).get("keep", ())]
         read = join_sheet(read, sheet, wanted, arguments.sample_id)
     return read if vars(arguments).get("reduced") else read._replace(as_written=None)
@@ -129,7 +154,7 @@ def features_and_target(arguments: argparse.Namespace) -> tuple[Any, Any, str, R
         raise ValueError(f"The target {arguments.target!r} has fewer than two values.")
     X = _features(read, [*_roles(arguments), *arguments.drop], arguments)
     Y, kind = (
-        _for_library(pd.DataFrame(targets), arguments.categorical, set()),
+        _for_library(pd.DataFrame(targets), arguments.categorical, _told(read)),
         arguments.target_type,
     )
     if event := vars(arguments).get("event"):
@@ -165,7 +190,8 @@ def tables_to_pair(arguments: argparse.Namespace) -> list[Any]:
     """Return the one table, or the two."""
     paths = filter(None, (arguments.file, arguments.second_file))
     reads = [_read(path, _hints(arguments))._replace(as_written=None) for path in paths]
-    _respell(arguments, [name for read in reads for name in read.frame.columns])
+    _refuse_idle_flags(arguments, reads)
+    _respell(arguments, reads)
     if len(reads) > 1 and not any(read.source for read in reads):
         reads = [read._replace(frame=f) for read, f in zip(reads, _matched(reads), strict=True)]
     return [_features(read, arguments.drop, arguments) for read in reads]

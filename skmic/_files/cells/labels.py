@@ -52,9 +52,11 @@ def dates_or_labels(texts: Any, name: str, date_order: str | None) -> Any:
     return np.array([*labels, None], object)[codes]
 
 
-def passes_for_labels(texts: Any, is_target: bool) -> bool:
+def passes_for_labels(texts: Any, stray: int, is_target: bool) -> bool:
     """Tell whether the library would take a column of text, and not see numbers in it."""
-    labels = object_array(texts[:100_000].unique().drop_null().to_pylist())
+    labels = object_array(
+        [*{texts[stray].as_py(), *texts[:100_000].unique().drop_null().to_pylist()}]
+    )
     try:
         check_text(Column(np.empty(0, np.int32), labels, False), "The target", is_target)
     except NumbersAsTextError:

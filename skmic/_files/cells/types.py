@@ -16,7 +16,8 @@ from ..missing import MISSING_AMONG_NUMBERS
 from .labels import codes_as_written, dates_or_labels, passes_for_labels
 from .numbers import Flags, Readings, find_mark, fitting_marks, is_unclear, read_numbers
 
-_FEW_STRAYS = 0.02  # Of a column's cells
+# From a sample and a variable to a line and, with variables in rows, the file's column
+Place = Callable[[int, int], tuple[int, str | None]]
 
 
 class Cells(NamedTuple):
@@ -71,37 +72,34 @@ def _long_whole_numbers(texts: Any, missing: Flags) -> Any:
 
 
 def _check_strays(
-    cells: Cells, names: list[str], texts: Flags, line_of: Callable[[int, int], int], hints: Hints
+    cells: Cells, names: list[str], texts: Flags, place_of: Place, hints: Hints
 ) -> list[str]:
-    """Refuse columns of numbers with bad cells; return notes on those that pass for labels."""
-    is_stray = np.isnan(np.fmin(*cells.readings)) & ~cells.missing
+    """Refuse columns of numbers with bad cells; return notes on labels that have just one."""
+    is_stray = np.isnan(numbers := np.fmin(*cells.readings)) & ~cells.missing
     strays, filled = is_stray.sum(axis=0), (~cells.missing).sum(axis=0)
-    refused, notes = {}, []
+    refused, notes = [], []
     for column in np.flatnonzero(texts & (strays > 0) & (2 * strays < filled)).tolist():
-        name, own, row = names[column], cells.text_of(column), int(is_stray[:, column].argmax())
-        found = f"line {line_of(row, column):,} has {own[row].as_py()!r}"
-        judged = pa.concat_arrays([own[row : row + 1], hints.missing.in_text(own)])
-        if not passes_for_labels(judged, name == hints.target):
-            refused[name] = found
-        elif strays[column] <= max(_FEW_STRAYS * filled[column], 1):
-            notes.append(f"read {name!r} as categories, since {found}")
+        own, row = hints.missing.in_text(cells.text_of(column)), int(is_stray[:, column].argmax())
+        name, text, (line, under) = names[column], own[row].as_py(), place_of(row, column)
+        recur = 2 * len(np.unique(numbers[:, column])) <= filled[column]
+        if not passes_for_labels(own, row, name == hints.target and recur):
+            refused.append((name, text, row, line, under))
+        elif strays[column] == 1:
+            notes.append(f"read {name!r} as categories, since line {line:,} has {text!r}")
     if refused:
-        name, *others = refused
+        (name, text, row, line, under), others = refused[0], [each[0] for each in refused[1:]]
         raise ValueError(
-            f"Column {name!r} holds numbers, but {refused[name]}. Pass --missing TEXT for what "
-            "stands for a missing value, or --categorical or --drop for the column."
-            + f" The same holds for {few(others, 100)}."
-            * bool(others)
+            f"Column {name!r} holds numbers, but line {line:,} has {text!r}. Pass --missing TEXT "
+            "for what stands for a missing value, or --categorical or --drop for the column."
+            + f" The same holds for {few(others, 5 if under else 100)}." * bool(others)
+            + f" If {under!r} is no sample, pass --drop {under!r}." * bool(under)
+            + f" If that line holds the names, pass --header-row {line}." * (not under and row < 50)
         )
     return notes
 
 
 def type_columns(
-    cells: Cells,
-    names: list[str],
-    usual_mark: str | None,
-    line_of: Callable[[int, int], int],
-    hints: Hints,
+    cells: Cells, names: list[str], usual_mark: str | None, place_of: Place, hints: Hints
 ) -> tuple[Floats, dict[int, Any], list[str]]:
     """Return the numbers, the columns that hold something else, and notes."""
     (point, comma), notes = cells.readings, []
@@ -121,7 +119,7 @@ def type_columns(
                 f"Column {names[column]!r} has numbers such as {example!r}, which can be read two "
                 "ways. Pass --decimal . or --decimal , to name the decimal mark."
             )
-    notes += _check_strays(cells, names, ~is_number & ~is_declared, line_of, hints)
+    notes += _check_strays(cells, names, ~is_number & ~is_declared, place_of, hints)
     if mark != "," and (odd := np.flatnonzero(is_number & ~fits_point).tolist()):
         notes.append(
             f"took the commas in {few([names[k] for k in odd])} as decimal (--categorical)"

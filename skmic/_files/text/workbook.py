@@ -15,11 +15,10 @@ from ..names import match_name
 _HEAD_ROWS = 50
 
 
-def _as_text(value: Any) -> str:
+def _as_text(value: Any, mark: str | None = None) -> str:
+    value = value.total_seconds() if isinstance(value, datetime.timedelta) else value
     if isinstance(value, float):
-        return repr(int(value) if value.is_integer() else value)
-    if isinstance(value, datetime.timedelta):
-        return _as_text(value.total_seconds())
+        return repr(int(value) if value.is_integer() else value).replace(".", mark or ".")
     return str(value)
 
 
@@ -59,7 +58,7 @@ def workbook_grid(content: bytes, name: str, hints: Hints) -> TextRows:
     cells = sheet.to_python(skip_empty_area=False)
 
     def rows(_: object) -> Iterator[Row]:
-        return (Row(line, list(map(_as_text, row))) for line, row in enumerate(cells, 1))
+        return (Row(k, [_as_text(c, hints.decimal) for c in row]) for k, row in enumerate(cells, 1))
 
     others = f" of {len(names)} (--sheet)" if len(names) > 1 else ""
     return TextRows(rows, f"sheet {sheet.name!r}{others}")
