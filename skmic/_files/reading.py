@@ -55,8 +55,10 @@ def _read_any(path: str, hints: Hints) -> Read:
         return read if read.source else _turned(read, hints)
     content, layout = read_bytes(path, name), "no_header header_row decimal dates"
     if found := binary_reader(content):
-        flags = "" if found[0] in ("Parquet", "SPSS portable") else "encoding"
-        return _read_typed(*found, content, name, hints)._replace(flags=flags)
+        flags = {"Parquet": "", "SPSS portable": "", "SAS transport": "encoding sheet"}
+        return _read_typed(*found, content, name, hints)._replace(
+            flags=flags.get(found[0], "encoding")
+        )
     if content.startswith(WORKBOOKS):
         return read_grid(workbook_grid(content, name, hints), name, hints, f"{layout} sheet")
     refuse_binary(content, name, hints)

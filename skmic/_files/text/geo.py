@@ -3,6 +3,7 @@
 import csv
 import re
 
+from ..._common.messages import few
 from ..grid import TextRows
 from ..interface import Hints
 from ..names import match_name
@@ -19,16 +20,24 @@ def is_geo(content: bytes) -> bool:
 
 
 def _facts(notes: str) -> dict[str, list[str]]:
-    """Return each sample's value of each note. Characteristics come as "name: value"."""
-    facts: dict[str, list[str]] = {}
+    """Return each sample's value of each note. Characteristics come as "name: value".
+
+    One on which two channels differ is named for each, as in tissue:ch1.
+    """
+    found: dict[str, dict[str, list[str]]] = {}
     lines = (line for line in notes.splitlines() if line.lstrip('"').startswith("!Sample_"))
     for kind, *cells in csv.reader(lines, delimiter="\t"):
         for sample, cell in enumerate(cells):
-            name, colon, value = cell.partition(":")
+            name, colon, value = map(str.strip, cell.partition(":"))
             if not (colon and "characteristics" in kind):
-                name, value = kind.removeprefix("!"), cell
-            facts.setdefault(name.strip(), [""] * len(cells))[sample : sample + 1] = [value.strip()]
-    return facts
+                name, value = kind.removeprefix("!"), cell.strip()
+            own = found.setdefault(name, {}).setdefault(kind[-3:], [""] * len(cells))
+            own[sample : sample + 1] = ["; ".join(filter(None, [*own[sample : sample + 1], value]))]
+    return {
+        name + f":{channel}" * (len(set(map(tuple, channels.values()))) > 1): values
+        for name, channels in found.items()
+        for channel, values in channels.items()
+    }
 
 
 def geo_grid(content: bytes, name: str, encoding: str, hints: Hints) -> TextRows:
@@ -39,6 +48,10 @@ def geo_grid(content: bytes, name: str, encoding: str, hints: Hints) -> TextRows
         raise ValueError(f"{name} is a GEO series matrix that is cut short: its table has no end.")
     facts = _facts(content[: begin.start()].decode())
     wanted = dict.fromkeys(match_name(each, list(facts)) for each in hints.named)
+    if split := [
+        each for each in facts if match_name(each[:-4], [*wanted]) in wanted and ":ch" in each
+    ]:
+        raise ValueError(f"The channels of {name} differ. Name one of {few(split)}.")
     rows = ([each, *facts[each]] for each in wanted if each in facts)
     added = "".join("\t".join('"' + c.replace('"', '""') + '"' for c in row) + "\n" for row in rows)
     table = content[: end.start()] + added.encode()

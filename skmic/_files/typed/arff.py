@@ -14,22 +14,17 @@ from ..names import distinct_names
 from .sparse import sparse_frame
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
-_VALUE = re.compile(rf"""\s*({_QUOTED}|[^,\t'"%][^,\t%]*|) *(?:([,\t])|%.*|$)""")
+_VALUE = re.compile(rf"""\s*({_QUOTED}|[^,\t'"][^,\t]*|) *(?:([,\t])|$)""")
 _ENTRY = re.compile(rf"\s*(\d+)\s+({_QUOTED}|[^,]*?)\s*(?:,|$)")
 _ATTRIBUTE = re.compile(
-    rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\{{.*\}}|\w+)\s*({_QUOTED}|[^\s%]*)", re.I
+    rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\{{.*\}}|\w+)\s*({_QUOTED}|\S*)", re.I
 )
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
-_JAVA_DATES = {
-    "yyyy": "%Y",
-    "yy": "%y",
-    "MMM": "%b",
-    "MM": "%m",
-    "dd": "%d",
-    "HH": "%H",
-    "mm": "%M",
+_UNCOMMENTED = re.compile(rf"(?:(?<![^\s,{{])(?:{_QUOTED})|[^%])*+")
+# The letters of Java's SimpleDateFormat, and those of strptime for one to four of them
+_JAVA_DATES = {"y": "YyYY", "M": "mmbB", "E": "aaaA"} | {
+    java: 4 * letter for java, letter in zip("dDHhamsSzZX", "djHIpMSfZzz", strict=True)
 }
-_JAVA_DATES |= {"ss": "%S", "SSS": "%f", "M": "%m", "d": "%d", "H": "%H", "Z": "%z", "'": ""}
 
 
 class _Attribute(NamedTuple):
@@ -51,7 +46,7 @@ def _unquoted(text: str) -> str | None:
 
 
 def _values(text: str) -> list[str | None]:
-    if not re.search("['\"%\t]", text):
+    if not re.search("['\"\t]", text):
         return [None if (cell := each.strip()) == "?" else cell for each in text.split(",")]
     values, place = [], 0
     while found := _VALUE.match(text, place):
@@ -70,9 +65,23 @@ def _attribute(line: str) -> _Attribute:
         return _Attribute(name, "nominal", _values(found[2][1:-1]), "")
     if kind not in ("numeric", "real", "integer", "string", "date"):
         raise ValueError(f"skmic reads no attributes of the type {kind}")
-    java = _unquoted(found[3]) or ""
-    date_format = re.sub("|".join(_JAVA_DATES), lambda part: _JAVA_DATES[part[0]], java)
-    return _Attribute(name, kind if kind in ("string", "date") else "numeric", [], date_format)
+    kind = kind if kind in ("string", "date") else "numeric"
+    return _Attribute(name, kind, [], _unquoted(found[3]) or "")
+
+
+def _dates(texts: Any, java: str) -> Any:
+    """Follow the declared format. Only ISO 8601 may stand in for it, as that is never in doubt."""
+
+    def translated(part: re.Match[str]) -> str:
+        return "%" + _JAVA_DATES[part[2]][min(len(part[0]), 4) - 1] if part[2] else part[1] or ""
+
+    with suppress(KeyError, ValueError):
+        form = re.sub(r"'([^']*)'|([a-zA-Z])\2*", translated, java)
+        form = form if "%p" in form else form.replace("%I", "%H")
+        return pd.to_datetime(texts, format=form or "ISO8601", utc=True)
+    with suppress(ValueError):
+        return pd.to_datetime(texts, format="ISO8601", utc=True)
+    raise ValueError(f"its dates cannot be read by their format {java!r}")
 
 
 def _entries(line: str, width: int) -> dict[int, str | None]:
@@ -97,7 +106,9 @@ def _entries(line: str, width: int) -> dict[int, str | None]:
 
 def _lines(content: bytes) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(content.splitlines(), 1):
-        if (text := line.decode().strip()) and not text.startswith("%"):
+        if text := (
+            _UNCOMMENTED.findall(line.decode())[0] if b"%" in line else line.decode()
+        ).strip():
             yield number, text
 
 
@@ -112,9 +123,7 @@ def _dense_column(attribute: _Attribute, rows: list[int], values: list[Any], n: 
     column = np.full(n, zero.get(attribute.kind), object)
     column[rows] = values
     if attribute.kind == "date":
-        with suppress(ValueError):  # Not all of Java's formats translate.
-            return pd.to_datetime(column, format=attribute.date_format or "ISO8601", utc=True)
-        return pd.to_datetime(column, format="mixed", utc=True)
+        return _dates(column, attribute.date_format)
     if attribute.kind != "numeric":
         return pd.Categorical(column)
     return column if any(type(value) is int for value in values) else column.astype(float)
