@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import reduce
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 import pyarrow as pa
@@ -58,31 +60,66 @@ def _natural(path: Path) -> list[Any]:
     return [int(p) if k % 2 else p for k, p in enumerate(re.split(r"(\d+)", path.as_posix()))]
 
 
-def _open_folder(folder: str, notes: list[str]) -> Any:
-    found = (path for path in Path(folder).rglob("*") if path.is_file())
+def _refuse_history(folder: Path, files: list[Path]) -> None:
+    """Refuse a table whose log may disown some of the rows in its files."""
+    logs = sorted(folder.glob("**/_delta_log/*.json"))
+    log, others = (
+        "".join(p.read_text("utf-8") for p in logs),
+        ("metadata/snap-*", ".hoodie/**/*commit"),
+    )
+    last = {
+        name: act for act, name in re.findall(r'"(add|remove)":.*?"path":\s*"[^"]*?([^"/]+)"', log)
+    }
+    if (
+        (logs and any(last.get(path.name) != "add" for path in files))
+        or re.search('"storageType"|columnMapping.physicalName', log)
+        or any(len([*folder.glob(f"**/{pattern}")]) > 1 for pattern in others)
+    ):
+        raise ValueError(
+            f"{folder} is a Delta, Iceberg or Hudi table, and its files may hold deleted rows. "
+            "skmic does not follow such a log (_delta_log); export the table as Parquet."
+        )
+
+
+def _key_type(texts: set[str]) -> Any:
+    """Return the first type that fits all of a partition key's values."""
+    for kind in (
+        pa.int64(),
+        pa.float64(),
+        pa.date32(),
+        pa.timestamp("ns"),
+        pa.timestamp("ns", "UTC"),
+    ):
+        with suppress(pa.ArrowInvalid):
+            return pa.array(texts - {"__HIVE_DEFAULT_PARTITION__"}, pa.string()).cast(kind).type
+    return pa.string()
+
+
+def _open_folder(folder: Path, notes: list[str]) -> Any:
+    found = [path for path in folder.rglob("*") if path.is_file()]
     # Writers hide their own records so.
     shown = [f for f in found if not any(p[0] in "._" for p in f.relative_to(folder).parts)]
-    files = [f for f in shown if f.suffix.lower() in _SUFFIXES] or [
-        f for f in shown if _is_parquet(f)
-    ]
+    files = [f for f in shown if f.suffix.lower() in _SUFFIXES] or [*filter(_is_parquet, shown)]
     if not files:
         raise ValueError(f"{folder} is a directory with no Parquet files.")
+    _refuse_history(folder, files)
     notes[0] = f"a folder of {len(files):,} Parquet files"
-    if others := sorted(f.name for f in set(shown) - set(files)):
-        notes.append(f"left out {few(others)}: no Parquet")
+    if others := {*shown, *(f for f in found if f.suffix in _SUFFIXES)} - set(files):
+        notes.append(f"left out {few(sorted(f.name for f in others))}: no Parquet, or hidden")
     paths = [path.absolute().as_posix() for path in sorted(files, key=_natural)]
-    where = {
-        "format": "parquet",
-        "partitioning": "hive",
-        "partition_base_dir": Path(folder).absolute().as_posix(),
-    }
-    first, schemas = ds.dataset(paths, **where), list(map(pq.read_schema, paths))
-    # Left alone, Arrow would go by the first file and pass over the others' further columns.
-    schema = pa.unify_schemas([*schemas, first.schema], promote_options="permissive")
-    in_some = {name for each in schemas for name in each.names}
-    if partly := sorted(in_some - set.intersection(*(set(each.names) for each in schemas))):
+    schemas, keys = list(map(pq.read_schema, paths)), dict[str, set[str]]()
+    in_all = set.intersection(*(set(each.names) for each in schemas))
+    for part in (part for path in files for part in path.parent.relative_to(folder).parts):
+        key, equals, value = map(unquote, part.partition("="))
+        if equals and key not in in_all:
+            keys.setdefault(key, set()).add(value)
+    hive = pa.schema({key: _key_type(values) for key, values in keys.items()})
+    if partly := sorted({name for each in schemas for name in each.names} - in_all - {*keys}):
         notes.append(f"filled {few(partly)} with missing values for the files that lack them")
-    return ds.dataset(paths, schema, **where)
+    # Left alone, Arrow would go by the first file and pass over the others' further columns.
+    schema = pa.unify_schemas([*schemas, hive], promote_options="permissive")
+    parts, base = ds.partitioning(hive, flavor="hive"), folder.absolute().as_posix()
+    return ds.dataset(paths, schema, "parquet", partitioning=parts, partition_base_dir=base)
 
 
 def _is_parquet(path: Path) -> bool:
@@ -103,7 +140,7 @@ def open_by_columns(path: str, needs_whole: bool) -> Read | None:
             is_small = footer.num_rows * len(names) <= MOST_CELLS_AT_ONCE
             if is_small or len(set(names)) < len(names):  # A dataset finds columns by their names.
                 return None
-        data = _open_folder(path, notes) if is_folder else ds.dataset(place, format="parquet")
+        data = _open_folder(Path(path), notes) if is_folder else ds.dataset(place, format="parquet")
         fields = [name for name in data.schema.names if not name.startswith("__index_level_")]
         fields = [name for name in fields if name != "__null_dask_index__"]
         named = dict(zip(distinct_names(fields), fields, strict=True))
