@@ -6,9 +6,14 @@ from typing import Any
 from .._common.messages import listing, warn
 from .columns import Column
 
-_NUMBER = re.compile(r"[<>(]?[-+\u2212]?[$€£¥]?\s?-?[.,]?\d[\d.,'\s]*(e[-+]?\d+)?\s?[%$€£)]?", re.I)
+# Several separators must group thousands, or it is a version, an address or a list.
+_DIGITS = r"[.,]\d+|(\d+|\d{1,3}([.,'\s]\d{2,3})*[.,'\s]\d{3})([.,]\d*)?"
+_NUMBER = re.compile(rf"[<>(]?[-+\u2212]?[$€£¥]?\s?-?({_DIGITS})(e[-+]?\d+)?\s?[%$€£)]?", re.I)
 _INTEGER = re.compile(r"[-+]?\d+(\.0*)?")
-_DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}|\d{4}/\d\d?/\d\d?)([T ]\d.*)?")
+_DATE = re.compile(
+    r"(\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}|\d{4}[/.]\d\d?[/.]\d\d?|"
+    r"[0-3]\d\.(0[1-9]|1[0-2])\.\d\d)([T ]\d.*)?"
+)
 _PLACEHOLDER = re.compile(r"\W*|#?n/?a|nan|null|none|missing|unknown", re.I)
 _PLAUSIBLE_CLASSES = 50
 _LETTER = re.compile(r"[^\W\d_]")

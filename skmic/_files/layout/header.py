@@ -112,16 +112,21 @@ def are_row_names(header: list[str], rows: list[Row]) -> bool:
 
 
 def is_units(row: Row, below: list[Row], kinds: Kinds) -> bool:
-    """Tell whether a row has only words that no later row has, above columns of numbers."""
+    """Tell whether a row has only words that no later row has, above numbers or a few labels."""
     if all(re.fullmatch(r":?[-=]{3,}:?|", cell.strip()) for cell in row.cells):
         return True  # A rule
     fits, misfits = kinds.compare(row.cells)
-    words = {k: cell.strip() for k, cell in enumerate(row.cells) if kind_of(cell) != ABSENT}
-    if fits or not misfits or (misfits == 1 and len(words) > 1 and len(kinds.of_column) == 1):
-        return False  # With one column to judge by, it may be a row with a bad cell.
-    return not any(
-        words[k] in _column(below, k) for k in judged_columns(len(row.cells)) if k in words
+    judged = (k for k in judged_columns(len(row.cells)) if kind_of(row.cells[k]) != ABSENT)
+    words = {k: (row.cells[k].strip(), set(_column(below, k))) for k in judged}
+    # Under a survey's option stands that option or nothing.
+    if fits or any(word in later and later != {word, ""} for word, later in words.values()):
+        return False
+    unlike_labels = sum(
+        word not in later and 5 * len(later) < len(below) for word, later in words.values()
     )
+    if misfits == 1 and len(words) > 1 and len(kinds.of_column) == 1:
+        misfits = 0  # With one column to judge by, it may be a row with a bad cell.
+    return bool(misfits) or unlike_labels > 1 + (not kinds.of_column)
 
 
 def labels_samples(first: list[str]) -> bool:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import statistics
 from collections.abc import Iterator
 from functools import partial
 
@@ -36,11 +37,11 @@ class _Cursor:
 
     def _swallowed_rows(self, cells: list[str]) -> bool:
         """Tell whether a cell of several lines ran from a stray quote to the next one."""
-        for cell in cells:
-            marks = [line.count(self.delimiter) for line in cell.splitlines()]
-            total, lines = sum(marks), len(marks)
-            are_rows = lines > 4 and len(set(marks[1:-1])) == 1 and marks[1] >= len(cells) - 1
-            if lines > 2 and total > 0 and (are_rows or total >= 2 * max(len(cells), lines) - 2):
+        for lines in (cell.split("\n") for cell in cells if cell.count("\n") > 1):
+            first, *inner, last = (line.count(self.delimiter) for line in lines)
+            usual = statistics.mode(inner)
+            # The inner lines are then whole rows, and the outer ones complete two more.
+            if usual and first + last + len(cells) == 2 * usual + 1:
                 return True
         return False
 

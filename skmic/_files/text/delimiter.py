@@ -80,8 +80,10 @@ def guess_delimiter(lines: Iterable[str], may_be_one_column: bool) -> str:
     first = _sniff(sample[:_SAMPLE_LINES])
     if (merit := _merit(middle, first)) < 0 and _merit(middle, later := _sniff(middle)) >= 0:
         return later  # The first lines were notes.
-    by_missing = _merit(middle, " ") if any(" " in line for line in middle) else -1.0
+    by_spacing = _merit(middle, " ") if any(" " in line for line in middle) else -1.0
+    if _merit(middle, "\t") > max(merit, 0.9 * by_spacing, 0):
+        return "\t"
     if not (may_be_one_column or 2 * sum(first in line for line in middle) > len(middle)):
-        return " " if by_missing >= 0 else first
-    has_decimal_commas = first == "," and by_missing == 1 > merit
-    return " " if (by_missing > 0.5 and merit <= 0) or has_decimal_commas else first
+        return " " if by_spacing >= 0 else first
+    has_decimal_commas = first == "," and by_spacing == 1 > merit
+    return " " if (by_spacing > 0.5 and merit <= 0) or has_decimal_commas else first
