@@ -17,8 +17,7 @@ from .cells.plain import guess_plain, read_plain
 from .cells.types import Cells, type_columns
 from .grid import Plan, Row, RowBatch, TextRows
 from .interface import Hints, Read
-from .layout.blocks import in_blocks
-from .layout.body import TOTAL, LeftOut, data_rows
+from .layout.body import TOTAL, LeftOut, data_rows, in_blocks
 from .layout.head import Layout, find_layout, short_header_error
 from .names import distinct_names
 from .unpack import check_size

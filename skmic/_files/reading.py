@@ -15,7 +15,7 @@ from .text.encoding import as_utf8
 from .text.geo import geo_grid, is_geo
 from .text.workbook import workbook_grid
 from .typed.arff import is_arff, read_arff
-from .typed.parquet_columns import open_by_columns
+from .typed.parquet import open_by_columns
 from .typed.sparse import is_libsvm, read_libsvm
 from .unpack import read_bytes
 

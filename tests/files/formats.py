@@ -47,6 +47,6 @@ def in_format(request):
     with (
         mock.patch("skmic._files.from_text.LARGE_FROM_BYTES", least),
         mock.patch("skmic._files.text.delimited._FEWEST_BYTES", 64),
-        mock.patch("skmic._files.typed.parquet_columns.MOST_CELLS_AT_ONCE", least),
+        mock.patch("skmic._files.typed.parquet.MOST_CELLS_AT_ONCE", least),
     ):
         yield write

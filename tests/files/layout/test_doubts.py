@@ -1,4 +1,4 @@
-"""Layouts that once misled the reader are read rightly, or name the flag."""
+"""Layouts that could mislead the reader are read rightly, or name the flag."""
 
 import pandas as pd
 import pytest
