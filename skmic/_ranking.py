@@ -77,7 +77,7 @@ def rank_features(
 
     References
     ----------
-    {cite Reshef2011 Storey2002}
+    {cite Reshef2011 Benjamini1995 Benjamini2001 Storey2002 Holm1979}
 
     Examples
     --------

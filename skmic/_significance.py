@@ -127,7 +127,7 @@ def mic_test(
 
     References
     ----------
-    {cite Reshef2011 Phipson2010 Besag1991 Tusher2001}
+    {cite Reshef2011 Phipson2010 Besag1991 Tusher2001 Winkler2015}
 
     Examples
     --------

@@ -1,8 +1,15 @@
 """The papers that docstrings and the manual cite, by first author and year."""
 
 REFERENCES = {
+    "Albanese2018": 'D. Albanese, S. Riccadonna, C. Donati and P. Franceschi (2018), "A practical '
+    'tool for maximal information coefficient analysis", GigaScience 7.',
     "Ambroise2002": 'C. Ambroise and G. J. McLachlan (2002), "Selection bias in gene extraction on '
     'the basis of microarray gene-expression data", PNAS 99.',
+    "Benjamini1995": 'Y. Benjamini and Y. Hochberg (1995), "Controlling the false discovery rate: '
+    'a practical and powerful approach to multiple testing", Journal of the Royal Statistical '
+    "Society B 57.",
+    "Benjamini2001": 'Y. Benjamini and D. Yekutieli (2001), "The control of the false discovery '
+    'rate in multiple testing under dependency", Annals of Statistics.',
     "Bennett1962": 'G. Bennett (1962), "Probability inequalities for the sum of independent random '
     'variables", Journal of the American Statistical Association 57.',
     "Besag1991": 'J. Besag and P. Clifford (1991), "Sequential Monte Carlo p-values", '
@@ -18,8 +25,17 @@ REFERENCES = {
     "Statistical Science 1.",
     "Hoerl1970": 'A. E. Hoerl and R. W. Kennard (1970), "Ridge regression: Biased estimation for '
     'nonorthogonal problems", Technometrics 12.',
+    "Holm1979": 'S. Holm (1979), "A simple sequentially rejective multiple test procedure", '
+    "Scandinavian Journal of Statistics 6.",
+    "Killick2012": 'R. Killick, P. Fearnhead and I. A. Eckley (2012), "Optimal detection of '
+    'changepoints with a linear computational cost", Journal of the American Statistical '
+    "Association 107.",
+    "Kinney2014": 'J. B. Kinney and G. S. Atwal (2014), "Equitability, mutual information, and the '
+    'maximal information coefficient", PNAS 111.',
     "Knijnenburg2009": "T. A. Knijnenburg, L. F. A. Wessels, M. J. T. Reinders and I. Shmulevich "
     '(2009), "Fewer permutations, more accurate P-values", Bioinformatics 25.',
+    "Kraskov2004": 'A. Kraskov, H. Stögbauer and P. Grassberger (2004), "Estimating mutual '
+    'information", Physical Review E 69.',
     "Liang1986": 'K.-Y. Liang and S. L. Zeger (1986), "Longitudinal data analysis using '
     'generalized linear models", Biometrika 73.',
     "Peng2005": 'H. Peng, F. Long and C. Ding (2005), "Feature selection based on mutual '
@@ -40,6 +56,10 @@ REFERENCES = {
     "the Royal Statistical Society B 64.",
     "Strasser1999": 'H. Strasser and C. Weber (1999), "On the asymptotic theory of permutation '
     'statistics", Mathematical Methods of Statistics 8.',
+    "Street1993": 'W. N. Street, W. H. Wolberg and O. L. Mangasarian (1993), "Nuclear feature '
+    'extraction for breast tumor diagnosis", IS&T/SPIE Symposium on Electronic Imaging.',
     "Tusher2001": 'V. G. Tusher, R. Tibshirani and G. Chu (2001), "Significance analysis of '
     'microarrays applied to the ionizing radiation response", PNAS 98.',
+    "Winkler2015": "A. M. Winkler, M. A. Webster, D. Vidaurre, T. E. Nichols and S. M. Smith "
+    '(2015), "Multi-level block permutation", NeuroImage 123.',
 }
