@@ -4,6 +4,7 @@ import pickle
 import sys
 import uuid
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -101,12 +102,23 @@ def _lowered_together(collections: list[Any]) -> list[Any]:
     return [c if s is None else type(c)(s) for c, s in zip(collections, steps, strict=True)]
 
 
+def _get_as_tasks(client: Any, graph: Any, keys: Any, **options: Any) -> Any:
+    """Compute what Dask needs to plan a query, such as a sort's quantiles.
+
+    The planner may hold a cached property's lock, which before Python 3.12 is one for all
+    instances. A scheduler in this process would wait for it for ever, unless given plain tasks.
+    """
+    tasks = graph.__dask_graph__() if hasattr(graph, "__dask_graph__") else graph
+    return client.get(tasks, keys, **options)
+
+
 def store_dask(sources: Sequence[Source], paths: list[Path], cluster: Any) -> Sequence[Source]:
     """Run the collections. Left to optimise, Dask would give each its own copy of shared steps."""
     dask, how = sys.modules["dask"], {"optimize_graph": False}
     # The peer-to-peer shuffle can hang if one that has just ended is asked for again.
     shuffle = dask.config.get("dataframe.shuffle.method", None) or "tasks"
-    settings = {"scheduler": cluster.client, "dataframe.shuffle.method": shuffle} if cluster else {}
+    get = cluster and partial(_get_as_tasks, cluster.client)
+    settings = {"scheduler": get, "dataframe.shuffle.method": shuffle} if cluster else {}
     kept, folder = [], None if cluster else paths[0]
     with dask.config.set(settings):
         collections = [source.data for source in sources]
@@ -114,8 +126,9 @@ def store_dask(sources: Sequence[Source], paths: list[Path], cluster: Any) -> Se
             chunks = collection.to_delayed(optimize_graph=len(sources) == 1)
             chunks = chunks.ravel() if isinstance(chunks, np.ndarray) else chunks
             kept.append([dask.delayed(_keep)(chunk, folder) for chunk in chunks])
-        (kept,) = dask.persist(kept, **how) if cluster else dask.compute(kept, **how)
-        (facts,) = dask.compute([[each[0] for each in own] for own in kept], **how)
+    how |= {"scheduler": cluster.client} if cluster else {}
+    (kept,) = dask.persist(kept, **how) if cluster else dask.compute(kept, **how)
+    (facts,) = dask.compute([[each[0] for each in own] for own in kept], **how)
     if not any(source.unsure_steps() for source in sources):  # A lost chunk can be computed again.
         facts = [[(rows, count, None) for rows, count, _ in own] for own in facts]
     return list(map(_Chunks, zip([source.empty() for source in sources], kept, facts, strict=True)))
