@@ -112,7 +112,7 @@ def plot_grid(x: Any, y: Any, *, ax: "Axes | None" = None, **options: Any) -> An
             label_ticks(axis, names, fontsize="small" if len(names) > 15 else None, **style)
         axis.set_label_text(label, **AS_TYPED)
     _scatter_with_counts(axes, *places)
-    axes.set_title("MIC = {:.3f} on a {} \u00d7 {} grid".format(grid.score, *grid.counts.shape))
+    axes.set_title("MIC = {:.3f} with {} \u00d7 {} bins".format(grid.score, *grid.counts.shape))
     return axes
 
 
