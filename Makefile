@@ -1,13 +1,13 @@
 PYTHON ?= python3
 VENV ?= .venv
-BIN := $(VENV)/bin
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 ARGS ?=
 
 .PHONY: demo test test-quick lint docs bench check-installs test-lowest clean
 .SECONDARY:
 
-demo: $(VENV)/with-nothing
-	$(BIN)/python examples/demo.py
+demo: $(VENV)/with-plot
+	MPLBACKEND=Agg $(BIN)/python examples/demo.py
 
 test: $(VENV)/with-test
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
@@ -22,6 +22,7 @@ lint: $(VENV)/with-lint
 	$(BIN)/mypy tests/typed_script.py
 
 docs: $(VENV)/with-docs
+	$(BIN)/python docs/run_pages.py $(ARGS)
 	$(BIN)/sphinx-build -W --keep-going -q docs build/docs
 
 bench: $(VENV)/with-bench
@@ -50,12 +51,12 @@ test-lowest: $(VENV)/with-release
 	NUMBA_CACHE_DIR=$(abspath .venv-lowest/numba) .venv-lowest/bin/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 clean:
-	rm -rf .venv .venv-* build dist *.egg-info
+	rm -rf .venv .venv-* docs/gallery docs/generated build dist *.egg-info
 
-$(BIN)/python:
+$(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
 
 # Each stamp file records that the package is installed with one extra.
-$(VENV)/with-%: pyproject.toml setup.cfg | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".$(if $(filter nothing,$*),,[$*])"
+$(VENV)/with-%: pyproject.toml setup.cfg | $(VENV)/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@
