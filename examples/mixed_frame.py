@@ -1,5 +1,12 @@
-"""Select from a frame with categories, dates and missing values, inside a pipeline."""
+"""
+Categories, dates and missing values
+====================================
 
+Select from a mixed data frame inside a pipeline. Customers leave if they are very young or very
+old, or on the basic plan. Correlation sees neither.
+"""
+
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from sklearn.ensemble import HistGradientBoostingClassifier
@@ -7,6 +14,7 @@ from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 
 from skmic import MICSelector, rank_features
+from skmic.plot import plot_scores
 
 rng = np.random.default_rng(0)
 n = 800
@@ -28,9 +36,13 @@ for name in ("age", "plan", "spend", "joined"):
 
 # Adjusting for chance puts columns with few and with many values on one scale.
 options = {"nan_policy": "omit", "adjusted": True}
-print(pd.DataFrame(rank_features(customers, outcome, **options)).round(3))
+ranking = rank_features(customers, outcome, **options)
+print(pd.DataFrame(ranking).round(3))
 
 selector = MICSelector(k=2, **options).set_output(transform="pandas")
 pipeline = make_pipeline(selector, HistGradientBoostingClassifier(max_iter=30))
 print("Kept:", selector.fit_transform(customers, outcome).dtypes.astype(str).to_dict())
 print(f"Accuracy: {cross_val_score(pipeline, customers, outcome).mean():.3f}")
+
+plot_scores(ranking).set_xlabel("MIC, adjusted for chance")
+plt.show()

@@ -1,16 +1,20 @@
-"""Screen all pairs with TIC_e, and rank the survivors by MIC.
+"""
+Screening all pairs
+===================
 
-Give a tab-separated file with one named variable a row, such as MICtools' datasaurus.txt (data
-by Matejka and Fitzmaurice, 2017). Without one, a few shapes are generated.
+Test all pairs with TIC_e, and rank the significant ones by MIC. None of these pairs is correlated.
+To screen your own data, name a tab-separated file with a variable in each row.
 """
 
 import argparse
 import math
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 from skmic import top_pairs
+from skmic.plot import plot_grid
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("file", nargs="?")
@@ -33,4 +37,9 @@ else:
 found = pd.DataFrame(top_pairs(data, level=0.05, test="tic_e"))
 pairs = math.comb(data.shape[1], 2)
 print(f"{len(found)} of {pairs} pairs pass at a false discovery rate of 0.05")
-print(found.to_string(index=False))
+print(found[["feature_a", "feature_b", "mic", "pearson"]].round(2).to_string(index=False))
+
+figure, panels = plt.subplots(1, 2, figsize=(8, 3.8), layout="constrained")
+for axes, pair in zip(panels, found.itertuples(), strict=False):
+    plot_grid(data[pair.feature_a], data[pair.feature_b], ax=axes)
+plt.show()

@@ -1,5 +1,11 @@
-"""Pick one set of features for a number and a label, and see which target each pick serves."""
+"""
+Several targets
+===============
 
+Pick one set of features for a number and a label, and see which target each pick serves.
+"""
+
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
@@ -16,3 +22,7 @@ Y = pd.DataFrame(
 selector = JointSelector("auto").fit(X, Y)
 for name, serves in zip(X.columns[selector.selection_order_], selector.serves_, strict=True):
     print(name, "serves", " and ".join(Y.columns[serves]))
+
+gains = pd.DataFrame(selector.target_gains_, X.columns[selector.selection_order_], Y.columns)
+gains.plot.bar(rot=0, ylabel="Gain, in nats a sample", figsize=(6, 3.5))
+plt.show()
