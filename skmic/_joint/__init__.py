@@ -1,1 +1,1 @@
-"""JointSelector's method, a file for each step. docs/joint.md describes it."""
+"""JointSelector's method, a file for each step. docs/criterion.md describes it."""
