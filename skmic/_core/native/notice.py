@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
-_ONCE = "compiling for this machine, which takes some seconds and happens once"
+_ONCE = "compiling for this machine, which takes up to a minute and happens once"
 _EVERY_TIME = (
-    "compiling for this machine, which takes some seconds; it would happen once if NUMBA_CACHE_DIR "
-    "named a folder that can be written"
+    "compiling for this machine, which takes up to a minute; it would happen once if "
+    "NUMBA_CACHE_DIR named a folder that can be written"
 )
 
 _writers: list[Callable[[str], object]] = []
