@@ -2,6 +2,8 @@
 
 import re
 
+from sphinx.util.logging import get_node_location
+
 import skmic
 from skmic._common.references import REFERENCES
 
@@ -23,7 +25,7 @@ myst_substitutions = {"references": "\n".join(f"- {each}" for each in REFERENCES
 autodoc_typehints = "none"
 napoleon_use_ivar = True
 strip_signature_backslash = True  # Else fitted attributes lose their last underscore.
-smartquotes = False
+smartquotes_action = "D"  # Quotes mark strings, and stay straight.
 napoleon_use_rtype = False
 sphinx_gallery_conf = {
     "examples_dirs": "../examples",
@@ -45,7 +47,7 @@ html_css_files = ["manual.css"]
 
 def _as_plain_text(app, env, node, text):
     """Unlink what inherited methods say of scikit-learn's own manual."""
-    return text if node["reftarget"] == "metadata_routing" else None
+    return text if "docstring of sklearn." in (get_node_location(node) or "") else None
 
 
 def _keep_initials(app, what, name, documented, options, lines):
