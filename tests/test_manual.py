@@ -9,7 +9,8 @@ import skmic
 from skmic._common.references import REFERENCES
 from tests.samples import ROOT
 
-CITATION = re.compile(r"([A-Z][a-z]+)(?:, [A-Z][a-z]+)?(?: and [A-Z][a-z]+| et al\.)? \(?(\d{4})\)")
+AUTHOR = r"(?:[A-Z][a-z]+)+"  # McLachlan is one name.
+CITATION = re.compile(rf"({AUTHOR})(?:, {AUTHOR})?(?: and {AUTHOR}| et al\.)? \(?(\d{{4}})\)")
 
 
 def page(name):
