@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 ARGS ?=
+BENCHMARKS := speed pvalues designs tall selection selection_tall choosing_k targets textbook \
+	false_picks scale first_run reading lazy paper_runtimes
 
 .PHONY: demo test test-quick lint docs bench check-installs test-lowest clean
 .SECONDARY:
@@ -25,22 +27,10 @@ docs: $(VENV)/with-docs
 	$(BIN)/python docs/run_pages.py $(ARGS)
 	$(BIN)/sphinx-build -W --keep-going -q docs build/docs
 
-bench: $(VENV)/with-bench
-	$(BIN)/python examples/benchmarks/speed.py $(ARGS)
-	$(BIN)/python examples/benchmarks/pvalues.py $(ARGS)
-	$(BIN)/python examples/benchmarks/designs.py $(ARGS)
-	$(BIN)/python examples/benchmarks/tall.py $(ARGS)
-	$(BIN)/python examples/benchmarks/selection.py $(ARGS)
-	$(BIN)/python examples/benchmarks/selection_tall.py $(ARGS)
-	$(BIN)/python examples/benchmarks/choosing_k.py $(ARGS)
-	$(BIN)/python examples/benchmarks/targets.py $(ARGS)
-	$(BIN)/python examples/benchmarks/textbook.py $(ARGS)
-	$(BIN)/python examples/benchmarks/false_picks.py $(ARGS)
-	$(BIN)/python examples/benchmarks/scale.py $(ARGS)
-	$(BIN)/python examples/benchmarks/first_run.py $(ARGS)
-	$(BIN)/python examples/benchmarks/reading.py $(ARGS)
-	$(BIN)/python examples/benchmarks/lazy.py $(ARGS)
-	$(BIN)/python examples/benchmarks/paper_runtimes.py $(ARGS)
+bench: $(BENCHMARKS:%=bench-%)
+
+bench-%: $(VENV)/with-bench
+	$(BIN)/python examples/benchmarks/$*.py $(ARGS)
 
 check-installs: $(VENV)/with-release
 	sh .ci/check-installs $(abspath $(BIN)/python) $(or $(ARGS),wheel sdist git)
