@@ -48,7 +48,7 @@ _OPTIONS = {
 categorical_features : "auto", bool, mask, indices or names, default="auto"
     The nominal columns; "auto" goes by dtype, and True is all. Text is always nominal.""",
     "nan_policy": """nan_policy : {"raise", "omit", "category"}, default="raise"
-    "omit" scores each pair on its complete rows, or as 0 if fewer than 10 are left.
+    "omit" scores each feature or pair on its complete rows, or as 0 if fewer than 10 are left.
     "category" counts the missing values of a feature as one more value, ranked lowest.""",
     "adjusted": """adjusted : bool, default=False
     Use ``(score - null mean) / (1 - null mean)``, which averages 0 on noise of any type.""",
