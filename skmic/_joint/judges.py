@@ -163,6 +163,8 @@ class Judge(NamedTuple):
             if self.scorer is None:
                 scores = [output.score(each) for output, each in predictions.items()]
                 yield float(np.nanmean(scores)) if not np.isnan(scores).all() else np.nan
+            elif len(predictions) < len(outputs):  # A scorer needs a prediction of every target.
+                yield np.nan
             else:
                 models = [output.as_model(predictions[output]) for output in outputs]
                 if len(models) > 1:

@@ -10,6 +10,7 @@ from sklearn import config_context
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.compose import make_column_selector, make_column_transformer
 from sklearn.linear_model import LogisticRegression, Ridge
+from sklearn.metrics import make_scorer
 from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, cross_val_score
 from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
@@ -136,6 +137,17 @@ def test_survival_and_several_targets(rng):
     Y.loc[:99, "a"] = np.nan
     assert sorted(JointSelectorCV(nan_policy="omit").fit(X, Y).selection_order_) == [7, 8, 9]
     assert JointSelectorCV(ks=[1, 2], scoring="r2").fit(X, X[:, :2]).k_ == 2
+
+
+def test_a_fold_that_cannot_fit_one_of_the_targets_is_left_out(rng):
+    X = rng.random((100, 5))
+    Y = X[:, :2] + 0.1 * rng.random((100, 2))
+    Y[20:, 1] = np.nan  # The first fold trains on none of its values.
+    scoring = make_scorer(lambda true, predicted: -np.nanmean((true - predicted) ** 2))
+    selector = JointSelectorCV(ks=[1, 2], cv=5, scoring=scoring, nan_policy="omit").fit(X, Y)
+    assert np.isnan(selector.cv_results_["split0_test_score"]).all()
+    assert np.isfinite(selector.cv_results_["mean_test_score"]).all()
+    assert selector.selection_order_[0] == 0
 
 
 def test_the_default_model_is_kernel_ridge_regression_and_c_counts_pairs(rng):
