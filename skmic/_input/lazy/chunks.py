@@ -115,19 +115,23 @@ def _get_as_tasks(client: Any, graph: Any, keys: Any, **options: Any) -> Any:
 def store_dask(sources: Sequence[Source], paths: list[Path], cluster: Any) -> Sequence[Source]:
     """Run the collections. Left to optimise, Dask would give each its own copy of shared steps."""
     dask, how = sys.modules["dask"], {"optimize_graph": False}
-    # The peer-to-peer shuffle can hang if one that has just ended is asked for again.
-    shuffle = dask.config.get("dataframe.shuffle.method", None) or "tasks"
-    get = cluster and partial(_get_as_tasks, cluster.client)
-    settings = {"scheduler": get, "dataframe.shuffle.method": shuffle} if cluster else {}
-    kept, folder = [], None if cluster else paths[0]
-    with dask.config.set(settings):
+    if cluster:
+        # The peer-to-peer shuffle can hang if one that has just ended is asked for again.
+        shuffle = dask.config.get("dataframe.shuffle.method", None) or "tasks"
+        get = partial(_get_as_tasks, cluster.client)
+        planning = {"scheduler": get, "dataframe.shuffle.method": shuffle}
+        run, folder = dask.persist, None
+        how["scheduler"] = cluster.client
+    else:
+        planning, run, folder = {}, dask.compute, paths[0]
+    kept = []
+    with dask.config.set(planning):
         collections = [source.data for source in sources]
         for collection in collections if len(sources) == 1 else _lowered_together(collections):
             chunks = collection.to_delayed(optimize_graph=len(sources) == 1)
             chunks = chunks.ravel() if isinstance(chunks, np.ndarray) else chunks
             kept.append([dask.delayed(_keep)(chunk, folder) for chunk in chunks])
-    how |= {"scheduler": cluster.client} if cluster else {}
-    (kept,) = dask.persist(kept, **how) if cluster else dask.compute(kept, **how)
+    (kept,) = run(kept, **how)
     (facts,) = dask.compute([[each[0] for each in own] for own in kept], **how)
     if not any(source.unsure_steps() for source in sources):  # A lost chunk can be computed again.
         facts = [[(rows, count, None) for rows, count, _ in own] for own in facts]
