@@ -26,13 +26,12 @@ EXPECTED_OUTPUT = {
 def run_example(name, *arguments, cwd):
     path = ROOT / "examples" / name
     code = f"""
-        import runpy, sys, warnings
-        warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")
+        import runpy, sys
         sys.path.insert(0, {str(path.parent)!r})
         sys.argv[1:] = {list(arguments)!r}
         runpy.run_path({str(path)!r}, run_name="__main__")
     """
-    return run_python(code, cwd, MPLBACKEND="Agg")
+    return run_python(code, cwd)
 
 
 @pytest.mark.parametrize("name", sorted(path.name for path in ROOT.glob("examples/[!_]*.py")))
