@@ -12,7 +12,6 @@ import io
 import os
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -65,7 +64,9 @@ def run_page(page: Path, saves_pictures: bool) -> str:
             if block["language"] == "python":
                 (number,) = plt.get_fignums()
                 plt.figure(number).savefig(drawn, dpi=100)
-            shutil.copyfile(drawn, page.parent / block["path"] if saves_pictures else "unused.png")
+            picture = drawn.read_bytes()  # Fails if the block drew no such picture.
+            if saves_pictures:
+                (page.parent / block["path"]).write_bytes(picture)
         plt.close("all")
         return shown + (block["picture"] or "")
 
@@ -82,7 +83,6 @@ def main() -> int:
     arguments, status = parser.parse_args(), 0
     plt.switch_backend("Agg")
     warnings.simplefilter("error", UserWarning)
-    warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")
     for page in map(Path.resolve, arguments.pages):
         shown, found = page.read_text("utf-8"), run_page(page, arguments.update)
         if arguments.update:
