@@ -32,9 +32,8 @@ print("Without groups:", blind.selection_order_)
 print(*(textwrap.fill(f"Warning: {each.message}", 80) for each in caught), sep="\n")
 print("With groups:", grouped.selection_order_)
 
-with config_context(
-    enable_metadata_routing=True
-):  # One argument serves the folds and the selector.
+# With metadata routing, one argument serves the folds and the selector.
+with config_context(enable_metadata_routing=True):
     selector = JointSelector("auto", min_features_to_select=1).set_fit_request(groups=True)
     model = make_pipeline(selector, LinearRegression())
     scores = cross_val_score(model, markers, outcome, cv=GroupKFold(5), params={"groups": patient})
