@@ -39,7 +39,7 @@ _HOMES = (
     "._precompile",
 )
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "CharacteristicMatrix",

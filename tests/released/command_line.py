@@ -15,6 +15,10 @@ from unittest import mock
 from skmic.cli import main
 
 TABLE = "a,b,c,y\n" + "".join(f"{i * 7 % 40},{i},{'uvw'[i % 3]},{i * i}\n" for i in range(40))
+SHEET = "b,subject,site,case,dead\n" + "".join(
+    f"{i},s{i // 2},{i // 20},{i // 2 % 2},{int(i % 4 > 0)}\n" for i in range(40)
+)
+WITH_SHEET = "data.csv --samples sheet.csv --sample-id b"
 RUNS = (
     "rank data.csv --target y",
     "rank data.csv --target y --no-adjusted",
@@ -26,6 +30,10 @@ RUNS = (
     "select data.csv --target y --k 1 --keep b --reduced out.csv",
     "select data.csv --target y --weights a --level 0.2 --min-features-to-select 1",
     "select data.csv --target c --k 2 --class-weight balanced --groups a --interactions no",
+    "select data.csv --target y --k cv",
+    "select data.csv --target y --target c --k 2",
+    f"select {WITH_SHEET} --target y --event dead --k 1 --reduced out.csv",
+    f"rank {WITH_SHEET} --target case --groups subject --strata site --level 0.05",
     "pairs data.csv",
     "pairs data.csv data.csv --level 0.05",
     "pairs data.csv --statistic tic --adjusted",
@@ -83,6 +91,7 @@ def outcome(line):
     """Run a command; return its status, and the columns that it printed and that it saved."""
     with TemporaryDirectory() as folder, chdir(folder):
         Path("data.csv").write_text(TABLE)
+        Path("sheet.csv").write_text(SHEET)
         status, printed = _call(line.split())
         saved = Path("out.csv").read_text() if Path("out.csv").exists() else ""
     return {"status": status, "printed": _columns(printed), "saved": _columns(saved)}

@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 from sklearn.base import BaseEstimator, clone
 from sklearn.feature_selection import SelectFdr, SelectKBest
+from sklearn.linear_model import Ridge
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 
@@ -27,6 +28,7 @@ MODULES = ("skmic", "skmic.equitability", "skmic.minepy", "skmic.plot")
 ROWS = np.arange(40)
 X = np.c_[ROWS * 7 % 40, ROWS * 11 % 40, ROWS, ROWS * 3 % 40] / 40
 Y = np.sin(7 * X[:, 2]) + X[:, 1] / 50
+EVENTS_AND_TIMES = np.c_[ROWS % 4 > 0, np.exp(3 * X[:, 2]) + X[:, 1] / 50]
 
 
 def parameters(function):
@@ -67,6 +69,7 @@ def stored_objects():
         "mic_selector": skmic.MICSelector(2, level=0.05).set_output(transform="default"),
         "mrmr_selector": skmic.MRMRSelector(2, keep=[0]),
         "joint_selector": skmic.JointSelector(2, keep=[0]).set_output(transform="default"),
+        "joint_selector_cv": skmic.JointSelectorCV(ks=[1, 2]).set_output(transform="default"),
     }
     pipelines = {
         f"pipeline_{name}": make_pipeline(selector, StandardScaler()).fit(X, Y)
@@ -86,6 +89,20 @@ def stored_objects():
         "JointSelector_groups": skmic.JointSelector(
             "auto", level=0.2, min_features_to_select=2
         ).fit(X, Y, sample_weight=1 + ROWS % 3, groups=ROWS // 2),
+        "JointSelector_several_targets": skmic.JointSelector(2).fit(X, np.c_[Y, X[:, 0] > 0.5]),
+        "JointSelector_survival": skmic.JointSelector(2, target="survival").fit(
+            X, EVENTS_AND_TIMES
+        ),
+        "JointSelectorCV": skmic.JointSelectorCV().fit(X, Y),
+        "JointSelectorCV_ridge": skmic.JointSelectorCV(
+            Ridge(), ks=[2, 3], cv=2, scoring="neg_mean_absolute_error", rule="one_se", keep=[2]
+        ).fit(X, Y, sample_weight=1 + ROWS % 3, groups=ROWS // 2),
+        "JointSelectorCV_survival": skmic.JointSelectorCV(ks=[1, 2], target="survival").fit(
+            X, EVENTS_AND_TIMES
+        ),
+        "MICSelector_design": skmic.MICSelector(2, level=0.05).fit(
+            X, ROWS >= 20, strata=ROWS // 2 % 2, groups=ROWS // 2
+        ),
         "MICSelector_tic_e": skmic.MICSelector(
             "all", level=0.01, test="tic_e", correction="holm", nan_policy="category"
         ).fit(X, Y),
@@ -98,16 +115,25 @@ def stored_objects():
     }
 
 
+def _target_for(stored):
+    if getattr(stored, "target", None) == "survival":
+        return EVENTS_AND_TIMES
+    return Y > 0 if getattr(stored, "class_weight", None) else Y
+
+
 def _observe_fitted(stored):
-    refitted = clone(stored).fit(X, Y > 0 if getattr(stored, "class_weight", None) else Y)
+    refitted = clone(stored).fit(X, _target_for(stored))
     selector, again = (e[0] if isinstance(e, Pipeline) else e for e in (stored, refitted))
     fitted = {name: value for name, value in vars(selector).items() if name.endswith("_")}
+    for name, values in fitted.pop("cv_results_", {}).items():
+        fitted[f"cv_results_[{name}]"] = values
     seen = fitted | {
         "scores": selector.scores_,
         "output": stored.transform(X),
         "names": stored.get_feature_names_out().astype(str),
     }
-    if isinstance(selector, skmic.JointSelector):  # A new fit may pick better, but not miss this.
+    if isinstance(selector, (skmic.JointSelector, skmic.JointSelectorCV)):
+        # A new fit may pick better, but not miss this.
         return seen | {"refitted_finds_the_signal": again.get_support()[2]}
     return seen | {"refitted_scores": again.scores_, "refitted_output": refitted.transform(X)}
 
