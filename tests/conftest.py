@@ -9,7 +9,7 @@ from skmic._core.native import notice
 from skmic._engine import loading
 from tests.samples import planted
 
-pytest_plugins = ["tests.command"]
+pytest_plugins = ["tests.command", "tests.internals"]
 os.environ["MPLBACKEND"] = "Agg"
 # Else the order of the tests would decide which kernels they get, and which sees the notice.
 loading._plain_seconds.update(dict.fromkeys(loading._plain_seconds, np.inf))

@@ -73,5 +73,5 @@ def test_a_library_stays_in_its_place(module):
 def test_the_tests_mirror_the_package():
     mirrored = {Path(*(part.lstrip("_") for part in folder.parts)) for folder in FOLDERS}
     tested = {path.parent.relative_to(TESTS) for path in TESTS.rglob("test_*.py")}
-    assert tested - mirrored == {Path("released")}
+    assert tested - mirrored == {Path("combinations"), Path("released")}
     assert {folder for folder in mirrored if len(folder.parts) == 1} <= tested

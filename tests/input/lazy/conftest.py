@@ -2,5 +2,5 @@ import pytest
 
 
 @pytest.fixture(autouse=True)
-def blocks_of_three_columns(monkeypatch):
-    monkeypatch.setattr("skmic._engine.opening.FEWEST_BLOCK_CELLS", 1000)
+def _in_blocks(small_blocks):
+    """Read the small tables of these tests as large ones are read."""
