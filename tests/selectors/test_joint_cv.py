@@ -203,3 +203,17 @@ def test_a_fractional_k_is_a_share_rounded_down(selector, rng):
         assert selector(share).fit(X, X[:, :9].sum(axis=1)).get_support().sum() == count
     with pytest.raises(TypeError, match="share between 0 and 1"):
         selector(1.5).fit(X, X[:, 0])
+
+
+@pytest.mark.parametrize("cv", [None, 5])
+def test_every_fold_gets_its_share_of_a_rare_class(cv, rng):
+    y = np.arange(200) < 10
+    X = rng.normal(size=(200, 3)) + 4 * y[:, None]
+    positives = set()
+
+    def scorer(model, X, y):
+        positives.add(y.mean())
+        return model.score(X, y)
+
+    JointSelectorCV(LogisticRegression(), ks=[1], cv=cv, scoring=scorer).fit(X, y)
+    assert positives == {0.05}

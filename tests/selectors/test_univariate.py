@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from scipy.stats import false_discovery_control
 from sklearn.feature_selection import SelectKBest
 
 from skmic import MICSelector, mic, mic_test, tic
@@ -37,3 +38,13 @@ def test_k_counts_only_significant_columns(rng):
     with pytest.warns(UserWarning, match="outranks 5"):
         assert MICSelector(1).fit(table, y).get_support(indices=True) != [5]
     assert MICSelector(1, level=0.001).fit(table, y).get_support(indices=True) == [5]
+
+
+@pytest.mark.parametrize("correction", ["fdr_bh", "bonferroni"])
+def test_the_level_applies_after_the_correction(correction, rng):
+    table = np.c_[X[:, :3], rng.normal(size=(200, 400))]
+    selector = MICSelector("all", level=0.05, correction=correction).fit(table, Y)
+    pvalues = selector.pvalues_
+    corrected = {"fdr_bh": false_discovery_control(pvalues), "bonferroni": 403 * pvalues}
+    assert_array_equal(selector.get_support(), corrected[correction] <= 0.05)
+    assert 3 <= selector.get_support().sum() < np.sum(pvalues <= 0.05)
