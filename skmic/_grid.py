@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ._arrays import Mask
 from ._common.docstrings import fill_docstring
 from ._common.options import (
     Alpha,
@@ -87,10 +88,11 @@ def _between(low: NDArray[Any], high: NDArray[Any]) -> NDArray[Any]:
 def _cut_axis(
     table: Table,
     codes: NDArray[np.int32],
-    complete: NDArray[np.bool_],
+    complete: Mask,
     bin_of_code: NDArray[np.int32],
 ) -> _CutAxis:
-    values, codes = table.values_of(0)[complete], codes[complete]
+    values = table.values_of(0)[complete]
+    codes = codes[complete]
     present, example, index = np.unique(codes, return_index=True, return_inverse=True)
     order = np.argsort(bin_of_code[present], kind="stable")
     labels = values[example[order]]
@@ -118,7 +120,8 @@ def grid_and_points(x: Any, y: Any, options: Options) -> tuple[Grid, NDArray[Any
     score = float(score_pairs(pair, options).scores[0])
     trace = partial(_trace, settings=options.settings, score=score)
     ((x_bins, y_bins),) = map_pairs(trace, pair, options.with_statistic("tic"), "")
-    x_codes, y_codes = pair.x.ranks().codes[0], pair.y.ranks().codes[0]
+    x_codes = pair.x.ranks().codes[0]
+    y_codes = pair.y.ranks().codes[0]
     complete = (x_codes != MISSING) & (y_codes != MISSING)
     across = _cut_axis(features.table, x_codes, complete, x_bins)
     up = _cut_axis(target, y_codes, complete, y_bins)

@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.special import logsumexp
 
+from ._arrays import Floats
 from ._common.docstrings import fill_docstring
 from ._common.options import (
     Alpha,
@@ -22,7 +23,6 @@ from ._common.options import (
     check_options,
 )
 from ._core.entries.matrix_and_grid import matrix_entries
-from ._core.native.pointers import Floats
 from ._core.settings import Settings, grid_budget
 from ._core.workspace import most_entries
 from ._engine.batches import Pairs, call_kernel, map_pairs

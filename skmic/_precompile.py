@@ -27,7 +27,9 @@ _SHAPE = 700, 40  # Enough for every special way of reading columns
 def _call_every_entry_point() -> None:
     """Numba learns the types from a call, so make a small one of each kind."""
     X = np.random.default_rng(0).random(_SHAPE)
-    x, y, few = X[:, 0], X[:, :3].sum(axis=1), (3 * X).astype(np.int8)
+    x = X[:, 0]
+    y = X[:, :3].sum(axis=1)
+    few = (3 * X).astype(np.int8)
     classes = (y > np.median(y)).astype(np.int32)
     rank_columns(np.c_[X, few], None)
     for code in "bhiqBHIQfd":

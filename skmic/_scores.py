@@ -23,7 +23,8 @@ from ._null.adjustment import adjust
 
 @with_store
 def _score(X: Any, y: Any, options: Options) -> float | Scores:
-    if (score := score_plain_pair(X, y, options)) is not None:
+    score = score_plain_pair(X, y, options)
+    if score is not None:
         return score
     dataset = read_dataset(X, y, options)
     options = options.for_rows(dataset.target.n_rows)

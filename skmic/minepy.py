@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ._arrays import Floats
 from ._common.docstrings import fill_docstring
 from ._common.options import Options, check_choice, check_number, check_options
-from ._core.native.pointers import Floats
 from ._engine.batches import Pairs
 from ._engine.dataset import read_one_pair
 from ._engine.memory import check_fits_in_memory

@@ -12,7 +12,7 @@ import skmic
 PACKAGE, TESTS = Path(skmic.__file__).parent, Path(__file__).parent
 OTHERS = "*"
 STEPS = {
-    "": "_core _common _input _engine _null _joint * _pairwise _selectors _precompile "
+    "": "_arrays _core _common _input _engine _null _joint * _pairwise _selectors _precompile "
     "_files __init__ equitability minepy plot cli __main__",
     "_core": "native * ranking pair sweep search prune score entries joint",
     "_null": "tail storage distribution permutation summary tables sources *",

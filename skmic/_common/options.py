@@ -148,7 +148,8 @@ def _check_alpha(alpha: Any) -> float:
 
 @lru_cache(maxsize=64, typed=True)
 def _check_settings(statistic: Any, method: Any, alpha: Any, max_cells: Any, c: Any) -> Settings:
-    alpha, c = _check_alpha(alpha), check_number("c", c)
+    alpha = _check_alpha(alpha)
+    c = check_number("c", c)
     if c <= 0:
         raise ValueError(f"c must be positive; got {c:g}.")
     if isinstance(max_cells, str):
@@ -210,7 +211,8 @@ def check_options(given: Mapping[str, Any], **fixed: Any) -> Options:
     """Check the options among a public function's arguments, ignoring its other arguments."""
     given = {**given, **fixed} if fixed else given
     level = given.get("level")
-    if isinstance(kind := given.get("target"), str) and kind == "survival":
+    kind = given.get("target")
+    if isinstance(kind, str) and kind == "survival":
         raise ValueError("MIC cannot score censored times. JointSelector takes target='survival'.")
     corrections = ("fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni", None)
     nan_policy = check_choice(

@@ -31,7 +31,8 @@ def _sum_from_joint(work: Workspace, x: Axis, y: Axis) -> float:
     total = 0.0
     for group in range(x.groups):
         low = advance(work.joint, group * x.joint_stride)
-        high, below = advance(low, x.joint_stride), 0
+        high = advance(low, x.joint_stride)
+        below = 0
         for other in range(y.joint_stride, (y.groups + 1) * y.joint_stride, y.joint_stride):
             total += work.entropy[high[other] - low[other] - below]
             below = high[other] - low[other]
@@ -42,7 +43,8 @@ def _sum_from_joint(work: Workspace, x: Axis, y: Axis) -> float:
 def _sum_from_points(work: Workspace, x: Axis, y: Axis) -> float:
     """Visit only the occupied cells."""
     keep_loops_rolled()
-    total, tally = 0.0, work.row_labels
+    total = 0.0
+    tally = work.row_labels
     for group in range(y.groups):
         tally[group] = 0
     for group in range(x.groups):
@@ -58,7 +60,8 @@ def _sum_from_points(work: Workspace, x: Axis, y: Axis) -> float:
 def score_categories(work: Workspace, pair: Pair) -> float:
     """Return the normalised information of two nominal variables, which needs no search."""
     compile_apart()
-    x, y = pair.x, pair.y
+    x = pair.x
+    y = pair.y
     gain = _sum_from_points(work, x, y) if x.has_points else _sum_from_joint(work, x, y)
     for axis in (x, y):
         for group in range(axis.groups):
@@ -150,8 +153,11 @@ def best_score(
             top = screen(work, pair, sweep, top, best) if top > 1 else top
             if top < 2:
                 continue
-        sweep, before = count_clumps(work, pair, sweep), best
-        rows, clumps, levels = sweep.rows, sweep.clumps, sweep.levels
+        sweep = count_clumps(work, pair, sweep)
+        before = best
+        rows = sweep.rows
+        clumps = sweep.clumps
+        levels = sweep.levels
         if levels and (levels == 2 or may_come_near(work, pair.n, rows, clumps, top, best)):
             best = bounded_search(work, pair.n, rows, clumps, levels, best)
         searched = remember(work, pair, sweep, best > before)
@@ -159,9 +165,11 @@ def best_score(
             break
         finished = is_finished(pair, settings, sweep, searched)
         if sweep.rows_on_x:
-            on_x, x_is_finished = searched, finished
+            on_x = searched
+            x_is_finished = finished
         else:
-            on_y, y_is_finished = searched, finished
+            on_y = searched
+            y_is_finished = finished
     return best
 
 

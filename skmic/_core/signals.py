@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 
+from .._arrays import Ints
 from .native.jit import inlined
-from .native.pointers import Ints
 
 # Python sets the first two. The others are pairs of steps done and steps in all.
-STOP, IS_WATCHED, ITEMS, SWEEPS = 0, 1, 2, 4
+STOP = 0
+IS_WATCHED = 1
+ITEMS = 2
+SWEEPS = 4
 
 
 def new_signals(is_watched: bool = False) -> Ints:
@@ -21,7 +24,8 @@ def report(signals: Ints, steps: int, done: int, total: int) -> None:
     """Note the progress through a batch's ITEMS, or through an item's SWEEPS."""
     if signals[IS_WATCHED]:
         signals[SWEEPS] = 0
-        signals[steps], signals[steps + 1] = done, total
+        signals[steps] = done
+        signals[steps + 1] = total
 
 
 def share_done(signals: Ints) -> float:

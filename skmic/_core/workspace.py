@@ -6,9 +6,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import Floats, Ints, Longs, Singles
 from .native.jit import also_in_kernels, inlined
 from .native.lanes import INT_LANES, LANES
-from .native.pointers import CACHE_LINE, Floats, Ints, Longs, Singles, address, advance
+from .native.pointers import CACHE_LINE, address, advance
 from .native.regions import region_carver
 from .native.singles import WIDTH
 from .settings import Settings, grid_budget
@@ -194,5 +195,6 @@ def carve(scratch: Scratch) -> Workspace:
     """Lay the regions out from the first whole cache line of the scratch memory."""
     memory, offsets, logs, signals, is_tuned = scratch
     work: Workspace = _carve(address(memory), address(offsets), address(logs), address(signals))
-    work.tabulated[0], work.is_tuned[0] = 0.0, is_tuned
+    work.tabulated[0] = 0.0
+    work.is_tuned[0] = is_tuned
     return work

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import Indices
 from .._common.options import Options
 from .._core.entries.batch import Batch
 from .._core.settings import CATEGORIES, EXHAUSTIVE, RARE_BELOW, TIC, Settings, grid_budget
 from .._core.signals import STOP
 from .._core.workspace import allocate
-from .._input.tables import CHUNK_CELLS, Indices, Ranks, Table
+from .._input.tables import CHUNK_CELLS, Ranks, Table
 from .loading import is_worth_tuning, load_for
 from .memory import check_scratch
 from .parallel import Result, Task, items_per_task, run_tasks, task_signals
@@ -133,7 +134,8 @@ def call_kernel(
     if is_tuned is None:
         seconds = len(pairs.i) * pair_seconds(pairs.x.n_rows, settings)
         is_tuned = is_worth_tuning(settings.statistic, seconds)
-    x, y = pairs.x.ranks(), pairs.y.ranks()
+    x = pairs.x.ranks()
+    y = pairs.y.ranks()
     batch = Batch(x.codes, x.kinds, pairs.i, y.codes, y.kinds, pairs.j, NO_CELLS)
     return run_entry(
         entry,
@@ -154,7 +156,8 @@ def map_pairs(
     repeats: int = 1,
 ) -> Iterator[Result]:
     """Yield ``function(chunk, *per_pair[chunk])``, which scores each pair ``repeats`` times."""
-    count, n = len(pairs.i), pairs.x.n_rows
+    count = len(pairs.i)
+    n = pairs.x.n_rows
     seconds = repeats * pair_seconds(n, options.settings)
     step = items_per_task(count, seconds, options)
     widest = max(CHUNK_CELLS // n, 1)
@@ -163,7 +166,8 @@ def map_pairs(
 
     def tasks() -> Iterator[Task[Result]]:
         for first in range(0, count, step):
-            chunk, size = slice(first, first + step), min(step, count - first)
+            chunk = slice(first, first + step)
+            size = min(step, count - first)
             yield pairs.take(chunk).task(function, size, *(array[chunk] for array in per_pair))
 
     return run_tasks(tasks(), count, description, options, pairs.cluster)
@@ -173,7 +177,8 @@ def map_blocks(
     function: Callable[[Pairs], Result], pairs: Pairs, options: Options, description: str
 ) -> Iterator[Result]:
     """Yield ``function`` of each run of pairs that needs one block of a lazy table."""
-    count, step = len(pairs.i), max(pairs.x.block_width, pairs.y.block_width)
+    count = len(pairs.i)
+    step = max(pairs.x.block_width, pairs.y.block_width)
     parts = (pairs.take(slice(first, first + step)) for first in range(0, count, step))
     tasks = (part.task(function, len(part.i)) for part in parts)
     return run_tasks(tasks, count, description, options, pairs.cluster)

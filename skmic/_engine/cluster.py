@@ -8,7 +8,7 @@ from contextlib import nullcontext, suppress
 from functools import partial
 from typing import Any
 
-from .._core.native.pointers import Ints
+from .._arrays import Ints
 from .._core.signals import STOP, new_signals
 from .._input.lazy.source import reading
 from .parallel import Result, Task, joblib_client, with_signals
@@ -41,7 +41,8 @@ class Cluster:
     """The workers behind a client."""
 
     def __init__(self, client: Any) -> None:
-        self.client, self.threads = client, max(sum(client.nthreads().values()), 1)
+        self.client = client
+        self.threads = max(sum(client.nthreads().values()), 1)
 
     def submit(self, call: Callable[..., Any], *futures: Any) -> Any:
         """Start a call. The scheduler keeps it, and repeats it if a worker dies."""
@@ -71,7 +72,8 @@ class Cluster:
 
     def __call__(self, tasks: Iterable[Task[Result]]) -> Iterator[Result]:
         """Yield the tasks' results in order, with a few for each thread under way."""
-        run, started = uuid.uuid4().hex, deque[tuple[Any, list[Any]]]()
+        run = uuid.uuid4().hex
+        started = deque[tuple[Any, list[Any]]]()
         try:
             for task in tasks:
                 started.append(self.start(task, run))
@@ -90,7 +92,8 @@ class Cluster:
 
 def find_cluster(takes_any_client: bool) -> Cluster | None:
     """Return the cluster that joblib is set to use or, if any will do, Dask's current one."""
-    if (distributed := sys.modules.get("distributed")) is None:
+    distributed = sys.modules.get("distributed")
+    if distributed is None:
         return None
     with suppress(ValueError):
         distributed.get_worker()

@@ -3,12 +3,11 @@
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Floats, Indices, Mask
 from .._common.options import Options
-from .._core.native.pointers import Floats
 from .._core.settings import ORDERED
-from .._input.tables import CHUNK_CELLS, Indices, Table
+from .._input.tables import CHUNK_CELLS, Table
 from .batches import Pairs, map_blocks
 
 
@@ -22,7 +21,7 @@ def _numbers(table: Table, columns: Indices) -> Floats:
     return by_column if len(columns) == 1 else by_column[repeats]
 
 
-def _standardise(by_column: Floats, complete: NDArray[np.bool_]) -> Floats:
+def _standardise(by_column: Floats, complete: Mask) -> Floats:
     by_column = np.where(complete, by_column, 0.0)
     # Scaling first keeps squares finite, and makes a constant column exactly constant.
     by_column /= np.abs(by_column).max(axis=1, keepdims=True)
@@ -39,10 +38,12 @@ def pearson(pairs: Pairs, options: Options) -> Floats:
         of_block = partial(pearson, options=options.serial())
         parts = map_blocks(of_block, pairs, options, "Correlations")
         return np.concatenate(list(parts))
-    correlations, step = np.empty(len(pairs.i)), max(CHUNK_CELLS // pairs.x.n_rows, 1)
+    correlations = np.empty(len(pairs.i))
+    step = max(CHUNK_CELLS // pairs.x.n_rows, 1)
     for first in range(0, len(correlations), step):
         run = slice(first, first + step)
-        x, y = _numbers(pairs.x, pairs.i[run]), _numbers(pairs.y, pairs.j[run])
+        x = _numbers(pairs.x, pairs.i[run])
+        y = _numbers(pairs.y, pairs.j[run])
         complete = ~(np.isnan(x) | np.isnan(y))
         with np.errstate(invalid="ignore"):
             correlations[run] = (_standardise(x, complete) * _standardise(y, complete)).sum(axis=1)

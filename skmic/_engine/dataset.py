@@ -19,7 +19,9 @@ from .running_once import in_step, with_store
 from .scoring import FEWEST_COMPLETE_ROWS, Scored, score_pairs, warn_of_few_rows
 
 _CELLS_A_RARE_ROW = 3  # Four isolate every one, and a few of them are neighbours anyway.
-_SHARE_OF_ALL, _HEAD_OF_RANKING, _SHARE_OF_HEAD = 0.25, 10, 0.5
+_SHARE_OF_ALL = 0.25
+_HEAD_OF_RANKING = 10
+_SHARE_OF_HEAD = 0.5
 
 
 class Dataset(NamedTuple):
@@ -43,7 +45,8 @@ def read_dataset(
     features = open_features(X, options)
     target = read_target(y, features.table.n_rows, options)
     check_scratch(target.n_rows, options.for_rows(target.n_rows).settings)
-    ranks, design = target.ranks(), None
+    ranks = target.ranks()
+    design = None
     if strata is not None or groups is not None:
         design = read_design(strata, groups, ranks)
     return Dataset(features, target, Pairs.against(features.table, ranks), design)
@@ -53,7 +56,8 @@ def read_dataset(
 def read_one_pair(x: Any, y: Any, options: Options) -> Dataset:
     """Check data that must be a single pair of variables."""
     dataset = read_dataset(x, y, options)
-    if (count := dataset.features.table.n_columns) > 1:
+    count = dataset.features.table.n_columns
+    if count > 1:
         raise ValueError(f"x must be one variable, but has {count} columns.")
     if dataset.features.table.block_width:  # Its store ends with this call.
         table = dataset.features.table.with_numbers().loaded()
@@ -91,7 +95,8 @@ def _warn_if_saturated(scored: Scored, options: Options) -> None:
 def score_dataset(dataset: Dataset, options: Options) -> Scored:
     """Score each feature against the target."""
     scored = score_pairs(dataset.pairs, options)
-    if count := int(np.count_nonzero(scored.too_few_rows)):
+    count = int(np.count_nonzero(scored.too_few_rows))
+    if count:
         columns = dataset.features.identify(np.flatnonzero(scored.too_few_rows))
         warn_of_few_rows("columns", columns.tolist(), count)
     _warn_if_saturated(scored, options)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.native.pointers import Ints
+from .._arrays import Indices, Ints
 from .._core.settings import ORDERED
 from .._input.lazy.blocks import Checks, as_table
 from .._input.lazy.source import Source, reading
 from .._input.ranking import Tally
-from .._input.tables import Indices, Ranks, Table
+from .._input.tables import Ranks, Table
 
 
 @dataclass

@@ -12,7 +12,8 @@ from .._core.workspace import region_bytes
 
 SCRATCH_LIMIT = 4 * 2**30 + 2**27  # No lower, or a size that a release took would be refused.
 _ALWAYS_FITS = 2**24
-_PROCESS, _CGROUPS = Path("/proc/self"), Path("/sys/fs/cgroup")
+_PROCESS = Path("/proc/self")
+_CGROUPS = Path("/sys/fs/cgroup")
 
 
 def _cgroup_files() -> Iterator[Path]:
@@ -33,7 +34,8 @@ def available_bytes(touched: bool = True) -> float:
     limit: float = psutil.virtual_memory().total
     if hasattr(psutil, "RLIMIT_AS"):  # Only Linux and FreeBSD limit the address space.
         process = psutil.Process()
-        if (most := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
+        most = process.rlimit(psutil.RLIMIT_AS)[0]
+        if most != psutil.RLIM_INFINITY:
             limit = min(limit, most - process.memory_info().vms)
     with suppress(OSError, ValueError):
         for file in _cgroup_files() if touched else ():
@@ -58,7 +60,8 @@ def _scratch_bytes(n: int, categories: int, settings: Settings) -> int:
 
 def check_scratch(n: int, settings: Settings, categories: int = 0) -> None:
     """Refuse a search that would need too much scratch memory, and say what would help."""
-    if (needed := _scratch_bytes(n, categories, settings)) <= _ALWAYS_FITS:
+    needed = _scratch_bytes(n, categories, settings)
+    if needed <= _ALWAYS_FITS:
         return
     limit = min(SCRATCH_LIMIT, available_bytes(touched=False))
     if needed <= limit:

@@ -6,20 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from .._arrays import Indices
 from .._common.options import Options
 from .._core.settings import CATEGORIES, ORDERED
 from .._input.declared import nominal_mask
 from .._input.lazy.blocks import Checks, are_numbers
 from .._input.lazy.source import Source, reading
 from .._input.reading import Features, check_shape, open_data, read_features
-from .._input.tables import Indices
 from .cluster import find_cluster
 from .lazy_table import Lazy
 from .memory import available_bytes
 from .parallel import Task, count_workers, run_tasks
 
 # Each block has a cost for each file, so the blocks are few, if they fit.
-_USUAL_BLOCKS, _BLOCKS_A_WORKER = 128, 4
+_USUAL_BLOCKS = 128
+_BLOCKS_A_WORKER = 4
 FEWEST_BLOCK_CELLS = 2**21
 _BYTES_A_BLOCK_CELL = 256  # Of the memory to be had
 
@@ -41,9 +42,11 @@ def open_features(source: Any, options: Options, argument: str = "X") -> Feature
     """Do as ``read_features``, but leave a large source from ``in_step`` where it is."""
     if not isinstance(source, Source):
         return read_features(source, options, argument)
-    opened, (rows, count) = open_data(source.empty(), argument), source.shape
+    opened = open_data(source.empty(), argument)
+    (rows, count) = source.shape
     check_shape(opened._replace(shape=source.shape))
-    columns, names = np.arange(count), opened.names
+    columns = np.arange(count)
+    names = opened.names
     cluster = find_cluster(True) if source.can_travel else None
     if not cluster and rows * count <= FEWEST_BLOCK_CELLS:
         with reading(argument):
@@ -63,7 +66,8 @@ def open_features(source: Any, options: Options, argument: str = "X") -> Feature
         cluster.hold(source) if cluster and not source.is_graph else None,
     )
     is_number = are_numbers(opened.content, count)
-    if len(others := np.flatnonzero(~is_number & (table.kinds == ORDERED))):
+    others = np.flatnonzero(~is_number & (table.kinds == ORDERED))
+    if len(others):
         undecided = replace(table.take(others), is_undecided=declared is None)
         table.kinds[others] = _decide_kinds(undecided, options)
     return Features(table, names, False)

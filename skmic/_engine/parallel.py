@@ -13,8 +13,8 @@ from typing import Any, Generic, TypeVar
 import joblib
 import numpy as np
 
+from .._arrays import Ints
 from .._common.options import Options
-from .._core.native.pointers import Ints
 from .._core.signals import STOP, new_signals, share_done
 from .progress import moving_bar
 
@@ -51,7 +51,9 @@ class _UnderWay:
     """The signals of the tasks that have been handed out, until their results are taken."""
 
     def __init__(self, is_watched: bool) -> None:
-        self.is_watched, self.is_stopped, self.finished = is_watched, False, 0
+        self.is_watched = is_watched
+        self.is_stopped = False
+        self.finished = 0
         self._tasks: deque[tuple[int, Ints]] = deque()
 
     def start(self, task: Task[Any]) -> tuple[Ints]:

@@ -13,7 +13,9 @@ from .batches import NO_CELLS, pair_seconds
 from .loading import is_worth_tuning, load_for
 from .parallel import SHORTEST_TASK_SECONDS, task_signals
 
-_ORDERED, _FIRST, _SECOND = np.zeros(2, np.int64), np.zeros(1, np.int64), np.ones(1, np.int64)
+_ORDERED = np.zeros(2, np.int64)
+_FIRST = np.zeros(1, np.int64)
+_SECOND = np.ones(1, np.int64)
 
 
 def _is_plain(values: Any) -> bool:
@@ -24,7 +26,8 @@ def score_plain_pair(x: Any, y: Any, options: Options) -> float | None:
     """Return the score, or None if anything about the data or the options needs the general way."""
     if not (_is_plain(x) and _is_plain(y) and len(x) == len(y) > 1):
         return None
-    declared, settings = options.categorical_features, options.for_rows(len(x)).settings
+    declared = options.categorical_features
+    settings = options.for_rows(len(x)).settings
     if options.adjusted or options.progress or options.target == "nominal":
         return None
     seconds = pair_seconds(len(x), settings)
@@ -39,7 +42,8 @@ def score_plain_pair(x: Any, y: Any, options: Options) -> float | None:
         highest = both.item(axis, order.item(axis, -1))
         if not -EXACT_FLOAT_INTEGERS < lowest <= highest < EXACT_FLOAT_INTEGERS:
             return None
-    codes, scores = np.empty(both.shape, np.int32), np.empty(1)
+    codes = np.empty(both.shape, np.int32)
+    scores = np.empty(1)
     dense_ranks(both.view(np.int64), order, codes)
     batch = Batch(codes, _ORDERED, _FIRST, codes, _ORDERED, _SECOND, NO_CELLS)
     is_tuned = is_worth_tuning(settings.statistic, seconds)

@@ -33,7 +33,8 @@ def with_store(function: Callable[Given, Result]) -> Callable[Given, Result]:
 
     @wraps(function)
     def call(*arguments: Given.args, **keywords: Given.kwargs) -> Result:
-        token = _folders.set(folders := list[str]())
+        folders = list[str]()
+        token = _folders.set(folders)
         try:
             return function(*arguments, **keywords)
         finally:
@@ -45,7 +46,8 @@ def with_store(function: Callable[Given, Result]) -> Callable[Given, Result]:
 
 
 def _check_size(source: Source, bytes_a_cell: int) -> None:
-    (rows, columns), advice = source.shape, "Take a sample of the rows."
+    (rows, columns) = source.shape
+    advice = "Take a sample of the rows."
     check_fits_in_memory(_BYTES_A_ROW * rows, f"A column of {rows:,} rows", advice)
     what = f"Holding {rows:,} x {columns:,} cells"
     check_fits_in_memory(bytes_a_cell * rows * columns, what, advice)
@@ -53,7 +55,8 @@ def _check_size(source: Source, bytes_a_cell: int) -> None:
 
 def _store(sources: dict[str, Source]) -> dict[str, Source]:
     """Run the sources of one library together."""
-    writer, names = writer_for(next(iter(sources.values()))), " or ".join(sources)
+    writer = writer_for(next(iter(sources.values())))
+    names = " or ".join(sources)
     folder = tempfile.mkdtemp(prefix="skmic-", dir=os.environ.get("SKMIC_TEMP_FOLDER") or None)
     _folders.get().append(folder)
     try:
@@ -72,13 +75,15 @@ def _store(sources: dict[str, Source]) -> dict[str, Source]:
 
 
 def _warn_of_order(given: dict[str, Any], unsure: dict[str, set[str]]) -> None:
-    X, others = given.get("X"), [name for name in given if name != "X"]
+    X = given.get("X")
+    others = [name for name in given if name != "X"]
     if isinstance(X, Source) and any(hasattr(given[name], "iloc") for name in others):
         with reading("X"):  # For its index labels
             X = X.read(np.arange(min(X.shape[1], 1))) if hasattr(X.empty(), "iloc") else X
     for name in others:
         warn_if_reordered(X, given[name], name)
-    if apart := [name for name in others if unsure.get(name, set()) != unsure.get("X", set())]:
+    apart = [name for name in others if unsure.get(name, set()) != unsure.get("X", set())]
+    if apart:
         warn_of_order(apart[0])
 
 
@@ -92,13 +97,15 @@ def in_step(tables: dict[str, Any], bytes_a_cell: int = 0) -> list[Any]:
     with reading(" or ".join(lazy)):
         unsure = {name: source.unsure_steps() for name, source in lazy.items()}
         loose = {name: source for name, source in lazy.items() if not source.is_fixed()}
-    if isinstance(X := loose.get("X"), DaskArray) and not np.isnan(X.data.size):
+    X = loose.get("X")
+    if isinstance(X, DaskArray) and not np.isnan(X.data.size):
         _check_size(X, bytes_a_cell)
     for writer in dict.fromkeys(map(writer_for, loose.values())):
         lazy |= _store({name: each for name, each in loose.items() if writer_for(each) is writer})
     for name, source in lazy.items():
         with reading(name):
-            is_column, (_, width) = getattr(given[name], "ndim", 2) == 1, source.shape
+            is_column = getattr(given[name], "ndim", 2) == 1
+            (_, width) = source.shape
         _check_size(source, bytes_a_cell * (name == "X"))
         given[name] = source
         if is_column or name not in ("X", "Y"):

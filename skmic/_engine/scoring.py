@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import entr, gammaln
 
+from .._arrays import Floats, Mask
 from .._common.messages import listing, warn
 from .._common.options import Options
 from .._core.entries.batch import (
@@ -20,7 +21,6 @@ from .._core.entries.batch import (
     Y_GROUPS,
     score_batch,
 )
-from .._core.native.pointers import Floats
 from .._core.settings import Settings
 from .batches import Pairs, call_kernel, map_blocks, map_pairs, pair_seconds
 from .loading import is_worth_tuning
@@ -36,10 +36,10 @@ class Scored(NamedTuple):
 
     scores: Floats
     facts: NDArray[np.int64]
-    too_few_rows: NDArray[np.bool_]
+    too_few_rows: Mask
 
     @property
-    def can_vary(self) -> NDArray[np.bool_]:
+    def can_vary(self) -> Mask:
         """The pairs whose score a permutation could change."""
         return (self.facts[:, X_GROUPS] > 1) & (self.facts[:, Y_GROUPS] > 1) & ~self.too_few_rows
 
@@ -80,7 +80,7 @@ class Scored(NamedTuple):
         return np.asarray(np.exp(np.minimum(log_share, 0)))
 
     @property
-    def is_at_ceiling(self) -> NDArray[np.bool_]:
+    def is_at_ceiling(self) -> Mask:
         """The pairs that score as if a grid isolated every rare row of either variable."""
         share = self.rare_rows.min(axis=1) / np.maximum(self.facts[:, COMPLETE_ROWS], 1)
         ceiling = (entr(share) + entr(1 - share)) / np.log(2)
@@ -94,7 +94,8 @@ class Scored(NamedTuple):
 def _score_chunk(
     pairs: Pairs, settings: Settings, floor: float, is_tuned: bool
 ) -> tuple[Floats, NDArray[np.int64]]:
-    scores, facts = np.empty(len(pairs.i)), np.empty((len(pairs.i), FACTS), np.int64)
+    scores = np.empty(len(pairs.i))
+    facts = np.empty((len(pairs.i), FACTS), np.int64)
     call_kernel(score_batch, pairs, settings, floor, scores, facts, is_tuned=is_tuned)
     return scores, facts
 
@@ -102,10 +103,12 @@ def _score_chunk(
 def _score_in_tasks(
     pairs: Pairs, options: Options, floor: float, is_tuned: bool
 ) -> tuple[Floats, NDArray[np.int64]]:
-    scores, facts = np.full(len(pairs.i), np.nan), np.empty((len(pairs.i), FACTS), np.int64)
+    scores = np.full(len(pairs.i), np.nan)
+    facts = np.empty((len(pairs.i), FACTS), np.int64)
     for done, *results in score_by_tallies(pairs, options, floor) if is_tuned else ():
         scores[done], facts[done] = results
-    if len(left := np.flatnonzero(np.isnan(scores))):
+    left = np.flatnonzero(np.isnan(scores))
+    if len(left):
         score_chunk = partial(
             _score_chunk, settings=options.settings, floor=floor, is_tuned=is_tuned
         )
@@ -120,7 +123,8 @@ def score_pairs(pairs: Pairs, options: Options, floor: float = 0.0) -> Scored:
         score_block = partial(score_pairs, options=options.serial(), floor=floor)
         parts = zip(*map_blocks(score_block, pairs, options, "Scores"), strict=True)
         return Scored(*map(np.concatenate, parts))
-    n, settings = pairs.x.n_rows, options.settings
+    n = pairs.x.n_rows
+    settings = options.settings
     seconds = len(pairs.i) * pair_seconds(n, settings)
     is_tuned = is_worth_tuning(settings.statistic, seconds)
     if seconds < SHORTEST_TASK_SECONDS and not options.progress:

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import Floats, Indices, Ints
 from .._common.options import Options
 from .._core.entries.batch import FACTS, Batch, score_batch
-from .._core.native.pointers import Floats, Ints
 from .._core.settings import MIC, MISSING, Settings, grid_budget
-from .._input.tables import Indices, Ranks, Table
+from .._input.tables import Ranks, Table
 from .batches import Pairs, count_categories, for_kernel, run_entry
 from .parallel import Task, run_tasks
 
@@ -23,11 +23,14 @@ Part = tuple[Indices, Floats, NDArray[np.int64]]
 
 def _score_tallied(x: Table, y: Ranks, class_sizes: Ints, settings: Settings, floor: float) -> Part:
     columns, cells, starts = x.tally(for_kernel(y.codes[0]), for_kernel(class_sizes))
-    count, kinds = len(columns), x.kinds[columns]
-    scores, facts = np.empty(count), np.empty((count, FACTS), np.int64)
+    count = len(columns)
+    kinds = x.kinds[columns]
+    scores = np.empty(count)
+    facts = np.empty((count, FACTS), np.int64)
     if count:
         categories = int(cells[: starts[-1], 0].max(initial=0)) + 1 if kinds.any() else 0
-        i, j = np.arange(count, dtype=np.int64), np.zeros(count, np.int64)
+        i = np.arange(count, dtype=np.int64)
+        j = np.zeros(count, np.int64)
         batch = Batch(cells, kinds, i, y.codes, y.kinds, j, starts)
         run_entry(
             score_batch,

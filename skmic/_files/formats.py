@@ -34,7 +34,8 @@ _UNREAD = {
     rb"(?s).{257}ustar": "tar",
 }
 _CONTROLS = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1e]")
-_JUDGED_BYTES, _MOST_CONTROLS = 4096, 0.02
+_JUDGED_BYTES = 4096
+_MOST_CONTROLS = 0.02
 
 
 def binary_reader(content: bytes) -> tuple[str, Reader] | None:
@@ -46,7 +47,8 @@ def refuse_binary(content: bytes, name: str, hints: Hints) -> None:
     """Refuse what is not text in any encoding."""
     known = next((kind for magic, kind in _UNREAD.items() if re.match(magic, content)), None)
     start = content[:_JUDGED_BYTES].rstrip(b"\0")
-    if wide := hints.encoding or marked_encoding(content):
+    wide = hints.encoding or marked_encoding(content)
+    if wide:
         try:
             start = start.decode(wide, "ignore").encode()
         except LookupError:

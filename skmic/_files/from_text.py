@@ -10,9 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from .._arrays import Floats, Indices
 from .._common.messages import few
-from .._core.native.pointers import Floats
-from .._input.tables import Indices
 from .cells.plain import guess_plain, read_plain
 from .cells.types import Cells, type_columns
 from .grid import Plan, Row, RowBatch, TextRows
@@ -23,7 +22,8 @@ from .names import distinct_names
 from .unpack import check_size
 
 LARGE_FROM_BYTES = 2**20
-_SAMPLE_CELLS, _FEWEST_SAMPLE_ROWS = 2**15, 8
+_SAMPLE_CELLS = 2**15
+_FEWEST_SAMPLE_ROWS = 8
 _TIMES_AS_TEXT = 4  # The memory for cells that are typed as text, over that for plain numbers
 _UNNAMED = re.compile(r"|Unnamed: 0|__index_level_0__")
 
@@ -31,7 +31,8 @@ _UNNAMED = re.compile(r"|Unnamed: 0|__index_level_0__")
 def _blocks(
     grid: TextRows, layout: Layout, plan: Plan | None, name: str, hints: Hints, notes: list[str]
 ) -> Iterator[RowBatch]:
-    left_out, short = LeftOut(), list[int]()
+    left_out = LeftOut()
+    short = list[int]()
     rows = data_rows(
         grid.rows(plan), layout, hints.is_paired and not hints.variables_in_rows, left_out
     )
@@ -50,7 +51,8 @@ def _plan(grid: TextRows, layout: Layout, names: list[str], name: str, hints: Hi
     end = layout.first_line + max(_SAMPLE_CELLS // layout.width, _FEWEST_SAMPLE_ROWS)
     first = takewhile(lambda row: isinstance(row, Row) and row.line < end, grid.rows(None))
     rows = in_blocks(data_rows(first, layout, False, LeftOut()), layout, name, False, [])
-    if (sample := next(rows, None)) is None:
+    sample = next(rows, None)
+    if sample is None:
         return None
     is_plain, mark = guess_plain(sample, names, grid.usual_mark, hints)
     # Words among the numbers stop the columnar reader, but these rows may have none.
@@ -65,7 +67,8 @@ def _text_of(blocks: list[RowBatch], variables: Indices, samples: Indices | None
     """Return some variables' cells, row after row; in these columns, if the variables are rows."""
     if samples is None:
         return [block.text(variables) for block in blocks]
-    chunks, first = [], 0
+    chunks = []
+    first = 0
     for block in blocks:
         is_wanted = np.isin(np.arange(first, first := first + len(block.lines)), variables)
         if is_wanted.any():
@@ -94,7 +97,8 @@ def _ends_in_total(frame: Any) -> bool:
     if len(frame) < 4 or not any(is_total):
         return False
     numbers = frame.select_dtypes("floating").astype(float)
-    above, last = numbers.iloc[:-1], numbers.iloc[-1].to_numpy()
+    above = numbers.iloc[:-1]
+    last = numbers.iloc[-1].to_numpy()
     is_sum, is_mean = np.isclose([above.sum(), above.mean()], last, rtol=1e-3) & (last != 0)
     filled = max(np.count_nonzero(~np.isnan(last)), 1)
     return bool(
@@ -104,7 +108,9 @@ def _ends_in_total(frame: Any) -> bool:
 
 def _without_index(read: Read, given: list[str]) -> Read:
     """Leave out the unnamed columns that are empty, and a leading one that labels the rows."""
-    frame, labels, names = read.frame, read.labels, read.frame.columns.tolist()
+    frame = read.frame
+    labels = read.labels
+    names = read.frame.columns.tolist()
     unnamed = [names[place] for place, text in enumerate(given) if _UNNAMED.fullmatch(text.strip())]
     useless = [column for column in unnamed if frame[column].isna().all()]
     read.notes.extend([f"left out {few(useless)}: unnamed and empty"] * bool(useless))
@@ -125,8 +131,10 @@ def _without_index(read: Read, given: list[str]) -> Read:
 
 def read_grid(grid: TextRows, name: str, hints: Hints, flags: str) -> Read:
     """Find the table in a grid, and type its variables."""
-    layout, in_rows = find_layout(grid, name, hints), hints.variables_in_rows
-    width, notes = layout.width, [grid.description, *layout.notes]
+    layout = find_layout(grid, name, hints)
+    in_rows = hints.variables_in_rows
+    width = layout.width
+    notes = [grid.description, *layout.notes]
     if width < 2 and (in_rows or not hints.is_paired):
         raise ValueError(f"{name} has one column, read as {grid.description}. Pass --delimiter.")
     given = layout.header or [str(place + 1) for place in range(width)]
@@ -140,11 +148,14 @@ def read_grid(grid: TextRows, name: str, hints: Hints, flags: str) -> Read:
     elif not (blocks := list(source)):
         raise ValueError(f"{name} has no rows of data.")
     lines = np.concatenate([block.lines for block in blocks])
-    samples, labels, dropped = None, None, []
+    samples = None
+    labels = None
+    dropped = []
     if in_rows:
         given = [text for block in blocks for text in block.text(np.array([0])).to_pylist()]
         dropped = hints.annotations(columns[1:], names := distinct_names(given))
-        if not len(samples := np.flatnonzero(~np.isin(columns[1:], dropped)) + 1):
+        samples = np.flatnonzero(~np.isin(columns[1:], dropped)) + 1
+        if not len(samples):
             raise ValueError(f"No sample of {name} is left.")
         labels = layout.header and [layout.header[k] for k in samples]
 
@@ -153,7 +164,8 @@ def read_grid(grid: TextRows, name: str, hints: Hints, flags: str) -> Read:
             return int(lines[sample]), None
         return int(lines[variables[k]]), columns[samples[sample]]
 
-    hints, others = hints.for_names(names), {}
+    hints = hints.for_names(names)
+    others = {}
     variables = np.arange(len(names))
     if plan:
         variables = np.flatnonzero(is_text | np.isin(names, hints.categorical))
@@ -168,7 +180,8 @@ def read_grid(grid: TextRows, name: str, hints: Hints, flags: str) -> Read:
         if plan:
             others = {int(each): found.get(k, typed[:, k]) for k, each in enumerate(variables)}
         else:
-            numbers, others = typed, found
+            numbers = typed
+            others = found
     frame = _frame(numbers, others, names)
     if layout.has_row_names and not in_rows and not frame.iloc[:, 0].dropna().is_unique:
         raise short_header_error(name, width - 1)

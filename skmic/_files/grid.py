@@ -3,11 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from .._core.native.pointers import Floats
-from .._input.tables import Indices
+from .._arrays import Floats, Indices, Mask
 
 COMMENT_MARKS = ("#", "%", "//", "!")
 
@@ -45,7 +41,7 @@ class Plan(NamedTuple):
     """What a sample says of a large file, for the columnar reader to check on the rest."""
 
     width: int
-    is_plain: NDArray[np.bool_]  # The columns of plain numbers
+    is_plain: Mask  # The columns of plain numbers
     mark: str | None  # Without a decimal mark, only whole numbers are plain.
     missing: set[str]  # The codes seen so far. Others are left to the general reader.
     first_line: int  # The first line of data

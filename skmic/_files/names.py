@@ -11,7 +11,9 @@ def distinct_names(names: list[str]) -> list[str]:
         unicodedata.normalize("NFC", name).strip().strip("\ufeff\u200b") or f"column {place}"
         for place, name in enumerate(names, 1)
     ]
-    taken, seen, distinct = set(trimmed), Counter[str](), []
+    taken = set(trimmed)
+    seen = Counter[str]()
+    distinct = []
     for name in trimmed:
         numbered = name
         while seen[name] and numbered in taken:

@@ -53,8 +53,10 @@ def _read_any(path: str, hints: Hints) -> Read:
     needs_whole = bool(hints.variables_in_rows or hints.samples or hints.is_sample_sheet)
     if path != "-" and (read := open_by_columns(path, needs_whole)):
         return read if read.source else _turned(read, hints)
-    content, layout = read_bytes(path, name), "no_header header_row decimal dates"
-    if found := binary_reader(content):
+    content = read_bytes(path, name)
+    layout = "no_header header_row decimal dates"
+    found = binary_reader(content)
+    if found:
         flags = {"Parquet": "", "SPSS portable": "", "SAS transport": "encoding sheet"}
         return _read_typed(*found, content, name, hints)._replace(
             flags=flags.get(found[0], "encoding")
@@ -67,12 +69,14 @@ def _read_any(path: str, hints: Hints) -> Read:
         hints = hints._replace(variables_in_rows=True)
         grid = geo_grid(content, name, encoding, hints)
         return read_grid(grid, name, hints, f"{layout} encoding")
-    if (arff := is_arff(content)) or is_libsvm(content):
+    arff = is_arff(content)
+    if arff or is_libsvm(content):
         kind, reader = ("ARFF", read_arff) if arff else ("libsvm", read_libsvm)
         read = _read_typed(kind, reader, content, name, hints)
         if not content.endswith(b"\n"):
             warn(f"The last line of {name} has no end, so the file may be cut short.")
-        if skipped := len(re.findall(rb"(?m)^[ \t\r]*[%#\n]", content)):
+        skipped = len(re.findall(rb"(?m)^[ \t\r]*[%#\n]", content))
+        if skipped:
             read.notes.append(f"left out {skipped:,} lines: comment or empty")
         read.notes.extend(["left out the query IDs"] * (not arff and b" qid:" in content))
         return read._replace(flags="encoding" if arff else "encoding no_header")

@@ -10,7 +10,8 @@ from .columns import Column, encode_array, encode_in_order, encode_objects, spre
 
 def lift(data: Any) -> Any:
     """Put a record batch in a table, and an array in a chunked array."""
-    if (pyarrow := nw.dependencies.get_pyarrow()) is None:
+    pyarrow = nw.dependencies.get_pyarrow()
+    if pyarrow is None:
         return data
     if isinstance(data, pyarrow.RecordBatch):
         return pyarrow.Table.from_batches([data])
@@ -19,7 +20,8 @@ def lift(data: Any) -> Any:
 
 def _chunks(series: Any) -> Any:
     """Return the chunked array behind a narwhals series, or None."""
-    pyarrow, native = nw.dependencies.get_pyarrow(), series.to_native()
+    pyarrow = nw.dependencies.get_pyarrow()
+    native = series.to_native()
     if pyarrow and hasattr(getattr(native, "dtype", None), "pyarrow_dtype"):
         native = lift(pyarrow.array(native))
     return native if pyarrow and isinstance(native, pyarrow.ChunkedArray) else None
@@ -35,7 +37,8 @@ def decoded(series: Any) -> Any:
 
 def encode_special(series: Any, where: str) -> Column | None:
     """Encode a series of one of those types; None for any other."""
-    if (chunks := _chunks(series)) is None:
+    chunks = _chunks(series)
+    if chunks is None:
         return None
     if str(chunks.type) == "time64[ns]":
         times = chunks.drop_null().cast("int64").to_numpy().astype("m8[ns]")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import Mask
 from .._core.settings import MISSING
 from .errors import complex_error, infinity_error
 
@@ -27,7 +28,7 @@ class Column(NamedTuple):
     categorical: bool = False  # The user's dtype declares unordered categories.
 
 
-def spread(column: Column, missing: NDArray[np.bool_]) -> Column:
+def spread(column: Column, missing: Mask) -> Column:
     """Put back the missing rows that were left out when a column was encoded."""
     codes = np.full(len(missing), MISSING, np.int32)
     codes[~missing] = column.codes

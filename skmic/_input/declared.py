@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Mask
 from .._common.messages import listing, warn
 from .._common.options import is_integer
 from . import frames
@@ -14,9 +14,10 @@ def _warn_of_integer_labels(option: str, items: list[Any], names: list[Any]) -> 
     if not any(is_integer(name) and name != place for place, name in enumerate(names)):
         return
     places = [int(item) for item in items if is_integer(item) and 0 <= item < len(names)]
-    if unclear := [
+    unclear = [
         place for place in places if not (is_integer(names[place]) and names[place] == place)
-    ]:
+    ]
+    if unclear:
         warn(
             f"{option} has the integers {listing(unclear)}, which were read as positions: the "
             f"columns labelled {listing([names[place] for place in unclear])}. To go by label, "
@@ -58,7 +59,7 @@ def named_columns(option: str, given: Any, count: int, names: list[Any] | None) 
     return list(dict.fromkeys(columns))
 
 
-def nominal_mask(declared: Any, count: int, names: list[Any] | None) -> NDArray[np.bool_] | None:
+def nominal_mask(declared: Any, count: int, names: list[Any] | None) -> Mask | None:
     """Return the columns that a mask, indices or names declare nominal; None for "auto"."""
     if isinstance(declared, str) and declared == "auto":
         return None

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc, gammaln
 
+from .._arrays import Indices, Ints
 from .._core.entries.restricted import Design
-from .._core.native.pointers import Ints
 from .._core.settings import MISSING, ORDERED
 from .rows import read_labels
-from .tables import Indices, Ranks, Table
+from .tables import Ranks, Table
 
 _SIZES_DIFFER_BELOW = 0.05  # A p-value
 _SIZE_CLASSES_A_DOUBLING = 2
@@ -31,7 +31,8 @@ def _pair_codes(first: Ints | Indices, second: Ints | Indices) -> Indices:
 
 def _is_size_informative(sizes: Indices, strata: Indices, targets: Ints, kind: int) -> bool:
     """Tell whether the groups' sizes depend on their targets, by an analysis of variance."""
-    logs, stratum_sizes = np.log(sizes), np.bincount(strata)
+    logs = np.log(sizes)
+    stratum_sizes = np.bincount(strata)
     deviations = logs - (np.bincount(strata, logs) / stratum_sizes)[strata]
     bins = quantile_bins(targets, kind, 3 if kind == ORDERED else len(targets))
     counts = np.bincount(bins)
@@ -65,7 +66,8 @@ def read_design(strata: Any, groups: Any, target: Ranks) -> Design:
             "strata, but a group swaps its target as a whole, within one stratum. Give each group "
             "one label in strata, such as the list of its batches."
         )
-    strata_of_units, targets = np.unique(stratum[first], False, True)[1], y[first]
+    strata_of_units = np.unique(stratum[first], False, True)[1]
+    targets = y[first]
     if not len(rows) or _pair_codes(strata_of_units, targets).max() == strata_of_units.max():
         raise ValueError(
             f"The target has one value{' within every stratum' * bool(stratum_labels)}, so no "
@@ -85,8 +87,10 @@ def read_design(strata: Any, groups: Any, target: Ranks) -> Design:
 
 def least_pvalue(design: Design) -> float:
     """Return the share of the permutations that give any one score at least, by symmetry."""
-    strata, targets = design.stratum_of_unit, design.target_of_unit
-    sizes, cells = np.bincount(strata), np.bincount(_pair_codes(strata, targets))
+    strata = design.stratum_of_unit
+    targets = design.target_of_unit
+    sizes = np.bincount(strata)
+    cells = np.bincount(_pair_codes(strata, targets))
     log_distinct = gammaln(sizes + 1).sum() - gammaln(cells + 1).sum()
     # Where two classes are equally many in every stratum, swapping them changes no score.
     is_mirrored = len(np.unique(targets)) == 2 and bool(

@@ -71,7 +71,8 @@ def warn_if_reordered(first: Any, second: Any, second_argument: str) -> None:
         and all(isinstance(data, (pandas.DataFrame, pandas.Series)) for data in (first, second))
     ):
         return
-    a, b = first.index, second.index
+    a = first.index
+    b = second.index
     if a.nlevels == b.nlevels and not a.equals(b) and a.isin(b).all() and b.isin(a).all():
         warn(
             f"X and {second_argument} have the same index labels in different orders, and their "
@@ -111,10 +112,12 @@ def _encode_categories(series: Any, where: str) -> Column:
 
 def encode_series(series: Any, where: str) -> Column:
     """Encode a narwhals series. Nulls go first, or they would turn integers into floats."""
-    if (special := arrow.encode_special(series, where)) is not None:
+    special = arrow.encode_special(series, where)
+    if special is not None:
         return special
     missing = np.asarray(series.is_null().to_numpy(), bool)
-    present, dtype = series.drop_nulls() if missing.any() else series, series.dtype
+    present = series.drop_nulls() if missing.any() else series
+    dtype = series.dtype
     if dtype in (nw.Categorical, nw.Enum):
         column = _encode_categories(present, where)
     elif dtype in _TIMES or is_numpy_number(dtype):

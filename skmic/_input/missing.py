@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.native.pointers import Ints
+from .._arrays import Indices, Ints
 from .._core.settings import MISSING, ORDERED
 from .ranking import Tally
-from .tables import Indices, Ranks, Table
+from .tables import Ranks, Table
 
 MISSING_LABEL = "(missing)"
 
@@ -55,7 +55,8 @@ class MissingAsValue(Table):
         if self.kinds[column] != ORDERED or values.dtype.kind not in "fiuMm" or missing.all():
             return np.where(missing, MISSING_LABEL, values.astype(object))
         values = values if values.dtype.kind in "Mm" else values.astype(float)
-        lowest, span = values[~missing].min(), np.ptp(values[~missing])
+        lowest = values[~missing].min()
+        span = np.ptp(values[~missing])
         return np.where(missing, lowest - (span / 10 or np.ones_like(span)), values)
 
     def numbers(self, columns: Indices) -> NDArray[np.float64]:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.native.pointers import Ints
+from .._arrays import Indices, Ints, Mask
 from .._core.ranking.by_hash import (
     MOST_VALUES,
     SLOTS,
@@ -17,9 +17,6 @@ from .._core.ranking.by_hash import (
 from .._core.ranking.by_range import SCRATCH_BYTES, count_whole_numbers
 from .._core.ranking.by_sort import dense_ranks, pack_floats, unpack_ranks
 from .._core.settings import MISSING
-
-Indices = NDArray[np.int64]
-Mask = NDArray[np.bool_] | None
 
 FEWEST_ROWS_TO_HASH = 200
 _FEWEST_CELLS_FOR_SPECIAL_WAYS = 4096
@@ -54,7 +51,8 @@ def _by_sort(by_column: NDArray[Any]) -> Ints:
     if by_column.dtype.kind != "f" or by_column.shape[1] > _MOST_ROWS_TO_PACK:
         return _by_argsort(by_column)
     count, n = by_column.shape
-    row_mask, runs = np.uint64(2 ** (n - 1).bit_length() - 1), 2 ** ((n - 1) // _RUN).bit_length()
+    row_mask = np.uint64(2 ** (n - 1).bit_length() - 1)
+    runs = 2 ** ((n - 1) // _RUN).bit_length()
     run = -(-n // runs)
     packed = np.empty((count + 1, runs * run), np.uint64)
     codes = np.empty(by_column.shape, np.int32)
@@ -82,15 +80,17 @@ def _by_sorting_the_unusual(by_column: NDArray[Any]) -> Ints:
     for column in np.flatnonzero(is_filled):
         rows = np.flatnonzero(by_column[column] != usual[column])
         (ranks,) = _by_argsort(np.append(usual[column], by_column[column, rows])[None])
-        codes[column], codes[column, rows] = ranks[0], ranks[1:]
+        codes[column] = ranks[0]
+        codes[column, rows] = ranks[1:]
     return codes
 
 
 def _read(
-    values: NDArray[Any], missing: Mask, labels: Ints | None, out: Ints
+    values: NDArray[Any], missing: Mask | None, labels: Ints | None, out: Ints
 ) -> tuple[Indices, Ints, Ints]:
     """Return the columns with few values, their entries' codes, and every column's entries."""
-    count, bits = values.shape[1], values.view(f"u{values.itemsize}")
+    count = values.shape[1]
+    bits = values.view(f"u{values.itemsize}")
     found = Dictionaries(
         np.zeros((count, SLOTS), np.uint8),
         np.zeros((count, MOST_VALUES + 1), np.uint64),
@@ -99,7 +99,8 @@ def _read(
     read_entries(bits, missing, found, labels, out)
     columns = np.flatnonzero(found.sizes <= MOST_VALUES).astype(np.int64)
     code_of_entry = np.full((len(columns), MOST_VALUES + 1), MISSING, np.int32)
-    if most := int(found.sizes[columns].max(initial=0)):
+    most = int(found.sizes[columns].max(initial=0))
+    if most:
         # Unused entries hold 0, which can only make the codes skip a value.
         distinct = found.keys[columns, 1 : most + 1].astype(bits.dtype).view(values.dtype)
         code_of_entry[:, 1 : most + 1] = _by_argsort(_transposed(distinct.T))
@@ -123,7 +124,8 @@ def _count_whole_numbers(
     has_rows = values.strides[1] == values.itemsize and values.flags.aligned
     if not has_rows or count < _FEWEST_COLUMNS_FOR_VECTORS or (ends := _guess_ends(values)) is None:
         return None
-    order, zeros = labels.argsort().astype(np.int64), np.zeros(SCRATCH_BYTES, np.uint8)
+    order = labels.argsort().astype(np.int64)
+    zeros = np.zeros(SCRATCH_BYTES, np.uint8)
     offsets = order * (values.strides[0] // values.itemsize)
     if not count_whole_numbers(values[0], offsets, labels[order], ends, zeros, out):
         out[:] = 0
@@ -135,7 +137,8 @@ def _count_whole_numbers(
 
 def _by_hash_or_sort(by_column: NDArray[Any]) -> Ints:
     # If the first rows never repeat, no column has few values, and nothing need be compiled.
-    codes, first = np.empty(by_column.shape, np.int32), np.sort(by_column[:, : MOST_VALUES + 1])
+    codes = np.empty(by_column.shape, np.int32)
+    first = np.sort(by_column[:, : MOST_VALUES + 1])
     if not (first[:, 1:] <= first[:, :-1]).any():
         return _by_sort(by_column)
     few, code_of_entry, sizes = _read(by_column.T, None, None, codes)
@@ -145,7 +148,7 @@ def _by_hash_or_sort(by_column: NDArray[Any]) -> Ints:
     return codes
 
 
-def rank_columns(values: NDArray[Any], missing: Mask) -> Ints:
+def rank_columns(values: NDArray[Any], missing: Mask | None) -> Ints:
     """Return codes by column and row: below the rows, in the values' order, or MISSING."""
     n = len(values)
     if values.size < _FEWEST_CELLS_FOR_SPECIAL_WAYS:
@@ -161,7 +164,9 @@ def rank_columns(values: NDArray[Any], missing: Mask) -> Ints:
     return codes
 
 
-def tally_columns(values: NDArray[Any], missing: Mask, classes: Ints, class_sizes: Ints) -> Tally:
+def tally_columns(
+    values: NDArray[Any], missing: Mask | None, classes: Ints, class_sizes: Ints
+) -> Tally:
     """Count the columns that have few values against each row's class."""
     counts = np.zeros((values.shape[1], (MOST_VALUES + 1) * (len(class_sizes) + 1)), np.int32)
     labels = (classes + 1) * (MOST_VALUES + 1)

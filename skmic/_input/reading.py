@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from .._arrays import Indices, Mask
 from .._common.messages import listing, warn
 from .._common.options import Options
 from .._core.settings import CATEGORIES, CLASSES, MISSING, ORDERED
@@ -16,7 +17,7 @@ from .declared import nominal_mask
 from .errors import complex_error, infinity_error, missing_error
 from .missing import with_missing_as_value
 from .sparse import Sparse
-from .tables import Dense, Indices, Ranks, Table
+from .tables import Dense, Ranks, Table
 from .text import NumbersAsTextError, check_text
 
 EXACT_FLOAT_INTEGERS = 2.0**53
@@ -95,7 +96,8 @@ def open_data(data: Any, argument: str) -> Opened:
             data = data.toarray()
         elif frames.is_frame_or_series(data):
             names = frames.column_names(data)
-            if (matrix := frames.as_sparse_matrix(data)) is not None:
+            matrix = frames.as_sparse_matrix(data)
+            if matrix is not None:
                 return Opened(matrix, data.shape, names, False, argument)
             plain = frames.as_plain_array(data)
             if plain is None:
@@ -128,7 +130,8 @@ def check_shape(source: Opened) -> None:
 
 
 def _read_dense(source: Opened, kinds: Indices, omit_missing: bool) -> Dense:
-    values, missing = source.content, None
+    values = source.content
+    missing = None
     if isinstance(values, np.ma.MaskedArray):
         values, missing = np.asarray(values.data), np.ma.getmaskarray(values)
     if values.dtype.kind == "f" and np.count_nonzero(np.isfinite(values)) < values.size:
@@ -143,7 +146,7 @@ def _read_dense(source: Opened, kinds: Indices, omit_missing: bool) -> Dense:
 def _read_sparse(source: Opened, kinds: Indices, omit_missing: bool) -> Sparse:
     matrix = source.content
 
-    def refuse(flags: NDArray[np.bool_], error: Callable[[str], ValueError]) -> None:
+    def refuse(flags: Mask, error: Callable[[str], ValueError]) -> None:
         source.refuse(
             error,
             np.unique(np.searchsorted(matrix.indptr, np.flatnonzero(flags), side="right") - 1),
@@ -179,7 +182,8 @@ def _is_nominal(column: Column, declared: bool | None, where: str, is_target: bo
 def read_opened(source: Opened, declared: Any, nominal_kind: int, omit_missing: bool) -> Table:
     """Check the values, and decide the kind of each column that is not declared."""
     check_shape(source)
-    content, kinds = source.content, np.zeros(source.shape[1], np.int64)
+    content = source.content
+    kinds = np.zeros(source.shape[1], np.int64)
     if declared is not None:
         kinds[declared] = nominal_kind
     if isinstance(content, np.ndarray):
@@ -193,8 +197,11 @@ def read_opened(source: Opened, declared: Any, nominal_kind: int, omit_missing: 
 
 def encode_columns(source: Opened, declared: Any, nominal_kind: int, omit_missing: bool) -> Ranks:
     """Read column by column, and name in one error all the columns that have one fault."""
-    content, (rows, count) = source.content, source.shape
-    codes, kinds, labels = np.empty((count, rows), np.int32), np.zeros(count, np.int64), []
+    content = source.content
+    (rows, count) = source.shape
+    codes = np.empty((count, rows), np.int32)
+    kinds = np.zeros(count, np.int64)
+    labels = []
     numbers_as_text: dict[int, ValueError] = {}
     for index in range(count):
         where = source.where(index)
@@ -202,7 +209,8 @@ def encode_columns(source: Opened, declared: Any, nominal_kind: int, omit_missin
             column = frames.encode_series(content[index], where)
         else:
             column = encode_array(content[:, index], where)
-        codes[index], choice = column.codes, None if declared is None else bool(declared[index])
+        codes[index] = column.codes
+        choice = None if declared is None else bool(declared[index])
         labels.append(column.labels)
         try:
             kinds[index] = (

@@ -6,17 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from .._arrays import Floats, Ints
 from .._common.messages import warn
-from .._core.native.pointers import Floats, Ints
 from .._core.settings import MISSING, ORDERED
 from .reading import read_column
 from .tables import Table
 
-_FEW_ROWS, _LEAST_EFFECTIVE = 5, 0.1
+_FEW_ROWS = 5
+_LEAST_EFFECTIVE = 0.1
 
 
 def _refuse_rows(faulty: Any, message: str) -> None:
-    if len(rows := np.flatnonzero(faulty)):
+    rows = np.flatnonzero(faulty)
+    if len(rows):
         raise ValueError(message.format(f"in {len(rows):,} of its rows, first in row {rows[0]}"))
 
 
@@ -93,17 +95,20 @@ def weigh_classes(weights: Floats, class_weight: Any, y: Table, codes: Ints) -> 
             f"class_weight names {unknown[0]!r}, which is no class of y, and not {unweighted[0]!r}."
         )
     by_code[present] = [class_weight.get(label, 1) for label in labels]
-    if not (weights := weights * by_code[codes])[codes != MISSING].any():
+    weights = weights * by_code[codes]
+    if not weights[codes != MISSING].any():
         raise ValueError("class_weight leaves a weight of zero in every row.")
     return weights
 
 
 def warn_if_few_rows_outweigh(weights: Floats, classes: Table | None, codes: Ints) -> bool:
     """Warn, and tell, if a handful of rows set the variance of every sum, and hide effects."""
-    squares, rows = weights**2, np.count_nonzero(weights)
+    squares = weights**2
+    rows = np.count_nonzero(weights)
     if not rows or squares.max() <= squares.sum() / _FEW_ROWS:
         return False
-    if (effective := weights.sum() ** 2 / squares.sum()) >= _LEAST_EFFECTIVE * rows:  # After Kish
+    effective = weights.sum() ** 2 / squares.sum()
+    if effective >= _LEAST_EFFECTIVE * rows:  # After Kish
         return False
     heaviest = int(weights.argmax())
     cause = f"Row {heaviest} has by far the largest sample_weight. Cap the weights."

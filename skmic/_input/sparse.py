@@ -6,24 +6,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.native.pointers import Ints
+from .._arrays import Indices, Ints
 from .._core.ranking.sparse import list_sparse_cells, rank_within_columns
 from .._core.settings import MISSING
 from .._core.workspace import JOINT_CELLS_PER_POINT
 from .ranking import Tally
-from .tables import Dense, Indices, Ranks, Table, as_run
+from .tables import Dense, Ranks, Table, as_run
 
 _READS_AN_ENTRY = 50  # A stored entry takes about as long as this many dense cells.
 
 
 def rank_entries(matrix: Any) -> tuple[Ints, Ints]:
     """Return the code of each stored entry, and of each column's zeros."""
-    (n, count), stored = matrix.shape, np.diff(matrix.indptr)
+    (n, count) = matrix.shape
+    stored = np.diff(matrix.indptr)
     with_zeros = np.flatnonzero(stored < n)
     values = np.append(matrix.data, np.zeros(len(with_zeros), matrix.dtype))
     columns = np.concatenate([np.repeat(np.arange(count), stored), with_zeros], dtype=np.int32)
     order = values.argsort().astype(np.int64, copy=False)
-    ascending, codes = values[order], np.zeros(len(values), np.int32)
+    ascending = values[order]
+    codes = np.zeros(len(values), np.int32)
     codes[order[1:]] = np.cumsum(ascending[1:] != ascending[:-1], dtype=np.int32)
     codes[np.isnan(values)] = MISSING
     rank_within_columns(order, codes, columns, *np.full((2, count), -1, np.int32))
@@ -69,7 +71,8 @@ class Sparse(Table):
         matrix = self.matrix if len(columns) == self.n_columns else self.matrix[:, columns]
         codes, zero_codes = rank_entries(matrix)
         cells = np.empty((matrix.nnz + len(columns) * len(class_sizes) + 1, 3), np.int32)
-        starts, bounds = np.empty(len(columns) + 1, np.int64), matrix.indptr.astype(np.int64)
+        starts = np.empty(len(columns) + 1, np.int64)
+        bounds = matrix.indptr.astype(np.int64)
         list_sparse_cells(
             bounds, codes, classes[matrix.indices], zero_codes, class_sizes, cells, starts
         )

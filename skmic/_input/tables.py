@@ -9,11 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.native.pointers import Ints
+from .._arrays import Indices, Ints, Mask
 from .._core.settings import MISSING
 from .ranking import FEWEST_ROWS_TO_HASH, Tally, rank_columns, tally_columns
-
-Indices = NDArray[np.int64]
 
 CHUNK_CELLS = 2**18
 
@@ -169,7 +167,7 @@ class Dense(Table):
 
     values: NDArray[Any]
     kinds: Indices
-    missing: NDArray[np.bool_] | None = None
+    missing: Mask | None = None
 
     @property
     def n_rows(self) -> int:

@@ -4,11 +4,10 @@ import re
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Ints, Mask
 from .._common.messages import warn
 from .._common.options import Options
-from .._core.native.pointers import Ints
 from .._core.settings import CLASSES, MISSING, ORDERED
 from .errors import missing_error
 from .reading import check_same_length, open_data, read_opened, read_target, warn_of_many_classes
@@ -23,7 +22,7 @@ class Outcome(NamedTuple):
 
     column: Table
     codes: Ints  # Its ranks, or MISSING
-    events: NDArray[np.bool_] | None = None  # False where a time is censored
+    events: Mask | None = None  # False where a time is censored
 
     @property
     def is_classes(self) -> bool:
@@ -41,17 +40,21 @@ def _column(values: Any, what: str, options: Options) -> Table:
 
 
 def _survival(events: Table, times: Table) -> Outcome:
-    codes, event_codes = times.ranks().codes[0], events.ranks().codes[0]
+    codes = times.ranks().codes[0]
+    event_codes = events.ranks().codes[0]
     present = (codes != MISSING) & (event_codes != MISSING)
-    flags, values = events.values_of(0)[present], times.values_of(0)[present]
-    if others := [flag for flag in dict.fromkeys(flags.tolist()) if flag not in (0, 1)]:
+    flags = events.values_of(0)[present]
+    values = times.values_of(0)[present]
+    others = [flag for flag in dict.fromkeys(flags.tolist()) if flag not in (0, 1)]
+    if others:
         raise ValueError(
             f"The event must be 1 or True where it was seen, and 0 or False where the time is "
             f"censored, but it holds {others[0]!r}. The event comes first, and then the time."
         )
     if times.kinds[0] != ORDERED or values.dtype.kind == "M":
         raise ValueError(f"The survival time must be a number or a duration, not {values[0]!r}.")
-    if negative := np.count_nonzero(values < values * 0):
+    negative = np.count_nonzero(values < values * 0)
+    if negative:
         raise ValueError(f"The survival time is negative in {negative:,} rows.")
     if not flags.any():
         raise ValueError("There is no event: every survival time is censored.")
@@ -75,7 +78,8 @@ def read_outcomes(y: Any, rows: int, is_survival: bool, options: Options) -> lis
     """Read each target of ``rows`` samples."""
     if y is None:
         raise ValueError("The selector requires y to be passed, but the target y is None.")
-    if fields := getattr(getattr(y, "dtype", None), "names", None):
+    fields = getattr(getattr(y, "dtype", None), "names", None)
+    if fields:
         if len(fields) != 2 or y.ndim != 1:
             raise ValueError(
                 f"A structured y must have two fields, an event and a time; got {list(fields)}."

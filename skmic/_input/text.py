@@ -18,7 +18,8 @@ _PLACEHOLDER = re.compile(r"\W*|#?n/?a|nan|null|none|missing|unknown", re.I)
 _PLAUSIBLE_CLASSES = 50
 _LETTER = re.compile(r"[^\W\d_]")
 # So many distinct values with letters, and such a share of all, are codes and no stray notes.
-_FEWEST_LETTERED, _LETTERED_SHARE = 10, 0.05
+_FEWEST_LETTERED = 10
+_LETTERED_SHARE = 0.05
 
 
 class NumbersAsTextError(ValueError):
@@ -44,7 +45,8 @@ def check_text(column: Column, where: str, is_target: bool) -> None:
     """Refuse numbers stored as text, and warn of dates, in a column nobody declared nominal."""
     declare = "pass target='nominal'" if is_target else "name it in categorical_features"
     texts = _texts(column)
-    if dates := _most_match(_DATE, texts):
+    dates = _most_match(_DATE, texts)
+    if dates:
         warn(
             f"{where} holds dates as text, such as {dates[0]!r}, and is scored as categories. "
             f"Convert it, as with pandas.to_datetime, or {declare}."

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from .._core.native.pointers import Floats
-from .._input.tables import Indices
+from .._arrays import Floats, Indices
 from .fit import Fit, Term
 from .gains import Candidates, Gains
 from .target import Target, most_classes
@@ -22,7 +21,9 @@ class BeyondMean:
     """Such columns, and the target in bins."""
 
     def __init__(self, columns: Indices, among: Candidates, fit: Fit, target: Target) -> None:
-        self.columns, self._fit, table = columns, fit, among.table
+        self.columns = columns
+        self._fit = fit
+        table = among.table
         chosen = list(map(table.column, columns))
         codes = [each.codes() for each in chosen]
         nominal = [each.normal_scores is None for each in chosen]
@@ -37,11 +38,13 @@ class BeyondMean:
 
 def find_beyond_mean(candidates: Candidates, target: Target, on_mean: Floats) -> BeyondMean | None:
     """Return the columns that tell far more of the target's bins than of its mean, if any."""
-    count, n = len(on_mean), int(np.count_nonzero(target.weights))
+    count = len(on_mean)
+    n = int(np.count_nonzero(target.weights))
     bins = min(_MOST_BINS, n // _ROWS_A_BIN, most_classes(n))
     if target.numbers is None or bins < 3 or (target := target.in_bins(bins)).encoded.max() < 2:
         return None
-    fit, bar = Fit(target), math.log(count / _LEVEL)
+    fit = Fit(target)
+    bar = math.log(count / _LEVEL)
     found = candidates.gains(fit.gradients()).discounted(bar)
     chosen = np.flatnonzero(found > np.maximum(bar, _FACTOR * on_mean))
     chosen = chosen[np.argsort(-found[chosen], kind="stable")[:_MOST_COLUMNS]]

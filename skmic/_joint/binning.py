@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from .._arrays import Floats, Indices, Ints, Mask
 from .._common.options import Options
 from .._core.joint.block import FINE_BINS, BinnedBlock, Bins, Listed, add_fingerprints, fill_block
-from .._core.native.pointers import Floats, Ints
 from .._core.settings import MISSING, ORDERED, RARE_BELOW
 from .._engine.batches import for_kernel, writable
 from .._engine.parallel import Result, Task, items_per_task, run_tasks
 from .._input.sparse import Sparse, rank_entries
-from .._input.tables import CHUNK_CELLS, Indices, Table
+from .._input.tables import CHUNK_CELLS, Table
 
 # Bins narrow towards both ends, where a rank says least about a value.
 _CUTS = (1 - np.cos(np.linspace(0, np.pi, FINE_BINS + 1))) / 2
@@ -52,9 +52,11 @@ def _every_row(codes: Ints) -> Listed:
     )
 
 
-def make_block(given: Listed, nominal: NDArray[np.bool_], density: Floats) -> BinnedBlock:
+def make_block(given: Listed, nominal: Mask, density: Floats) -> BinnedBlock:
     """Bin columns of ranks."""
-    count, n, stored = len(nominal), len(density) - 1, np.diff(given.starts)
+    count = len(nominal)
+    n = len(density) - 1
+    stored = np.diff(given.starts)
     n_bins, usual_bin, middle_bin = np.empty((3, count), np.int32)
     roomy = BinnedBlock(
         np.arange(n, dtype=np.int32),
@@ -93,12 +95,13 @@ def _by_size(codes: Ints, pools_rare: bool) -> Ints:
 
 def _bin_chunk(
     chunk: Table,
-    is_kept: NDArray[np.bool_],
+    is_kept: Mask,
     rows: Indices | slice,
     fewest_rows: int,
     density: Floats,
 ) -> tuple[BinnedBlock, Ints]:
-    nominal, n = chunk.kinds != ORDERED, len(density) - 1
+    nominal = chunk.kinds != ORDERED
+    n = len(density) - 1
     complete_rows = np.full(chunk.n_columns, n)
     if _is_plain_sparse(chunk):
         assert isinstance(chunk, Sparse)
@@ -111,7 +114,8 @@ def _bin_chunk(
     codes = chunk.ranks().codes[:, rows]
     if codes.min() == MISSING:
         complete_rows = np.count_nonzero(codes != MISSING, axis=1)
-    if (too_few := complete_rows < fewest_rows).any() or nominal.any():
+    too_few = complete_rows < fewest_rows
+    if too_few.any() or nominal.any():
         codes = np.where(too_few[:, None], np.int32(MISSING), codes)
     for column in np.flatnonzero(nominal):
         codes[column] = _by_size(codes[column], pools_rare=not is_kept[column])
@@ -130,9 +134,7 @@ def _runs(table: Table) -> list[Indices]:
     return np.split(np.arange(table.n_columns), np.flatnonzero(np.diff(work)) + 1)
 
 
-def _bin_block(
-    block: Table, is_kept: NDArray[np.bool_], **how: Any
-) -> list[tuple[BinnedBlock, Ints]]:
+def _bin_block(block: Table, is_kept: Mask, **how: Any) -> list[tuple[BinnedBlock, Ints]]:
     if _is_plain_sparse(block):
         return [_bin_chunk(block, is_kept, **how)]
     return [_bin_chunk(block.take(each), is_kept[each], **how) for each in block.chunks()]
@@ -149,7 +151,9 @@ class Binned:
         self, blocks: list[BinnedBlock], rows: Ints, density: Floats, options: Options
     ) -> None:
         self.blocks = [writable(block._replace(all_rows=rows)) for block in blocks]
-        self.n, self._rows, self._density = len(rows), rows, density
+        self.n = len(rows)
+        self._rows = rows
+        self._density = density
         self._options = options._replace(progress=False)
         self.starts = np.cumsum([0, *(len(block.n_bins) for block in blocks)])
         self.n_bins = np.concatenate([block.n_bins for block in blocks])
@@ -171,7 +175,8 @@ class Binned:
     def column(self, index: int) -> BinnedColumn:
         """Unpack one column."""
         number = int(self.starts.searchsorted(index, "right")) - 1
-        block, own = self.blocks[number], index - self.starts[number]
+        block = self.blocks[number]
+        own = index - self.starts[number]
         bins = listed = block.bins[block.bin_start[own] : block.bin_start[own + 1]]
         if len(listed) < self.n:
             bins = np.full(self.n, block.usual_bin[own], np.int16)
@@ -216,7 +221,8 @@ def bin_table(
     A column with under ``fewest_rows`` is left empty. Those to ``keep`` keep their rare categories.
     """
     n = table.n_rows if isinstance(rows, slice) else len(rows)
-    density, is_kept = normal_density(n), np.isin(np.arange(table.n_columns), keep)
+    density = normal_density(n)
+    is_kept = np.isin(np.arange(table.n_columns), keep)
     run = partial(_bin_block, rows=rows, fewest_rows=fewest_rows, density=density)
     tasks = (
         Task(partial(run, is_kept=is_kept[columns]), len(columns), tables=(table.take(columns),))

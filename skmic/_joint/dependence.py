@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from .._arrays import Floats
 from .._common.messages import warn
-from .._core.native.pointers import Floats
 from .binning import Binned
 from .target import Target, middle_ranks
 
@@ -44,11 +44,13 @@ def _is_autocorrelated(table: Binned, target: Target) -> bool:
     """Tell whether the target and the columns both are, which is what misleads a test."""
     encoded = target.encoded
     if target.is_classes:
-        changes, shares = np.count_nonzero(np.diff(encoded)), np.bincount(encoded) / table.n
+        changes = np.count_nonzero(np.diff(encoded))
+        shares = np.bincount(encoded) / table.n
         own = float(1 - changes / (table.n - 1) / (1 - np.sum(shares**2)))
         is_sorted = changes < _RUNS_A_CLASS * len(shares)
     else:
-        own, steps = _autocorrelation(middle_ranks(encoded, target.weights)), np.diff(encoded)
+        own = _autocorrelation(middle_ranks(encoded, target.weights))
+        steps = np.diff(encoded)
         is_sorted = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)) < _RUNS_A_CLASS
     if is_sorted or own < 4 / math.sqrt(table.n):
         return False
@@ -62,7 +64,8 @@ def check_independence(table: Binned, target: Target, level: float) -> None:
     """Refuse too few groups; without groups, warn of rows that plainly depend on each other."""
     if target.groups is not None:
         # With fewer, all of them agree by chance more often than the level.
-        count, needed = target.groups.max() + 1, math.ceil(1 - math.log2(level))
+        count = target.groups.max() + 1
+        needed = math.ceil(1 - math.log2(level))
         if count < needed:
             raise ValueError(
                 f"groups has too few labels: {count} among the rows in use, where level={level:g} "

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Floats, Mask
 from .._common.options import Options
 from .._core.joint.sums import TIE
-from .._core.native.pointers import Floats
 from .beyond_mean import find_beyond_mean
 from .binning import BinnedColumn
 from .fit import Term, column_term
@@ -52,7 +51,9 @@ class Evidence:
     def __init__(
         self, candidates: Candidates, target: Target, screens_all: bool | None, options: Options
     ) -> None:
-        self._candidates, self._target, table = candidates, target, candidates.table
+        self._candidates = candidates
+        self._target = target
+        table = candidates.table
         self._null_gain = max(math.log(len(table)), 1.0)  # About the largest of noise
         self.inactive = table.n_bins < 2  # Picked, or with nothing to add
         self._taken: list[_Taken] = []
@@ -67,7 +68,8 @@ class Evidence:
             self._pairs = Interactions(table, target, screens_all, options)
 
     def _add(self, taken: _Taken) -> None:
-        if (added := self._model.add(*taken)) is not None:
+        added = self._model.add(*taken)
+        if added is not None:
             self._tolerance -= np.minimum(
                 self._candidates.correlations(added) ** 2, self._tolerance
             )
@@ -91,7 +93,8 @@ class Evidence:
 
         Tell whether that changed the model.
         """
-        if was_shrunk := self._is_shrunk:
+        was_shrunk = self._is_shrunk
+        if was_shrunk:
             self._is_shrunk = False
             self._refit()
         return was_shrunk
@@ -104,12 +107,13 @@ class Evidence:
         left = 1.0 if self._target.numbers is None else min(self._model.unexplained(), 1.0)
         return left * self.gains.to_information * self._candidates.table.n
 
-    def take(self, index: int, is_kept: bool, picked: NDArray[np.bool_], is_only: bool) -> None:
+    def take(self, index: int, is_kept: bool, picked: Mask, is_only: bool) -> None:
         """Add a pick to the model of this target, which may be the only one."""
         if self.inactive[index]:
             return
         table = self._candidates.table
-        pick, self.inactive[index] = table.column(index), True
+        pick = table.column(index)
+        self.inactive[index] = True
         term = column_term(pick)
         if pick.normal_scores is None:  # Copies of other columns show in their tolerance.
             term = term._replace(is_exact=is_kept)
@@ -136,7 +140,8 @@ class Evidence:
     def _raised(self, values: Floats) -> Floats:
         """Put the columns that matter beyond the mean just above noise: a model cannot use them."""
         if self._beyond_mean:
-            columns, found = self._beyond_mean.columns, self._beyond_mean.gains
+            columns = self._beyond_mean.columns
+            found = self._beyond_mean.gains
             own = np.minimum(found.discounted(self._null_gain), _NEAR_NOISE * self._null_gain)
             values[columns] = np.maximum(values[columns], own * ~self.inactive[columns])
         return values
@@ -159,7 +164,7 @@ class Evidence:
                     priority, [column], self._beyond_mean.gains, place, len(self.inactive), self
                 )
 
-    def pairs(self, picked: NDArray[np.bool_]) -> Iterator[Choice]:
+    def pairs(self, picked: Mask) -> Iterator[Choice]:
         """Yield the columns that would complete each promising pair."""
         for pair, found, place in self._pairs.judge(self.gains) if self._pairs else ():
             new = [column for column in pair if not picked[column]]
@@ -174,9 +179,11 @@ class Evidence:
         """Test a choice at a level that is yet to be shared among the columns or the pairs."""
         table, gradients, values, _ = choice.gains
         # A test is expensive, so it needs half the best gain of noise, or more than at a failure.
-        key, value = (choice.n_tests, gradients.outputs, *choice.columns), values[choice.place]
+        key = (choice.n_tests, gradients.outputs, *choice.columns)
+        value = values[choice.place]
         if value <= self._to_retest.get(key, math.log(choice.n_tests) / 2):
             return False
         self._to_retest[key] = value + 1
-        column, basis = table.column(choice.place), self._model.basis
+        column = table.column(choice.place)
+        basis = self._model.basis
         return is_significant(column, gradients, basis, self._target.groups, level / choice.n_tests)

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._arrays import Floats, Ints, Singles
 from .._core.joint.block import Bins
 from .._core.joint.gains import RUNS
 from .._core.joint.logistic import add_up
 from .._core.joint.steps import fit_term, move_along, normal_equations
 from .._core.joint.sums import RIDGE, TINY
-from .._core.native.pointers import Floats, Ints, Singles
 from .binning import BinnedColumn
 from .target import Target
 
@@ -51,7 +51,8 @@ def column_term(column: BinnedColumn) -> Term:
     bins, count = column[:2]
     if column.normal_scores is None:
         return Term(bins, np.ones((1, count)), np.array([count], np.int32))
-    sizes, normal_scores = np.bincount(bins, minlength=count)[:count], column.normal_scores[:count]
+    sizes = np.bincount(bins, minlength=count)[:count]
+    normal_scores = column.normal_scores[:count]
     polynomials = np.array(
         [np.ones(count), normal_scores, np.cumsum(sizes) - sizes / 2, normal_scores**2]
     )
@@ -66,7 +67,8 @@ def column_term(column: BinnedColumn) -> Term:
 
 
 def _intraclass_correlation(by_output: Floats, groups: Ints) -> float:
-    squares, others = np.einsum("ij,ij->j", by_output, by_output), np.bincount(groups)[groups] - 1
+    squares = np.einsum("ij,ij->j", by_output, by_output)
+    others = np.bincount(groups)[groups] - 1
     products = sum(np.sum(np.bincount(groups, output) ** 2) for output in by_output) - squares.sum()
     return float(np.clip(products / (np.sum(others * squares) + TINY), 0, 1))
 
@@ -75,8 +77,10 @@ class Fit:
     """A loss, and the Newton steps that lower it."""
 
     def __init__(self, target: Target) -> None:
-        self._loss, self._groups = target.loss(), target.groups
-        self._derivatives, self.outputs = self._loss.derivatives, self._loss.outputs
+        self._loss = target.loss()
+        self._groups = target.groups
+        self._derivatives = self._loss.derivatives
+        self.outputs = self._loss.outputs
         self._n = np.count_nonzero(target.weights)
         self._rows = np.arange(len(self._derivatives), dtype=np.int32)
         totals, self._first_squares = add_up(self._derivatives)
@@ -93,12 +97,14 @@ class Fit:
         return factors
 
     def _describe(self, groups: Ints | None) -> Gradients:
-        derivatives, width = self._derivatives, len(self._units)
+        derivatives = self._derivatives
+        width = len(self._units)
         totals, squares = add_up(derivatives)
         dispersion = squares[:width] / (totals[width:] + TINY)
         by_output = derivatives.T[: self.outputs]
         icc = 0.0 if groups is None else _intraclass_correlation(by_output, groups)
-        overlap, is_known = self._loss.overlap, self._loss.knows_variance and self._groups is None
+        overlap = self._loss.overlap
+        is_known = self._loss.knows_variance and self._groups is None
         return Gradients(derivatives, totals, dispersion, self.outputs, overlap, icc, is_known)
 
     def gradients(self) -> Gradients:
@@ -127,16 +133,20 @@ class Fit:
 
     def step(self, term: Term, values: Floats | None = None, ridge: float = 0.0) -> None:
         """Fit a term anew, with a ridge of so many rows, and write over its earlier ``values``."""
-        ridges, dispersion = RIDGE + ridge * self.row_hessians, self._dispersion
+        ridges = RIDGE + ridge * self.row_hessians
+        dispersion = self._dispersion
         if term.is_exact:
-            ridges, dispersion = 1e-6 * ridges, 0 * dispersion
+            ridges = 1e-6 * ridges
+            dispersion = 0 * dispersion
         values = self.zeros(term) if values is None else values
         fit_term(*term[:3], self._rows, dispersion, ridges, values, self._derivatives)
 
     def normal_equations(self, basis: Singles) -> tuple[Floats, Floats]:
         """Return B'HB and B'g for each output. The first vector of the basis is the constant."""
-        count, outputs = len(basis), self.outputs
-        squares, products = np.zeros((outputs, count, count)), np.zeros((outputs, count))
+        count = len(basis)
+        outputs = self.outputs
+        squares = np.zeros((outputs, count, count))
+        products = np.zeros((outputs, count))
         normal_equations(basis, self._derivatives, squares, products)
         return squares + self._loss.least_ridge * np.diag([1e-3] + [1] * (count - 1)), products
 

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from sklearn import model_selection
 
+from .._arrays import Floats, Indices, Ints
 from .._common.messages import warn
 from .._common.options import Options, is_integer
-from .._core.native.pointers import Floats, Ints
 from .._engine.parallel import Task, run_tasks
-from .._input.tables import Indices
 from .judges import Fold, Judge
 from .search import Request
 from .selection import Problem, select
@@ -33,7 +32,8 @@ def _strata(problem: Problem, rows: Indices) -> Ints | None:
 def _warn_of_small_class(problem: Problem, rows: Indices, strata: Ints, count: int) -> None:
     _, examples, sizes = np.unique(strata, return_index=True, return_counts=True)
     if sizes.min() < count:
-        (outcome,), example = problem.outcomes, rows[[examples[sizes.argmin()]]]
+        (outcome,) = problem.outcomes
+        example = rows[[examples[sizes.argmin()]]]
         what = f"The class {outcome.column.values_of(0)[example].tolist()[0]!r} has"
         if outcome.events is not None:
             what = "The events have" if outcome.events[example] else "The censored times have"
@@ -45,7 +45,8 @@ def _warn_of_small_class(problem: Problem, rows: Indices, strata: Ints, count: i
 
 def make_folds(problem: Problem, cv: Any, y: Any, groups: Any, seed: int) -> list[Fold]:
     """Split the rows in use. The default folds are shuffled, and a number of folds is not."""
-    rows, n = problem.rows_in_use(), len(problem.weights)
+    rows = problem.rows_in_use()
+    n = len(problem.weights)
     if not (cv is None or is_integer(cv)):
         splits = model_selection.check_cv(cv).split(np.zeros((n, 1)), y, groups)
         places = ((np.arange(n)[part] for part in split) for split in splits)
@@ -55,7 +56,8 @@ def make_folds(problem: Problem, cv: Any, y: Any, groups: Any, seed: int) -> lis
         return folds
     own_groups = None if problem.groups is None else problem.groups[rows]
     units = len(rows) if own_groups is None else len(np.unique(own_groups))
-    count, strata = min(_FOLDS, units) if cv is None else int(cv), _strata(problem, rows)
+    count = min(_FOLDS, units) if cv is None else int(cv)
+    strata = _strata(problem, rows)
     if not 2 <= count <= units:
         what = f"{units} sample(s)" if own_groups is None else f"{units} group(s)"
         raise ValueError(f"cv needs at least 2 folds and no more than there are {what}; got {cv}.")

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._arrays import Floats, Ints, Singles
 from .._core.joint.block import BinnedBlock
 from .._core.joint.gains import column_design_effects, find_gains, normal_score_products
-from .._core.native.pointers import Floats, Ints, Singles
 from .._engine.batches import for_kernel
 from .binning import Binned
 from .fit import Gradients
@@ -72,7 +72,8 @@ class Candidates:
     ) -> Gains:
         """Return each wanted one's gain on its best grid, given its tolerance 1 - R ** 2."""
         floored = np.full(len(self.table), (tolerance + TOLERANCE_FLOOR) / (1 + TOLERANCE_FLOOR))
-        design_effect, scale = 1 + gradients.icc * self._repeats, gradients.scale
+        design_effect = 1 + gradients.icc * self._repeats
+        scale = gradients.scale
         run = partial(_gains, shared=(*gradients[:3], PRIOR_LOG_ODDS * scale))
         found = np.concatenate(self.table.map(run, floored * wanted, design_effect)) / scale
         found -= _MEAN_NULL_GAIN * design_effect * (wanted & (self.table.n_bins > 1))

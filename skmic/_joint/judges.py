@@ -13,12 +13,11 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import _safe_indexing
 from sklearn.utils.validation import has_fit_parameter
 
-from .._core.native.pointers import Floats
+from .._arrays import Floats, Indices
 from .._core.settings import MISSING, ORDERED
 from .._input import frames, selecting
 from .._input.lazy.libraries import as_source
 from .._input.reading import as_array
-from .._input.tables import Indices
 from .._input.targets import Outcome
 from .quick_model import (
     MOST_ROWS,
@@ -45,7 +44,8 @@ def weight_keyword(estimator: Any) -> str | None:
     """Return the keyword that gives weights to a model, or to a pipeline's last step."""
     if isinstance(estimator, Pipeline):
         name, last = estimator.steps[-1]
-        return (inner := weight_keyword(last)) and f"{name}__{inner}"
+        inner = weight_keyword(last)
+        return inner and f"{name}__{inner}"
     is_wrapper = hasattr(estimator, "estimator") and weight_keyword(estimator.estimator)
     takes_any = inspect.getfullargspec(inspect.unwrap(estimator.fit)).varkw
     if has_fit_parameter(estimator, "sample_weight"):
@@ -88,16 +88,20 @@ class _Output:
     """One target in one fold, for the default model."""
 
     def __init__(self, outcome: Outcome, fold: Fold, weights: Floats) -> None:
-        self.outcome, self.test_weights = outcome, weights[fold.test]
-        self.weights, self._test = weights[fold.train], fold.test
+        self.outcome = outcome
+        self.test_weights = weights[fold.test]
+        self.weights = weights[fold.train]
+        self._test = fold.test
         self.train = np.nan_to_num(_outputs(outcome, fold.train, self.weights))
         self.test = np.nan_to_num(_outputs(outcome, fold.test, self.test_weights))
 
     def score(self, predicted: Floats) -> float:
         """Return Harrell's C, or else R ** 2 against the training mean."""
-        outcome, weights = self.outcome, self.test_weights
+        outcome = self.outcome
+        weights = self.test_weights
         if outcome.events is not None:
-            times, events = outcome.codes[self._test], outcome.events[self._test]
+            times = outcome.codes[self._test]
+            events = outcome.events[self._test]
             return concordance(times, events, predicted[:, 0], weights)
         mean = np.average(self.train, axis=0, weights=self.weights)
         errors, spread = (
@@ -132,19 +136,23 @@ class Judge(NamedTuple):
         given = {} if self.weights is None else {"sample_weight": self.weights[rows]}
         scorer = self.scorer
         if given and self.is_own_score and hasattr(model, "best_estimator_"):
-            scorer, model = model.scorer_, model.best_estimator_  # A search takes no weights.
+            # A search takes no weights.
+            scorer = model.scorer_
+            model = model.best_estimator_
         return float(scorer(model, X, _safe_indexing(self.y, rows), **given))
 
     def _default_scores(
         self, problem: Problem, fold: Fold, order: Indices, ks: list[int]
     ) -> Iterator[float]:
         fold = Fold(*map(_thinned, fold))
-        rows, table = np.concatenate(fold), problem.features.table
+        rows = np.concatenate(fold)
+        table = problem.features.table
         outputs = [_Output(each, fold, problem.weights_for(each)) for each in problem.outcomes]
         by_weights: dict[bytes, list[_Output]] = {}  # Targets with the same rows share one solve.
         for output in outputs:
             by_weights.setdefault(output.weights.tobytes(), []).append(output)
-        kernel, done = Kernel(len(rows), len(fold.train)), 0
+        kernel = Kernel(len(rows), len(fold.train))
+        done = 0
         columns = np.sort(order)
         picked = table.take(columns).loaded()
         for k in ks:
@@ -174,8 +182,10 @@ class Judge(NamedTuple):
     def _columns(self, columns: Indices) -> Any:
         """Return these columns in memory, in the kind of table that the user holds."""
         X = frames.lift(self.X)
-        if source := as_source(X, "X"):
-            X, columns = source.read(columns), np.arange(len(columns))
+        source = as_source(X, "X")
+        if source:
+            X = source.read(columns)
+            columns = np.arange(len(columns))
         if sparse.issparse(X):
             return X.tocsc()[:, columns].tocsr()
         if not frames.is_frame_or_series(X):
@@ -184,7 +194,8 @@ class Judge(NamedTuple):
         return selecting.select_columns(X, columns, library if library != "pyarrow" else "default")
 
     def _user_scores(self, fold: Fold, order: Indices, ks: list[int]) -> Iterator[float]:
-        given, columns = {}, np.sort(order)
+        given = {}
+        columns = np.sort(order)
         if self.weights is not None and (keyword := weight_keyword(self.estimator)):
             given[keyword] = self.weights[fold.train]
         if self.groups is not None and _takes_groups(self.estimator):

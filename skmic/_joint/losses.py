@@ -9,11 +9,11 @@ from abc import ABC, abstractmethod
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Floats, Ints, Mask
 from .._core.joint.logistic import LONGEST_MOVE, update_probabilities
 from .._core.joint.sums import RIDGE, TINY
-from .._core.native.pointers import Floats, Ints, aligned_floats
+from .._core.native.pointers import aligned_floats
 
 _SHARES_OF_A_STEP = (1.0, 0.5, 0.25, 0.125)  # Tried until the loss falls
 _LEAST_SPREAD = 1e-6  # Of the residuals of a number; below it the fit counts as perfect.
@@ -41,11 +41,13 @@ class Loss(ABC):
 class SquaredError(Loss):
     """Least squares for a number's value and for its normal score, each with a variance of 1."""
 
-    outputs, least_ridge = 2, 1e-6
+    outputs = 2
+    least_ridge = 1e-6
 
     def __init__(self, numbers: Floats, weights: Floats) -> None:
         self.derivatives = aligned_floats(4 * len(weights)).reshape(-1, 4)
-        self.derivatives[:, :2], self.derivatives[:, 2:] = numbers, 1.0
+        self.derivatives[:, :2] = numbers
+        self.derivatives[:, 2:] = 1.0
         self.derivatives *= weights[:, None]
         self._total_weight = weights.sum()
         self.update()
@@ -65,7 +67,8 @@ class Logistic(Loss):
     """The multinomial log loss, with its diagonal hessian. Two classes have a single output."""
 
     def __init__(self, classes: Ints, weights: Floats) -> None:
-        self._classes, self._weights = classes, weights
+        self._classes = classes
+        self._weights = weights
         shares = np.bincount(classes, weights) / weights.sum()
         self.outputs = len(shares) if len(shares) > 2 else 1
         self._factor = self.outputs / max(self.outputs - 1, 1)  # One class is redundant.
@@ -84,13 +87,15 @@ class Logistic(Loss):
             self.derivatives *= weights[:, None]
 
     def update(self) -> float:
-        classes, weights = self._classes, self._weights
+        classes = self._classes
+        weights = self._weights
         if self._probabilities is None:
             self._probabilities = np.tile(self._shares, (len(classes), 1))
         move = partial(
             update_probabilities, self._probabilities, self.derivatives, classes, weights
         )
-        own, before = np.empty(len(classes)), self._loss
+        own = np.empty(len(classes))
+        before = self._loss
         for share in _SHARES_OF_A_STEP:
             move(share, 0.0, own)
             self._loss = -np.einsum("i,i", weights, np.log(own))
@@ -109,12 +114,15 @@ class Cox(Loss):
     censored early counts for little.
     """
 
-    def __init__(self, times: Ints, events: NDArray[np.bool_], weights: Floats) -> None:
-        self._times, self._weights, self._events = times, weights, weights * events
+    def __init__(self, times: Ints, events: Mask, weights: Floats) -> None:
+        self._times = times
+        self._weights = weights
+        self._events = weights * events
         self._deaths = np.bincount(times, self._events)
         self.knows_variance = _are_equal(weights)
         self.derivatives = aligned_floats(2 * len(times)).reshape(-1, 2)
-        self._prediction, self._loss = np.zeros(len(times)), math.inf
+        self._prediction = np.zeros(len(times))
+        self._loss = math.inf
         self.derivatives[:] = np.c_[self._events, np.zeros(len(times))]
         self.update()
 
@@ -128,12 +136,14 @@ class Cox(Loss):
     def update(self) -> float:
         gradients, hessians = self.derivatives.T
         steps = (self._events - hessians - gradients) / (hessians + 1e-300) * (hessians > TINY)
-        steps, before = steps.clip(-LONGEST_MOVE, LONGEST_MOVE), self._loss
+        steps = steps.clip(-LONGEST_MOVE, LONGEST_MOVE)
+        before = self._loss
         for share in _SHARES_OF_A_STEP:
             prediction = self._prediction + share * steps
             self._loss, expected = self.evaluate(prediction)
             if self._loss <= before + 1e-9 * abs(before):
                 break
         self._prediction = prediction
-        gradients[:], hessians[:] = self._events - expected, expected
+        gradients[:] = self._events - expected
+        hessians[:] = expected
         return 1.0

@@ -16,7 +16,7 @@ import math
 
 import numpy as np
 
-from .._core.native.pointers import Floats, Singles
+from .._arrays import Floats, Singles
 from .binning import BinnedColumn
 from .fit import Fit, Term
 from .target import Target
@@ -50,7 +50,8 @@ class Basis:
         if pick.normal_scores is None:
             return None
         slopes, orthogonal = self._project(pick.normal_scores.take(pick.bins))
-        if (variance := np.mean(orthogonal**2)) < COLLINEAR_BELOW:
+        variance = np.mean(orthogonal**2)
+        if variance < COLLINEAR_BELOW:
             return None
         self.vectors = np.vstack([self.vectors, orthogonal / math.sqrt(variance)], dtype=np.float32)
         to_picks = np.zeros((len(self), len(self)))
@@ -67,9 +68,13 @@ class Model:
     """
 
     def __init__(self, target: Target, log_columns: float) -> None:
-        self._n, self._log_columns = int(np.count_nonzero(target.weights)), log_columns
-        self.fit, self.basis = Fit(target), Basis(len(target.encoded))
-        self.ridge, self._n_selected, self._noise_before = 0.0, 0, 1.0
+        self._n = int(np.count_nonzero(target.weights))
+        self._log_columns = log_columns
+        self.fit = Fit(target)
+        self.basis = Basis(len(target.encoded))
+        self.ridge = 0.0
+        self._n_selected = 0
+        self._noise_before = 1.0
         self._terms: list[tuple[Term, Floats, bool]] = []  # With its values, and if it is shrunk
         self._slopes = np.zeros((self.fit.outputs, 1))  # By output and basis vector
         self._is_shrunk = [False]  # By basis vector
@@ -99,9 +104,11 @@ class Model:
 
         A column that the user keeps was not selected, so it is not shrunk.
         """
-        fit, has_room = self.fit, len(self._terms) < MOST_REFITTED
+        fit = self.fit
+        has_room = len(self._terms) < MOST_REFITTED
         self._n_selected += not is_kept
-        if (added := self.basis.add(pick) if has_room else None) is not None:
+        added = self.basis.add(pick) if has_room else None
+        if added is not None:
             self._slopes = np.c_[self._slopes, np.zeros(fit.outputs)]
             self._is_shrunk.append(not is_kept)
             terms = [terms[0].without_line(), *terms[1:]]

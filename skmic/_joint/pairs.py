@@ -3,11 +3,10 @@
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Ints, Mask
 from .._common.options import Options
 from .._core.joint.block import BinnedBlock
-from .._core.native.pointers import Ints
 from .._core.settings import MISSING
 from .binning import Binned, BinnedColumn
 from .fit import Term, column_term
@@ -22,7 +21,8 @@ _MOST_PARTS = 16  # The smaller categories share the last.
 def _parts(column: BinnedColumn) -> Ints:
     """Return each row's half, and its quartile or its category; very negative if it is missing."""
     below = np.append(0, np.cumsum(np.bincount(column.bins, minlength=column.n_bins)))
-    ends, bins = below[[0, column.middle_bin, column.n_bins]], np.arange(column.n_bins)
+    ends = below[[0, column.middle_bin, column.n_bins]]
+    bins = np.arange(column.n_bins)
     low, high = (np.abs(below - (a + b) / 2).argmin() for a, b in pairwise(ends))
     quartiles = np.searchsorted([low, column.middle_bin, high], bins, "right")
     finer = np.minimum(bins, _MOST_PARTS - 1) if column.normal_scores is None else quartiles
@@ -34,7 +34,9 @@ class Interactions:
     """The pairs that the screen put forward, for as long as they explain more than their parts."""
 
     def __init__(self, table: Binned, target: Target, screens_all: bool, options: Options) -> None:
-        self._table, self._groups, self._screen = table, target.groups, Screen(table, target)
+        self._table = table
+        self._groups = target.groups
+        self._screen = Screen(table, target)
         self._cells: dict[ColumnPair, BinnedBlock] = {}  # Of the halves, and of the finer parts
         self._screens_all = screens_all
         if screens_all:
@@ -47,7 +49,7 @@ class Interactions:
                 grids = np.maximum(a * _MOST_PARTS + b, MISSING)
                 self._cells[pair] = self._table.block_of(list(grids), [True, True])
 
-    def take(self, pick: int, picked: NDArray[np.bool_]) -> list[Term]:
+    def take(self, pick: int, picked: Mask) -> list[Term]:
         """Add a pick's partner; return terms for the pairs that the pick completes."""
         whole = [self._cells.pop(pair) for pair in list(self._cells) if picked[list(pair)].all()]
         if not self._screens_all:

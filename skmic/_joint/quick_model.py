@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
 
-from .._core.native.pointers import Floats, Ints
+from .._arrays import Floats, Indices, Ints, Mask
 from .._core.settings import MISSING
-from .._input.tables import Indices
 from .losses import Cox
 from .target import renumbered
 
@@ -30,7 +29,7 @@ def ranks_among(codes: Ints, train: Indices, rows: Indices) -> Floats:
     return np.asarray(((np.cumsum(sizes) - sizes / 2) / len(train))[codes[rows] - MISSING])
 
 
-def concordance(times: Ints, events: NDArray[np.bool_], risks: Floats, weights: Floats) -> float:
+def concordance(times: Ints, events: Mask, risks: Floats, weights: Floats) -> float:
     """Return Harrell's C: of the pairs whose order is known, the share that the risks get right."""
     right = known = 0.0
     seen = np.flatnonzero(events)
@@ -42,7 +41,7 @@ def concordance(times: Ints, events: NDArray[np.bool_], risks: Floats, weights: 
     return float(right / known) if known else np.nan
 
 
-def martingale_residuals(times: Ints, events: NDArray[np.bool_], weights: Floats) -> Floats:
+def martingale_residuals(times: Ints, events: Mask, weights: Floats) -> Floats:
     """Return each row's event less the events expected of it without any feature."""
     weights = np.maximum(weights, 1e-12)
     return np.asarray(Cox(renumbered(times), events, weights).derivatives[:, 0] / weights)
@@ -57,20 +56,23 @@ class Kernel:
         self._landmarks = np.unique(np.linspace(0, n_train - 1, _LANDMARKS).astype(int))
         self._distances = np.zeros((n_rows, len(self._landmarks)))
 
-    def add(self, ranks: Floats, is_nominal: NDArray[np.bool_]) -> None:
+    def add(self, ranks: Floats, is_nominal: Mask) -> None:
         """Add columns. Two categories are as far apart as two random ranks, or a little more."""
         for chosen, metric in ((~is_nominal, "cityblock"), (is_nominal, "hamming")):
-            if count := np.count_nonzero(chosen):
+            count = np.count_nonzero(chosen)
+            if count:
                 own = np.ascontiguousarray(ranks[:, chosen])
                 scale = count / 2 if metric == "hamming" else 1
                 self._distances += scale * cdist(own, own[self._landmarks], metric)
 
     def predict(self, outputs: Floats, weights: Floats) -> Floats:
         """Fit the training rows' outputs, and return the predictions for the other rows."""
-        n, means = self._n_train, np.average(outputs, axis=0, weights=weights)
+        n = self._n_train
+        means = np.average(outputs, axis=0, weights=weights)
         kernel = np.exp(self._distances * (-1 / max(self._distances[:n].mean(), 1e-12)))
         roots = np.sqrt(weights / weights.mean())[:, None]
-        design, inner = kernel[:n] * roots, kernel[self._landmarks]
+        design = kernel[:n] * roots
+        inner = kernel[self._landmarks]
         squares = design.T @ design + _RIDGE * inner
         squares[np.diag_indices_from(squares)] += 1e-9 * np.trace(squares) / len(squares)
         products = design.T @ ((outputs - means) * roots)
@@ -97,7 +99,8 @@ class PredictedClasses(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """The same for classes, from a prediction of each one's indicator."""
 
     def __init__(self, values: Floats, labels: NDArray[Any]) -> None:
-        self.values, self.labels = values, labels
+        self.values = values
+        self.labels = labels
         self.classes_ = labels
 
     def fit(self, *_: Any) -> Self:

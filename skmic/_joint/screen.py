@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from .._arrays import Floats, Longs
 from .._common.options import Options
 from .._core.joint.block import SMALLEST_HALF
 from .._core.joint.partners import Halves, find_partners, write_halves
-from .._core.native.pointers import Floats, Longs
 from .._engine.batches import writable
 from .._engine.parallel import Task, items_per_task, run_tasks
 from .binning import Binned
@@ -22,7 +22,8 @@ ColumnPair = tuple[int, int]
 
 
 def _partners(halves: Halves, columns: Longs) -> tuple[Longs, Floats]:
-    partners, strengths = np.empty(len(columns), np.int64), np.empty(len(columns))
+    partners = np.empty(len(columns), np.int64)
+    strengths = np.empty(len(columns))
     find_partners(writable(halves), np.array(columns, np.int64), partners, strengths)
     return partners, strengths
 
@@ -68,7 +69,8 @@ class Screen:
             own = spans[first:end] - [start, 0, 0]
             write_halves(block, own, places, filled, starts, first, bits, uppers)
         shares = uppers.sum(axis=0) / table.n
-        scales, bits = 1 / (shares * (1 - shares)), np.ascontiguousarray(bits.T)
+        scales = 1 / (shares * (1 - shares))
+        bits = np.ascontiguousarray(bits.T)
         self._halves = Halves(bits, starts, sizes.astype(float), uppers, scales, self._columns)
 
     def _pairs(self, places: Longs, partners: Longs) -> list[ColumnPair]:
@@ -84,7 +86,8 @@ class Screen:
 
     def shortlist(self, options: Options) -> list[ColumnPair]:
         """Return the strongest of all the columns, each with its best partner."""
-        if not (count := len(self._columns)):
+        count = len(self._columns)
+        if not count:
             return []
         step = items_per_task(count, _SECONDS_A_WORD * self._halves.bits.size, options)
         runs = np.split(np.arange(count), range(step, count, step))

@@ -7,10 +7,9 @@ from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Floats, Mask
 from .._common.options import Options
-from .._core.native.pointers import Floats
 from .binning import Binned
 from .evidence import Choice, Evidence
 from .gains import Candidates
@@ -37,7 +36,7 @@ class Pick(NamedTuple):
 
     column: int
     gains: Floats
-    serves: NDArray[np.bool_]
+    serves: Mask
     needs_next: bool = False  # It is the first of a pair that matters only together.
 
 
@@ -55,7 +54,8 @@ class Search:
     def __init__(
         self, table: Binned, targets: list[Target], request: Request, options: Options
     ) -> None:
-        self._table, self._request = table, request
+        self._table = table
+        self._request = request
         self._picked = np.zeros(len(table), bool)
         screens_all = None
         if request.interactions is not False:
@@ -94,7 +94,8 @@ class Search:
         values = np.array([self._about(each)[0][column] for each in self._targets])
         gains = np.array([each.information(column) for each in self._targets])
         if pair:
-            own, count = self._targets.index(pair.evidence), len(pair.columns)
+            own = self._targets.index(pair.evidence)
+            count = len(pair.columns)
             values[own] = np.inf
             gains[own] = pair.gains.values[pair.place] * pair.gains.to_information / count
         serves = values >= min(_SERVES_ABOVE + math.log(len(values)), values.max())
@@ -104,7 +105,8 @@ class Search:
         keep, fewest, most, level, _ = self._request
         if made < len(keep):
             return [self._pick(keep[made])]
-        if is_tested := made >= fewest:
+        is_tested = made >= fewest
+        if is_tested:
             for evidence in self._targets:
                 if evidence.prepare_tests():
                     self._known.pop(evidence, None)
@@ -115,12 +117,14 @@ class Search:
         if is_tested:
             return []
         # Only copies are left, and then constants.
-        column, nothing = np.lexsort((self._table.n_bins < 2, self._picked))[0], len(self._targets)
+        column = np.lexsort((self._table.n_bins < 2, self._picked))[0]
+        nothing = len(self._targets)
         return [Pick(int(column), np.zeros(nothing), np.zeros(nothing, bool))]
 
     def _take(self, pick: Pick) -> None:
         """Add a pick to the models that it would change."""
-        is_kept, self._picked[pick.column] = pick.column in self._request.keep, True
+        is_kept = pick.column in self._request.keep
+        self._picked[pick.column] = True
         changes = pick.serves | (pick.gains * self._table.n > _CHANGES_ABOVE) | is_kept
         for evidence in compress(self._targets, changes):
             evidence.take(pick.column, is_kept, self._picked, len(self._targets) == 1)
@@ -132,6 +136,7 @@ class Search:
         while (made := int(self._picked.sum()) + len(last)) < self._request.most:
             for pick in last:
                 self._take(pick)
-            if not (last := self._next(made)):
+            last = self._next(made)
+            if not last:
                 return
             yield from last

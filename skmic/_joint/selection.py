@@ -3,16 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Floats, Indices, Ints, Mask
 from .._common.options import Options
-from .._core.native.pointers import Floats, Ints
 from .._core.settings import MISSING
 from .._engine.progress import with_progress
 from .._engine.scoring import FEWEST_COMPLETE_ROWS, warn_of_few_rows
 from .._input.reading import Features
 from .._input.rows import weigh_classes
-from .._input.tables import Indices
 from .._input.targets import Outcome
 from .binning import Binned, bin_table
 from .dependence import check_independence
@@ -25,7 +23,7 @@ class Selection(NamedTuple):
 
     order: Indices
     gains: Floats  # By pick and target
-    serves: NDArray[np.bool_]  # By pick and target
+    serves: Mask  # By pick and target
     scores: Floats
     inside_pairs: tuple[int, ...] = ()  # The counts of picks that would end on half of a pair
 
@@ -54,7 +52,8 @@ class Problem(NamedTuple):
 
 def _target(problem: Problem, outcome: Outcome, rows: Indices, table: Binned) -> Target | None:
     """Return a target on these rows, unless nothing can be learnt from it."""
-    if not (weights := problem.weights_for(outcome)[rows]).any():
+    weights = problem.weights_for(outcome)[rows]
+    if not weights.any():
         return None
     weights /= weights.max()
     weights /= weights[weights > 0].mean()
@@ -82,17 +81,22 @@ def select(
     problem: Problem, request: Request, options: Options, is_fold: bool = False
 ) -> Selection:
     """Pick columns, on the rows that have a target and a weight. A fold gives no warning."""
-    features, rows, n_targets = problem.features, problem.rows_in_use(), len(problem.outcomes)
-    table, fewest_rows = features.table, min(FEWEST_COMPLETE_ROWS, len(problem.weights))
+    features = problem.features
+    rows = problem.rows_in_use()
+    n_targets = len(problem.outcomes)
+    table = features.table
+    fewest_rows = min(FEWEST_COMPLETE_ROWS, len(problem.weights))
     if len(rows) < 2:
         return _arbitrary(request, table.n_columns, n_targets)
     fewest_rows = min(fewest_rows, len(rows)) if is_fold else fewest_rows
     in_use = rows if len(rows) < table.n_rows else slice(None)
     binned, complete_rows = bin_table(table, in_use, fewest_rows, options, request.keep)
     targets = [_target(problem, outcome, rows, binned) for outcome in problem.outcomes]
-    if not (varying := [target for target in targets if target is not None]):
+    varying = [target for target in targets if target is not None]
+    if not varying:
         return _arbitrary(request, table.n_columns, n_targets)
-    if len(short := np.flatnonzero(complete_rows < fewest_rows)) and not is_fold:
+    short = np.flatnonzero(complete_rows < fewest_rows)
+    if len(short) and not is_fold:
         warn_of_few_rows("columns", features.identify(short).tolist(), len(short))
     if request.fewest < request.most:
         check_independence(binned, varying[0], request.level)
@@ -100,10 +104,12 @@ def select(
     search = Search(binned, varying, request, options)
     total = request.most if request.fewest == request.most else None
     picks = list(with_progress(search.picks(), total, "Picks", options))
-    gains, serves = np.zeros((len(picks), n_targets)), np.zeros((len(picks), n_targets), bool)
+    gains = np.zeros((len(picks), n_targets))
+    serves = np.zeros((len(picks), n_targets), bool)
     is_varying = [target is not None for target in targets]
     for place, pick in enumerate(picks):
-        gains[place, is_varying], serves[place, is_varying] = pick.gains, pick.serves
+        gains[place, is_varying] = pick.gains
+        serves[place, is_varying] = pick.serves
     order = np.array([pick.column for pick in picks], np.int64)
     inside_pairs = tuple(count for count, pick in enumerate(picks, 1) if pick.needs_next)
     return Selection(order, gains, serves, search.scores / n_targets, inside_pairs)

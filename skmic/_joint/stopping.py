@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
+from .._arrays import Floats, Ints, Longs
 from .._core.joint.gains import RUNS
 from .._core.joint.sums import RIDGE, TINY
-from .._core.native.pointers import Floats, Ints, Longs
 from .binning import BinnedColumn
 from .fit import Gradients
 from .gains import TOLERANCE_FLOOR
@@ -74,14 +74,18 @@ def _pvalue(effect: _Effect, outputs: slice, df: float, rows: _Rows, basis: Basi
     column: its variance comes from the groups' own sums, or from the model if that knows it. The
     sums alone could never show a class of ten rows, as ten terms give an F of at most ten.
     """
-    gradients, tolerance, picks = rows.gradients[outputs], 1.0, len(basis) - 1
+    gradients = rows.gradients[outputs]
+    tolerance = 1.0
+    picks = len(basis) - 1
     if effect.normal_scores is None:
-        values, picks = effect.effects[outputs][:, effect.cells], 0
+        values = effect.effects[outputs][:, effect.cells]
+        picks = 0
     else:
         values = effect.effects[outputs] * effect.normal_scores
         share = float(np.mean(effect.normal_scores**2))
         tolerance = min(share * (1 + TOLERANCE_FLOOR) / (share + TOLERANCE_FLOOR), 1)
-    means, parts = [values, gradients], []
+    means = [values, gradients]
+    parts = []
     if rows.groups is not None:
         means = [_sums(rows.groups, rows.shares * by_output) for by_output in means]
         within = values - means[0][:, rows.groups], gradients - means[1][:, rows.groups]
@@ -100,7 +104,8 @@ def _pvalue(effect: _Effect, outputs: slice, df: float, rows: _Rows, basis: Basi
     leverages = np.einsum("ij,ij,ij->j", values, values, rows.hessians[outputs])
     if rows.groups is not None:
         terms, leverages = _sums(rows.groups, rows.shares * np.array([terms, leverages]))
-    if (total := terms.sum()) <= 0 or count < 2:
+    total = terms.sum()
+    if total <= 0 or count < 2:
         return 1.0
     bound = skew / variance
     by_permutation = chdtrc(df, tolerance * _bennett_exponent(total, variance, bound))
@@ -118,7 +123,8 @@ def _effects(
     gradients, hessians = (each if rows.groups is None else rows.shares * each for each in rows[:2])
     variances = np.einsum("ij,ij->i", gradients, gradients) / len(bins) + TINY
     if normal_scores is not None:
-        totals, squares = np.einsum("ij,j", gradients, normal_scores), normal_scores * normal_scores
+        totals = np.einsum("ij,j", gradients, normal_scores)
+        squares = normal_scores * normal_scores
         slopes = totals / (np.einsum("ij,j", hessians, squares) + RIDGE)
         statistics = totals**2 / variances / (squares.sum() + TINY)
         yield _Effect(
@@ -131,7 +137,8 @@ def _effects(
     for runs in [n_bins] if normal_scores is None else sorted(finer):
         run_of_bin = np.arange(n_bins) * runs // n_bins
         by_run = np.add.reduceat(by_bin, np.searchsorted(run_of_bin, np.arange(runs)), axis=1)
-        sizes, (totals, weights) = by_run[0], np.split(by_run[1:], 2)
+        sizes = by_run[0]
+        (totals, weights) = np.split(by_run[1:], 2)
         statistics = (totals**2 / sizes).sum(axis=1) / variances
         effects = (totals / (weights + RIDGE))[:, run_of_bin]
         yield _Effect(
@@ -155,7 +162,8 @@ def is_significant(
         if column.normal_scores is None
         else basis.orthogonalise(column.normal_scores[column.bins])[present]
     )
-    count, width = gradients.outputs, len(gradients.dispersion)
+    count = gradients.outputs
+    width = len(gradients.dispersion)
     by_output = gradients.derivatives[present].T[np.r_[:count, width : width + count]]
     own_gradients, hessians = np.split(np.ascontiguousarray(by_output), 2)
     shares: Floats | float = 1.0
@@ -174,7 +182,8 @@ def is_significant(
         tests = [(slice(best, best + 1), 1.0, 1, own * gradients.overlap / count)]
         tests += [(slice(None), 1 - 1 / count, count - 1, own)] * (count > 2)
         for outputs, scale, dimensions, bar in tests:
-            df, rough = effect.df * dimensions, scale * effect.statistics[outputs].sum()
+            df = effect.df * dimensions
+            rough = scale * effect.statistics[outputs].sum()
             if chdtrc(df, rough) <= bar >= _pvalue(effect, outputs, df, rows, basis):
                 return True
     return False

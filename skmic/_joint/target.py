@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from .._core.native.pointers import Floats, Ints
+from .._arrays import Floats, Ints, Mask
 from .binning import Binned
 from .losses import Cox, Logistic, Loss, SquaredError
 
@@ -42,7 +41,7 @@ class Target(NamedTuple):
     numbers: Floats | None  # By row, the standardised value and normal score
     weights: Floats  # With a mean of 1, in the rows that have one
     groups: Ints | None = None  # Numbered from 0
-    events: NDArray[np.bool_] | None = None
+    events: Mask | None = None
 
     @property
     def is_classes(self) -> bool:
@@ -69,7 +68,8 @@ class Target(NamedTuple):
 
 def class_target(classes: Ints, weights: Floats, table: Binned) -> Target:
     """Merge too many classes in turn, by size and then by their rows, never by their names."""
-    sizes, most = np.bincount(classes, weights > 0), most_classes(len(classes))
+    sizes = np.bincount(classes, weights > 0)
+    most = most_classes(len(classes))
     if len(sizes) > most:
         prints = np.zeros(len(sizes), np.uint64)
         # Categories of one size may go by name, so they count only if there is nothing else.

@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
+from .._arrays import Floats, Indices
 from .._common.options import Options
 from .._core.entries.batch import BUDGET, COMPLETE_ROWS
-from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored
-from .._input.tables import Indices
 from .design_effects import with_design_effects
 from .permutation import simulate_ranges
 from .pools import Pool, draw, find_pools
@@ -20,10 +19,15 @@ _FEWER_ABOVE_ROWS = 2000
 _STANDARD_ERROR = 0.001
 _ROWS_A_SPARE_CELL = 16  # So many drawn cells cost about as much as reading the column.
 # An error that many columns share must be smaller: three for each at first, and then one.
-_FOR_EACH_SHARER, _MOST_AT_FIRST, _MOST_SHARED = 3, 200, 1000
-_FEWEST, _FEWEST_IF_MANY = 50, 100
+_FOR_EACH_SHARER = 3
+_MOST_AT_FIRST = 200
+_MOST_SHARED = 1000
+_FEWEST = 50
+_FEWEST_IF_MANY = 100
 _FOR_A_REGRESSION = 4  # Times the permutations for one mean
-_FOR_EACH_PATTERN, _FOR_EACH_PAIR, _MEANS_IN_FULL = 8, 16, 30
+_FOR_EACH_PATTERN = 8
+_FOR_EACH_PAIR = 16
+_MEANS_IN_FULL = 30
 
 
 def _for_one_mean(n: int, pools: list[Pool]) -> int:
@@ -36,13 +40,15 @@ def _for_one_mean(n: int, pools: list[Pool]) -> int:
 
 def _permutations(n: int, scored: Scored, pool: Pool, needed: int) -> Indices:
     """Return the permutations for each pattern of a pool."""
-    shared, first = 0, scored.select(pool.examples[:1])
+    shared = 0
+    first = scored.select(pool.examples[:1])
     if n > _FEWER_ABOVE_ROWS:
         # A gain varies by about its degrees of freedom, and no grid has more than these.
         variance = min(first.groups.max(), 0.75 * first.facts[0, BUDGET])
         precise = variance / (first.facts[0, COMPLETE_ROWS] * math.log(2) * _STANDARD_ERROR) ** 2
         free = n // (_ROWS_A_SPARE_CELL * first.groups.prod())
-        needed, sharers = min(max(math.ceil(precise), free, 2), needed), len(pool.members)
+        needed = min(max(math.ceil(precise), free, 2), needed)
+        sharers = len(pool.members)
         shared = min(_FOR_EACH_SHARER * (sharers - 1), max(sharers, _MOST_AT_FIRST), _MOST_SHARED)
     if len(pool.counts) == 1:
         return pool.allot(max(needed, shared), 1)
@@ -52,8 +58,11 @@ def _permutations(n: int, scored: Scored, pool: Pool, needed: int) -> Indices:
 def _means_of_given_count(pairs: Pairs, scored: Scored, count: int, options: Options) -> Floats:
     """Return means without holding the permutations, which may be very many."""
     _, first, pattern = np.unique(scored.patterns, True, True)
-    starts, totals, done = np.zeros_like(first), np.zeros(len(first)), 0
-    examples, facts = pairs.select(first), scored.facts[first]
+    starts = np.zeros_like(first)
+    totals = np.zeros(len(first))
+    done = 0
+    examples = pairs.select(first)
+    facts = scored.facts[first]
     for part in simulate_ranges(examples, facts, starts, starts + count, options):
         # One at a time, so that the sums do not depend on how the tasks were cut.
         np.add.at(totals, np.arange(done, done := done + len(part)) // count, part)
@@ -64,7 +73,8 @@ def adjust(pairs: Pairs, scored: Scored, options: Options) -> Floats:
     """Return the scores, adjusted for chance if the options ask for that."""
     if not options.adjusted:
         return scored.scores
-    means, scored = np.zeros(len(scored.scores)), with_design_effects(pairs, scored, options)
+    means = np.zeros(len(scored.scores))
+    scored = with_design_effects(pairs, scored, options)
     tabled = fits_table(scored, options) & (options.design is None)
     for members, null in tabled_nulls(scored, tabled, options):
         means[members] = null.mean

@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._arrays import Floats, Indices
 from .._common.messages import warn
 from .._common.options import Options
 from .._core.entries.batch import PATTERN
-from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.dataset import Dataset, score_dataset
 from .._engine.scoring import Scored, score_pairs
-from .._input.tables import Indices
 from .adjustment import adjust
 from .corrections import correct, warn_if_few_permutations, warn_if_out_of_reach
 from .pvalues import compute_pvalues
@@ -48,7 +47,8 @@ def assess(dataset: Dataset, options: Options) -> Assessment:
     """Return each feature's score and, if the options have a level, its p-value."""
     scored = score_dataset(dataset, options)
     scores = adjust(dataset.pairs, scored, options)
-    if (level := options.level) is None:
+    level = options.level
+    if level is None:
         return Assessment(scores, None, scored)
     options = options.for_pvalues()
     tested = scored if options.test == "same" else score_pairs(dataset.pairs, options)
@@ -72,7 +72,8 @@ def warn_if_noise_outranks(
     """Warn if unequal noise floors put one of ``top``, at chance, above a clear signal."""
     if options.adjusted:
         return
-    if found := outranked_by_chance(dataset.pairs, scored, top, below, options.settings):
+    found = outranked_by_chance(dataset.pairs, scored, top, below, options.settings)
+    if found:
         if options.design is not None:  # The quick check takes the rows for independent.
             own = dataset.pairs.select(chosen := np.array(found[1:])), scored.select(chosen)
             if compute_pvalues(*own, options).pvalues[0] > _CLEAR_BELOW:

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import digamma
 
+from .._arrays import Floats
 from .._common.messages import warn
 from .._core.entries.restricted import Design
-from .._core.native.pointers import Floats
 from .._input.design import least_pvalue
 
 

@@ -9,40 +9,44 @@ from functools import partial
 
 import numpy as np
 
+from .._arrays import Floats, Indices
 from .._common.options import Options
 from .._core.entries.batch import TIED_ORDERS_UNIT
 from .._core.entries.design_moments import design_moments
 from .._core.entries.restricted import Design
-from .._core.native.pointers import Floats
 from .._core.settings import MISSING, grid_budget
 from .._engine.batches import Pairs, map_pairs, writable
 from .._engine.scoring import Scored
 from .._input.design import quantile_bins
-from .._input.tables import Indices
 
-_FEWEST_BINS, _MOST_BINS = 3, 12
+_FEWEST_BINS = 3
+_MOST_BINS = 12
 _LEAST_EFFECT = 0.02  # Keeps the logarithm finite for a column that is constant within strata
 
 
 def _describe_target(design: Design, kind: int, bins: int) -> tuple[Floats, Floats]:
     """Return, by stratum, the standardised shares of the target's bins and their total variance."""
-    strata, y_bins = design.stratum_of_unit, quantile_bins(design.target_of_unit, kind, bins)
+    strata = design.stratum_of_unit
+    y_bins = quantile_bins(design.target_of_unit, kind, bins)
     sizes = np.bincount(strata)
     counts = np.zeros((len(sizes), bins))
     np.add.at(counts, (strata, y_bins), 1)
     counts = counts[:, counts.any(axis=0)]
-    shares, overall = counts / sizes[:, None], counts.sum(axis=0) / len(strata)
+    shares = counts / sizes[:, None]
+    overall = counts.sum(axis=0) / len(strata)
     variances = np.sum(shares * (1 - shares) / overall, axis=1) * sizes / (sizes - 1).clip(1)
     return np.ascontiguousarray(shares / np.sqrt(overall)), variances
 
 
 def _measure(pairs: Pairs, design: Design, budget: int) -> Indices:
     x, design, units = pairs.x.ranks(), writable(design), len(design.stratum_of_unit)
-    columns, names = (x.codes[pairs.i], x.kinds[pairs.i]), np.empty(len(pairs.i), np.int64)
+    columns = (x.codes[pairs.i], x.kinds[pairs.i])
+    names = np.empty(len(pairs.i), np.int64)
     # Single rows are alike within a stratum, but groups differ in size.
     has_groups = units < np.count_nonzero(design.unit_of_row != MISSING)
     places = np.arange(units, dtype=np.int32) if has_groups else design.stratum_of_unit
-    fine, measures = min(max(budget // 2, _FEWEST_BINS), _MOST_BINS), []
+    fine = min(max(budget // 2, _FEWEST_BINS), _MOST_BINS)
+    measures = []
     for bins, y_bins in ((_FEWEST_BINS, fine), (fine, _FEWEST_BINS)):
         target = _describe_target(design, pairs.y.kinds[0], y_bins)
         scratch = np.empty(2 * x.n_rows, np.int64), np.empty(bins * (units + y_bins + 3))

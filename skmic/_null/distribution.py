@@ -9,10 +9,10 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._arrays import Floats
 from .._common.docstrings import fill_docstring
 from .._common.messages import warn
 from .._common.options import check_level
-from .._core.native.pointers import Floats
 from .._core.settings import TOLERANCE
 from . import storage
 from .tail import Tail

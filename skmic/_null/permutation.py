@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import Floats, Indices
 from .._common.options import Options
 from .._core.entries.batch import (
     COMPLETE_ROWS,
@@ -19,13 +20,12 @@ from .._core.entries.batch import (
     simulate_batch,
 )
 from .._core.entries.restricted import simulate_restricted_batch
-from .._core.native.pointers import Floats
 from .._core.pair.permutations import draws_tables
 from .._core.settings import Settings
 from .._engine.batches import Pairs, call_kernel, map_pairs, pair_seconds, writable
 from .._engine.loading import count_work, is_worth_tuning
 from .._engine.parallel import TASK_SECONDS, run_tasks, task_seconds
-from .._input.tables import CHUNK_CELLS, Indices, Ranks
+from .._input.tables import CHUNK_CELLS, Ranks
 
 _TYPICAL_SEQUENTIAL_RUN = 100
 _SECONDS_A_DRAWN_CELL = 1e-6
@@ -80,7 +80,8 @@ def simulate_ranges(
 
     Short runs share a task, and long ones are shared among the workers.
     """
-    counts, n = ends - firsts, pairs.x.n_rows
+    counts = ends - firsts
+    n = pairs.x.n_rows
     cells = facts[:, X_GROUPS] * facts[:, Y_GROUPS]
     each = np.full(len(counts), pair_seconds(n, options.settings))
     is_drawn = draws_tables(facts[:, COMPLETE_ROWS], cells) & (options.design is None)

@@ -8,15 +8,13 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import bdtrc
 
+from .._arrays import Floats, Indices, Mask
 from .._common.options import Options
 from .._core.entries.batch import BUDGET, COMPLETE_ROWS, PATTERN
-from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored
-from .._input.tables import Indices
 from .gamma import count_exceedances
 from .permutation import ranges, simulate_ranges
 from .sources import split_by
@@ -51,7 +49,8 @@ def _cells(pairs: Pairs, scored: Scored) -> Indices:
         # The null of two binary variables has too few values to resemble another's.
         np.where(scored.groups.max(axis=1) == 2, scored.facts[:, PATTERN], 0),
     ]
-    order, is_new = np.lexsort(keys), np.zeros(len(keys[0]), bool)
+    order = np.lexsort(keys)
+    is_new = np.zeros(len(keys[0]), bool)
     for key in keys:
         is_new[1:] |= np.diff(key[order]) != 0
     return np.cumsum(is_new)[np.argsort(order)]
@@ -63,11 +62,13 @@ class Pool:
     def __init__(self, members: Indices, patterns: Indices, scored: Scored) -> None:
         self.members = members
         _, first, self.pattern_of = np.unique(patterns, True, True)
-        self.examples, self.shares = members[first], np.bincount(self.pattern_of) / len(members)
+        self.examples = members[first]
+        self.shares = np.bincount(self.pattern_of) / len(members)
         self.to_gains = scored.facts[self.examples, COMPLETE_ROWS] * math.log(2)
         self._measures = _tie_measures(scored.select(self.examples)) if len(first) > 1 else None
         self.counts = np.zeros(len(first), np.int64)
-        self.gains, self.owners = np.empty(0), np.empty(0, np.int32)
+        self.gains = np.empty(0)
+        self.owners = np.empty(0, np.int32)
 
     def allot(self, total: float, fewest: int) -> Indices:
         """Share out a total of permutations, by the pairs that have each pattern."""
@@ -77,7 +78,8 @@ class Pool:
         """Take the scores of the permutations that bring each pattern up to these counts."""
         owners = np.repeat(np.arange(len(counts), dtype=np.int32), counts - self.counts)
         self.gains = np.append(self.gains, scores * self.to_gains[owners])
-        self.owners, self.counts = np.append(self.owners, owners), counts
+        self.owners = np.append(self.owners, owners)
+        self.counts = counts
 
     def null_means(self) -> tuple[Floats, Floats]:
         """Return each pattern's mean gain, and the weight in that of each of its own permutations.
@@ -90,7 +92,9 @@ class Pool:
         if self._measures is None:
             return own, 1 / counts
         within = np.sum((self.gains - own[self.owners]) ** 2) / (len(self.gains) - len(own))
-        roots, mean, total = np.sqrt(counts), self.gains.mean(), len(self.gains)
+        roots = np.sqrt(counts)
+        mean = self.gains.mean()
+        total = len(self.gains)
         centred = self._measures - np.average(self._measures, axis=0, weights=counts)
         basis, singular_values, _ = np.linalg.svd(centred * roots[:, None], full_matrices=False)
         # A ridge: no slope on these logarithms is likely to exceed half the mean itself.
@@ -112,7 +116,8 @@ class Pool:
         gains = scores[self.members] * self.to_gains[self.pattern_of]
         if self._measures is None:
             return gains, np.sort(self.gains), len(self.gains) - 1
-        (means, weights), centre = self.null_means(), self.gains.mean()
+        (means, weights) = self.null_means()
+        centre = self.gains.mean()
         # A permutation pulls its own mean towards it, which the observed gain cannot.
         deviations = self.gains - means[self.owners]
         deviations *= np.sqrt((1 + weights) / (1 - weights).clip(1e-6))[self.owners]
@@ -123,21 +128,23 @@ class Pool:
         """Count for each member the permutations of its own pattern that reach its score."""
         # One sort counts for every pattern at once, as each gets a range of its own.
         offsets = np.arange(len(self.counts)) * (self.to_gains.max() + 1)
-        own, ascending = self.pattern_of, np.sort(self.gains + offsets[self.owners])
+        own = self.pattern_of
+        ascending = np.sort(self.gains + offsets[self.owners])
         gains = scores[self.members] * self.to_gains[own]
         later = (len(ascending) - np.cumsum(self.counts))[own]
         return np.asarray(count_exceedances(gains + offsets[own], ascending) - later)
 
-    def is_reached_too_often(self, scores: Floats, pvalues: Floats) -> NDArray[np.bool_]:
+    def is_reached_too_often(self, scores: Floats, pvalues: Floats) -> Mask:
         """Tell which members' own exceedances contradict their pooled p-values."""
         reached = self.own_exceedances(scores)
         chance = bdtrc(reached - 1, self.counts[self.pattern_of], pvalues)
         return np.asarray((reached > 0) & (chance < _MISFIT_LEVEL))
 
 
-def find_pools(pairs: Pairs, scored: Scored, chosen: NDArray[np.bool_], pooled: bool) -> list[Pool]:
+def find_pools(pairs: Pairs, scored: Scored, chosen: Mask, pooled: bool) -> list[Pool]:
     """Pool the chosen pairs: by like ties if ``pooled`` and they are many, else by equal ties."""
-    if not len(members := np.flatnonzero(chosen)):
+    members = np.flatnonzero(chosen)
+    if not len(members):
         return []
     _, first, patterns = np.unique(scored.patterns[members], True, True)
     labels = np.arange(len(first))
@@ -153,12 +160,15 @@ def draw(
 ) -> None:
     """Bring the patterns of all these pools up to so many permutations, in one parallel run."""
     examples = np.concatenate([pool.examples for pool in pools])
-    firsts, ends = np.concatenate([pool.counts for pool in pools]), np.concatenate(counts)
+    firsts = np.concatenate([pool.counts for pool in pools])
+    ends = np.concatenate(counts)
     order = np.argsort(examples)  # A lazy table is read in the order of its columns.
-    sorted_pairs, lengths = pairs.select(examples[order]), ends - firsts
+    sorted_pairs = pairs.select(examples[order])
+    lengths = ends - firsts
     facts = scored.facts[examples[order]]
     parts = simulate_ranges(sorted_pairs, facts, firsts[order], ends[order], options)
-    scores, starts = np.concatenate([[], *parts]), np.empty_like(lengths)
+    scores = np.concatenate([[], *parts])
+    starts = np.empty_like(lengths)
     starts[order] = np.cumsum(lengths[order]) - lengths[order]
     last = 0
     for pool, own in zip(pools, counts, strict=True):

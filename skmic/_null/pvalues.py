@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Floats, Mask
 from .._common.options import Options
 from .._core.entries.batch import COMPLETE_ROWS, PATTERN, X_GROUPS, Stopping
-from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored
 from .._input.design import least_pvalue
@@ -22,12 +21,17 @@ from .tail import FEWEST_PERMUTATIONS
 _SHARED_FROM = 32  # Pairs with one pattern, from which a whole null is worth its cost
 
 # Any table may take so many rows' worth of permutations, and more where few values make them cheap.
-_ROWS_TO_PERMUTE, _CHEAP_VALUES, _TIMES_IF_FEW, _MOST_FOR_ANY_TABLE = 250_000, 128, 20, 6400
+_ROWS_TO_PERMUTE = 250_000
+_CHEAP_VALUES = 128
+_TIMES_IF_FEW = 20
+_MOST_FOR_ANY_TABLE = 6400
 _FOR_EACH_PAIR = 4, 10  # At first, as an error that many pairs share must be small; and at most
 _ALWAYS_ALLOWED = 96, 400  # For a pool whose null is nearly normal, and for any other
 _NEARLY_NORMAL_VARIANCE = 4.0  # Of the gains
 # No correction cares how far below these p lies. Few permutations overstate it, so can stop sooner.
-_FAMILY_LEVEL, _SETTLED_BELOW, _SETTLED_EARLY_BELOW = 0.005, 1e-6, 1e-4
+_FAMILY_LEVEL = 0.005
+_SETTLED_BELOW = 1e-6
+_SETTLED_EARLY_BELOW = 1e-4
 
 
 class Tested(NamedTuple):
@@ -40,7 +44,7 @@ class Tested(NamedTuple):
 def _test_with_given_count(
     pairs: Pairs,
     scored: Scored,
-    chosen: NDArray[np.bool_],
+    chosen: Mask,
     limit: int,
     options: Options,
     out: Tested,
@@ -49,9 +53,11 @@ def _test_with_given_count(
     _, pattern, sharers = np.unique(scored.facts[:, PATTERN], False, True, True)
     is_untied = (scored.facts[:, COMPLETE_ROWS] == pairs.x.n_rows) & without_ties(scored, X_GROUPS)
     whole_null = chosen & ((sharers[pattern] >= _SHARED_FROM) | is_untied)
-    if len(alone := np.flatnonzero(chosen & ~whole_null)):
+    alone = np.flatnonzero(chosen & ~whole_null)
+    if len(alone):
         # Someone who allows very many permutations is after more precision.
-        enough, has_tail = max(ENOUGH_EXCEEDANCES, limit // 1000), limit >= FEWEST_PERMUTATIONS
+        enough = max(ENOUGH_EXCEEDANCES, limit // 1000)
+        has_tail = limit >= FEWEST_PERMUTATIONS
         # A pair that goes long without an exceedance is likely to need a whole null's tail.
         stopping = Stopping(enough, limit, limit // 5 if has_tail else limit)
         found, done = count_hits(pairs.select(alone), scored.scores[alone], stopping, options)
@@ -66,7 +72,8 @@ def _test_with_given_count(
 def _judge(pool: Pool, scores: Floats, usual: int, tests: int) -> tuple[Floats, int]:
     """Return a pool's p-values, and the permutations that it may always have; 0 if it is done."""
     gains, permuted, df = pool.on_one_null(scores)
-    pvalues, count = gamma_pvalues(gains, permuted, df), len(permuted)
+    pvalues = gamma_pvalues(gains, permuted, df)
+    count = len(permuted)
     settled = _SETTLED_EARLY_BELOW if count < _ALWAYS_ALLOWED[0] else _SETTLED_BELOW
     is_clear = pvalues <= min(settled, _FAMILY_LEVEL / tests)
     is_clear |= count_exceedances(gains, permuted) >= ENOUGH_EXCEEDANCES
@@ -106,7 +113,7 @@ def _test_pools(
                 totals[pool] = min(max(growth * len(pool.gains), 6), limit)
 
 
-def _misfits(pool: Pool, scored: Scored, pvalues: Floats) -> NDArray[np.bool_]:
+def _misfits(pool: Pool, scored: Scored, pvalues: Floats) -> Mask:
     """Tell which members their own permutations reach too often for their pooled p-values.
 
     A score at its ceiling is a misfit too, as each pattern's null has its last step there.
@@ -125,7 +132,8 @@ def compute_pvalues(
         pvalues = restricted_pvalues(pairs, with_design_effects(pairs, scored, options), options)
         least = max(least_pvalue(options.design), 1 / ((options.n_permutations or np.inf) + 1))
         return Tested(np.maximum(pvalues, least), np.where(scored.can_vary, least, 1.0))
-    floors, tests = np.where(scored.can_vary, scored.least_pvalues, 1.0), tests or len(pairs.i)
+    floors = np.where(scored.can_vary, scored.least_pvalues, 1.0)
+    tests = tests or len(pairs.i)
     found = Tested(np.ones(len(floors)), floors.copy())
     tabled = fits_table(scored, options, light_ties=True)
     left = scored.can_vary & ~tabled

@@ -1,22 +1,21 @@
 """A rough, cheap test of a few columns, which only decides whether to warn."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import chdtrc, xlogy
 
+from .._arrays import Indices, Ints, Mask
 from .._core.entries.batch import COMPLETE_ROWS, X_GROUPS
-from .._core.native.pointers import Ints
 from .._core.settings import MISSING, ORDERED, Settings, grid_budget
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored
 from .._input.design import quantile_bins
-from .._input.tables import Indices
 
 _AT_CHANCE_ABOVE = 0.01  # On every grid
 _CLEAR_BELOW = 1e-5  # On some grid, after multiplying by the columns
 _MOST_CATEGORIES = 256  # More are merged in turn.
 _CELLS_TO_CHECK = 150_000
-_FEWEST_TO_CHECK, _MOST_TO_CHECK = 3, 20
+_FEWEST_TO_CHECK = 3
+_MOST_TO_CHECK = 20
 
 
 def _bin(codes: Ints, kind: int, bins: int) -> Indices:
@@ -38,10 +37,13 @@ def _table_pvalue(x: Indices, y: Indices) -> float:
 
 def _rough_pvalue(pairs: Pairs, index: int, settings: Settings) -> float:
     """Return the least p-value of a square grid and of the two longest that MIC searches."""
-    x, y = pairs.x.take(pairs.i[[index]]).ranks(), pairs.y.ranks()
-    x_codes, y_codes = x.codes[0], y.codes[pairs.j[index]]
+    x = pairs.x.take(pairs.i[[index]]).ranks()
+    y = pairs.y.ranks()
+    x_codes = x.codes[0]
+    y_codes = y.codes[pairs.j[index]]
     complete = (x_codes != MISSING) & (y_codes != MISSING)
-    x_codes, y_codes = x_codes[complete], y_codes[complete]
+    x_codes = x_codes[complete]
+    y_codes = y_codes[complete]
     if len(x_codes) < 2:
         return 1.0
     longest = max(grid_budget(len(x_codes), settings) // 2, 3)
@@ -51,7 +53,7 @@ def _rough_pvalue(pairs: Pairs, index: int, settings: Settings) -> float:
     )
 
 
-def _has_categories(pairs: Pairs, scored: Scored) -> NDArray[np.bool_]:
+def _has_categories(pairs: Pairs, scored: Scored) -> Mask:
     return np.asarray((pairs.x.kinds[pairs.i] != ORDERED) & (scored.facts[:, X_GROUPS] > 2))
 
 
@@ -100,11 +102,13 @@ def outranked_by_chance(
 
     That one is among ``below``, or by default any with a lower score.
     """
-    floors, facts = _noise_floor_groups(pairs, scored), scored.facts
+    floors = _noise_floor_groups(pairs, scored)
+    facts = scored.facts
     if floors.min() == floors.max():
         return None
     top = top[scored.can_vary[top]]
-    if (noise := first_at_chance(pairs, _take_turns(top, floors[top]), settings)) is None:
+    noise = first_at_chance(pairs, _take_turns(top, floors[top]), settings)
+    if noise is None:
         return None
     nominal = _has_categories(pairs, scored)
     is_buried = (scored.scores < scored.scores[noise]) & (

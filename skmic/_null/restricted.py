@@ -8,14 +8,12 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Floats, Indices, Mask
 from .._common.options import Options
-from .._core.native.pointers import Floats
 from .._core.settings import TOLERANCE
 from .._engine.batches import Pairs
 from .._engine.scoring import Scored
-from .._input.tables import Indices
 from .distribution import SMALLEST_PVALUE
 from .gamma import ENOUGH_EXCEEDANCES, count_exceedances
 from .permutation import simulate_ranges
@@ -23,13 +21,20 @@ from .pools import Pool, draw, find_pools
 from .sources import MOST_AUTO_PERMUTATIONS
 
 _AT_FIRST = 32
-_ALWAYS_ALLOWED, _WIDE_FROM = (1024, 256), 1000  # For a pool of a narrow and of a wide table
+# For a pool of a narrow and of a wide table
+_ALWAYS_ALLOWED = (1024, 256)
+_WIDE_FROM = 1000
 _REPLICATED = 64  # So many of a pool's patterns, and a quarter of all, are permuted at least twice.
 _ROWS_TO_PERMUTE = 3_000_000  # Any table may take so many rows' worth of permutations.
 _FOR_EACH_PAIR = 1.5  # A wide table may take so many.
-_SHARE_TO_CHECK, _MOST_TO_CHECK = 0.25, 100  # Further ones, to check small p-values
-_CHECKED_BELOW, _MISFIT_ERRORS = 0.02, 3
-_FAMILY_LEVEL, _SETTLED_BELOW = 0.005, 1e-6  # No correction cares how far below these p lies.
+# Further ones, to check small p-values
+_SHARE_TO_CHECK = 0.25
+_MOST_TO_CHECK = 100
+_CHECKED_BELOW = 0.02
+_MISFIT_ERRORS = 3
+# No correction cares how far below these p lies.
+_FAMILY_LEVEL = 0.005
+_SETTLED_BELOW = 1e-6
 _TAIL_MARGIN = 1.2  # For tails that flatten further out, as chi-squared's with one degree does
 _STANDARD_ERROR = 0.002  # Of a null mean
 _HELD_AT_ONCE = 2**20
@@ -40,7 +45,8 @@ def tail_pvalues(gains: Floats, ascending: Floats) -> Floats:
 
     The scale is only estimated from the k highest gains, so the prediction is Lomax's distribution.
     """
-    count, exceedances = len(ascending), count_exceedances(gains, ascending)
+    count = len(ascending)
+    exceedances = count_exceedances(gains, ascending)
     counted = (exceedances + 1) / (count + 1)
     top = min(max(round(2 * math.sqrt(count)), 1), count - 1)
     # A single grid's tail has a scale of one nat, whatever a discrete sample suggests.
@@ -52,10 +58,11 @@ def tail_pvalues(gains: Floats, ascending: Floats) -> Floats:
     return np.asarray(np.maximum(beyond, SMALLEST_PVALUE))
 
 
-def _pvalues(pool: Pool, scores: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+def _pvalues(pool: Pool, scores: Floats) -> tuple[Floats, Mask]:
     """Return the members' p-values, and which of them have enough exceedances."""
     gains, permuted, _ = pool.on_one_null(scores)
-    own, counts = pool.own_exceedances(scores), pool.counts[pool.pattern_of]
+    own = pool.own_exceedances(scores)
+    counts = pool.counts[pool.pattern_of]
     pvalues = np.where(
         own >= ENOUGH_EXCEEDANCES, (own + 1) / (counts + 1), tail_pvalues(gains, permuted)
     )
@@ -97,7 +104,7 @@ def _draw_in_stages(
                 totals[pool] = total
 
 
-def _misfits(pool: Pool, scored: Scored) -> NDArray[np.bool_]:
+def _misfits(pool: Pool, scored: Scored) -> Mask:
     """Tell which members' own permutations lie further above their null mean than the pool's."""
     above = np.maximum(pool.gains - pool.null_means()[0][pool.owners], 0)
     excess = (np.bincount(pool.owners, above) / pool.counts - above.mean()) * np.sqrt(pool.counts)
@@ -107,10 +114,11 @@ def _misfits(pool: Pool, scored: Scored) -> NDArray[np.bool_]:
 
 def _check_small_pvalues(
     pools: list[Pool], pairs: Pairs, scored: Scored, options: Options, pvalues: Floats
-) -> NDArray[np.bool_]:
+) -> Mask:
     """Give more permutations of their own to small pooled p-values; return those that misfit."""
     is_misfit = np.zeros(len(pvalues), bool)
-    if not (pools := [pool for pool in pools if len(pool.counts) > 1]):
+    pools = [pool for pool in pools if len(pool.counts) > 1]
+    if not pools:
         return is_misfit
     suspects = [pool.pattern_of[pvalues[pool.members] < _CHECKED_BELOW] for pool in pools]
     in_all = _SHARE_TO_CHECK * _allowance(pairs)
@@ -129,16 +137,21 @@ def _check_small_pvalues(
 
 def _test_with_given_count(pairs: Pairs, scored: Scored, limit: int, options: Options) -> Floats:
     """Permute each pair until it has enough exceedances (Besag and Clifford 1991)."""
-    enough, pvalues = max(ENOUGH_EXCEEDANCES, limit // 1000), np.empty(len(pairs.i))
-    left, found, done = np.arange(len(pairs.i)), np.zeros(len(pairs.i), np.int64), 0
+    enough = max(ENOUGH_EXCEEDANCES, limit // 1000)
+    pvalues = np.empty(len(pairs.i))
+    left = np.arange(len(pairs.i))
+    found = np.zeros(len(pairs.i), np.int64)
+    done = 0
     while len(left) and done < limit:
         step = min(max(done // 2, enough), limit - done, max(_HELD_AT_ONCE // len(left), 1))
-        firsts, own = np.full(len(left), done), scored.select(left)
+        firsts = np.full(len(left), done)
+        own = scored.select(left)
         parts = simulate_ranges(pairs.select(left), own.facts, firsts, firsts + step, options)
         is_hit = np.concatenate(list(parts)).reshape(-1, step) >= own.scores[:, None] - TOLERANCE
         running = found[left, None] + np.cumsum(is_hit, axis=1)
         pvalues[left] = enough / (done + 1 + np.argmax(running >= enough, axis=1))
-        found[left], done = running[:, -1], done + step
+        found[left] = running[:, -1]
+        done = done + step
         left = left[found[left] < enough]
     pvalues[left] = (found[left] + 1) / (limit + 1)
     return pvalues
@@ -146,7 +159,8 @@ def _test_with_given_count(pairs: Pairs, scored: Scored, limit: int, options: Op
 
 def restricted_pvalues(pairs: Pairs, scored: Scored, options: Options) -> Floats:
     """Test each pair, whose facts must hold its design effects."""
-    pvalues, left = np.ones(len(pairs.i)), scored.can_vary
+    pvalues = np.ones(len(pairs.i))
+    left = scored.can_vary
     if options.n_permutations:
         own = pairs.select(chosen := np.flatnonzero(left)), scored.select(chosen)
         pvalues[chosen] = _test_with_given_count(*own, options.n_permutations, options)

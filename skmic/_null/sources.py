@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Indices, Mask
 from .._common.options import Options
 from .._core.entries.batch import (
     COMPLETE_ROWS,
@@ -21,7 +21,6 @@ from .._core.settings import Settings, grid_budget
 from .._engine.batches import Pairs
 from .._engine.memory import check_fits_in_memory
 from .._engine.scoring import Scored
-from .._input.tables import Indices
 from .distribution import NullDistribution
 from .permutation import simulate_ranges
 from .summary import summarise
@@ -43,17 +42,18 @@ def permutation_limit(n: int, options: Options) -> int:
     )
 
 
-def without_ties(scored: Scored, groups: int) -> NDArray[np.bool_]:
+def without_ties(scored: Scored, groups: int) -> Mask:
     """Tell, for X_GROUPS or Y_GROUPS, where that variable has no ties in the complete rows."""
-    untied: NDArray[np.bool_] = scored.facts[:, groups] == scored.facts[:, COMPLETE_ROWS]
+    untied: Mask = scored.facts[:, groups] == scored.facts[:, COMPLETE_ROWS]
     return untied
 
 
-def nearly_untied(scored: Scored, groups: int, settings: Settings) -> NDArray[np.bool_]:
+def nearly_untied(scored: Scored, groups: int, settings: Settings) -> Mask:
     """Tell where that variable's ties are so light that the untied null is valid and close."""
     n = scored.facts[:, COMPLETE_ROWS]
     is_light = (n >= _LIGHT_TIES_FROM_N) & (scored.facts[:, groups] >= _LIGHT_TIES_DISTINCT * n)
-    if (most := int(n.max(initial=0))) > LAST_NODE:
+    most = int(n.max(initial=0))
+    if most > LAST_NODE:
         # So narrow a null shows even a small share of the rows that no cut can part.
         largest = scored.facts[:, X_LARGEST_TIE if groups == X_GROUPS else Y_LARGEST_TIE]
         superclumps = settings.c * (grid_budget(most, settings) // 2)
@@ -61,7 +61,7 @@ def nearly_untied(scored: Scored, groups: int, settings: Settings) -> NDArray[np
     return np.asarray(is_light | without_ties(scored, groups))
 
 
-def fits_table(scored: Scored, options: Options, light_ties: bool = False) -> NDArray[np.bool_]:
+def fits_table(scored: Scored, options: Options, light_ties: bool = False) -> Mask:
     """Tell which pairs a shipped table covers."""
     n = scored.facts[:, COMPLETE_ROWS]
     covered = (n >= FIRST_N) & (n <= LAST_N) & (scored.facts[:, NOMINAL] == 0) & has_table(options)
@@ -78,7 +78,7 @@ def split_by(keys: Indices, members: Indices) -> list[Indices]:
 
 
 def tabled_nulls(
-    scored: Scored, chosen: NDArray[np.bool_], options: Options
+    scored: Scored, chosen: Mask, options: Options
 ) -> Iterator[tuple[Indices, NullDistribution]]:
     """Yield groups of the chosen pairs, which must fit a table, each with its null."""
     n = scored.facts[:, COMPLETE_ROWS]
@@ -96,7 +96,7 @@ def cache_slot(*key: Any) -> list[NullDistribution]:
 
 
 def simulated_nulls(
-    pairs: Pairs, scored: Scored, chosen: NDArray[np.bool_], options: Options
+    pairs: Pairs, scored: Scored, chosen: Mask, options: Options
 ) -> Iterator[tuple[Indices, NullDistribution]]:
     """Yield the chosen pairs by tie pattern, each group with its fully simulated null."""
     count = permutation_limit(pairs.x.n_rows, options)
@@ -116,7 +116,8 @@ def simulated_nulls(
     step = max(_HELD_AT_ONCE // count, 1)
     for batch in (missed[first : first + step] for first in range(0, len(missed), step)):
         examples = np.array([members[0] for members, _ in batch])
-        firsts, facts = np.zeros_like(examples), scored.facts[examples]
+        firsts = np.zeros_like(examples)
+        facts = scored.facts[examples]
         parts = simulate_ranges(pairs.select(examples), facts, firsts, firsts + count, options)
         samples = np.concatenate(list(parts)).reshape(len(batch), count)
         for (members, slot), scores in zip(batch, samples, strict=True):

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.special import entr, gammaln
 
+from .._arrays import Floats
 from .._common.options import METHODS, STATISTICS
-from .._core.native.pointers import Floats
 from .._core.settings import AUTO_CELLS, MIC, MISSING, TOLERANCE, Settings
 from .._engine.batches import Pairs
 from .distribution import NullDistribution
@@ -48,7 +48,8 @@ def describe(settings: Settings, n: int) -> tuple[str, int, dict[str, Any]]:
 
 def summarise(scores: Floats, pair: Pairs, settings: Settings) -> NullDistribution:
     """Build the null distribution of a single pair from its permuted scores."""
-    x, y = pair.x.ranks().codes[pair.i[0]], pair.y.ranks().codes[pair.j[0]]
+    x = pair.x.ranks().codes[pair.i[0]]
+    y = pair.y.ranks().codes[pair.j[0]]
     complete = (x != MISSING) & (y != MISSING)
     n = int(complete.sum())
     ties = [np.bincount(codes[complete]) for codes in (x, y)]

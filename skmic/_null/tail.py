@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.native.pointers import Floats
+from .._arrays import Floats
 from .._core.settings import TOLERANCE
 
 FEWEST_PERMUTATIONS = 1_000

@@ -183,7 +183,9 @@ def top_pairs(
         found = best_pairs(everything, most, options)
     else:
         found = significant_pairs(everything, most, options.level, options)
-    i, j, scores = found.pop("i"), found.pop("j"), found.pop("score")
+    i = found.pop("i")
+    j = found.pop("j")
+    scores = found.pop("score")
     correlations = pearson(Pairs(everything.x.table, everything.y.table, i, j), options)
     return {
         "feature_a": everything.x.identify(i),

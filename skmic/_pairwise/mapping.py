@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from .._arrays import Floats, Indices
 from .._common.options import Options
-from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.cluster import Cluster, find_cluster
 from .._engine.lazy_table import Held
 from .._engine.memory import check_fits_in_memory
 from .._engine.parallel import Result, Task, run_tasks
 from .._engine.scoring import Scored, score_pairs, warn_of_few_rows
-from .._input.tables import Indices, Ranks, Table
+from .._input.tables import Ranks, Table
 from .._null.adjustment import adjust
 from .tiles import AllPairs, Tile, Tiling, choose_tiling
 
@@ -43,7 +43,8 @@ def _ranked_here(table: Table, options: Options) -> Table:
         return table.for_reuse()
     advice = "On a Dask cluster, the workers hold them."
     check_fits_in_memory(4 * table.n_rows * table.n_columns, "Ranking every column", advice)
-    codes, blocks = np.empty((table.n_columns, table.n_rows), np.int32), table.blocks()
+    codes = np.empty((table.n_columns, table.n_rows), np.int32)
+    blocks = table.blocks()
     tasks = (Task(_for_reuse, len(each), tables=(table.take(each),)) for each in blocks)
     for block, columns in zip(run_tasks(tasks, len(codes), "Ranks", options), blocks, strict=True):
         codes[columns] = block.ranks().codes
@@ -116,9 +117,11 @@ def map_tiles(
     diagonal: bool = False,
 ) -> Iterator[tuple[Tile, Result]]:
     """Yield each tile with its result. ``make_work`` is called as late as possible for each."""
-    tiling, total = choose_tiling(everything, options, diagonal), everything.count(diagonal)
+    tiling = choose_tiling(everything, options, diagonal)
+    total = everything.count(diagonal)
     cluster = everything.x.table.cluster or everything.y.table.cluster
-    if cluster := cluster or (find_cluster(False) if options.n_jobs != 1 else None):
+    cluster = cluster or (find_cluster(False) if options.n_jobs != 1 else None)
+    if cluster:
         patches = _patch_tasks(make_work, everything, tiling, cluster)
         done: Iterator[Done[Result]] = chain.from_iterable(
             run_tasks(patches, total, "Pairs", options, cluster)
@@ -133,7 +136,8 @@ def map_tiles(
         short += len(too_few)
         if len(too_few) and len(examples) < _EXAMPLES:
             i, j = tile.pairs(too_few[:_EXAMPLES])
-            a, b = everything.x.identify(i).tolist(), everything.y.identify(j).tolist()
+            a = everything.x.identify(i).tolist()
+            b = everything.y.identify(j).tolist()
             examples += zip(a, b, strict=True)
         yield tile, result
     if short:

@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import Floats, Indices
 from .._common.options import Options
-from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.memory import check_fits_in_memory
 from .._engine.scoring import Scored, score_pairs
-from .._input.tables import Indices
 from .._null.adjustment import adjust
 from .._null.corrections import correct, count_above_half, null_share, warn_if_out_of_reach
 from .._null.pvalues import compute_pvalues
@@ -69,7 +68,9 @@ def best_pairs(everything: AllPairs, most: int | None, options: Options) -> Foun
     check_fits_in_memory(
         BYTES_A_PAIR * held_at_most, f"Keeping the best {most:,} pairs", "Lower k."
     )
-    parts, held, floor = [_nothing()], 0, -np.inf
+    parts = [_nothing()]
+    held = 0
+    floor = -np.inf
 
     def work_from_latest_floor() -> TileWork[tuple[Indices, Floats]]:
         return partial(_above_floor, floor=floor, options=options.serial())
@@ -80,7 +81,8 @@ def best_pairs(everything: AllPairs, most: int | None, options: Options) -> Foun
             parts.append({"i": i, "j": j, "score": scores})
         held += len(scores)
         if held > most + _spare(most):
-            parts, held = [_best_first(_gather(parts), most)], most
+            parts = [_best_first(_gather(parts), most)]
+            held = most
             floor = parts[0]["score"].min(initial=1.0) - _FLOOR_MARGIN
     return _best_first(_gather(parts), most)
 
@@ -125,7 +127,9 @@ def significant_pairs(
     tests = everything.count()
     highest = highest or (level / max(tests, 1) if options.correction == "bonferroni" else level)
     work = partial(_promising, highest_pvalue=highest, tests=tests, options=options.serial())
-    parts, least, above_half = [_nothing() | {"pvalue": np.empty(0)}], 1.0, 0
+    parts = [_nothing() | {"pvalue": np.empty(0)}]
+    least = 1.0
+    above_half = 0
     held = 0
     for tile, promising in map_tiles(lambda: work, everything, options):
         if len(promising.chosen):
@@ -137,7 +141,8 @@ def significant_pairs(
                 f"Correcting {held:,} small p-values",
                 "Lower level, or pass correction='bonferroni'.",
             )
-        least, above_half = min(least, promising.smallest), above_half + promising.above_half
+        least = min(least, promising.smallest)
+        above_half = above_half + promising.above_half
     if options.correction == "fdr_storey" and tests:
         # Where most pairs are related, one with a p-value above the level can pass.
         reach = level * (1 - above_half / tests) / null_share(above_half, tests)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._arrays import Indices
 from .._common.options import Options
 from .._engine.batches import pair_seconds
 from .._engine.memory import check_scratch
@@ -14,7 +15,7 @@ from .._engine.running_once import in_step
 from .._input.declared import split_between
 from .._input.lazy.libraries import columns_of
 from .._input.reading import Features, check_same_length
-from .._input.tables import CHUNK_CELLS, Indices
+from .._input.tables import CHUNK_CELLS
 
 _TILE_SECONDS = 0.3
 _MOST_PAIRS_A_TILE = 2**16
@@ -49,7 +50,8 @@ class Tile(NamedTuple):
 
     def local_pairs(self) -> tuple[Indices, Indices]:
         """Return each pair's columns, counted within the tile."""
-        a, b = len(self.x_columns), len(self.y_columns)
+        a = len(self.x_columns)
+        b = len(self.y_columns)
         if self.skipped_diagonals is None:
             return np.repeat(np.arange(a), b), np.tile(np.arange(b), a)
         i, j = np.triu_indices(a, self.skipped_diagonals)
@@ -111,7 +113,8 @@ def _seconds_per_pair(n: int, options: Options) -> float:
 
 def choose_tiling(everything: AllPairs, options: Options, diagonal: bool) -> Tiling:
     """Size tiles of about equal work. They ignore n_jobs, since p-values depend on them."""
-    (a, b), n = everything.shape, everything.x.table.n_rows
+    (a, b) = everything.shape
+    n = everything.x.table.n_rows
     seconds = _seconds_per_pair(n, options)
     share = max(everything.count() / _FEWEST_TILES, _SHORTEST_TILE_SECONDS / seconds)
     area = max(int(min(_TILE_SECONDS / seconds, _MOST_PAIRS_A_TILE, share)), 1)

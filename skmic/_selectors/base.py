@@ -3,13 +3,13 @@
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from sklearn import get_config
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .._arrays import Mask
 from .._common.messages import warn
 from .._common.options import NanPolicy, Options, check_k, check_options
 from .._engine.dataset import Dataset, read_dataset
@@ -52,7 +52,8 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         validate_data(BaseEstimator(), arrow.lift(columns_of(X)), skip_check_array=True)
 
     def _warn_of_large_k(self, count: int) -> None:
-        if (k := check_k("k", self.k, count, 0, *self._k_words)) > count:
+        k = check_k("k", self.k, count, 0, *self._k_words)
+        if k > count:
             warn(f"k={k} is greater than n_features={count}, so it leaves no feature out.")
 
     def _read(self, X: Any, y: Any, **design: Any) -> tuple[Dataset, Options]:
@@ -77,9 +78,11 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
 
         A lazy table stays lazy, unless ``set_output`` asks for a frame.
         """
-        columns, X = self.get_support(indices=True), arrow.lift(X)
+        columns = self.get_support(indices=True)
+        X = arrow.lift(X)
         container = self._container or get_config()["transform_output"]
-        if source := as_source(X, "X"):
+        source = as_source(X, "X")
+        if source:
             validate_data(self, source.empty(), skip_check_array=True, reset=False)
             if len(columns) == 0:
                 warn(_NOTHING_SELECTED)
@@ -110,7 +113,8 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         """Put the selected features back in their places, among columns of zeros."""
         if sparse.issparse(X):
             return super().inverse_transform(X)
-        support, X = self.get_support(), arrow.lift(X)
+        support = self.get_support()
+        X = arrow.lift(X)
         cells = selecting.as_cells(X, np.arange(X.shape[1])) if _is_frame(X) else as_array(X, "X")
         if cells.ndim != 2 or cells.shape[1] != support.sum():
             raise ValueError(
@@ -150,10 +154,11 @@ class GreedySelector(TableSelector):
         self._check_room(len(kept), features.table.n_columns)
         return kept
 
-    def _get_support_mask(self) -> NDArray[np.bool_]:
+    def _get_support_mask(self) -> Mask:
         """Take the first k picks, so that lowering k needs no new fit."""
         check_is_fitted(self)
-        count, picks = len(self.scores_), self.selection_order_
+        count = len(self.scores_)
+        picks = self.selection_order_
         self._check_room(self._n_kept, count)
         if self.k != "auto" and self._count(count) > len(picks):
             warn(

@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
-import numpy as np
-from numpy.typing import NDArray
-
+from .._arrays import Mask
 from .._common.docstrings import fill_docstring
 from .._common.messages import warn
 from .._common.options import JointTargetKind, NanPolicy, RandomState, check_count, check_level
@@ -149,13 +147,16 @@ class JointSelector(JointBase, GreedySelector):
         fewest = check_count("min_features_to_select", self.min_features_to_select, 0) or 0
         self._count(1)
         problem, _, interactions, options = self._read_problem(X, y, sample_weight, groups)
-        self._warn_of_large_k(count := problem.features.table.n_columns)
-        most, kept = self._count(count), self._kept(problem.features)
+        count = problem.features.table.n_columns
+        self._warn_of_large_k(count)
+        most = self._count(count)
+        kept = self._kept(problem.features)
         fewest = min(fewest, most) if self.k == "auto" else most
         selection = select(problem, Request(kept, fewest, most, level, interactions), options)
         self._note_selection(X, selection)
         self._inside_pairs = selection.inside_pairs
-        self._n_kept, self._was_tested = len(kept), self.k == "auto"
+        self._n_kept = len(kept)
+        self._was_tested = self.k == "auto"
         if self.k == "auto" and not len(selection.order):
             warn(
                 f"No feature adds more than chance does at level={level:g}, so none is selected. "
@@ -163,7 +164,7 @@ class JointSelector(JointBase, GreedySelector):
             )
         return self
 
-    def _get_support_mask(self) -> NDArray[np.bool_]:
+    def _get_support_mask(self) -> Mask:
         mask = super()._get_support_mask()
         if self.k == "auto" and not self._was_tested:
             warn(

@@ -43,13 +43,15 @@ class JointBase(TableSelector):
         )
         given = {"X": X, "y": y, "sample_weight": sample_weight, "groups": groups}
         X, y, sample_weight, groups = settled = in_step(given, bytes_a_cell=1)
-        features, given = open_features(X, options), dict(zip(given, settled, strict=True))
+        features = open_features(X, options)
+        given = dict(zip(given, settled, strict=True))
         rows = features.table.n_rows
         outcomes = read_outcomes(y, rows, is_survival, options)
         self._check_features(X, features)
         if self.class_weight is not None and outcomes[0].events is not None:
             raise ValueError("class_weight needs classes, but y holds survival times.")
-        weights, codes = read_weights(sample_weight, rows), read_groups(groups, rows)
+        weights = read_weights(sample_weight, rows)
+        codes = read_groups(groups, rows)
         problem = Problem(features, outcomes, weights, self.class_weight, codes)
         for outcome in outcomes if self.class_weight else outcomes[:1]:
             classes = outcome.column if self.class_weight else None

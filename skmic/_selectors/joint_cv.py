@@ -4,14 +4,13 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from sklearn.metrics import check_scoring
 from sklearn.utils.validation import check_is_fitted
 
+from .._arrays import Floats, Mask
 from .._common.docstrings import fill_docstring
 from .._common.messages import warn
 from .._common.options import JointTargetKind, NanPolicy, RandomState, check_choice, check_k
-from .._core.native.pointers import Floats
 from .._engine.running_once import with_store
 from .._input.declared import named_columns
 from .._joint.folds import make_folds, run_folds
@@ -40,7 +39,8 @@ def _standard_error(by_fold: Floats) -> float:
 
 def _scored_folds(scores: Floats) -> Floats:
     """Leave out the folds that lack a score, so that every k is judged on the same rows."""
-    if not (is_scored := np.isfinite(scores).all(axis=1)).any():
+    is_scored = np.isfinite(scores).all(axis=1)
+    if not is_scored.any():
         raise ValueError(
             "No fold could be scored: the target may be constant, or too rare for this scoring."
         )
@@ -160,7 +160,8 @@ class JointSelectorCV(JointBase):
         self.progress = progress
 
     def _judge(self, problem: Problem, given: dict[str, Any]) -> Judge:
-        estimator, scorer = self.estimator, None
+        estimator = self.estimator
+        scorer = None
         if estimator is not None and not hasattr(estimator, "fit"):
             raise TypeError(f"estimator must be a model with a fit method; got {estimator!r}.")
         if not (self.scoring is None or isinstance(self.scoring, str) or callable(self.scoring)):
@@ -194,9 +195,11 @@ class JointSelectorCV(JointBase):
         """
         check_choice("rule", self.rule, ("best", "one_se"))
         problem, given, interactions, options = self._read_problem(X, y, sample_weight, groups)
-        features, count = problem.features, problem.features.table.n_columns
+        features = problem.features
+        count = problem.features.table.n_columns
         kept = named_columns("keep", self.keep, count, features.names)
-        ks, judge = _first_ks(self.ks, len(kept), count), self._judge(problem, given)
+        ks = _first_ks(self.ks, len(kept), count)
+        judge = self._judge(problem, given)
         folds = make_folds(problem, self.cv, given["y"], problem.groups, options.seed)
         request = Request(kept, 0, 0, 0.0, interactions)
 
@@ -204,7 +207,8 @@ class JointSelectorCV(JointBase):
         while self.ks is None and ks[-1] < count and _still_rises(_scored_folds(scores)):
             more = sorted({min(times * ks[-1], count) for times in (2, 4)})
             orders, further = run_folds(problem, folds, request, more, judge, options)
-            ks, scores = ks + more, np.c_[scores, further]
+            ks = ks + more
+            scores = np.c_[scores, further]
         scored = _scored_folds(scores)
         means = scored.mean(axis=0)
         best = int(means.argmax())
@@ -224,6 +228,6 @@ class JointSelectorCV(JointBase):
         self.selection_frequency_ = np.bincount(picks, minlength=count) / len(orders)
         return self
 
-    def _get_support_mask(self) -> NDArray[np.bool_]:
+    def _get_support_mask(self) -> Mask:
         check_is_fitted(self)
         return np.isin(np.arange(len(self.scores_)), self.selection_order_)

@@ -4,6 +4,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
+from .._arrays import Floats, Indices
 from .._common.docstrings import fill_docstring
 from .._common.messages import warn
 from .._common.options import (
@@ -18,12 +19,11 @@ from .._common.options import (
     TargetKind,
     Test,
 )
-from .._core.native.pointers import Floats
 from .._engine.batches import Pairs
 from .._engine.dataset import Dataset
 from .._engine.running_once import with_store
 from .._engine.scoring import Scored, score_pairs
-from .._input.tables import Indices, Table
+from .._input.tables import Table
 from .._null.adjustment import adjust
 from .._null.assessment import Assessment, assess
 from .._null.corrections import correct
@@ -41,8 +41,10 @@ def _pick(
     significant = np.ones(len(merit), bool)
     if pvalues is not None and options.level is not None:
         significant = correct(pvalues, options.correction) <= options.level
-    redundancy, left = np.zeros(len(merit)), np.arange(len(merit))
-    order, gains = np.empty(count, np.int64), np.empty(count)
+    redundancy = np.zeros(len(merit))
+    left = np.arange(len(merit))
+    order = np.empty(count, np.int64)
+    gains = np.empty(count)
     for made in range(count):
         if made:
             pairs = Pairs.against(table, table.take(order[made - 1 : made]).ranks()).select(left)
@@ -64,7 +66,8 @@ def _warn_of_chance_picks(
         or (noise := first_at_chance(dataset.pairs, order[kept:][::-1], options.settings)) is None
     ):
         return
-    if (missed := clearly_significant(dataset.pairs, scored, left, options.settings)) is not None:
+    missed = clearly_significant(dataset.pairs, scored, left, options.settings)
+    if missed is not None:
         noise_name, missed_name = dataset.features.identify(np.array([noise, missed])).tolist()
         warn(
             f"MRMRSelector picked column {noise_name!r}, which is no better than chance, and left "
@@ -171,14 +174,17 @@ class MRMRSelector(GreedySelector):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Pick features of ``X`` for ``y``."""
         dataset, options = self._read(X, y)
-        kept, table = self._kept(dataset.features), dataset.features.table.for_reuse()
+        kept = self._kept(dataset.features)
+        table = dataset.features.table.for_reuse()
         dataset = dataset._replace(pairs=dataset.pairs._replace(x=table))
         assessment = assess(dataset, options)
         order, gains = _pick(table, assessment, kept, self._count(table.n_columns), options)
         if options.level is None:
             _warn_of_chance_picks(dataset, assessment.plain, order, len(kept), options)
         self._note_features(X)
-        self.scores_, self.pvalues_ = assessment.scores, assessment.pvalues
-        self.selection_order_, self.gains_ = order, gains
+        self.scores_ = assessment.scores
+        self.pvalues_ = assessment.pvalues
+        self.selection_order_ = order
+        self.gains_ = gains
         self._n_kept = len(kept)
         return self

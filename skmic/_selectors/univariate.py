@@ -3,9 +3,9 @@
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from sklearn.utils.validation import check_is_fitted
 
+from .._arrays import Mask
 from .._common.docstrings import fill_docstring
 from .._common.options import (
     Alpha,
@@ -138,7 +138,8 @@ class MICSelector(TableSelector):
         dataset, options = self._read(X, y, strata=strata, groups=groups)
         scores, pvalues, plain = assess(dataset, options)
         self._note_features(X)
-        self.scores_, self.pvalues_ = scores, pvalues
+        self.scores_ = scores
+        self.pvalues_ = pvalues
         order = best_first(scores)
         self.ranking_ = np.argsort(order) + 1
         kept = self._get_support_mask()[order]
@@ -146,7 +147,7 @@ class MICSelector(TableSelector):
             warn_if_noise_outranks(dataset, plain, order[kept][::-1], order[~kept], options)
         return self
 
-    def _get_support_mask(self) -> NDArray[np.bool_]:
+    def _get_support_mask(self) -> Mask:
         check_is_fitted(self)
         eligible = np.ones(len(self.scores_), bool)
         if self.threshold is not None:

@@ -16,12 +16,15 @@ __all__ = ["main"]
 
 _NEEDED = ("chardet", "clevercsv", "pandas", "pyarrow", "python_calamine")
 _OBJECTS_A_COLLECTION = 200_000
-_INTERRUPTED, _PIPE_CLOSED = 130, 141  # As a shell reports those signals
+# As a shell reports those signals
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
 
 
 def _run(argv: Sequence[str] | None) -> None:
     arguments = parse(argv)
-    if absent := [name for name in _NEEDED if find_spec(name) is None]:
+    absent = [name for name in _NEEDED if find_spec(name) is None]
+    if absent:
         raise ImportError(
             f"the command needs {', '.join(absent)}: install skmic with its cli extra, "
             "as in pip install 'skmic[cli]'."

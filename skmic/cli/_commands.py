@@ -115,7 +115,8 @@ def _draw_picks(selector: Any, names: list[str], arguments: argparse.Namespace) 
     axes = _plot_scores(selector, list(map(printable, names)))
     _name_target(axes, arguments)
     if arguments.k == "cv":
-        (width, height), grid = axes.figure.get_size_inches(), axes.figure.add_gridspec(1, 2)
+        (width, height) = axes.figure.get_size_inches()
+        grid = axes.figure.add_gridspec(1, 2)
         axes.figure.set_size_inches(width + 5, max(height, 3.6))
         axes.set_subplotspec(grid[0])
         plot_cv(selector, ax=axes.figure.add_subplot(grid[1]))
@@ -124,10 +125,13 @@ def _draw_picks(selector: Any, names: list[str], arguments: argparse.Namespace) 
 
 def _select(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     X, y, options["target"], read = features_and_target(arguments)
-    names, targets = (X.empty() if read.source else X).columns, target_names(arguments)
-    if unavailable := [name for name in arguments.keep if name not in names]:
+    names = (X.empty() if read.source else X).columns
+    targets = target_names(arguments)
+    unavailable = [name for name in arguments.keep if name not in names]
+    if unavailable:
         raise ValueError(f"Cannot keep {few(unavailable)}: it is dropped, or is no feature.")
-    selector, roles = _selector(arguments, options), (arguments.weights, arguments.groups)
+    selector = _selector(arguments, options)
+    roles = (arguments.weights, arguments.groups)
     weights, groups = (name and read.dense(name) for name in roles)
     picks = selector.fit(X, y, weights, groups).selection_order_
     if arguments.reduced:
@@ -157,7 +161,8 @@ def run(arguments: argparse.Namespace) -> None:
 
         return precompile()
     allow_plain(_PLAIN_SECONDS)
-    given, options = vars(arguments), _options(arguments)
+    given = vars(arguments)
+    options = _options(arguments)
     arguments.missing = codes = MissingCodes(arguments.missing)
     inputs = [given[name] for name in ("file", "second_file", "samples") if given.get(name)]
     output = None if arguments.output == "-" else arguments.output
@@ -167,7 +172,8 @@ def run(arguments: argparse.Namespace) -> None:
     table, draw = {"rank": _rank, "select": _select, "pairs": _pairs}[arguments.command](
         arguments, options
     )
-    if unmatched := [code for code in codes if code not in codes.matched]:
+    unmatched = [code for code in codes if code not in codes.matched]
+    if unmatched:
         say(f"--missing {few(unmatched)} matches no cell; repeat the flag for each code")
     if arguments.plot and len(table):
         save_picture(draw(), arguments.plot)

@@ -12,9 +12,13 @@ from ._summary import stored_values
 
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d,]*\.?\d*(e[-+]?\d+)?", re.I)
 _FLAGGED = re.compile(rf"[<>~]?{_NUMBER.pattern} ?[a-z*]{{0,2}}")  # As 81.3e is for an estimate
-_JUDGED_ROWS, _MOST_CLASS_CODES = 10_000, 20
+_JUDGED_ROWS = 10_000
+_MOST_CLASS_CODES = 20
 _NINES = re.compile(r"99+[789]?(\.9+)?")
-_LARGEST_NEGATIVE_CODE, _FEWEST_TIMES, _LEAST_SHARE, _TIMES_THE_SPACING = -9, 3, 0.01, 5
+_LARGEST_NEGATIVE_CODE = -9
+_FEWEST_TIMES = 3
+_LEAST_SHARE = 0.01
+_TIMES_THE_SPACING = 5
 
 
 def _hidden_numbers(column: Any) -> str | None:
@@ -50,7 +54,8 @@ def _extreme_code(column: Any) -> str | None:
 
 def point_out_doubts(frame: Any, categorical: list[str], told: set[tuple[str, str]]) -> None:
     """Name numbers read as categories, and likely codes for a missing value, once for each."""
-    hidden, codes = {}, dict[str, list[str]]()
+    hidden = {}
+    codes = dict[str, list[str]]()
     for name, column in frame.items():
         if name in categorical or ("doubts", name) in told:
             continue

@@ -115,7 +115,8 @@ def aligned(table: Any) -> str:
     columns = []
     for name, values in table.items():
         cells = [name, *(_cell(value, "pvalue" in name) for value in values.tolist())]
-        widest, is_name = max(map(_width, cells)), name.startswith("feature")
+        widest = max(map(_width, cells))
+        is_name = name.startswith("feature")
         pads = (" " * (widest - _width(cell)) for cell in cells)
         columns.append(
             [cell + pad if is_name else pad + cell for cell, pad in zip(cells, pads, strict=True)]

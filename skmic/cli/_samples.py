@@ -65,7 +65,8 @@ def _choose(pairs: list[tuple[_Ids, _Ids]]) -> tuple[_Ids, _Ids]:
     examples = f"The IDs are such as {own.example} and {other.example}"
     if not best:
         raise ValueError(f"No sample is in both files. {examples}, and match as text. {_ADVICE}")
-    if faults := [f"{few(ids.repeated)} in {ids}" for ids in (own, other) if ids.repeated]:
+    faults = [f"{few(ids.repeated)} in {ids}" for ids in (own, other) if ids.repeated]
+    if faults:
         raise ValueError(f"Some IDs are repeated: {' and '.join(faults)}. {examples}. {_ADVICE}")
     for rows, rival in zip(matches, pairs, strict=True):
         if 2 * len(rows - best) >= len(best) and not any(ids.repeated for ids in rival):
@@ -81,7 +82,8 @@ def join_sheet(read: Read, sheet: Read, wanted: list[str], given: list[str]) -> 
 
     They come in the order of their IDs, so that no result depends on the order of a file.
     """
-    frame, shared = read.frame, {name.casefold() for name in sheet.frame}
+    frame = read.frame
+    shared = {name.casefold() for name in sheet.frame}
     likely = [
         name
         for place, (name, dtype) in enumerate(frame.dtypes.items())
@@ -95,7 +97,8 @@ def join_sheet(read: Read, sheet: Read, wanted: list[str], given: list[str]) -> 
         lost = sorted(np.delete(np.array(ids.texts, object), kept))
         say(f"{ids.file}: left out {len(lost):,} samples" + f", {few(lost, 3)}" * bool(lost))
     taken = [name for name in dict.fromkeys(wanted) if name in sheet.frame]
-    if twice := [name for name in taken if name in frame and name != own.column]:
+    twice = [name for name in taken if name in frame and name != own.column]
+    if twice:
         say(f"took {few(twice)} from {sheet.name}, and left out the same in {read.name}")
     sides_of_join = frame.drop(columns=taken, errors="ignore"), sheet.frame[taken]
     parts = [

@@ -56,10 +56,12 @@ def describe_table(features: Any, rows: int, categorical: list[str]) -> None:
     missing = np.array([pd.isna(stored_values(column)).sum() for _, column in features.items()])
     with_missing = f"; {np.count_nonzero(missing):,} with missing values" if missing.any() else ""
     say(f"{rows:,} rows, {features.shape[1]:,} columns: {listed}{with_missing}")
-    if empty := features.columns[missing == rows].tolist():
+    empty = features.columns[missing == rows].tolist()
+    if empty:
         say(f"these are empty: {few(empty)}")
     suspects = features.items() if len(features) >= _FEWEST_ROWS_FOR_IDS else ()
-    if ids := [name for name, column in suspects if _looks_like_id(name, column)]:
+    ids = [name for name, column in suspects if _looks_like_id(name, column)]
+    if ids:
         say(f"these look like IDs, which --drop leaves out: {few(ids)}")
 
 

@@ -17,10 +17,8 @@ from ._messages import say
 from ._samples import join_sheet
 from ._summary import describe_file, describe_table, describe_target, stored_values
 
-_ROLES, _LISTS = (
-    ("target", "event", "weights", "groups", "strata"),
-    ("drop", "categorical", "keep", "more_targets", "sample_id"),
-)
+_ROLES = ("target", "event", "weights", "groups", "strata")
+_LISTS = ("drop", "categorical", "keep", "more_targets", "sample_id")
 _ALSO_FOR_SHEET = ("categorical", "missing", "target", "named", "decimal", "dates")
 _TRUTHS = {"true": 1, "yes": 1, "false": 0, "no": 0}
 
@@ -47,7 +45,8 @@ def _hints(arguments: argparse.Namespace) -> Hints:
 
 
 def _read(path: str, hints: Hints) -> Read:
-    describe_file(read := read_table(path, hints))
+    read = read_table(path, hints)
+    describe_file(read)
     return read
 
 
@@ -65,7 +64,8 @@ def _respell(arguments: argparse.Namespace, reads: list[Read]) -> None:
     names = list(dict.fromkeys(name for read in reads for name in read.frame))
     gone = [name for read in reads for name in read.dropped]
     arguments.drop = [n for n in arguments.drop if n in names or match_name(n, gone) not in gone]
-    given, by_lower = vars(arguments), {name.casefold(): name for name in names}
+    given = vars(arguments)
+    by_lower = {name.casefold(): name for name in names}
     for name in _named(arguments):
         if match_name(name, names) not in names:
             alike = [each for each in names if each.casefold() == name.casefold()]
@@ -98,9 +98,11 @@ def _for_library(frame: Any, categorical: list[str], told: set[tuple[str, str]])
     point_out_doubts(frame, categorical, told)
     for name in frame.columns.intersection(categorical):
         frame[name] = pd.Categorical(np.asarray(frame[name], object), ordered=False)
-    for name in (endless := _endless(frame)):
+    endless = _endless(frame)
+    for name in endless:
         frame[name] = _beyond_the_rest(frame[name])
-    if untold := [name for name in endless if ("infinity", name) not in told]:
+    untold = [name for name in endless if ("infinity", name) not in told]
+    if untold:
         told.update(("infinity", name) for name in untold)
         say(f"took infinity in {few(untold)} as just beyond the other numbers")
     return frame
@@ -142,7 +144,8 @@ def _read_study(arguments: argparse.Namespace) -> Read:
 
 def target_names(arguments: argparse.Namespace) -> list[str]:
     """Return the columns to predict; for survival, the event and then the time."""
-    event, more = vars(arguments).get("event"), vars(arguments).get("more_targets", ())
+    event = vars(arguments).get("event")
+    more = vars(arguments).get("more_targets", ())
     return [*filter(None, [event]), arguments.target, *more]
 
 
@@ -153,11 +156,10 @@ def features_and_target(arguments: argparse.Namespace) -> tuple[Any, Any, str, R
     if all(y.nunique() < 2 for y in targets.values()):
         raise ValueError(f"The target {arguments.target!r} has fewer than two values.")
     X = _features(read, [*_roles(arguments), *arguments.drop], arguments)
-    Y, kind = (
-        _for_library(pd.DataFrame(targets), arguments.categorical, _told(read)),
-        arguments.target_type,
-    )
-    if event := vars(arguments).get("event"):
+    Y = _for_library(pd.DataFrame(targets), arguments.categorical, _told(read))
+    kind = arguments.target_type
+    event = vars(arguments).get("event")
+    if event:
         Y[event] = [_TRUTHS.get(str(flag).casefold(), flag) for flag in Y[event]]
         say(f"survival times {arguments.target!r}: {(Y[event] == 1).sum():,} events")
         return X, Y, "survival", read
@@ -181,7 +183,8 @@ def _matched(reads: list[Read]) -> list[Any]:
         lengths = " and ".join(f"{read.name} has {len(read.frame):,} samples" for read in reads)
         raise ValueError(f"{lengths}. They are matched by position, so they must be as many.")
     for read, frame in zip(reads, kept, strict=True):
-        if lost := len(read.frame) - len(frame):
+        lost = len(read.frame) - len(frame)
+        if lost:
             say(f"{read.name}: left out {lost:,} empty rows, which match no data")
     return kept
 

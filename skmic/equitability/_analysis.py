@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._arrays import Floats
 from .._common.docstrings import fill_docstring
 from .._common.options import (
     Options,
@@ -18,7 +19,6 @@ from .._common.options import (
     check_level,
     check_options,
 )
-from .._core.native.pointers import Floats
 from .._core.settings import TOLERANCE
 from .._engine.parallel import Task, run_tasks
 from ._functions import FUNCTIONS, Function

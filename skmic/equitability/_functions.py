@@ -8,8 +8,8 @@ import numpy as np
 from numpy import cos, pi, sin
 from numpy.typing import ArrayLike
 
+from .._arrays import Floats
 from .._common.docstrings import fill_docstring
-from .._core.native.pointers import Floats
 
 # The L-shaped function jumps. A ramp this narrow lets points lie on its upright.
 _JUMP = 1e-9

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._core.native.pointers import Floats
+from .._arrays import Floats
 
 PERCENTILES = (5, 95)
 _R2_STEPS = 1000
@@ -18,16 +18,20 @@ def interval_widths(levels: Floats, scores: Floats, is_random: list[bool]) -> Fl
     """
     probes = np.quantile(scores, (np.arange(_PROBES) + 0.5) / _PROBES)[:, None]
     r2 = np.linspace(levels[0], levels[-1], _R2_STEPS + 1)
-    least, most = np.full(_PROBES, np.inf), np.full(_PROBES, -np.inf)
+    least = np.full(_PROBES, np.inf)
+    most = np.full(_PROBES, -np.inf)
     for trials, random in zip(scores, is_random, strict=True):
         if random:
             low, high = np.percentile(trials, PERCENTILES)
-            admitted, place = (low <= probes) & (probes <= high), np.zeros(1)
+            admitted = (low <= probes) & (probes <= high)
+            place = np.zeros(1)
         else:
             low, high = (np.interp(r2, levels, p) for p in np.percentile(trials, PERCENTILES, 1))
             # Test each step as a whole, or a narrow band could slip between two values of R^2.
-            low, high = np.minimum(low[:-1], low[1:]), np.maximum(high[:-1], high[1:])
-            admitted, place = (low <= probes) & (probes <= high), (r2[:-1] + r2[1:]) / 2
+            low = np.minimum(low[:-1], low[1:])
+            high = np.maximum(high[:-1], high[1:])
+            admitted = (low <= probes) & (probes <= high)
+            place = (r2[:-1] + r2[1:]) / 2
         least = np.minimum(least, np.where(admitted, place, np.inf).min(axis=1))
         most = np.maximum(most, np.where(admitted, place, -np.inf).max(axis=1))
     return np.asarray((most - least)[most >= least])

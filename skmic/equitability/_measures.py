@@ -50,7 +50,8 @@ def pearson_r2(x: Any, y: Any) -> float:
 def dcor(x: Any, y: Any) -> float:
     """Return the distance correlation, which is 0 for a constant."""
     package = import_extra("dcor", "dcor", "Distance correlation")
-    x, y = np.array(x, float), np.array(y, float)
+    x = np.array(x, float)
+    y = np.array(y, float)
     if not (np.ptp(x) and np.ptp(y)):
         return 0.0
     # Its fast algorithm cancels catastrophically where the offset dwarfs the spread.

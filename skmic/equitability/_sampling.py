@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from .._arrays import Floats
 from .._common.docstrings import fill_docstring
 from .._common.options import RandomState, check_choice, check_count, check_number, check_seed
-from .._core.native.pointers import Floats
 from ._functions import FUNCTIONS, Function
 
 _ALONG_THE_CURVE = (1, 2, 3)
@@ -62,7 +62,8 @@ def _expected_correlation(function: Function, x: Floats, noise_model: int, width
     shifts = np.zeros(1)
     if noise_model in _NOISE_IN_X:
         shifts = width * ((np.arange(_QUADRATURE_POINTS) + 0.5) / _QUADRATURE_POINTS - 0.5)
-    y, fitted = function(x), function(x[:, None] + shifts)
+    y = function(x)
+    fitted = function(x[:, None] + shifts)
     covariance = np.mean((y - y.mean()) * fitted.mean(axis=1))
     y_variance = y.var() + (noise_model in _NOISE_IN_Y) * width**2 / 12
     return float(covariance / np.sqrt(y_variance * fitted.var()))
@@ -78,11 +79,13 @@ def _noise_width(function: Function, n: int, noise_model: int, r2: float) -> flo
     def excess(width: float) -> float:
         return float(_expected_correlation(function, x, noise_model, width) - np.sqrt(r2))
 
-    narrow, wide = 0.0, float(np.ptp(x)) / 100
+    narrow = 0.0
+    wide = float(np.ptp(x)) / 100
     while excess(wide) > 0:
         if noise_model in _NOISE_IN_X and wide > _WIDEST_X_NOISE * np.ptp(x):
             return wide
-        narrow, wide = wide, wide * 1.5
+        narrow = wide
+        wide = wide * 1.5
     return float(brentq(excess, narrow, wide, rtol=1e-6))
 
 

@@ -29,9 +29,11 @@ def plot_equitability(
     {cite Reshef2013}
     """
     axes = get_axes(ax, 8.5 if legend else 6.4)
-    names, lines = list(dict.fromkeys(result.function.tolist())), []
+    names = list(dict.fromkeys(result.function.tolist()))
+    lines = []
     for index, name in enumerate(names):
-        r2, scores = result.r2[result.function == name], result.score[result.function == name]
+        r2 = result.r2[result.function == name]
+        scores = result.score[result.function == name]
         levels = np.unique(r2)
         bands = [np.percentile(scores[r2 == level], (50, *PERCENTILES)) for level in levels]
         median, low, high = np.transpose(bands)
@@ -69,7 +71,8 @@ def plot_power(
     """
     if isinstance(results, PowerResult):
         wanted = results.functions if function is None else [function]
-        curves, title = [(name, results, [name]) for name in wanted], results.measure
+        curves = [(name, results, [name]) for name in wanted]
+        title = results.measure
     else:
         named = (
             results.items() if isinstance(results, Mapping) else [(r.measure, r) for r in results]

@@ -48,7 +48,9 @@ def _scatter_with_counts(axes: Any, across: NDArray[Any], up: NDArray[Any]) -> N
     """Draw each place once, with an area for its points, and their number if places are few."""
     codes = np.array([np.unique(values, return_inverse=True)[1] for values in (across, up)])
     _, first, counts = np.unique(codes, return_index=True, return_counts=True, axis=1)
-    across, up, size = across[first], up[first], np.clip(4000 / len(first), 1, 20)
+    across = across[first]
+    up = up[first]
+    size = np.clip(4000 / len(first), 1, 20)
     largest = min(size * counts.max(), max(8000 / len(first), 8 * size), 900)
     areas = size + (largest - size) * (counts - 1) / max(counts.max() - 1, 1)
     axes.scatter(across, up, s=areas, color=COLOURS[0], linewidths=0)
@@ -95,7 +97,8 @@ def plot_grid(x: Any, y: Any, *, ax: "Axes | None" = None, **options: Any) -> An
     ):
         name = getattr(data, "name", None)
         label = axis.axis_name if name in (None, "") else str(name)
-        if (found := _duration_unit(values)) is not None:
+        found = _duration_unit(values)
+        if found is not None:
             values, edges = (
                 part.astype("m8[ns]" if part.dtype == object else part.dtype) / found[1]
                 for part in (values, edges)

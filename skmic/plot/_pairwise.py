@@ -57,7 +57,8 @@ def plot_pairwise(
     if cluster and symmetric:
         rows = columns = _cluster_order(1 - squareform(values, checks=False))
     elif cluster:
-        rows, columns = _cluster_order(pdist(values)), _cluster_order(pdist(values.T))
+        rows = _cluster_order(pdist(values))
+        columns = _cluster_order(pdist(values.T))
     side = 3.5 + 0.09 * min(max(values.shape), MOST_LABELS) + room_for(row_names)
     axes = get_axes(ax, side + 1, side)
     image = axes.imshow(

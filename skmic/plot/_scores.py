@@ -98,7 +98,8 @@ def plot_scores(
             "scores must hold one score, and any pvalues one p-value, for each feature."
         )
     names = check_names(names if feature_names is None else feature_names, len(values))
-    best, x_label = best_first(np.nan_to_num(values, nan=-np.inf)), "Score"
+    best = best_first(np.nan_to_num(values, nan=-np.inf))
+    x_label = "Score"
     if hasattr(scores, "keys") and "feature" in scores.keys():  # noqa: SIM118 - it may be a frame
         best = np.argsort(-values, kind="stable")  # A report's order of equals stays.
     is_greedy = hasattr(scores, "selection_order_")
@@ -107,7 +108,8 @@ def plot_scores(
         if not len(best):
             raise ValueError("The selector picked no feature, so there is nothing to draw.")
     if hasattr(scores, "gains_"):  # Selectors pickled by release 0.1 have none.
-        values[scores.selection_order_], x_label = scores.gains_, "Gain, given the picks above"
+        values[scores.selection_order_] = scores.gains_
+        x_label = "Gain, given the picks above"
     best = best[:top]
     axes = get_axes(ax, 5.5 + room_for(names), 1.6 + 0.2 * min(len(best), MOST_LABELS))
     filled = np.ones(len(best), bool) if significant is None else np.asarray(significant)[best]

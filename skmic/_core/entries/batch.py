@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._arrays import Floats, Ints, Longs
 from ..native.entry import entry_point
 from ..native.jit import compile_apart, inlined, kernel, merged
-from ..native.pointers import Floats, Ints, Longs, address, advance
+from ..native.pointers import address, advance
 from ..pair.axes import Axis, Pair, largest_group
 from ..pair.from_counts import load_cells
 from ..pair.from_rows import load_pair
@@ -44,14 +45,18 @@ class Batch(NamedTuple):
 @merged
 def load_from_batch(work: Workspace, settings: Settings, batch: Batch, index: int) -> Pair:
     """Load one pair of a batch."""
-    rows, i, j = batch.y.shape[1], batch.i[index], batch.j[index]
+    rows = batch.y.shape[1]
+    i = batch.i[index]
+    j = batch.j[index]
     if len(batch.cell_starts):
-        first, after = batch.cell_starts[i], batch.cell_starts[i + 1]
+        first = batch.cell_starts[i]
+        after = batch.cell_starts[i + 1]
         cells = advance(address(batch.x), 3 * first)
         return load_cells(
             work, settings, cells, after - first, batch.x_kinds[i], batch.y_kinds[j], rows
         )
-    x, y = advance(address(batch.x), i * rows), advance(address(batch.y), j * rows)
+    x = advance(address(batch.x), i * rows)
+    y = advance(address(batch.y), j * rows)
     return load_pair(work, settings, x, batch.x_kinds[i], y, batch.y_kinds[j], rows)
 
 
@@ -72,9 +77,12 @@ def _log_tied_orders(work: Workspace, axis: Axis) -> int:
 @inlined
 def _describe(work: Workspace, pair: Pair, facts: NDArray[np.int64]) -> None:
     facts[PATTERN] = np.int64(hash_pattern(pair))
-    facts[COMPLETE_ROWS], facts[BUDGET] = pair.n, pair.budget
-    facts[X_GROUPS], facts[Y_GROUPS] = pair.x.groups, pair.y.groups
-    facts[X_LARGEST_TIE], facts[Y_LARGEST_TIE] = largest_group(pair.x), largest_group(pair.y)
+    facts[COMPLETE_ROWS] = pair.n
+    facts[BUDGET] = pair.budget
+    facts[X_GROUPS] = pair.x.groups
+    facts[Y_GROUPS] = pair.y.groups
+    facts[X_LARGEST_TIE] = largest_group(pair.x)
+    facts[Y_LARGEST_TIE] = largest_group(pair.y)
     facts[X_TIED_ORDERS] = _log_tied_orders(work, pair.x)
     facts[Y_TIED_ORDERS] = _log_tied_orders(work, pair.y)
     facts[NOMINAL] = pair.x.nominal or pair.y.nominal
@@ -103,7 +111,8 @@ def simulate_batch(
     scratch: Scratch, settings: Settings, batch: Batch, seed: int, runs: Longs, scores: Floats
 ) -> None:
     """Score ``runs[1, k]`` permutations of each pair k, starting from its ``runs[0, k]``."""
-    work, done = carve(scratch), 0
+    work = carve(scratch)
+    done = 0
     for index in range(runs.shape[1]):
         pair = load_from_batch(work, settings, batch, index)
         key = begin_permutations(work, pair, seed)
@@ -154,4 +163,5 @@ def count_hits_batch(
             done += 1
             if exceedances == 0 and done == stopping.permutations_without_hit:
                 break
-        tallies[index, 0], tallies[index, 1] = exceedances, done
+        tallies[index, 0] = exceedances
+        tallies[index, 1] = done

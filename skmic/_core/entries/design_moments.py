@@ -12,9 +12,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._arrays import Floats, Ints, Longs
 from ..native.entry import entry_point
 from ..native.jit import compile_apart, kernel
-from ..native.pointers import Floats, Ints, Longs, address, advance
+from ..native.pointers import address, advance
 from ..pair.random import GOLDEN, mix
 from ..settings import ORDERED
 from .restricted import Design
@@ -33,7 +34,8 @@ def _double_midranks(x: Ints, unit_of_row: Ints, rows: int, midranks: Longs) -> 
     for code in range(rows):
         size = midranks[code]
         midranks[code] = (2 * n + size) * (size > 0)
-        n, distinct = n + size, distinct + (size > 0)
+        n = n + size
+        distinct = distinct + (size > 0)
     return n, distinct
 
 
@@ -51,30 +53,36 @@ def _add_moments(
 ) -> None:
     """Take the counts by unit and bin. The totals by bin are followed by zeroed scratch memory."""
     compile_apart()
-    scales, sums, shifts = (
-        advance(totals, bins),
-        advance(totals, 2 * bins),
-        advance(totals, 3 * bins),
-    )
-    n, squares, size, occupied = 1e-9, 0.0, 0, 0
+    scales = advance(totals, bins)
+    sums = advance(totals, 2 * bins)
+    shifts = advance(totals, 3 * bins)
+    n = 1e-9
+    squares = 0.0
+    size = 0
+    occupied = 0
     for a in range(bins):
-        n, occupied = n + totals[a], occupied + (totals[a] > 0)
+        n = n + totals[a]
+        occupied = occupied + (totals[a] > 0)
         scales[a] = 1 / math.sqrt(max(totals[a], 1.0))
     for unit in range(units):
-        own, share, size = advance(counts, unit * bins), 0.0, size + 1
+        own = advance(counts, unit * bins)
+        share = 0.0
+        size = size + 1
         for a in range(bins):
             share += own[a]
         share /= n
         for a in range(bins):
             residual = (own[a] - share * totals[a]) * scales[a]
-            sums[a], squares = sums[a] + residual, squares + residual * residual
+            sums[a] = sums[a] + residual
+            squares = squares + residual * residual
         if unit + 1 == units or strata[unit + 1] != strata[unit]:
             for a in range(bins):
                 for b in range(y_bins):
                     shifts[a * y_bins + b] += sums[a] * shares[strata[unit] * y_bins + b]
                 sums[a], squares = 0.0, squares - sums[a] * sums[a] / size
             moments[1] += squares * variances[strata[unit]] / max((occupied - 1) * (y_bins - 1), 1)
-            squares, size = 0.0, 0
+            squares = 0.0
+            size = 0
     for cell in range(bins * y_bins):
         moments[0] += shifts[cell] * shifts[cell]
 
@@ -98,14 +106,20 @@ def design_moments(
     The scratch memory is two longs a row, and a float for each bin of x with each unit, with each
     bin of y and with three more.
     """
-    rows, units, y_bins = codes.shape[1], len(design.stratum_of_unit), shares.shape[1]
-    midranks, bin_of_code = address(longs), advance(address(longs), rows)
-    counts, totals = address(floats), advance(address(floats), units * bins)
-    unit_of_row, strata = address(design.unit_of_row), address(design.stratum_of_unit)
+    rows = codes.shape[1]
+    units = len(design.stratum_of_unit)
+    y_bins = shares.shape[1]
+    midranks = address(longs)
+    bin_of_code = advance(address(longs), rows)
+    counts = address(floats)
+    totals = advance(address(floats), units * bins)
+    unit_of_row = address(design.unit_of_row)
+    strata = address(design.stratum_of_unit)
     for column in range(len(codes)):
         x = advance(address(codes), column * rows)
         n, distinct = _double_midranks(x, unit_of_row, rows, midranks)
-        is_nominal, seen = kinds[column] != ORDERED, 0
+        is_nominal = kinds[column] != ORDERED
+        seen = 0
         for code in range(rows):
             if midranks[code]:
                 by_quantile = not is_nominal and distinct > bins
@@ -120,7 +134,8 @@ def design_moments(
                 counts[unit * bins + bin_of_code[x[row]]] += 1
                 totals[bin_of_code[x[row]]] += 1
                 name += mix(np.uint64(midranks[x[row]]) + np.uint64(places[unit] + 1) * GOLDEN)
-        names[column], own = np.int64(name), advance(address(moments), 2 * column)
+        names[column] = np.int64(name)
+        own = advance(address(moments), 2 * column)
         _add_moments(
             counts, totals, bins, strata, units, address(shares), y_bins, address(variances), own
         )

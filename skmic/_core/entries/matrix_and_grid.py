@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..._arrays import Floats, Ints
 from ..native.entry import entry_point
 from ..native.jit import compile_apart, inlined, kernel
-from ..native.pointers import Floats, Ints, address
+from ..native.pointers import address
 from ..pair.axes import Axis
 from ..score import fill_entries
 from ..search.costs import column_cost
@@ -39,14 +40,17 @@ def _trace_columns(work: Workspace, sweep: Sweep, columns: int, edges: Ints) -> 
     t = sweep.clumps
     for level in range(columns, 1, -1):
         edges[level] = work.cuts[t]
-        best, best_start = -np.inf, level - 1
+        best = -np.inf
+        best_start = level - 1
         for s in range(level - 1, t):
             before = work.table[table_index(sweep.clumps, level - 1, s)]
             total = before + column_cost(work.entropy, work.counts, sweep.rows, s, t)
             if total > best:
-                best, best_start = total, s
+                best = total
+                best_start = s
         t = best_start
-    edges[0], edges[1] = 0, work.cuts[t]
+    edges[0] = 0
+    edges[1] = work.cuts[t]
 
 
 @kernel
@@ -77,7 +81,9 @@ def trace_best_grid(
             y_bins[code] = pair.y.group_of_code[code]
         return
 
-    fewest_cells, winner, columns = 2 * pair.n + pair.budget + 1, -1, 0
+    fewest_cells = 2 * pair.n + pair.budget + 1
+    winner = -1
+    columns = 0
     for number in range(count_sweeps(pair, settings)):
         sweep = load_sweep(work, pair, settings, number)
         levels = min(sweep.levels, sweep.clumps, (fewest_cells - 1) // max(sweep.rows, 1))
@@ -88,15 +94,19 @@ def trace_best_grid(
         for level in range(2, levels + 1):
             reached = normalise(work.logs, work.gains[level], pair.n, sweep.rows, level)
             if reached >= score - TOLERANCE:
-                fewest_cells, winner, columns = level * sweep.rows, number, level
+                fewest_cells = level * sweep.rows
+                winner = number
+                columns = level
                 break
     if winner < 0:
         return
 
     sweep = load_sweep(work, pair, settings, winner)
     _trace_columns(work, sweep, columns, work.starts)
-    x_edges, y_edges = work.starts, work.row_edges
-    x_count, y_count = columns, sweep.rows
+    x_edges = work.starts
+    y_edges = work.row_edges
+    x_count = columns
+    y_count = sweep.rows
     if sweep.rows_on_x:
         x_edges, y_edges, x_count, y_count = y_edges, x_edges, y_count, x_count
     _bin_codes(pair.x, x_edges, x_count, address(x_bins))

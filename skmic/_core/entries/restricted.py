@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._arrays import Floats, Ints, Longs
 from ..native.entry import entry_point
 from ..native.jit import compile_apart, kernel
-from ..native.pointers import Floats, Ints, Longs, address, advance
+from ..native.pointers import address, advance
 from ..pair.from_rows import load_pair
 from ..pair.random import GOLDEN, mix, uniform
 from ..score import score_pair
@@ -49,7 +50,8 @@ def _shuffle(
     compile_apart()
     first = 0
     for place in range(count):
-        unit, state = units[place], state + GOLDEN
+        unit = units[place]
+        state = state + GOLDEN
         first = first if strata[unit] == strata[units[first]] else place
         other = units[first + int(uniform(state) * (place - first + 1))]
         shuffled[unit] = shuffled[other]
@@ -70,12 +72,18 @@ def simulate_restricted_batch(
 
     The last names a stream of permutations.
     """
-    work, done, rows = carve(scratch), 0, batch.y.shape[1]
-    units, shuffled = work.shuffled, advance(work.shuffled, rows)
-    y, unit_of_row = advance(work.shuffled, 2 * rows), address(design.unit_of_row)
-    strata, targets = address(design.stratum_of_unit), address(design.target_of_unit)
+    work = carve(scratch)
+    done = 0
+    rows = batch.y.shape[1]
+    units = work.shuffled
+    shuffled = advance(work.shuffled, rows)
+    y = advance(work.shuffled, 2 * rows)
+    unit_of_row = address(design.unit_of_row)
+    strata = address(design.stratum_of_unit)
+    targets = address(design.target_of_unit)
     for index in range(runs.shape[1]):
-        x, x_kind = advance(address(batch.x), batch.i[index] * rows), batch.x_kinds[batch.i[index]]
+        x = advance(address(batch.x), batch.i[index] * rows)
+        x_kind = batch.x_kinds[batch.i[index]]
         count = _list_units(x, unit_of_row, rows, units)
         key = mix(np.uint64(runs[2, index]) + mix(np.uint64(seed) + GOLDEN))
         for number in range(runs[0, index], runs[0, index] + runs[1, index]):

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._arrays import Floats, Ints, Singles
 from ..native.entry import entry_point
 from ..native.jit import compile_apart, inlined, kernel
-from ..native.pointers import Floats, Ints, Singles, address, advance
+from ..native.pointers import address, advance
 from ..pair.random import mix
 
 FINE_BINS = 64
@@ -71,9 +72,11 @@ def _merge_values(
         values += sizes[code] > 0
     bins = below = cut = 0
     for code in range(codes):
-        middle, below = below + sizes[code] / 2, below + sizes[code]
+        middle = below + sizes[code] / 2
+        below = below + sizes[code]
         if sizes[code] and (nominal or values <= FINE_BINS or middle >= cuts[cut] * present):
-            merged[bins], bins = 0, bins + 1
+            merged[bins] = 0
+            bins = bins + 1
             while middle >= cuts[cut] * present:
                 cut += 1
         merged[max(bins - 1, 0)] += sizes[code]
@@ -87,11 +90,14 @@ def _write_normal_scores(
 ) -> None:
     """Write each bin's normal score: the mean of a normal variable over its share of the ranks."""
     compile_apart()
-    below, low, squares = 0, 0, 0.0
+    below = 0
+    low = 0
+    squares = 0.0
     for index in range(bins):
         below += sizes[index]
         high = below * n // (n - sizes[bins])
-        normal_scores[index], low = (density[low] - density[high]) / (high - low), high
+        normal_scores[index] = (density[low] - density[high]) / (high - low)
+        low = high
         squares += sizes[index] * np.float64(normal_scores[index]) ** 2
     for index in range(bins):
         normal_scores[index] *= np.sqrt(n / squares)
@@ -100,11 +106,14 @@ def _write_normal_scores(
 @kernel
 def _middle_bin(sizes: Ints, bins: int, n: int) -> int:
     compile_apart()
-    middle, smaller, upper = 0, SMALLEST_HALF * n - 0.5, n - sizes[bins]
+    middle = 0
+    smaller = SMALLEST_HALF * n - 0.5
+    upper = n - sizes[bins]
     for index in range(1, bins):
         upper -= sizes[index - 1]
         if min(upper, n - upper) > smaller:
-            middle, smaller = index, min(upper, n - upper)
+            middle = index
+            smaller = min(upper, n - upper)
     return middle
 
 
@@ -116,7 +125,8 @@ def _list_unusual(
     listed = 0
     for entry in range(count):
         own = bin_of_code[codes[entry]]
-        rows[listed], bins[listed] = of_rows[entry], own
+        rows[listed] = of_rows[entry]
+        bins[listed] = own
         listed += own != usual
     return listed
 
@@ -135,8 +145,10 @@ def fill_block(
     sizes = advance(address(scratch), scratch.shape[1])
     used = block.bin_start[0] = block.score_start[0] = 0
     for column in range(len(block.n_bins)):
-        first, other = given.starts[column], given.other_codes[column]
-        codes, stored = advance(address(given.codes), first), given.starts[column + 1] - first
+        first = given.starts[column]
+        other = given.other_codes[column]
+        codes = advance(address(given.codes), first)
+        stored = given.starts[column + 1] - first
         rows = advance(address(given.rows), first) if len(given.rows) else address(block.all_rows)
         distinct = other + 1
         for entry in range(stored):
@@ -146,7 +158,8 @@ def fill_block(
         bin_of_code[other] = n - stored
         for entry in range(stored):
             bin_of_code[codes[entry]] += 1
-        present, nominal = n - bin_of_code[-1], block.nominal[column]
+        present = n - bin_of_code[-1]
+        nominal = block.nominal[column]
         count = bin_of_code[-1] = _merge_values(
             bin_of_code, distinct, present, address(cuts), nominal, sizes
         )
@@ -156,11 +169,13 @@ def fill_block(
         usual = 0
         for index in range(count + 1):
             usual = index if sizes[index] > sizes[usual] else usual
-        block.row_start[column], listed = -1, n
+        block.row_start[column] = -1
+        listed = n
         if 3 * sizes[usual] > 2 * n and (stored == n or bin_of_code[other] == usual):
             unusual = advance(address(block.rows), used)
             listed = _list_unusual(codes, rows, stored, bin_of_code, usual, unusual, bins)
-            block.row_start[column], used = used, used + listed
+            block.row_start[column] = used
+            used = used + listed
         elif stored == n:
             for row in range(n):
                 bins[row] = bin_of_code[codes[row]]
@@ -170,7 +185,8 @@ def fill_block(
             for entry in range(stored):
                 bins[rows[entry]] = bin_of_code[codes[entry]]
         block.bin_start[column + 1] = block.bin_start[column] + listed
-        block.n_bins[column], block.usual_bin[column] = count, usual
+        block.n_bins[column] = count
+        block.usual_bin[column] = usual
         block.middle_bin[column] = _middle_bin(sizes, count, n)
         block.nominal[column] = nominal = nominal and count > 2
         block.score_start[column + 1] = block.score_start[column] + (0 if nominal else count + 1)

@@ -12,9 +12,10 @@ effects that are drawn with the variance that fits best is
 
 import numpy as np
 
+from ..._arrays import Floats, Ints, Singles
 from ..native.entry import entry_point
 from ..native.jit import any_order, compile_apart, inlined, kernel
-from ..native.pointers import CACHE_LINE, Floats, Ints, Singles, address, advance
+from ..native.pointers import CACHE_LINE, address, advance
 from .block import FINE_BINS, BinnedBlock, Bins, entries, normal_scores_of
 from .sums import COPIES, RIDGE, TINY, add_multiple, add_record, add_rows
 
@@ -41,8 +42,10 @@ def _tile(totals: Floats, missing: Floats, dispersion: Floats, tiles: Floats) ->
         share = 1 / (totals[outputs + output] - missing[outputs + output] + TINY)
         mean = (totals[output] - missing[output]) * share
         for cell in range(output, tiles.shape[1], 2 * outputs):
-            tiles[0, cell], tiles[1, cell] = 1.0, mean
-            tiles[2, cell], tiles[3, cell] = dispersion[output], share
+            tiles[0, cell] = 1.0
+            tiles[1, cell] = mean
+            tiles[2, cell] = dispersion[output]
+            tiles[3, cell] = share
 
 
 @any_order
@@ -52,13 +55,16 @@ def _runs_statistic(
     """Return the statistic and its null mean, in one loop so that it runs in vectors."""
     statistic = null_mean = 0.0
     length = 2 * outputs * FINE_BINS
-    counted, means = tiles, advance(tiles, length)
-    dispersion, shares = advance(tiles, 2 * length), advance(tiles, 3 * length)
+    counted = tiles
+    means = advance(tiles, length)
+    dispersion = advance(tiles, 2 * length)
+    shares = advance(tiles, 3 * length)
     for first in range(0, runs, FINE_BINS):
         part = advance(histogram, 2 * outputs * first)
         for cell in range((2 * min(runs - first, FINE_BINS) - 1) * outputs):
             weight = part[outputs + cell] * counted[cell]
-            total, scale = part[cell] - weight * means[cell], counted[cell] / (weight + RIDGE)
+            total = part[cell] - weight * means[cell]
+            scale = counted[cell] / (weight + RIDGE)
             statistic += total * total * scale
             null_mean += dispersion[cell] * weight * (1 - weight * shares[cell]) * scale
     return statistic, null_mean
@@ -72,8 +78,11 @@ def _linear_statistic(
     compile_apart()
     statistic = null_mean = 0.0
     for output in range(outputs):
-        own, length = advance(tiles, output), 2 * outputs * FINE_BINS
-        mean, dispersion, share = own[length], own[2 * length], own[3 * length]
+        own = advance(tiles, output)
+        length = 2 * outputs * FINE_BINS
+        mean = own[length]
+        dispersion = own[2 * length]
+        share = own[3 * length]
         first = moments[outputs + output]
         spread = moments[3 * outputs + output] - first * first * share
         # Only the part orthogonal to the picks counts, unless the hessians discount the rest.
@@ -85,7 +94,8 @@ def _linear_statistic(
 
 @inlined
 def _likelihood_ratio(statistics: tuple[float, float], design_effect: float) -> float:
-    statistic, null_mean = statistics[0], max(design_effect * statistics[1], TINY)
+    statistic = statistics[0]
+    null_mean = max(design_effect * statistics[1], TINY)
     if statistic <= null_mean:
         return 0.0
     return float(statistic - null_mean - null_mean * np.log(statistic / null_mean)) / 2
@@ -107,19 +117,24 @@ def find_gains(
     ``tolerance`` is 1 - R ** 2 of each column's normal scores on those of the picks; a column
     with none is skipped. Missing values are left out.
     """
-    width, outputs, most = len(totals), len(dispersion), 0
+    width = len(totals)
+    outputs = len(dispersion)
+    most = 0
     for bins_of_one in block.n_bins:
         most = max(most, bins_of_one)
     tiles = np.zeros((4, FINE_BINS * width))
     memory = np.empty((_SUMS + COPIES * (most + 1)) * width + 8)
     is_tiled = False
     for column in range(len(tolerance)):
-        bins, inflation, gains[column] = block.n_bins[column], design_effect[column], 0.0
+        bins = block.n_bins[column]
+        inflation = design_effect[column]
+        gains[column] = 0.0
         if bins < 2 or tolerance[column] == 0:
             continue
         # Named inside the loop, as Numba frees an array after its last use, whatever points to it.
         moments = advance(address(memory), -np.int64(memory.ctypes.data) % CACHE_LINE // 8)
-        coarse, middle = advance(moments, 2 * width), advance(moments, 6 * width)
+        coarse = advance(moments, 2 * width)
+        middle = advance(moments, 6 * width)
         histogram = advance(moments, _SUMS * width)
         for cell in range((bins + 1) * width):
             histogram[cell] = 0.0
@@ -142,9 +157,11 @@ def find_gains(
             continue
         for cell in range((_SUMS if bins > 16 else 6) * width):
             moments[cell] = 0.0
-        normal_scores, stride = normal_scores_of(block, column), (16 << 16) // bins + 1
+        normal_scores = normal_scores_of(block, column)
+        stride = (16 << 16) // bins + 1
         for index in range(bins):
-            record, score = advance(histogram, index * width), np.float64(normal_scores[index])
+            record = advance(histogram, index * width)
+            score = np.float64(normal_scores[index])
             run = index * stride >> 16  # Of 16, without a division
             add_multiple(moments, record, score, width)
             add_multiple(advance(moments, width), record, score * score, width)
@@ -171,7 +188,8 @@ def find_gains(
 def _product(
     rows: Ints, bins: Bins, listed: int, normal_scores: Singles, usual: int, by: Singles
 ) -> float:
-    product, base = 0.0, np.float64(normal_scores[usual])
+    product = 0.0
+    base = np.float64(normal_scores[usual])
     for entry in range(listed):
         product += (normal_scores[bins[entry]] - base) * by[rows[entry]]
     return product
@@ -193,14 +211,18 @@ def column_design_effects(
     block: BinnedBlock, groups: Ints, sizes: Ints, design_effects: Floats
 ) -> None:
     """Write the variance of the groups' totals of each column, over that for independent rows."""
-    totals, n = np.empty(len(sizes)), len(groups)
+    totals = np.empty(len(sizes))
+    n = len(groups)
     for column in range(len(design_effects)):
         rows, bins, listed = entries(block, column)
-        totals[:], mean, squares = 0.0, 0.0, 0.0
+        totals[:] = 0.0
+        mean = 0.0
+        squares = 0.0
         for entry in range(listed):
             value = np.float64(bins[entry] - block.usual_bin[column])
             totals[groups[rows[entry]]] += value
-            mean, squares = mean + value / n, squares + value * value
+            mean = mean + value / n
+            squares = squares + value * value
         between = 0.0
         for group in range(len(sizes)):
             between += (totals[group] - mean * sizes[group]) ** 2

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..._arrays import Floats, Ints
 from ..native.entry import entry_point
 from ..native.jit import inlined
-from ..native.pointers import Floats, Ints, address, advance
+from ..native.pointers import address, advance
 from .sums import TINY
 
 LONGEST_MOVE = 4.0  # In log odds. Newton's method overshoots for rare classes.
@@ -50,11 +51,14 @@ def update_probabilities(
         own[row] = new if classes[row] else 1 - new
         if factor:
             probabilities[row, 0] = new
-            values[0], values[1] = weight * (classes[row] - new), weight * new * (1 - new)
+            values[0] = weight * (classes[row] - new)
+            values[1] = weight * new * (1 - new)
     for row in range(len(classes) if outputs > 1 else 0):
         own_probabilities = advance(address(probabilities), row * outputs)
         values = advance(address(derivatives), 2 * row * outputs)
-        total, weight, label = 0.0, weights[row], classes[row]
+        total = 0.0
+        weight = weights[row]
+        label = classes[row]
         for output in range(outputs):
             odds[output] = own_probabilities[output] * _moved(
                 own_probabilities[output],
@@ -66,7 +70,8 @@ def update_probabilities(
             )
         for output in range(outputs):
             total += odds[output]
-        own[row], scale = odds[label] / total, 1 / total
+        own[row] = odds[label] / total
+        scale = 1 / total
         for output in range(outputs if factor else 0):
             own_probabilities[output] = new = max(odds[output] * scale, TINY)
             values[output] = weight * ((output == label) - new)
@@ -76,8 +81,10 @@ def update_probabilities(
 @entry_point
 def add_up(derivatives: Floats) -> Floats:
     """Return the sum of the rows' records, and that of their squares."""
-    width, run = derivatives.shape[1], derivatives.shape[1] * _ROWS_AT_ONCE
-    parts, sums = np.zeros((2, run)), np.zeros((2, width))
+    width = derivatives.shape[1]
+    run = derivatives.shape[1] * _ROWS_AT_ONCE
+    parts = np.zeros((2, run))
+    sums = np.zeros((2, width))
     for first in range(0, derivatives.size, run):
         values = advance(address(derivatives), first)
         totals = address(parts)

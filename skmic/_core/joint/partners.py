@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._arrays import Floats, Longs
 from ..native.entry import entry_point
 from ..native.lanes import count_ones
-from ..native.pointers import Floats, Longs, address, advance
+from ..native.pointers import address, advance
 from .block import BinnedBlock, entries
 from .sums import TIE
 
@@ -28,7 +29,9 @@ def write_halves(
     all set.
     """
     for span in range(len(spans)):
-        column, low, high = spans[span, 0], spans[span, 1], spans[span, 2]
+        column = spans[span, 0]
+        low = spans[span, 1]
+        high = spans[span, 2]
         words = advance(address(bits), (first + span) * len(filled))
         usually = low <= block.usual_bin[column] < high
         for word in range(len(filled)):
@@ -59,12 +62,16 @@ class Halves(NamedTuple):
 @entry_point
 def find_partners(halves: Halves, columns: Longs, partners: Longs, strengths: Floats) -> None:
     """Write each column's partner, and the chi-squared statistic of their covariances."""
-    count, n = len(halves.scales), 0.0
+    count = len(halves.scales)
+    n = 0.0
     for size in halves.sizes:
         n += size
-    both, totals, squares = np.empty(count, np.int64), np.empty(count), np.empty(count)
+    both = np.empty(count, np.int64)
+    totals = np.empty(count)
+    squares = np.empty(count)
     for index, column in enumerate(columns):
-        totals[:], squares[:] = 0.0, 0.0
+        totals[:] = 0.0
+        squares[:] = 0.0
         for label, size in enumerate(halves.sizes):
             both[:] = 0
             for word in range(halves.starts[label], halves.starts[label + 1]):
@@ -72,15 +79,18 @@ def find_partners(halves: Halves, columns: Longs, partners: Longs, strengths: Fl
                 own = words[column]
                 for other in range(count):
                     both[other] += count_ones(own & words[other])
-            uppers, scale = advance(address(halves.uppers), label * count), 1 / size
+            uppers = advance(address(halves.uppers), label * count)
+            scale = 1 / size
             share = uppers[column] * scale
             for other in range(count):
                 covariance = both[other] - share * uppers[other]
                 totals[other] += covariance
                 squares[other] += covariance * covariance * scale
-        partners[index], best = column, 0.0
+        partners[index] = column
+        best = 0.0
         for other in range(count):
             strength = (squares[other] - totals[other] ** 2 / n) * halves.scales[other]
             if strength > best + TIE and halves.owners[other] != halves.owners[column]:
-                partners[index], best = other, strength
+                partners[index] = other
+                best = strength
         strengths[index] = best * halves.scales[column]

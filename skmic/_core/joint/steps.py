@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ..._arrays import Floats, Ints, Singles
 from ..native.entry import entry_point
 from ..native.jit import any_order, compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.lanes import subtract_four, subtract_two
-from ..native.pointers import Floats, Ints, Singles, address, advance
+from ..native.pointers import address, advance
 from .block import Bins
 from .sums import COPIES, TINY, add_rows, first_bin
 
@@ -40,10 +41,12 @@ def _fit_stage(
     The fit is shrunk by max(1 - null mean / statistic, 0): positive-part James-Stein shrinkage.
     """
     compile_apart()
-    bins, outputs = len(function), len(dispersion)
+    bins = len(function)
+    outputs = len(dispersion)
     statistic = null_mean = 0.0
     for run in range(runs):
-        start, end = first_bin(run, runs, bins), first_bin(run + 1, runs, bins)
+        start = first_bin(run, runs, bins)
+        end = first_bin(run + 1, runs, bins)
         for output in range(outputs):
             total = weight = 0.0
             for index in range(start, end):
@@ -73,14 +76,20 @@ def fit_term(
     derivatives: Floats,
 ) -> None:
     """Fit a function of the bins to its partial residuals, in a stage for each basis function."""
-    (n, width), outputs, count = derivatives.shape, len(dispersion), functions.shape[1] + 1
-    histogram, steps = np.zeros((COPIES * count, width)), np.zeros((count, outputs))
-    fits, of_row, records = np.zeros((count, outputs)), address(bins), address(derivatives)
+    (n, width) = derivatives.shape
+    outputs = len(dispersion)
+    count = functions.shape[1] + 1
+    histogram = np.zeros((COPIES * count, width))
+    steps = np.zeros((count, outputs))
+    fits = np.zeros((count, outputs))
+    of_row = address(bins)
+    records = address(derivatives)
     add_rows(address(rows), of_row, n, records, width, address(histogram), count * width)
     for index in range(count):
         for output in range(outputs):
             histogram[index, output] += values[index, output] * histogram[index, outputs + output]
-            steps[index, output], values[index, output] = -values[index, output], 0.0
+            steps[index, output] = -values[index, output]
+            values[index, output] = 0.0
     for stage in range(len(runs)):
         _fit_stage(histogram, values, functions[stage], runs[stage], dispersion, ridges, fits)
     moved = False
@@ -106,11 +115,14 @@ def normal_equations(
     basis: Singles, derivatives: Floats, squares: Floats, products: Floats
 ) -> None:
     """Add up B'g and B'HB for each output, where B is the basis."""
-    (count, n), outputs = basis.shape, derivatives.shape[1] // 2
-    gradients, weights = np.empty(_ROWS_AT_ONCE), np.empty(_ROWS_AT_ONCE)
+    (count, n) = basis.shape
+    outputs = derivatives.shape[1] // 2
+    gradients = np.empty(_ROWS_AT_ONCE)
+    weights = np.empty(_ROWS_AT_ONCE)
     weighted = np.empty(_ROWS_AT_ONCE)
     for first in range(0, n, _ROWS_AT_ONCE):
-        rows, part = min(_ROWS_AT_ONCE, n - first), advance(address(basis), first)
+        rows = min(_ROWS_AT_ONCE, n - first)
+        part = advance(address(basis), first)
         for output in range(len(products)):
             values = advance(address(derivatives), 2 * outputs * first + output)
             for row in range(rows):
@@ -129,7 +141,9 @@ def normal_equations(
 @entry_point
 def move_along(basis: Singles, slopes: Floats, derivatives: Floats) -> None:
     """Move each output by its slopes on the basis."""
-    (count, n), outputs, steps = basis.shape, derivatives.shape[1] // 2, np.empty(_ROWS_AT_ONCE)
+    (count, n) = basis.shape
+    outputs = derivatives.shape[1] // 2
+    steps = np.empty(_ROWS_AT_ONCE)
     for first in range(0, n, _ROWS_AT_ONCE):
         rows = min(_ROWS_AT_ONCE, n - first)
         for output in range(len(slopes)):

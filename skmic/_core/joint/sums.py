@@ -1,8 +1,9 @@
 """Histograms of gradients. A record holds each output's gradient, and then each one's hessian."""
 
+from ..._arrays import Floats, Ints
 from ..native.jit import inlined, keep_loops_rolled, kernel
 from ..native.lanes import LANES, add_four, add_lanes, add_two
-from ..native.pointers import Floats, Ints, advance
+from ..native.pointers import advance
 from .block import Bins
 
 RIDGE = 1.0  # Added to a bin's hessian, so that a few rows cannot make a large gain or step

@@ -34,7 +34,8 @@ def _not_compiled(*_: Any) -> None:
 class _EntryPoint:
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
-        self.py_func, self._last = function, _not_compiled
+        self.py_func = function
+        self._last = _not_compiled
         self.variants: dict[tuple[Any, ...], Any] = {}
 
     def __call__(self, *arguments: Any) -> Any:

@@ -117,7 +117,8 @@ def _updater(lanes: int, change: Callable[[Any, Any, Any], Any]) -> Any:
         def read(pointer: Any) -> Any:
             return builder.load(builder.bitcast(pointer, vector), align=8)
 
-        (target, source, factor), kind = arguments, signature.args[2]
+        (target, source, factor) = arguments
+        kind = signature.args[2]
         part = read(source)
         if kind != types.none:
             is_number = kind == types.float64

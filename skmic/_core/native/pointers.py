@@ -2,6 +2,7 @@
 
 Unlike an array, a pointer fits one register, has no reference count for threads to fight
 over, and is indexed without a wrap-around test. Python owns the memory behind every one.
+Kernels index a pointer as they would a flat array.
 """
 
 from typing import Any
@@ -9,15 +10,9 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numpy.typing import NDArray
 
+from ..._arrays import Floats
 from .jit import intrinsic
-
-# Kernels index pointers as they would flat arrays.
-Ints = NDArray[np.int32]
-Longs = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Singles = NDArray[np.float32]
 
 CACHE_LINE = 64
 
@@ -49,7 +44,8 @@ def prefetch(_: Any, pointer: Any, index: Any) -> Any:
     """Start to fetch ``pointer[index]`` into the cache. Any address is safe."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word, byte_pointer = ir.IntType(32), ir.IntType(8).as_pointer()
+        word = ir.IntType(32)
+        byte_pointer = ir.IntType(8).as_pointer()
         kind = ir.FunctionType(ir.VoidType(), [byte_pointer, word, word, word])
         target = builder.bitcast(builder.gep(arguments[0], [arguments[1]]), byte_pointer)
         fetch = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)

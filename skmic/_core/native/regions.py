@@ -19,7 +19,8 @@ class _RegionsType(types.Type):  # type: ignore[misc]
 
 def _add_region(name: str, index: int, pointer: Any) -> None:
     def locate(context: Any, builder: Any, _: Any, value: Any) -> Any:
-        memory, offsets = builder.extract_value(value, 0), builder.extract_value(value, 1)
+        memory = builder.extract_value(value, 0)
+        offsets = builder.extract_value(value, 1)
         offset = builder.load(builder.gep(offsets, [context.get_constant(types.int64, index)]))
         offset.set_metadata("invariant.load", builder.module.add_metadata([]))
         return builder.bitcast(builder.gep(memory, [offset]), context.get_value_type(pointer))

@@ -41,7 +41,9 @@ def declared_type(annotation: Any) -> Any:
 
 class _Stage:
     def __init__(self, function: Kernel) -> None:
-        self.function, self.slot, self._compiled = function, ctypes.c_void_p(), None
+        self.function = function
+        self.slot = ctypes.c_void_p()
+        self._compiled = None
         self.symbol = f"{function.__module__}.{function.__name__}.{SOURCE_DIGEST}"
         binding.add_symbol(self.symbol, ctypes.addressof(self.slot))
 

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from ..._arrays import Ints
 from ..native.jit import compile_apart, inlined, kernel, merged
-from ..native.pointers import Ints, advance
+from ..native.pointers import advance
 from ..settings import AUTO_CELLS, CATEGORIES, ORDERED, RARE_BELOW, Settings, grid_budget
 from ..workspace import AXIS_ARRAYS, Workspace
 
@@ -148,4 +149,5 @@ def tabulate_entropy(work: Workspace, n: int) -> None:
     done = int(work.tabulated[1])
     for k in range(done, n + 1):
         work.entropy[k] = (k * work.logs[k] + rounder) - rounder
-    work.tabulated[0], work.tabulated[1] = rounder, max(done, n + 1)
+    work.tabulated[0] = rounder
+    work.tabulated[1] = max(done, n + 1)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ..._arrays import Ints
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
-from ..native.pointers import Ints, advance
+from ..native.pointers import advance
 from ..native.stages import stage
 from ..ranking.cells import put_cell
 from ..settings import Settings, grid_budget
@@ -16,7 +17,8 @@ def count_small_table(x: Ints, y: Ints, rows: int, table: Ints, cells: Ints) -> 
     """List the cells of two columns and return their number, or -1 if points are quicker."""
     x_last = y_last = x[0] * 0
     for row in range(rows):
-        x_last, y_last = max(x_last, x[row]), max(y_last, y[row])
+        x_last = max(x_last, x[row])
+        y_last = max(y_last, y[row])
     width = y_last + 2  # The missing values' code is -1.
     if (x_last + 2) * width > min(rows, MOST_TABLE_CELLS):
         return -1
@@ -37,7 +39,8 @@ def _find_spans(own: Axis, other: Axis, cells: Ints, listed: int, own_place: np.
     """Set the least and the greatest other group over each two neighbouring groups."""
     compile_apart()
     for group in range(own.groups):
-        own.low[group], own.high[group] = other.groups, 0
+        own.low[group] = other.groups
+        own.high[group] = 0
     for start in range(0, 3 * listed, 3):
         group = own.group_of_code[cells[start + own_place]]
         partner = other.group_of_code[cells[start + 1 - own_place]]
@@ -55,10 +58,12 @@ def _fill_joint(joint: Ints, x: Axis, y: Axis, cells: Ints, listed: int) -> None
     for cell in range((x.groups + 1) * width):
         joint[cell] = 0
     for start in range(0, 3 * listed, 3):
-        x_group, y_group = x.group_of_code[cells[start]], y.group_of_code[cells[start + 1]]
+        x_group = x.group_of_code[cells[start]]
+        y_group = y.group_of_code[cells[start + 1]]
         joint[(x_group + 1) * width + y_group + 1] += cells[start + 2]
     for group in range(x.groups):
-        cumulative, running = advance(joint, (group + 1) * width), 0
+        cumulative = advance(joint, (group + 1) * width)
+        running = 0
         for other in range(1, width):
             running += cumulative[other]
             cumulative[other] = running + cumulative[other - width]
@@ -78,9 +83,11 @@ def load_cells(
     compile_apart()
     x_codes = y_codes = n = 0
     for start in range(0, 3 * listed, 3):
-        x_codes, y_codes = max(x_codes, cells[start] + 1), max(y_codes, cells[start + 1] + 1)
+        x_codes = max(x_codes, cells[start] + 1)
+        y_codes = max(y_codes, cells[start + 1] + 1)
         n += cells[start + 2]
-    x_sizes, y_sizes = code_sizes(work, rows, False), code_sizes(work, rows, True)
+    x_sizes = code_sizes(work, rows, False)
+    y_sizes = code_sizes(work, rows, True)
     for code in range(max(x_codes, y_codes)):
         x_sizes[code] = y_sizes[code] = 0
     for start in range(0, 3 * listed, 3):

@@ -1,7 +1,8 @@
 """Load a pair by arranging its complete rows along both axes."""
 
+from ..._arrays import Ints
 from ..native.jit import compile_apart, kernel
-from ..native.pointers import Ints, advance
+from ..native.pointers import advance
 from ..native.stages import stage
 from ..settings import Settings, grid_budget
 from ..workspace import JOINT_CELLS_PER_POINT, STRIP_FACTS, Workspace, strip_memory
@@ -19,7 +20,8 @@ def _place_tied_points(own: Axis, own_groups: Ints, other_groups: Ints, n: int) 
         group = own_groups[point]
         position = free[group]
         free[group] = position + 1
-        own.group_at[position], own.other_at[position] = group, other_groups[point]
+        own.group_at[position] = group
+        own.other_at[position] = other_groups[point]
 
     previous_low = previous_high = own.other_at[0]
     for group in range(own.groups):
@@ -29,7 +31,8 @@ def _place_tied_points(own: Axis, own_groups: Ints, other_groups: Ints, n: int) 
             high = max(high, own.other_at[position])
         own.low[group] = min(low, previous_low)
         own.high[group] = max(high, previous_high)
-        previous_low, previous_high = low, high
+        previous_low = low
+        previous_high = high
 
 
 @kernel
@@ -70,7 +73,8 @@ def load_points(
 ) -> Pair:
     """Load two columns of codes below ``rows``; a negative code is a missing value."""
     compile_apart()
-    x_sizes, y_sizes = code_sizes(work, rows, False), code_sizes(work, rows, True)
+    x_sizes = code_sizes(work, rows, False)
+    y_sizes = code_sizes(work, rows, True)
     for code in range(rows):
         x_sizes[code] = y_sizes[code] = 0
     n = 0
@@ -82,10 +86,13 @@ def load_points(
     budget = grid_budget(n, settings)
     x_axis = make_axis(x_sizes, rows, x_kind, rows, budget, True)
     y_axis = make_axis(y_sizes, rows, y_kind, rows, budget, True)
-    x_groups, y_groups, point = work.steps, work.row_labels, 0
+    x_groups = work.steps
+    y_groups = work.row_labels
+    point = 0
     for row in range(rows):
         if (x[row] | y[row]) >= 0:
-            x_groups[point], y_groups[point] = x_sizes[x[row]], y_sizes[y[row]]
+            x_groups[point] = x_sizes[x[row]]
+            y_groups[point] = y_sizes[y[row]]
             point += 1
     _place_points(x_axis, x_groups, y_groups, n)
     _place_points(y_axis, y_groups, x_groups, n)

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from ..._arrays import Ints
 from ..native.jit import also_in_kernels, compile_apart, inlined, kernel
-from ..native.pointers import Ints, advance
+from ..native.pointers import advance
 from ..native.stages import stage
 from ..ranking.cells import put_cell
 from ..settings import CLASSES, ORDERED, Settings
@@ -65,7 +66,8 @@ def _write_sizes(axis: Axis, tally: Ints, sizes: Ints) -> None:
     for group in range(axis.groups):
         while not tally[size]:
             size += 1
-        sizes[group], tally[size] = size, tally[size] - 1
+        sizes[group] = size
+        tally[size] = tally[size] - 1
 
 
 @kernel
@@ -93,18 +95,22 @@ def begin_permutations(work: Workspace, pair: Pair, seed: int) -> np.uint64:
 def draw_table(work: Workspace, n: int, x_groups: int, y_groups: int, state: np.uint64) -> int:
     """List the cells of a table with the pattern's totals, each as likely as by shuffling."""
     compile_apart()
-    y_sizes, y_left = advance(work.shuffled, n), advance(work.shuffled, 2 * n)
+    y_sizes = advance(work.shuffled, n)
+    y_left = advance(work.shuffled, 2 * n)
     for y_group in range(y_groups):
         y_left[y_group] = y_sizes[y_group]
     listed = 0
     for x_group in range(x_groups):
-        draws, others = work.shuffled[x_group], n
+        draws = work.shuffled[x_group]
+        others = n
         n -= draws
         for y_group in range(y_groups):
-            state, others = state + GOLDEN, others - y_left[y_group]
+            state = state + GOLDEN
+            others = others - y_left[y_group]
             count = hypergeometric(y_left[y_group], others, draws, uniform(state))
             listed = put_cell(work.cells, listed, x_group, y_group, count)
-            y_left[y_group], draws = y_left[y_group] - count, draws - count
+            y_left[y_group] = y_left[y_group] - count
+            draws = draws - count
     return listed
 
 
@@ -114,13 +120,16 @@ def load_permutation(
 ) -> Pair:
     """Load permutation ``number`` of a stream, which does not depend on the earlier ones."""
     compile_apart()
-    n, state = pair.n, mix(key + np.uint64(number) * GOLDEN)
+    n = pair.n
+    state = mix(key + np.uint64(number) * GOLDEN)
     x_kind = CLASSES if pair.x.nominal else ORDERED
     y_kind = CLASSES if pair.y.nominal else ORDERED
     if draws_tables(n, pair.x.groups * pair.y.groups):
         listed = draw_table(work, n, pair.x.groups, pair.y.groups, state)
         return load_cells(work, settings, work.cells, listed, x_kind, y_kind, n)
-    x, y, permuted = work.shuffled, advance(work.shuffled, n), advance(work.shuffled, 2 * n)
+    x = work.shuffled
+    y = advance(work.shuffled, n)
+    permuted = advance(work.shuffled, 2 * n)
     for position in range(n):
         state += GOLDEN
         other = int(uniform(state) * (position + 1))

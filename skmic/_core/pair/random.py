@@ -33,26 +33,32 @@ def _log_choices(count: int, chosen: int) -> float:
 def hypergeometric(marked: int, others: int, draws: int, chance: float) -> int:
     """Turn a uniform chance into the marked items among the draws, by inversion."""
     compile_apart()
-    least, most = max(draws - others, 0), min(draws, marked)
+    least = max(draws - others, 0)
+    most = min(draws, marked)
     if least == most:
         return least
     if draws <= _FEW_DRAWS and least == 0:
-        start, above = 0, 1.0
+        start = 0
+        above = 1.0
         for draw in range(draws):
             above *= (others - draw) / (marked + others - draw)
     else:
         start = (draws + 1) * (marked + 1) // (marked + others + 2)  # The mode
         ways = _log_choices(marked, start) + _log_choices(others, draws - start)
         above = math.exp(ways - _log_choices(marked + others, draws))
-    low, high, below = start, start, above
+    low = start
+    high = start
+    below = above
     chance -= above
     while chance >= 0 and below + above > 0:
         above *= (marked - high) * (draws - high) / ((high + 1) * (others - draws + high + 1))
-        high, chance = min(high + 1, most), chance - above
+        high = min(high + 1, most)
+        chance = chance - above
         if chance < 0:
             return high
         below *= low * (others - draws + low) / ((marked - low + 1) * (draws - low + 1))
-        low, chance = max(low - 1, least), chance - below
+        low = max(low - 1, least)
+        chance = chance - below
         if chance < 0:
             return low
     return start  # Also for the sliver of chance that rounding leaves over

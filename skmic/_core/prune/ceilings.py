@@ -73,7 +73,8 @@ def find_ceilings(work: Workspace, pair: Pair, settings: Settings, rows_on_x: bo
     made, slack = choose_spans(work, pair, rows_on_x, asked)
     if not made:
         return
-    prefixes, cut_width = fill_prefix_counts(work, pair, rows_on_x, rows.groups), int(slack > 0)
+    prefixes = fill_prefix_counts(work, pair, rows_on_x, rows.groups)
+    cut_width = int(slack > 0)
     searched = min(levels, made)
     cost_spans(work, prefixes, cut_width)
     fill_rough_table(work, prefixes, searched, cut_width, work.span_costs, np.inf)

@@ -66,7 +66,8 @@ def _excess(work: Workspace, goal: _Goal, span: int, penalty: float, searches: b
     keep_loops_rolled()
     excess = 0.0
     for first in range(0, goal.clumps, span):
-        size, uncut = min(span, goal.clumps - first), work.backward[first]
+        size = min(span, goal.clumps - first)
+        uncut = work.backward[first]
         most = work.finest[first + size] - work.finest[first] - penalty
         if searches and most > uncut:
             counts = advance(work.counts, first * (goal.rows + 1))
@@ -80,12 +81,15 @@ def _excess(work: Workspace, goal: _Goal, span: int, penalty: float, searches: b
 def _top_over_spans(work: Workspace, goal: _Goal, span: int, top: int) -> int:
     """Make every span a column, and charge the cuts inside them a penalty that suits ``top``."""
     compile_apart()
-    coarse, spans = _cost_spans(work, goal, span), (goal.clumps + span - 1) // span
+    coarse = _cost_spans(work, goal, span)
+    spans = (goal.clumps + span - 1) // span
     inside = max(work.finest[goal.clumps] - coarse, 0.0)
     coarse -= goal.whole
     room = (_need(work, goal, top) - coarse) / (top - 1)
-    split, chance = inside / spans, inside / (goal.clumps - spans)
-    penalty, searches = min(1.2 * split + 2, (room + split) / 2), room <= split
+    split = inside / spans
+    chance = inside / (goal.clumps - spans)
+    penalty = min(1.2 * split + 2, (room + split) / 2)
+    searches = room <= split
     if searches:
         if top <= LANES or room <= chance + 2 * math.sqrt(chance) + 1:
             return top
@@ -101,14 +105,17 @@ def may_come_near(work: Workspace, n: int, rows: int, clumps: int, top: int, bes
     if best == 0 or (top > 2 and rows * clumps < _WORTH_FROM_CELLS):
         return True
     whole = column_cost(work.entropy, work.counts, rows, 0, clumps)
-    goal, top = _Goal(rows, clumps, whole, n * (best - _CLEARANCE)), min(top, clumps)
+    goal = _Goal(rows, clumps, whole, n * (best - _CLEARANCE))
+    top = min(top, clumps)
     if top > 2:
         finest = sum_finest(work.entropy, work.counts, rows, clumps, work.finest) - whole
         for level in range(2, top + 1):
             work.bounds[level] = finest
-        top, span = _top_under_line(work, goal, top, finest, 0.0), _FIRST_SPAN
+        top = _top_under_line(work, goal, top, finest, 0.0)
+        span = _FIRST_SPAN
         while top > 3 and span * (2 if top > LANES else top) <= clumps and not work.signals[STOP]:
-            top, span = _top_over_spans(work, goal, span, top), 2 * span
+            top = _top_over_spans(work, goal, span, top)
+            span = 2 * span
         span = clumps // (3 * top)
         while 2 < top <= LANES and span > 1 and clumps <= _MOST_PASSES * span * span:
             tighten_by_spans(work, rows, clumps, span, top, whole)

@@ -45,7 +45,8 @@ def _widen(work: Workspace, prefixes: PrefixCounts, most: int) -> PrefixCounts:
         work.wide_prefixes, prefixes.rows, (prefixes.spans + step - 1) // step
     )
     for edge in range(wide.spans + 1):
-        first, split = min(edge * step, prefixes.spans), np.float32(0.0)
+        first = min(edge * step, prefixes.spans)
+        split = np.float32(0.0)
         for row in range(prefixes.rows + 1):
             wide.counts[row * wide.length + edge] = prefixes.counts[row * prefixes.length + first]
         for span in range(first, min(first + step, prefixes.spans)):
@@ -72,7 +73,9 @@ def _is_worth_screening(pair: Pair, groups: int) -> bool:
 def screen(work: Workspace, pair: Pair, sweep: Sweep, top: int, best: float) -> int:
     """Return a level, up to ``top``, above which no grid on the sweep's rows reaches ``best``."""
     compile_apart()
-    rows, scale, groups = sweep.rows, pair.n * best, (pair.y if sweep.rows_on_x else pair.x).groups
+    rows = sweep.rows
+    scale = pair.n * best
+    groups = (pair.y if sweep.rows_on_x else pair.x).groups
     chance = rows + 1.0  # About what a cut gains on noise
     if not _is_worth_screening(pair, groups) or _room(work, rows, top, chance, scale) <= 0:
         return top
@@ -83,7 +86,8 @@ def screen(work: Workspace, pair: Pair, sweep: Sweep, top: int, best: float) -> 
     if not made or _room(work, rows, top, slack + chance, scale) <= 0:
         return top
 
-    prefixes, cut_width = fill_prefix_counts(work, pair, sweep.rows_on_x, rows), int(slack > 0)
+    prefixes = fill_prefix_counts(work, pair, sweep.rows_on_x, rows)
+    cut_width = int(slack > 0)
     whole = least_whole(work, prefixes, top)
     halves = cost_spans(work, prefixes, cut_width) - whole
     finest = -whole
@@ -95,9 +99,13 @@ def screen(work: Workspace, pair: Pair, sweep: Sweep, top: int, best: float) -> 
     spans = WIDTH
     while top > 2 and spans < 2 * made and spans <= min(_MOST_WIDE_SPANS, sweep.most_clumps):
         if spans >= min(3 * top, made):
-            wide, splits, width = prefixes, work.span_costs, cut_width
+            wide = prefixes
+            splits = work.span_costs
+            width = cut_width
             if spans < made:
-                wide, splits, width = _widen(work, prefixes, spans), work.splits, 1
+                wide = _widen(work, prefixes, spans)
+                splits = work.splits
+                width = 1
             fill_rough_table(work, wide, top, width, splits, np.inf)
             while top > 2:
                 gain = rough_sums(work, wide, top)[wide.spans + width] - whole

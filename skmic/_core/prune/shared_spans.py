@@ -6,8 +6,9 @@ most log 2 for each point of the span. So a search over spans bounds every choic
 
 from typing import NamedTuple
 
+from ..._arrays import Ints, Singles
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
-from ..native.pointers import Ints, Singles, advance
+from ..native.pointers import advance
 from ..native.singles import WIDTH, count_below, read, splat, write
 from ..pair.axes import Axis, Pair
 from ..search.rough import PrefixCounts, lay_out_prefix_counts
@@ -69,13 +70,17 @@ def _tally_points(spans: Spans, rows: Axis, count: int, shift: int) -> None:
 @kernel
 def _make_spans(work: Workspace, spans: Spans, rows: Axis, columns: Axis, asked: int) -> None:
     compile_apart()
-    n, edges, made = rows.start[rows.groups], spans.edges, columns.groups
+    n = rows.start[rows.groups]
+    edges = spans.edges
+    made = columns.groups
     if made <= asked:
         for group in range(made + 1):
             edges[group] = group
     else:
         made = equipartition(columns, asked, edges)
-    count, widest, shift = (made + WIDTH - 1) & -WIDTH, 0, 0
+    count = (made + WIDTH - 1) & -WIDTH
+    widest = 0
+    shift = 0
     by_group = rows.joint_stride > 0 and (rows.groups + 1) * count <= tallies_length(n)
     if not by_group:
         count = (count + WIDTH) & -(2 * WIDTH) if rows.has_points else 0
@@ -91,8 +96,10 @@ def _make_spans(work: Workspace, spans: Spans, rows: Axis, columns: Axis, asked:
         while ((n >> shift) + 2) * count > tallies_length(n):
             shift += 1
         _tally_points(spans, rows, count, shift)
-    spans.facts[_ASKED], spans.facts[_MADE] = asked, count
-    spans.facts[_WIDEST], spans.facts[_SHIFT] = widest, shift
+    spans.facts[_ASKED] = asked
+    spans.facts[_MADE] = count
+    spans.facts[_WIDEST] = widest
+    spans.facts[_SHIFT] = shift
 
 
 @inlined
@@ -111,13 +118,15 @@ def choose_spans(work: Workspace, pair: Pair, rows_on_x: bool, asked: int) -> tu
 def fill_prefix_counts(work: Workspace, pair: Pair, rows_on_x: bool, rows: int) -> PrefixCounts:
     """Count the points before each edge of the chosen spans, for the rows in the workspace."""
     compile_apart()
-    spans, axis = spans_of(work, pair.n, rows_on_x), pair.x if rows_on_x else pair.y
+    spans = spans_of(work, pair.n, rows_on_x)
+    axis = pair.x if rows_on_x else pair.y
     prefixes = lay_out_prefix_counts(work.prefixes, rows, spans.facts[_MADE])
     shift = spans.facts[_SHIFT]
     for row in range(rows + 1):
         prefixes.counts[row * prefixes.length] = 0.0
     for span in range(0, prefixes.spans, WIDTH):
-        of_bin, below = advance(prefixes.counts, span + 1), splat(0.0)
+        of_bin = advance(prefixes.counts, span + 1)
+        below = splat(0.0)
         for row in range(rows):
             group = work.row_edges[row + 1]
             kept = group if shift == _BY_GROUP else axis.start[group] >> shift
@@ -126,6 +135,7 @@ def fill_prefix_counts(work: Workspace, pair: Pair, rows_on_x: bool, rows: int) 
                 for position in range(kept << shift, axis.start[group]):
                     through = count_below(through, spans.edges, span + 1, axis.other_at[position])
             write(of_bin, 0, through - below)
-            of_bin, below = advance(of_bin, prefixes.length), through
+            of_bin = advance(of_bin, prefixes.length)
+            below = through
         write(of_bin, 0, below)
     return prefixes

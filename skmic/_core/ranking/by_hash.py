@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._arrays import Ints
 from ..native.entry import AsGiven, entry_point
 from ..native.jit import compile_apart, inlined, kernel
-from ..native.pointers import Ints, address, advance
+from ..native.pointers import address, advance
 from .cells import put_cell
 
 MOST_VALUES = 32
@@ -46,7 +47,8 @@ def _search(
     if not entry_of_slot[slot]:
         size[0] = min(size[0], MOST_VALUES) + 1
         if size[0] <= MOST_VALUES:
-            entry_of_slot[slot], keys[size[0]] = size[0], key
+            entry_of_slot[slot] = size[0]
+            keys[size[0]] = key
     return np.int64(entry_of_slot[slot])
 
 
@@ -58,7 +60,8 @@ def read_entries(
 
     Without, write each row's entry. Each way is compiled apart, when it is first used.
     """
-    (n, columns), is_byte = bits.shape, bits.itemsize == 1
+    (n, columns) = bits.shape
+    is_byte = bits.itemsize == 1
     for first in range(0, n, _TILE_ROWS):
         for column in range(columns):
             size = advance(address(found.sizes), column)
@@ -68,7 +71,8 @@ def read_entries(
             keys = advance(address(found.keys), column * (MOST_VALUES + 1))
             of_column = advance(address(out), column * out.shape[1])
             for row in range(np.uint64(first), np.uint64(min(first + _TILE_ROWS, n))):
-                entry, key = np.int64(0), np.uint64(bits[row, np.uint64(column)])
+                entry = np.int64(0)
+                key = np.uint64(bits[row, np.uint64(column)])
                 if missing is None or not missing[row, np.uint64(column)]:
                     slot = _first_slot(key, is_byte)
                     entry = np.int64(slots[slot])
@@ -100,7 +104,8 @@ def list_counted_cells(
     starts: NDArray[np.int64],
 ) -> None:
     """List these columns' cells from their counts. Label 0 is the target's missing values."""
-    width, listed = counts.shape[1] // (MOST_VALUES + 1), 0
+    width = counts.shape[1] // (MOST_VALUES + 1)
+    listed = 0
     for index in range(len(columns)):
         starts[index] = listed
         for entry in range(1, sizes[columns[index]] + 1):

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._arrays import Ints, Longs
 from ..native.entry import AsGiven, entry_point
 from ..native.jit import inlined, kernel
-from ..native.pointers import Ints, Longs, address, advance
+from ..native.pointers import address, advance
 from .by_hash import MOST_VALUES
 
 Bytes = NDArray[np.uint8]
@@ -21,7 +22,8 @@ _OUTSIDE = np.uint8(MOST_VALUES)
 @kernel
 def _count_row(codes: Bytes, width: int, distinct: int, tallies: Bytes) -> None:
     for value in range(distinct):
-        counters, code = advance(tallies, value * _TILE), np.uint8(value)
+        counters = advance(tallies, value * _TILE)
+        code = np.uint8(value)
         for column in range(width):
             counters[column] += codes[column] == code
 
@@ -41,7 +43,9 @@ def _empty_tallies(tallies: Bytes, width: int, distinct: int, counts: Ints, leng
 @inlined
 def _code_row(row: NDArray[Any], width: int, ends: NDArray[Any], codes: Bytes) -> None:
     # Staying in the values' own type keeps the most of them in a vector.
-    kind, lowest, highest = ends.dtype.type, ends[0], ends[1]
+    kind = ends.dtype.type
+    lowest = ends[0]
+    highest = ends[1]
     for column in range(width):
         code = np.int32(kind(min(max(row[column], lowest), highest) - lowest))
         is_exact = kind(kind(code) + lowest) == row[column]
@@ -56,10 +60,14 @@ def count_whole_numbers(
 
     Give up at any value but the whole numbers between the two ``ends``.
     """
-    n, length, distinct = len(labels), counts.shape[1], int(ends[1] - ends[0]) + 1
-    codes, tallies = address(zeros), advance(address(zeros), _TILE)
+    n = len(labels)
+    length = counts.shape[1]
+    distinct = int(ends[1] - ends[0]) + 1
+    codes = address(zeros)
+    tallies = advance(address(zeros), _TILE)
     for first in range(0, len(first_row), _TILE):
-        width, waiting = min(_TILE, len(first_row) - first), 0
+        width = min(_TILE, len(first_row) - first)
+        waiting = 0
         for row in range(n):
             _code_row(advance(address(first_row), offsets[row] + first), width, ends, codes)
             _count_row(codes, width, distinct, tallies)

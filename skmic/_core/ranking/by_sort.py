@@ -3,11 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._arrays import Ints
 from ..native.entry import entry_point
 from ..native.jit import compile_apart, kernel
-from ..native.pointers import Ints, address, advance
+from ..native.pointers import address, advance
 
-_SIGN, _LAST = np.uint64(2**63), np.uint64(2**64 - 1)
+_SIGN = np.uint64(2**63)
+_LAST = np.uint64(2**64 - 1)
 
 
 @entry_point
@@ -46,15 +48,19 @@ def _merge_pairs(
     """Merge each two sorted runs, from both ends at once and with no branch to mispredict."""
     compile_apart()
     for first in range(0, length, 2 * run):
-        left, right = first, first + run
-        left_end, right_end = right - 1, right + run - 1
+        left = first
+        right = first + run
+        left_end = right - 1
+        right_end = right + run - 1
         for done in range(run):
             target[first + done] = min(source[left], source[right])
             takes_left = source[left] <= source[right]
-            left, right = left + takes_left, right + 1 - takes_left
+            left = left + takes_left
+            right = right + 1 - takes_left
             target[first + 2 * run - 1 - done] = max(source[left_end], source[right_end])
             takes_left = source[left_end] > source[right_end]
-            left_end, right_end = left_end - takes_left, right_end - 1 + takes_left
+            left_end = left_end - takes_left
+            right_end = right_end - 1 + takes_left
 
 
 @entry_point
@@ -70,18 +76,24 @@ def unpack_ranks(
 
     The keys are sorted within runs, whose number is a power of 2. The last column is spare.
     """
-    n, length = values.shape[1], packed.shape[1]
+    n = values.shape[1]
+    length = packed.shape[1]
     for column in range(len(values)):
-        own, keys = advance(address(values), column * n), advance(address(packed), column * length)
-        spare, merged = advance(address(packed), len(values) * length), run
+        own = advance(address(values), column * n)
+        keys = advance(address(packed), column * length)
+        spare = advance(address(packed), len(values) * length)
+        merged = run
         while merged < length:
             _merge_pairs(keys, merged, length, spare)
             keys, spare, merged = spare, keys, 2 * merged
         out = advance(address(ranks), column * n)
-        rank, previous, disordered = 0, own[np.int64(keys[0] & row_mask)], False
+        rank = 0
+        previous = own[np.int64(keys[0] & row_mask)]
+        disordered = False
         for position in range(n):
             row = np.int64(keys[position] & row_mask)
             rank += own[row] > previous
             disordered |= own[row] < previous
-            previous, out[row] = own[row], rank
+            previous = own[row]
+            out[row] = rank
         failed[column] = disordered

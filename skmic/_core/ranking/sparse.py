@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._arrays import Ints
 from ..native.entry import entry_point
-from ..native.pointers import Ints, address
+from ..native.pointers import address
 from .cells import put_cell
 
 Indices = NDArray[np.int64]
@@ -19,10 +20,12 @@ def rank_within_columns(
     ``last_ranks`` and ``last_codes`` start at -1, and a rank of -1 is a missing value, which stays.
     """
     for entry in order:
-        column, rank = columns[entry], ranks[entry]
+        column = columns[entry]
+        rank = ranks[entry]
         if rank >= 0:
             last_codes[column] += rank != last_ranks[column]
-            last_ranks[column], ranks[entry] = rank, last_codes[column]
+            last_ranks[column] = rank
+            ranks[entry] = last_codes[column]
 
 
 @entry_point
@@ -36,7 +39,8 @@ def list_sparse_cells(
     starts: Indices,
 ) -> None:
     """List a cell for each stored entry, and give the zeros the rest of each class."""
-    left, listed = np.empty(len(class_sizes), np.int32), 0
+    left = np.empty(len(class_sizes), np.int32)
+    listed = 0
     for column in range(len(zero_codes)):
         starts[column] = listed
         for label in range(len(left)):

@@ -127,15 +127,18 @@ def _settle_top_level(
     _, rows, clumps, _ = search
     gap = _FIRST_GAP
     if rows > 2:  # Lower levels may score here, which steers the later passes.
-        best, gap = _search_kept(work, search, top, best), math.inf
+        best = _search_kept(work, search, top, best)
+        gap = math.inf
     backward_pass(work, rows, clumps, penalty)
-    floor, need = math.inf, _sum_to_beat(work, search, top, best) - penalty * top
+    floor = math.inf
+    need = _sum_to_beat(work, search, top, best) - penalty * top
     while floor > need:
         floor = max(need, work.forward[clumps] - gap)
         for boundary in range(clumps + 1):
             work.kept[boundary] = work.forward[boundary] + work.backward[clumps - boundary] > floor
         best = _search_kept(work, search, top, best)
-        gap, need = 2 * gap, _sum_to_beat(work, search, top, best) - penalty * top
+        gap = 2 * gap
+        need = _sum_to_beat(work, search, top, best) - penalty * top
     return best
 
 
@@ -156,7 +159,8 @@ def _close_by_penalties(
         intercept = work.forward[clumps] - whole
         for level in range(3, top + 1):
             work.bounds[level] = min(work.bounds[level], intercept + penalty * level)
-        aim, top = top, _top_open_level(work, search, top, best)
+        aim = top
+        top = _top_open_level(work, search, top, best)
         if top <= down_to or allowance < costed:
             break
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ..._arrays import Floats, Ints
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
-from ..native.pointers import Floats, Ints, advance
+from ..native.pointers import advance
 
 FourCosts = tuple[float, float, float, float]
 
@@ -12,7 +13,8 @@ FourCosts = tuple[float, float, float, float]
 def column_cost(entropy: Floats, counts: Ints, rows: int, s: int, t: int) -> float:
     """Return W(s, t)."""
     keep_loops_rolled()
-    left, right = advance(counts, s * (rows + 1)), advance(counts, t * (rows + 1))
+    left = advance(counts, s * (rows + 1))
+    right = advance(counts, t * (rows + 1))
     cost: float = -entropy[right[rows] - left[rows]]
     for row in range(rows):
         cost += entropy[right[row] - left[row]]
@@ -24,7 +26,8 @@ def block_costs(entropy: Floats, counts: Ints, rows: int, s: int, t: int) -> Fou
     """Return W(s, t) to W(s, t + 3). Four independent sums keep the load units busy."""
     keep_loops_rolled()
     width = rows + 1
-    left, right = advance(counts, s * width), advance(counts, t * width)
+    left = advance(counts, s * width)
+    right = advance(counts, t * width)
     shifted = advance(entropy, -np.int64(left[rows]))
     w0 = -shifted[right[rows]]
     w1 = -shifted[right[rows + width]]
@@ -50,8 +53,10 @@ def inner_costs(
     w01 = w02 = w03 = w12 = w13 = w23 = 0.0
     for row in range(width):
         sign = 1.0 if row < rows else -1.0
-        c0, c1 = cumulative[row], cumulative[row + width]
-        c2, c3 = cumulative[row + 2 * width], cumulative[row + 3 * width]
+        c0 = cumulative[row]
+        c1 = cumulative[row + width]
+        c2 = cumulative[row + 2 * width]
+        c3 = cumulative[row + 3 * width]
         w01 += sign * entropy[c1 - c0]
         w02 += sign * entropy[c2 - c0]
         w03 += sign * entropy[c3 - c0]

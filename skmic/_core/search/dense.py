@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..._arrays import Floats, Ints
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.lanes import LANES, broadcast, load, relax, shift_in, store, trails
-from ..native.pointers import Floats, Ints, advance
+from ..native.pointers import advance
 from ..native.stages import stage
 from ..settings import TOLERANCE
 from ..signals import STOP
@@ -29,7 +30,8 @@ def normalise(logs: Floats, gain: float, n: int, rows: int, columns: int) -> flo
 @inlined
 def table_index(clumps: int, columns: int, boundary: int) -> int:
     """Locate the best sum up to ``boundary`` with at most ``columns`` columns."""
-    band, lane = (columns - 1) // LANES, (columns - 1) % LANES
+    band = (columns - 1) // LANES
+    lane = (columns - 1) % LANES
     return (band * (clumps + BLOCK) + boundary) * LANES + lane
 
 
@@ -51,15 +53,18 @@ def _first_live_start(band: Floats, costs: Floats, first: int, t: int, lead: flo
 def fill_table(work: Workspace, counts: Ints, rows: int, clumps: int, levels: int) -> None:
     """Tabulate the best sums of W. Lanes are levels; a block of ends stays in registers."""
     compile_apart()
-    entropy, costs = work.entropy, work.costs
-    short, side = 0, set_keys(work, counts, rows, clumps)
+    entropy = work.entropy
+    costs = work.costs
+    short = 0
+    side = set_keys(work, counts, rows, clumps)
     lead = work.tabulated[0] * (rows + 1) * _ROUNDING
     for first_level in range(1, levels + 1, LANES):
         work.starts[first_level] = 1
     for t in range(1, clumps + 1, BLOCK):
         if work.signals[STOP]:
             return
-        short, ends = first_short_start(counts, side, t, short), block_keys(work, t)
+        short = first_short_start(counts, side, t, short)
+        ends = block_keys(work, t)
         for s in range(min(short, t)):
             _store_block(advance(costs, BLOCK * s), block_costs(entropy, counts, rows, s, t))
         for s in range(short, t):
@@ -68,12 +73,16 @@ def fill_table(work: Workspace, counts: Ints, rows: int, clumps: int, levels: in
             short_inner_costs(work, ends) if t >= short else inner_costs(entropy, counts, rows, t)
         )
 
-        below0, below1 = broadcast(costs[0]), broadcast(costs[1])
-        below2, below3 = broadcast(costs[2]), broadcast(costs[3])
+        below0 = broadcast(costs[0])
+        below1 = broadcast(costs[1])
+        below2 = broadcast(costs[2])
+        below3 = broadcast(costs[3])
         for first_level in range(1, levels + 1, LANES):
             band = advance(work.table, table_index(clumps, first_level, 0))
-            best0, best1 = broadcast(costs[0]), broadcast(costs[1])
-            best2, best3 = broadcast(costs[2]), broadcast(costs[3])
+            best0 = broadcast(costs[0])
+            best1 = broadcast(costs[1])
+            best2 = broadcast(costs[2])
+            best3 = broadcast(costs[3])
             first = work.starts[first_level]
             for s in range(first, t):
                 before = load(band, LANES * s)
@@ -94,7 +103,10 @@ def fill_table(work: Workspace, counts: Ints, rows: int, clumps: int, levels: in
             store(band, LANES * (t + 3), shift_in(below3, best3))
             if t > _DROPS_FROM and first_level > 1:
                 work.starts[first_level] = _first_live_start(band, costs, first, t, lead)
-            below0, below1, below2, below3 = best0, best1, best2, best3
+            below0 = best0
+            below1 = best1
+            below2 = best2
+            below3 = best3
 
 
 @kernel
@@ -105,7 +117,8 @@ def best_halves(entropy: Floats, counts: Ints, rows: int, clumps: int) -> float:
     last = advance(counts, clumps * width)
     best = -np.inf
     for cut in range(1, clumps + 1, 2):
-        this, following = advance(counts, cut * width), advance(counts, (cut + 1) * width)
+        this = advance(counts, cut * width)
+        following = advance(counts, (cut + 1) * width)
         here = -entropy[this[rows]] - entropy[last[rows] - this[rows]]
         there = -entropy[following[rows]] - entropy[last[rows] - following[rows]]
         for row in range(rows):
@@ -119,7 +132,8 @@ def best_halves(entropy: Floats, counts: Ints, rows: int, clumps: int) -> float:
 def copy_kept(work: Workspace, rows: int, clumps: int) -> int:
     """Copy the counts at both ends and the kept boundaries to the spare ones; return the clumps."""
     keep_loops_rolled()
-    width, copied = rows + 1, 0
+    width = rows + 1
+    copied = 0
     work.kept[0] = work.kept[clumps] = 1
     for boundary in range(clumps + 1):
         if work.kept[boundary]:

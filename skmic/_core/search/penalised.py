@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..._arrays import Floats, Ints
 from ..native.jit import compile_apart, inlined, kernel, merged
-from ..native.pointers import Floats, Ints
 from ..native.stages import stage
 from ..sweep.partition import pad_counts
 from ..workspace import BLOCK, Workspace
@@ -32,15 +32,19 @@ def penalised_pass(
     Return roughly how many columns were costed.
     """
     compile_apart()
-    entropy, starts, reach = work.entropy, work.starts, work.costs
+    entropy = work.entropy
+    starts = work.starts
+    reach = work.costs
     value[0] = 0.0
     starts[0] = 0
     live = 1
     costed = short = 0
     side = set_keys(work, counts, rows, clumps)
     for t in range(1, clumps + 1, BLOCK):
-        best, first = (-np.inf, -np.inf, -np.inf, -np.inf), 0
-        short, ends = first_short_start(counts, side, t, short), block_keys(work, t)
+        best = (-np.inf, -np.inf, -np.inf, -np.inf)
+        first = 0
+        short = first_short_start(counts, side, t, short)
+        ends = block_keys(work, t)
         while first < live and starts[first] < short:
             costs = block_costs(entropy, counts, rows, starts[first], t)
             best, reach[first] = _relax(best, value[starts[first]], costs)
@@ -56,12 +60,19 @@ def penalised_pass(
         end1 = max(best1, end0 + w01) - penalty
         end2 = max(max(best2, end0 + w02), end1 + w12) - penalty
         end3 = max(max(best3, end0 + w03), max(end1 + w13, end2 + w23)) - penalty
-        value[t], value[t + 1], value[t + 2], value[t + 3] = end0, end1, end2, end3
+        value[t] = end0
+        value[t + 1] = end1
+        value[t + 2] = end2
+        value[t + 3] = end3
 
         # Splitting a column never lowers its cost, so a start that trails a boundary by the
         # penalty or more can never again do better than that boundary.
-        starts[live], starts[live + 1], starts[live + 2] = t, t + 1, t + 2
-        reach[live], reach[live + 1], reach[live + 2] = end0 + w03, end1 + w13, end2 + w23
+        starts[live] = t
+        starts[live + 1] = t + 1
+        starts[live + 2] = t + 2
+        reach[live] = end0 + w03
+        reach[live + 1] = end1 + w13
+        reach[live + 2] = end2 + w23
         survivors = 0
         for index in range(live + BLOCK - 1):
             starts[survivors] = starts[index]

@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._arrays import Singles
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
-from ..native.pointers import Singles, address, advance
+from ..native.pointers import address, advance
 from ..native.singles import (
     LOG_ERROR,
     WIDTH,
@@ -53,11 +54,15 @@ def rough_margin(work: Workspace, n: int, rows: int, terms: int) -> float:
 def _store_costs(prefixes: PrefixCounts, s: int, t: int, costs: Singles) -> None:
     """Store W from each of four edges, from s on, to the vector of edges from t on."""
     keep_loops_rolled()
-    of_bin, zero = prefixes.counts, splat(0.0)
+    of_bin = prefixes.counts
+    zero = splat(0.0)
     w0 = w1 = w2 = w3 = rows0 = rows1 = rows2 = rows3 = zero
     for row in range(prefixes.rows + 1):
         if row == prefixes.rows:
-            rows0, rows1, rows2, rows3 = w0, w1, w2, w3
+            rows0 = w0
+            rows1 = w1
+            rows2 = w2
+            rows3 = w3
             w0 = w1 = w2 = w3 = zero
         ends = read(of_bin, t)
         w0 = add_k_log_k(w0, ends - splat(of_bin[s]))
@@ -109,7 +114,9 @@ def fill_rough_table(
     costs = work.rough_costs
     for level in range(1, levels + 1):
         sums = rough_sums(work, prefixes, level)
-        sums[0], sums[1], work.starts[level] = -np.inf, splits[0], 0
+        sums[0] = -np.inf
+        sums[1] = splits[0]
+        work.starts[level] = 0
     for t in range(1, prefixes.spans + 1, WIDTH):
         if work.signals[STOP]:
             return
@@ -125,7 +132,8 @@ def fill_rough_table(
             write(sums, t + cut_width, ends + split)
             if level == levels:
                 break
-            first, last = work.starts[level], t + WIDTH - 1
+            first = work.starts[level]
+            last = t + WIDTH - 1
             ends = _best_ends(sums, costs, first, t)
             # A start that trails an edge can never again do better than that edge.
             while first < t and sums[first] + costs[WIDTH * first + WIDTH - 1] < sums[last] - lead:
@@ -137,13 +145,15 @@ def fill_rough_table(
 def cost_spans(work: Workspace, prefixes: PrefixCounts, cut_width: int) -> float:
     """Set ``work.span_costs`` to each span's W; return the best sum with a single cut."""
     compile_apart()
-    zero, best = splat(0.0), splat(-np.inf)
+    zero = splat(0.0)
+    best = splat(-np.inf)
     for span in range(0, prefixes.spans, WIDTH):
         of_bin = prefixes.counts
         before = within = after = rows_within = rows_outside = zero
         for row in range(prefixes.rows + 1):
             if row == prefixes.rows:
-                rows_within, rows_outside = within, before + after
+                rows_within = within
+                rows_outside = before + after
                 before = within = after = zero
             ends = read(of_bin, span + 1)
             before = add_k_log_k(before, read(of_bin, span + 1 - cut_width))

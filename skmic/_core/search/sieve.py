@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ..._arrays import Singles
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, merged
-from ..native.pointers import Singles, advance
+from ..native.pointers import advance
 from ..native.singles import WIDTH, add_k_log_k, in_nats, larger, read, splat, write
 from ..native.stages import stage
 from ..workspace import MOST_SIFTED_CELLS, Workspace
@@ -21,7 +22,8 @@ def _prefix_counts_of(work: Workspace, rows: int, clumps: int) -> PrefixCounts:
     keep_loops_rolled()
     prefixes = lay_out_prefix_counts(work.prefixes, rows, clumps)
     for row in range(rows + 1):
-        of_bin, counts = advance(prefixes.counts, row * prefixes.length), advance(work.counts, row)
+        of_bin = advance(prefixes.counts, row * prefixes.length)
+        counts = advance(work.counts, row)
         for edge in range(clumps + 1):
             of_bin[edge] = counts[edge * (rows + 1)]
         write(of_bin, clumps, splat(of_bin[clumps]))
@@ -33,7 +35,8 @@ def _store_costs_to(prefixes: PrefixCounts, t: int, costs: Singles) -> None:
     """Store W from each edge before t, but the first, to t."""
     keep_loops_rolled()
     for s in range(1, t, WIDTH):
-        of_bin, cost = prefixes.counts, splat(0.0)
+        of_bin = prefixes.counts
+        cost = splat(0.0)
         for _ in range(prefixes.rows):
             cost = add_k_log_k(cost, splat(of_bin[t]) - read(of_bin, s))
             of_bin = advance(of_bin, prefixes.length)
@@ -86,5 +89,6 @@ def sifted_search(work: Workspace, n: int, rows: int, clumps: int, levels: int) 
         margin = 2 * rough_margin(work, n, rows, levels + 2)
         if margin <= _WIDEST_MARGIN and max(levels, rows + 1) * clumps <= MOST_SIFTED_CELLS:
             sift(work, rows, clumps, levels, margin)
-            counts, clumps = work.spare_counts, copy_kept(work, rows, clumps)
+            counts = work.spare_counts
+            clumps = copy_kept(work, rows, clumps)
     dense_search(work, counts, rows, clumps, levels)

@@ -6,9 +6,10 @@ leaves only whole spans to choose among.
 
 import numpy as np
 
+from ..._arrays import Floats
 from ..native.jit import compile_apart, inlined, kernel, merged
 from ..native.lanes import LANES, broadcast, load, relax, shift_in, store
-from ..native.pointers import Floats, advance
+from ..native.pointers import advance
 from ..native.stages import stage
 from ..sweep.partition import pad_counts
 from ..workspace import BLOCK, Workspace
@@ -27,7 +28,8 @@ def _search_spans(
 ) -> None:
     """Set lane l of each edge to the best sum up to it with at most l spans split."""
     compile_apart()
-    width, counts = rows + 1, work.spare_counts
+    width = rows + 1
+    counts = work.spare_counts
     spans = (clumps + span - 1) // span
     sign = -1 if backward else 1
     for edge in range(spans + 1):
@@ -36,7 +38,8 @@ def _search_spans(
             counts[edge * width + row] = sign * work.counts[boundary * width + row]
     pad_counts(counts, rows, spans)
 
-    nothing, opened = broadcast(-np.inf), broadcast(0.0)
+    nothing = broadcast(-np.inf)
+    opened = broadcast(0.0)
     store(table, 0, opened)
     for edge in range(1, spans + BLOCK):
         store(table, LANES * edge, nothing)

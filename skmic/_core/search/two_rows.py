@@ -4,8 +4,9 @@ The table is indexed by a key that is linear in the counts, so a column's key is
 its boundaries' keys.
 """
 
+from ..._arrays import Floats, Ints
 from ..native.jit import compile_apart, inlined, kernel
-from ..native.pointers import Floats, Ints, advance
+from ..native.pointers import advance
 from ..workspace import BLOCK, Workspace, two_row_side
 from .costs import FourCosts
 
@@ -17,7 +18,8 @@ _WORTH_FROM_CLUMPS = 20
 @kernel
 def _tabulate(entropy: Floats, side: int, table: Floats) -> None:
     for first in range(side):
-        of_first, totals = advance(table, first * side), advance(entropy, first)
+        of_first = advance(table, first * side)
+        totals = advance(entropy, first)
         own = totals[0]
         for second in range(side - first):
             of_first[second] = own + entropy[second] - totals[second]
@@ -57,7 +59,8 @@ def short_inner_costs(
     work: Workspace, ends: Keys
 ) -> tuple[float, float, float, float, float, float]:
     """Do as ``inner_costs``."""
-    table, (k0, k1, k2, k3) = work.two_row_costs, ends
+    table = work.two_row_costs
+    (k0, k1, k2, k3) = ends
     return (
         table[k1 - k0],
         table[k2 - k0],

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from ..._arrays import Ints
 from ..native.jit import compile_apart, inlined, kernel
-from ..native.pointers import Ints
 
 
 class Labels(NamedTuple):
@@ -25,7 +25,9 @@ def bin_of(labels: Labels, group: int) -> int:
 def label_bins(edges: Ints, bins: int, table: Ints) -> Labels:
     """Fill the table, which needs at most an entry for each group."""
     compile_apart()
-    narrowest, shift, block = edges[bins], 0, 0
+    narrowest = edges[bins]
+    shift = 0
+    block = 0
     for index in range(1, bins - 1):
         narrowest = min(narrowest, edges[index + 1] - edges[index])
     while 2 << shift <= narrowest:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..._arrays import Ints
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.lanes import INT_LANES, copy_ints
-from ..native.pointers import Ints, advance
+from ..native.pointers import advance
 from ..pair.axes import Axis
 from ..workspace import BLOCK, Workspace
 from .labels import Labels, bin_of
@@ -52,10 +53,12 @@ def equipartition(axis: Axis, bins: int, edges: Ints) -> int:
     made = edge = 0
     edges[0] = 0
     if axis.groups == axis.start[axis.groups] >= bins:  # Without ties, the rule needs no look-ups.
-        size, spare = axis.groups // bins, axis.groups % bins
+        size = axis.groups // bins
+        spare = axis.groups % bins
         for made in range(bins):
             takes_spare = 2 * spare > bins - made
-            edge, spare = edge + size + takes_spare, spare - takes_spare
+            edge = edge + size + takes_spare
+            spare = spare - takes_spare
             edges[made + 1] = edge
         return bins
     while edge < axis.groups:
@@ -79,10 +82,12 @@ def _merge_by_walking(axis: Axis, clumps: int, most: int, cuts: Ints) -> int:
     """Equipartition the listed clumps in place, with no branch to mispredict."""
     keep_loops_rolled()
     n = axis.start[axis.groups]
-    made, opened = 1, 0
+    made = 1
+    opened = 0
     for clump in range(1, clumps):
         cut = cuts[clump]
-        begin, end = axis.start[cut], axis.start[cuts[clump + 1]]
+        begin = axis.start[cut]
+        end = axis.start[cuts[clump + 1]]
         closes = int(_overshoots(begin, end, opened, n, most - made + 1))
         cuts[made] = cut
         made += closes
@@ -166,7 +171,9 @@ def _count_short_clumps(
     work: Workspace, axis: Axis, labels: Labels, rows: int, clumps: int
 ) -> None:
     """Count in one flat loop: a loop for each clump would mispredict its end every time."""
-    width, counts, steps = rows + 1, work.counts, work.steps
+    width = rows + 1
+    counts = work.counts
+    steps = work.steps
     n = axis.start[axis.groups]
     for cell in range((clumps + 1) * width):
         counts[cell] = 0
@@ -186,7 +193,8 @@ def _count_short_clumps(
 def _count_long_clumps(work: Workspace, axis: Axis, labels: Labels, rows: int, clumps: int) -> None:
     """Keep one running count for each bin, and copy it at each boundary."""
     compile_apart()
-    width, running = rows + 1, work.spare_counts
+    width = rows + 1
+    running = work.spare_counts
     for row in range(width):
         running[row] = work.counts[row] = 0
     for boundary in range(1, clumps + 1):

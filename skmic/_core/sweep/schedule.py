@@ -46,7 +46,8 @@ def count_sweeps(pair: Pair, settings: Settings) -> int:
 def _merge_fine_rows(work: Workspace, axis: Axis, merge: int) -> tuple[int, int]:
     """Set the row edges of one merge; return the rows asked for and obtained."""
     fine_rows = equipartition(axis, FINE_ROWS, work.fine_edges)
-    first, second = _MERGES[merge, 0], _MERGES[merge, 1]
+    first = _MERGES[merge, 0]
+    second = _MERGES[merge, 1]
     bins = 3 if first else 2
     if second >= fine_rows:
         return bins, 0

@@ -8,9 +8,10 @@ edge and its own cut. The counts are exact.
 
 from typing import NamedTuple
 
+from ..._arrays import Ints
 from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.lanes import INT_LANES, copy_ints
-from ..native.pointers import Ints, advance, prefetch
+from ..native.pointers import advance, prefetch
 from ..native.stages import stage
 from ..pair.axes import Axis, Pair
 from ..workspace import STRIP_FACTS, Workspace, strip_memory
@@ -43,16 +44,19 @@ def _tally(strips: _Strips, row_axis: Axis, cuts: Ints, count: int) -> None:
     compile_apart()
     for edge in range(count + 1):
         strips.edges[edge] = cuts[edge]
-    labels, shift = label_bins(strips.edges, count, strips.labels), 0
+    labels = label_bins(strips.edges, count, strips.labels)
+    shift = 0
     while 2 << shift <= count:
         shift += 1
-    strips.facts[_COUNT], strips.facts[_STEP_SHIFT] = count, shift
+    strips.facts[_COUNT] = count
+    strips.facts[_STEP_SHIFT] = shift
     strips.facts[_LABEL_SHIFT] = labels.shift
     cumulative = strips.tallies
     for strip in range(count):
         cumulative[strip] = 0
     for step in range(row_axis.start[row_axis.groups] >> shift):
-        earlier, cumulative = cumulative, advance(cumulative, count)
+        earlier = cumulative
+        cumulative = advance(cumulative, count)
         for strip in range(0, count, INT_LANES):
             copy_ints(cumulative, earlier, strip)
         for position in range(step << shift, (step + 1) << shift):
@@ -74,16 +78,20 @@ def _fit(strips: _Strips, axis: Axis, cuts: Ints, clumps: int) -> bool:
 @kernel
 def _count_strips(work: Workspace, strips: _Strips, row_axis: Axis, rows: int) -> None:
     """Count the points before each strip's edge, by row."""
-    count, shift = strips.facts[_COUNT], strips.facts[_STEP_SHIFT] & 31
-    labels, width = Labels(strips.labels, strips.facts[_LABEL_SHIFT] & 31), rows + 1
-    below, through = work.spare_counts, advance(work.spare_counts, count + INT_LANES)
+    count = strips.facts[_COUNT]
+    shift = strips.facts[_STEP_SHIFT] & 31
+    labels = Labels(strips.labels, strips.facts[_LABEL_SHIFT] & 31)
+    width = rows + 1
+    below = work.spare_counts
+    through = advance(work.spare_counts, count + INT_LANES)
     for strip in range(count):
         below[strip] = 0
     ends = work.steps
     for row in range(rows):
         ends[row] = row_axis.start[work.row_edges[row + 1]]
     for row in range(rows):
-        end, later = ends[row], ends[min(row + _ROWS_AHEAD, rows - 1)]
+        end = ends[row]
+        later = ends[min(row + _ROWS_AHEAD, rows - 1)]
         for offset in range(0, count + INT_LANES, INT_LANES):
             prefetch(strips.tallies, (later >> shift) * count + offset)
         for position in range(later >> shift << shift, later + INT_LANES, INT_LANES):
@@ -113,7 +121,8 @@ def count_by_strips(
     edges = advance(facts, STRIP_FACTS)
     strips = _Strips(facts, edges, advance(edges, n), advance(edges, 2 * n))
     # The first sweep with so many clumps may be the only one.
-    is_second, facts[_LAST_ASKED] = facts[_LAST_ASKED] == clumps, clumps
+    is_second = facts[_LAST_ASKED] == clumps
+    facts[_LAST_ASKED] = clumps
     if not _fit(strips, axis, work.cuts, clumps):
         if not is_second or facts[_COUNT] == clumps:
             return False
@@ -121,7 +130,8 @@ def count_by_strips(
     _count_strips(work, strips, row_axis, rows)
     for edge in range(1, clumps):
         cumulative = advance(work.counts, edge * (rows + 1))
-        tallied, own = axis.start[edges[edge]], axis.start[work.cuts[edge]]
+        tallied = axis.start[edges[edge]]
+        own = axis.start[work.cuts[edge]]
         for position in range(min(tallied, own), max(tallied, own)):
             cumulative[bin_of(labels, axis.other_at[position])] += 1 if own > tallied else -1
     close_counts(work, axis, rows, clumps)

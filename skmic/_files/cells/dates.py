@@ -34,7 +34,8 @@ def read_dates(texts: list[str], name: str, order: str | None) -> Any:
     if not all(map(_CLEAR.fullmatch, texts)):
         if not all(map(_EITHER_WAY.fullmatch, texts)):
             return None
-        if (day_first := _day_comes_first(texts, name, order)) is None:
+        day_first = _day_comes_first(texts, name, order)
+        if day_first is None:
             return None
     for form in ("ISO8601",) * (not day_first and texts[0][:4].isdigit()) + ("mixed",):
         with warnings.catch_warnings(action="ignore"):

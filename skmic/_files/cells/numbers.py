@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from ..._core.native.pointers import Floats
+from ..._arrays import Floats, Mask
 
 _PLAIN = r"^[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|(?i:inf|infinity))$"
 _REWRITES = (
@@ -21,7 +20,7 @@ _REWRITES = (
 _FROM_FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789+-.,%"}
 _SPACES = " '\u00a0\u2009\u202f\u2019"
 
-Flags = NDArray[np.bool_]
+Flags = Mask
 
 
 class Readings(NamedTuple):
@@ -58,9 +57,11 @@ def read_numbers(texts: Any) -> Readings:
     thousands = pc.match_substring_regex(texts, r"^[-+]?[1-9]\d{0,2}\.\d{3}$").to_numpy(
         zero_copy_only=False
     )
-    if len(unclear := np.flatnonzero(np.isnan(point) | thousands)):
+    unclear = np.flatnonzero(np.isnan(point) | thousands)
+    if len(unclear):
         encoded = texts.take(unclear).dictionary_encode()
-        distinct, which = encoded.dictionary, encoded.indices.to_numpy()
+        distinct = encoded.dictionary
+        which = encoded.indices.to_numpy()
         if pc.any(pc.match_substring_regex(distinct, "[\uff10-\uff19]")).as_py():
             narrow = [text.translate(_FROM_FULL_WIDTH) for text in distinct.to_pylist()]
             distinct = pa.array(narrow, distinct.type)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..._core.native.pointers import Floats
+from ..._arrays import Floats
 from ..._input.reading import EXACT_FLOAT_INTEGERS
 from ..grid import Plan, RowBatch
 from ..interface import Hints
@@ -25,9 +25,11 @@ def guess_plain(
     sample: RowBatch, names: list[str], usual_mark: str | None, hints: Hints
 ) -> tuple[Flags, str | None]:
     """Return the columns of the file that hold plain numbers, and the decimal mark."""
-    width, declared = len(names), np.isin(names, [*hints.categorical, *hints.drop])
+    width = len(names)
+    declared = np.isin(names, [*hints.categorical, *hints.drop])
     cells = Cells.read([sample.text(np.arange(width))], width, False, hints)
-    in_rows, (point, comma) = hints.variables_in_rows, cells.readings
+    in_rows = hints.variables_in_rows
+    (point, comma) = cells.readings
     by_variable = Readings(point[:, 1:].T, comma[:, 1:].T) if in_rows else cells.readings
     fits = fitting_marks(by_variable, cells.missing[:, 1:].T if in_rows else cells.missing)
     fits_point, fits_comma = (each if in_rows else each & ~declared for each in fits)
@@ -44,13 +46,17 @@ def read_plain(
     blocks: Iterable[RowBatch], plan: Plan, size: int, most_rows: int, hints: Hints
 ) -> tuple[list[RowBatch], Floats, Flags]:
     """Return the blocks, a matrix with the plan's numbers, and the variables that it lacks."""
-    columns, axis = np.flatnonzero(plan.is_plain), int(hints.variables_in_rows)
+    columns = np.flatnonzero(plan.is_plain)
+    axis = int(hints.variables_in_rows)
     is_short = size < _BYTES_A_NUMBER * most_rows * len(columns)
     # Pages of the other columns are never touched.
     matrix = np.empty((most_rows, plan.width), np.float32 if is_short else np.float64, "F")
-    kept, broken, row = [], [], 0
+    kept = []
+    broken = []
+    row = 0
     for block in blocks:
-        if (numbers := block.numbers) is None:
+        numbers = block.numbers
+        if numbers is None:
             cells = Cells.read([block.text(columns)], len(columns), False, hints)
             numbers, misfits = _misfits(cells, plan.mark)
             broken.append(misfits.any(axis))

@@ -8,8 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..._arrays import Floats
 from ..._common.messages import few
-from ..._core.native.pointers import Floats
 from ..._input.reading import EXACT_FLOAT_INTEGERS
 from ..interface import Hints
 from ..missing import MISSING_AMONG_NUMBERS
@@ -31,7 +31,10 @@ class Cells(NamedTuple):
     @classmethod
     def read(cls, chunks: list[Any], width: int, in_rows: bool, hints: Hints) -> "Cells":
         """Read Arrow arrays of whole rows, which are the variables if ``in_rows``."""
-        trimmed, missing, points, commas = list(map(pc.utf8_trim_whitespace, chunks)), [], [], []
+        trimmed = list(map(pc.utf8_trim_whitespace, chunks))
+        missing = []
+        points = []
+        commas = []
         for chunk in trimmed:
             present = hints.missing.in_text(chunk)
             is_missing = pc.match_substring_regex(present, MISSING_AMONG_NUMBERS, ignore_case=True)
@@ -75,19 +78,26 @@ def _check_strays(
     cells: Cells, names: list[str], texts: Flags, place_of: Place, hints: Hints
 ) -> list[str]:
     """Refuse columns of numbers with bad cells; return notes on labels that have just one."""
-    is_stray = np.isnan(numbers := np.fmin(*cells.readings)) & ~cells.missing
-    strays, filled = is_stray.sum(axis=0), (~cells.missing).sum(axis=0)
-    refused, notes = [], []
+    numbers = np.fmin(*cells.readings)
+    is_stray = np.isnan(numbers) & ~cells.missing
+    strays = is_stray.sum(axis=0)
+    filled = (~cells.missing).sum(axis=0)
+    refused = []
+    notes = []
     for column in np.flatnonzero(texts & (strays > 0) & (2 * strays < filled)).tolist():
-        own, row = hints.missing.in_text(cells.text_of(column)), int(is_stray[:, column].argmax())
-        name, text, (line, under) = names[column], own[row].as_py(), place_of(row, column)
+        own = hints.missing.in_text(cells.text_of(column))
+        row = int(is_stray[:, column].argmax())
+        name = names[column]
+        text = own[row].as_py()
+        (line, under) = place_of(row, column)
         recur = 2 * len(np.unique(numbers[:, column])) <= filled[column]
         if not passes_for_labels(own, row, name == hints.target and recur):
             refused.append((name, text, row, line, under))
         elif strays[column] == 1:
             notes.append(f"read {name!r} as categories, since line {line:,} has {text!r}")
     if refused:
-        (name, text, row, line, under), others = refused[0], [each[0] for each in refused[1:]]
+        (name, text, row, line, under) = refused[0]
+        others = [each[0] for each in refused[1:]]
         raise ValueError(
             f"Column {name!r} holds numbers, but line {line:,} has {text!r}. Pass --missing TEXT "
             "for what stands for a missing value, or --categorical or --drop for the column."
@@ -102,11 +112,13 @@ def type_columns(
     cells: Cells, names: list[str], usual_mark: str | None, place_of: Place, hints: Hints
 ) -> tuple[Floats, dict[int, Any], list[str]]:
     """Return the numbers, the columns that hold something else, and notes."""
-    (point, comma), notes = cells.readings, []
+    (point, comma) = cells.readings
+    notes = []
     is_declared = np.isin(names, [*hints.categorical, *hints.drop])
     fits_point, fits_comma = fitting_marks(cells.readings, cells.missing)
     is_number = (fits_point | fits_comma) & ~is_declared
-    mark, is_doubted = hints.decimal, False
+    mark = hints.decimal
+    is_doubted = False
     if mark is None:
         mark, is_doubted = find_mark(
             cells.readings, fits_point & is_number, fits_comma & is_number, usual_mark
@@ -126,15 +138,16 @@ def type_columns(
         )
     np.copyto(point, comma, where=fits_comma & (~fits_point | (mark == ",")))
 
-    others, with_none = {}, []
+    others = {}
+    with_none = []
     is_long = is_number & (np.abs(point) >= EXACT_FLOAT_INTEGERS).any(axis=0)
     for column in np.flatnonzero(is_long).tolist():
-        if (
-            whole := _long_whole_numbers(cells.text_of(column), cells.missing[:, column])
-        ) is not None:
+        whole = _long_whole_numbers(cells.text_of(column), cells.missing[:, column])
+        if whole is not None:
             others[column] = whole
     for column in np.flatnonzero(~is_number).tolist():
-        texts, name = cells.text_of(column), names[column]
+        texts = cells.text_of(column)
+        name = names[column]
         if is_declared[column]:
             others[column] = codes_as_written(texts, hints.missing)
             continue

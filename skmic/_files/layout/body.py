@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..._input.tables import Indices
+from ..._arrays import Indices
 from ..grid import Row, RowBatch
 from .head import Layout
 
@@ -50,7 +50,8 @@ def _is_comment(row: Row, layout: Layout) -> bool:
 
 def _is_note(row: Row, is_set_off: bool, layout: Layout) -> bool:
     """Tell whether a row under the last data is a remark. One that could be data is data."""
-    (fits, misfits), label = layout.kinds.compare(row.cells), row.cells[0].strip()
+    (fits, misfits) = layout.kinds.compare(row.cells)
+    label = row.cells[0].strip()
     is_short = row.filled < layout.width
     if TOTAL.fullmatch(label) and layout.kinds.compare([label])[1]:
         return True
@@ -71,7 +72,8 @@ def _first_note(rows: deque[Row], layout: Layout) -> int:
     start = len(rows)
     while start and (rows[start - 1].is_empty or _is_note(rows[start - 1], True, layout)):
         start -= 1
-    first, is_set_off = len(rows), False
+    first = len(rows)
+    is_set_off = False
     for place in range(start, len(rows)):
         is_set_off |= rows[place].is_empty
         if not rows[place].is_empty:

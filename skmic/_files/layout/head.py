@@ -10,7 +10,9 @@ from ..names import match_name
 from .header import are_row_names, check_header, could_be_data, is_units, labels_samples
 from .kinds import Kinds
 
-_MOST_ROWS, _FEWEST_ROWS, _MOST_CELLS = 400, 12, 2**18
+_MOST_ROWS = 400
+_FEWEST_ROWS = 12
+_MOST_CELLS = 2**18
 _MOST_UNIT_ROWS = 3
 
 
@@ -33,7 +35,9 @@ def _head(rows: Iterable[Row], is_spaced: bool) -> tuple[list[Row], dict[int, in
     Comments do not count towards the limit, however many they are.
     """
     head: list[Row] = []
-    empty_above, count, cells = {}, 0, 0
+    empty_above = {}
+    count = 0
+    cells = 0
     for place, row in enumerate(rows):
         if row.is_empty:
             continue
@@ -41,7 +45,8 @@ def _head(rows: Iterable[Row], is_spaced: bool) -> tuple[list[Row], dict[int, in
             row = row._replace(cells=[" ".join(row.cells[:2]), *row.cells[2:]])
         empty_above[row.line] = place - len(head)
         head.append(row)
-        count, cells = count + (not row.is_marked), cells + len(row.cells) * (not row.is_marked)
+        count = count + (not row.is_marked)
+        cells = cells + len(row.cells) * (not row.is_marked)
         if count == _MOST_ROWS or (count >= _FEWEST_ROWS and cells > _MOST_CELLS):
             break
     return head, empty_above
@@ -69,7 +74,8 @@ def _is_title(row: Row, later: Iterable[Row], empty_above: dict[int, int], kinds
     """Tell whether a row below, before the data, makes a better header."""
     for other in later:
         is_set_off = row.is_marked or empty_above[other.line] > empty_above[row.line]
-        is_wording, more = kinds.is_wording(other.cells), _names_in(other) - _names_in(row)
+        is_wording = kinds.is_wording(other.cells)
+        more = _names_in(other) - _names_in(row)
         is_as_full = more >= -1 or row.is_marked  # R's header is short of one name.
         if is_set_off and row.cells[0].endswith(":") and row.filled <= 2:
             return True
@@ -84,7 +90,8 @@ def _find_start(
     head: list[Row], empty_above: dict[int, int], usual: list[Row], kinds: Kinds, no_header: bool
 ) -> Row:
     """Return the table's first row, which is nearly as full as any below it."""
-    fullest, length = max(row.filled for row in usual), len(usual[0].cells)
+    fullest = max(row.filled for row in usual)
+    length = len(usual[0].cells)
     data = (row for row in head if not row.is_marked or kinds.compare(row.cells)[0])
     length_at = {row.line: len(row.cells) for row in data}
 
@@ -132,7 +139,8 @@ def short_header_error(name: str, names: int) -> ValueError:
 
 def find_layout(grid: TextRows, name: str, hints: Hints) -> Layout:
     """Guess the layout from the first rows."""
-    top, in_rows = hints.header_row or 1, hints.variables_in_rows
+    top = hints.header_row or 1
+    in_rows = hints.variables_in_rows
     rows = (row for row in grid.rows(None) if isinstance(row, Row) and row.line >= top)
     head, empty_above = _head(rows, grid.delimiter == " ")
     if not head:
@@ -150,7 +158,8 @@ def find_layout(grid: TextRows, name: str, hints: Hints) -> Layout:
             None, 0, top if first is head[0] else first.line, width, kinds, None, False, []
         )
 
-    header, has_row_names = first.cells, _lacks_a_name(first, body)
+    header = first.cells
+    has_row_names = _lacks_a_name(first, body)
     if has_row_names:
         if not (in_rows or are_row_names(header, [r for r in body if len(r.cells) > len(header)])):
             raise short_header_error(name, len(header))

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..._core.native.pointers import Floats
+from ..._arrays import Floats
 from ..grid import Row
 from .kinds import ABSENT, NUMBER, WORD, Kinds, judged_columns, kind_of
 
@@ -36,7 +36,8 @@ def _column(rows: list[Row], column: int) -> list[str]:
 
 def _is_unlike(cell: str, below: list[str]) -> bool:
     """Tell whether a number would stand out in its column."""
-    if not (len(own := _values([cell])) and len(values := _values(below))):
+    own = _values([cell])
+    if not (len(own) and len(values := _values(below))):
         return False
     reach = np.ptp(values)
     is_far = not values.min() - reach <= own[0] <= values.max() + reach
@@ -45,7 +46,8 @@ def _is_unlike(cell: str, below: list[str]) -> bool:
 
 def _recurring(header: list[str], rows: list[Row], kinds: Kinds) -> list[bool]:
     """For each column of labels that recur, tell whether the header's is one of them."""
-    found, others = [], [row for row in rows if row.cells != header]
+    found = []
+    others = [row for row in rows if row.cells != header]
     for column in judged_columns(len(header)):
         if column in kinds.of_column or not (cell := header[column].strip()):
             continue
@@ -69,7 +71,9 @@ def _are_names(header: list[str], rows: list[Row], kinds: Kinds) -> bool:
     if len(numeric) < kinds.compare(header)[0]:
         return False  # A date above dates
     values = _values([header[k] for k in numeric])
-    recurring, steps = _recurring(header, rows, kinds), set(np.diff(every := _values(header)))
+    recurring = _recurring(header, rows, kinds)
+    every = _values(header)
+    steps = set(np.diff(every))
     counts_up = steps == {1} and (every[0] in (0, 1) or every[0] > _LEAST_YEAR)
     if (counts_up or (len(steps) == 1 and len(every) > 3 and 0 not in steps)) and not any(
         recurring
@@ -104,7 +108,8 @@ def check_header(header: Row, rows: list[Row], kinds: Kinds, name: str) -> list[
 def are_row_names(header: list[str], rows: list[Row]) -> bool:
     """Tell whether a header lacks just the name above R's row names, and not its last."""
     cells = _column(rows, 0)
-    kinds, values = set(map(kind_of, cells)), _values(cells)
+    kinds = set(map(kind_of, cells))
+    values = _values(cells)
     is_count = kinds == {NUMBER} and _is_in_order(values) and not (values % 1).any()
     is_label = WORD in kinds or (is_count and values[:1].sum() < _LEAST_YEAR)
     is_label = rows[0].starts_quoted or (is_label and not _ID_NAME.search(header[0]))
@@ -131,7 +136,8 @@ def is_units(row: Row, below: list[Row], kinds: Kinds) -> bool:
 
 def labels_samples(first: list[str]) -> bool:
     """With variables in rows, tell whether the first row labels the samples and is no variable."""
-    cells, values = [cell.strip() for cell in first[1:]], _values(first[1:])
+    cells = [cell.strip() for cell in first[1:]]
+    values = _values(first[1:])
     if not first[0].strip():
         return True
     if 2 * len(values) > len(cells):

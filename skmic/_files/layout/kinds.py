@@ -54,7 +54,8 @@ class Kinds(NamedTuple):
         fits = misfits = 0
         for column, usual in self.of_column.items():
             kind = kind_of(cells[column], self.missing) if column < len(cells) else ABSENT
-            fits, misfits = fits + (kind == usual), misfits + (kind not in (usual, ABSENT))
+            fits = fits + (kind == usual)
+            misfits = misfits + (kind not in (usual, ABSENT))
         return fits, misfits
 
     def is_wording(self, cells: list[str]) -> bool:

@@ -7,12 +7,14 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from ..._input.tables import Indices
+from ..._arrays import Indices
 from ..grid import Plan, RowBatch
 from ..missing import MISSING_TEXTS
 
 _COUNTED_AT_ONCE = 2**18  # Bytes, which stay in the cache
-_LINES_A_CHUNK, _FEWEST_CHUNK_BYTES = 256, 2**20  # Each chunk has a cost for each column.
+# Each chunk has a cost for each column.
+_LINES_A_CHUNK = 256
+_FEWEST_CHUNK_BYTES = 2**20
 
 
 def count_lines(content: bytes, start: int = 0, end: int | None = None) -> int:
@@ -49,7 +51,8 @@ def read_block(
     """Return the lines from ``start`` to ``end`` as a block, or None if any is unusual."""
     if not _splits_alike(content, start, end, delimiter, plan):
         return None
-    count, names = count_lines(content, start, end), np.arange(plan.width).astype(str)
+    count = count_lines(content, start, end)
+    names = np.arange(plan.width).astype(str)
     chunk = max(_LINES_A_CHUNK * (end - start) // count, _FEWEST_CHUNK_BYTES)
 
     def read(types: dict[str, Any]) -> Any:
@@ -69,13 +72,15 @@ def read_block(
     def as_text(columns: Indices) -> dict[str, Any]:
         return dict.fromkeys(names[columns].tolist(), pa.large_string())
 
-    others, plain = np.flatnonzero(~plan.is_plain), names[plan.is_plain].tolist()
+    others = np.flatnonzero(~plan.is_plain)
+    plain = names[plan.is_plain].tolist()
     with suppress(pa.ArrowInvalid):
         kind = pa.float64() if plan.mark else pa.int64()
         table = read(dict.fromkeys(plain, kind) | as_text(others))
         if table.num_rows != count:
             return None
-        numbers, row = np.empty((count, len(plain)), order="F"), 0
+        numbers = np.empty((count, len(plain)), order="F")
+        row = 0
         for batch in table.select(plain).to_batches():
             numbers[row : row + len(batch)] = batch.to_tensor(null_to_nan=True, row_major=False)
             row += len(batch)

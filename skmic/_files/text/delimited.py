@@ -12,7 +12,9 @@ from .columnar import count_lines, read_block
 from .delimiter import DELIMITERS, by_spaces, guess_delimiter
 
 _LONGEST_CELL = 2**30
-_FEWEST_BYTES, _MOST_BYTES = 2**16, 2**23  # Of a block
+# Of a block
+_FEWEST_BYTES = 2**16
+_MOST_BYTES = 2**23
 _LINE = re.compile(rb"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 
 
@@ -20,15 +22,22 @@ class _Cursor:
     """A place between two rows."""
 
     def __init__(self, content: bytes, name: str, delimiter: str, start: int) -> None:
-        self.content, self.name, self.delimiter = content, name, delimiter
-        self.place, self.line = start, content.count(b"\n", 0, start) + 1
-        self._is_between, self._starts_quoted, self._is_reading = True, False, True
+        self.content = content
+        self.name = name
+        self.delimiter = delimiter
+        self.place = start
+        self.line = content.count(b"\n", 0, start) + 1
+        self._is_between = True
+        self._starts_quoted = False
+        self._is_reading = True
 
     def _lines(self) -> Iterator[str]:
         for found in _LINE.finditer(self.content, self.place):
-            line, self.place = found[0].decode(), found.end()
+            line = found[0].decode()
+            self.place = found.end()
             if self._is_between:
-                self._is_between, self._starts_quoted = False, line.startswith('"')
+                self._is_between = False
+                self._starts_quoted = line.startswith('"')
                 if line.startswith(COMMENT_MARKS) and line.count('"') % 2:
                     # A comment's lone quote opens no cell.
                     line = re.sub(rf'(?<=[ {re.escape(self.delimiter)}])"', "", line)
@@ -47,10 +56,12 @@ class _Cursor:
 
     def rows_to(self, end: int) -> Iterator[Row]:
         """Split rows until one ends at or after ``end``."""
-        self._is_between, first = True, self.line
+        self._is_between = True
+        first = self.line
         reader = csv.reader(self._lines(), delimiter=self.delimiter, skipinitialspace=True)
         for cells in reader:
-            row, self.line = Row(self.line, cells, self._starts_quoted), first + reader.line_num
+            row = Row(self.line, cells, self._starts_quoted)
+            self.line = first + reader.line_num
             if not self._is_reading or (self.line > row.line + 2 and self._swallowed_rows(cells)):
                 raise ValueError(
                     f"{self.name} has a quote on line {row.line:,} that is not closed."
@@ -66,15 +77,18 @@ class _Cursor:
         end = self.content.find(b"\n", min(self.place + size, limit)) + 1
         if self.line < plan.first_line or not self.place < end < len(self.content):
             return None
-        if block := read_block(self.content, self.place, end, self.line, self.delimiter, plan):
-            self.place, self.line = end, self.line + len(block.lines)
+        block = read_block(self.content, self.place, end, self.line, self.delimiter, plan)
+        if block:
+            self.place = end
+            self.line = self.line + len(block.lines)
         return block
 
 
 def _rows(
     content: bytes, name: str, delimiter: str, start: int, plan: Plan | None
 ) -> Iterator[Row | RowBatch]:
-    cursor, size = _Cursor(content, name, delimiter, start), _MOST_BYTES
+    cursor = _Cursor(content, name, delimiter, start)
+    size = _MOST_BYTES
     while cursor.place < len(content):
         if plan is None:
             yield from cursor.rows_to(len(content))
@@ -93,8 +107,10 @@ def delimited_grid(
     """Open UTF-8 text from the byte ``start`` on."""
     csv.field_size_limit(_LONGEST_CELL)
     delimiter = "\t" if hints.delimiter in ("tab", r"\t") else hints.delimiter
-    if hint := re.match(rb'"?sep=(.)"?\r*\n', content):  # Excel's
-        delimiter, start = delimiter or hint[1].decode(), hint.end()
+    hint = re.match(rb'"?sep=(.)"?\r*\n', content)
+    if hint:  # Excel's
+        delimiter = delimiter or hint[1].decode()
+        start = hint.end()
     lines = (found[0].decode() for found in _LINE.finditer(content, start))
     delimiter = delimiter or guess_delimiter(lines, hints.is_paired)
     if len(delimiter) != 1:

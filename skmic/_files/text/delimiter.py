@@ -13,8 +13,11 @@ from ..cells.numbers import read_numbers
 from ..grid import COMMENT_MARKS
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
-_SAMPLE_LINES, _SAMPLE_BYTES = 40, 2**16
-_JUDGED_LINES, _JUDGED_CHARACTERS, _JUDGED_CELLS = 400, 2**20, 100
+_SAMPLE_LINES = 40
+_SAMPLE_BYTES = 2**16
+_JUDGED_LINES = 400
+_JUDGED_CHARACTERS = 2**20
+_JUDGED_CELLS = 100
 _MOST_COMMENTS = 10**6
 _QUOTED_WORDS = re.compile(r'(?<!\S)"(?:[^"]|"")*+"(?!\S)')  # Their commas part nothing.
 
@@ -73,12 +76,14 @@ def _merit(lines: list[str], delimiter: str) -> float:
 
 def guess_delimiter(lines: Iterable[str], may_be_one_column: bool) -> str:
     """Return the delimiter. Text holds spaces too, so beside another they must reveal numbers."""
-    if not (sample := _sample(lines)):
+    sample = _sample(lines)
+    if not sample:
         return ","
     sample = [_QUOTED_WORDS.sub('"text"', line) for line in sample]
     middle = sample[len(sample) // 2 :][:_SAMPLE_LINES]
     first = _sniff(sample[:_SAMPLE_LINES])
-    if (merit := _merit(middle, first)) < 0 and _merit(middle, later := _sniff(middle)) >= 0:
+    merit = _merit(middle, first)
+    if merit < 0 and _merit(middle, later := _sniff(middle)) >= 0:
         return later  # The first lines were notes.
     by_spacing = _merit(middle, " ") if any(" " in line for line in middle) else -1.0
     if _merit(middle, "\t") > max(merit, 0.9 * by_spacing, 0):

@@ -17,7 +17,8 @@ _MARKS = {
 }
 _EAST_ASIAN = ("cp932", "euc_jp", "gb18030", "cp949", "cp950")
 _OTHER_SCRIPTS = ("cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "cp874")
-_SAMPLE_WORDS, _PIECE = 5000, 2**24
+_SAMPLE_WORDS = 5000
+_PIECE = 2**24
 _WORD = rb"(?<![@-~])[@-~]*+[\x80-\xff][@-~\x80-\xff]*"
 # Bytes that Western text seldom holds: two beyond ASCII in a row, or cp1252's rare signs
 _UNWESTERN = rb"[\x80-\xff]{2,}|[\x81-\x84\x86-\x89\x8b\x8d\x8f\x90\x98\x9b\x9d]"
@@ -28,7 +29,8 @@ def marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
-    even, odd = content[:400:2].count(0), content[1:400:2].count(0)
+    even = content[:400:2].count(0)
+    odd = content[1:400:2].count(0)
     if 8 * max(even, odd) > len(content[:400]) and 8 * min(even, odd) < max(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
@@ -50,14 +52,16 @@ def _holds(content: bytes, names: Sequence[str], encoding: str) -> bool:
 
 
 def _guess_code_page(content: bytes, names: Sequence[str]) -> str:
-    if names := [name for name in names if not name.isascii()]:  # A flag's spelling settles it.
+    names = [name for name in names if not name.isascii()]
+    if names:  # A flag's spelling settles it.
         for encoding in ("cp1252", *_EAST_ASIAN, *_OTHER_SCRIPTS, "cp1250"):
             if _holds(content, names, encoding) and _decodes(content, encoding):
                 return encoding
     lines = (found[0] for found in re.finditer(rb"(?m)^[^\n\x80-\xff]*+[\x80-\xff].*", content))
     words = (word for line in islice(lines, _SAMPLE_WORDS) for word in re.findall(_WORD, line))
     sample = b" ".join(islice(dict.fromkeys(words), _SAMPLE_WORDS))
-    beyond, unwestern = sum(byte > 127 for byte in sample), b"".join(re.findall(_UNWESTERN, sample))
+    beyond = sum(byte > 127 for byte in sample)
+    unwestern = b"".join(re.findall(_UNWESTERN, sample))
     # A few accents among plain letters fit any Latin code page, and this is the commonest.
     if 5 * beyond <= 2 * len(sample) or 2 * len(unwestern) < beyond:
         return "cp1252"
@@ -68,7 +72,8 @@ def _guess_code_page(content: bytes, names: Sequence[str]) -> str:
 
 
 def _guess_encoding(content: bytes, names: Sequence[str]) -> str:
-    if marked := marked_encoding(content):
+    marked = marked_encoding(content)
+    if marked:
         return marked
     if content.isascii() or _decodes(content, "utf-8"):
         return "utf-8"
@@ -87,7 +92,8 @@ def as_utf8(
         is_utf8 = codecs.lookup(encoding).name.startswith("utf-8")
         if not (is_utf8 and (content.isascii() or _decodes(content, "utf-8"))):
             text = content.decode(encoding, errors)
-            if damaged := text.count("\ufffd"):
+            damaged = text.count("\ufffd")
+            if damaged:
                 warn(f"The file is {encoding} but for {damaged:,} bytes, shown as \ufffd.")
             content = text.encode()
     except LookupError:
@@ -101,7 +107,8 @@ def as_utf8(
     content = content.rstrip(b"\x1a\0")
     if content.find(b"\n", 0, -1) < 0:
         content = content.replace(b"\r", b"\n")
-    if (place := content.find(b"\0")) >= 0:
+    place = content.find(b"\0")
+    if place >= 0:
         line = content.count(b"\n", 0, place) + 1
         raise ValueError(f"{name} is damaged: line {line:,} holds a null character.")
     return content, encoding.removesuffix("-sig")

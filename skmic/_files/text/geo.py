@@ -30,7 +30,8 @@ def _facts(notes: str) -> dict[str, list[str]]:
         for sample, cell in enumerate(cells):
             name, colon, value = map(str.strip, cell.partition(":"))
             if not (colon and "characteristics" in kind):
-                name, value = kind.removeprefix("!"), cell.strip()
+                name = kind.removeprefix("!")
+                value = cell.strip()
             own = found.setdefault(name, {}).setdefault(kind[-3:], [""] * len(cells))
             own[sample : sample + 1] = ["; ".join(filter(None, [*own[sample : sample + 1], value]))]
     return {
@@ -48,9 +49,8 @@ def geo_grid(content: bytes, name: str, encoding: str, hints: Hints) -> TextRows
         raise ValueError(f"{name} is a GEO series matrix that is cut short: its table has no end.")
     facts = _facts(content[: begin.start()].decode())
     wanted = dict.fromkeys(match_name(each, list(facts)) for each in hints.named)
-    if split := [
-        each for each in facts if match_name(each[:-4], [*wanted]) in wanted and ":ch" in each
-    ]:
+    split = [each for each in facts if match_name(each[:-4], [*wanted]) in wanted and ":ch" in each]
+    if split:
         raise ValueError(f"The channels of {name} differ. Name one of {few(split)}.")
     rows = ([each, *facts[each]] for each in wanted if each in facts)
     added = "".join("\t".join('"' + c.replace('"', '""') + '"' for c in row) + "\n" for row in rows)

@@ -48,7 +48,8 @@ def _unquoted(text: str) -> str | None:
 def _values(text: str) -> list[str | None]:
     if not re.search("['\"\t]", text):
         return [None if (cell := each.strip()) == "?" else cell for each in text.split(",")]
-    values, place = [], 0
+    values = []
+    place = 0
     while found := _VALUE.match(text, place):
         values.append(_unquoted(found[1].strip()))
         if not found[2]:
@@ -58,9 +59,11 @@ def _values(text: str) -> list[str | None]:
 
 
 def _attribute(line: str) -> _Attribute:
-    if not (found := _ATTRIBUTE.match(line)):
+    found = _ATTRIBUTE.match(line)
+    if not found:
         raise ValueError("that declares no attribute")
-    name, kind = _unquoted(found[1]) or "", found[2].lower()
+    name = _unquoted(found[1]) or ""
+    kind = found[2].lower()
     if kind.startswith("{"):
         return _Attribute(name, "nominal", _values(found[2][1:-1]), "")
     if kind not in ("numeric", "real", "integer", "string", "date"):
@@ -89,7 +92,8 @@ def _entries(line: str, width: int) -> dict[int, str | None]:
     if re.search(r",\s*\{[\d.]+\}$", line):
         raise ValueError("skmic reads no weights in braces; make them an attribute")
     if not line.startswith("{"):
-        if len(values := _values(line.removesuffix(","))) < width:  # Spaces part values too.
+        values = _values(line.removesuffix(","))
+        if len(values) < width:  # Spaces part values too.
             parted = [_unquoted(word) for word in re.findall(rf"{_QUOTED}|[^\s,]+", line)]
             values = parted if len(parted) == width and "," not in line else values
         if len(values) != width:
@@ -106,9 +110,8 @@ def _entries(line: str, width: int) -> dict[int, str | None]:
 
 def _lines(content: bytes) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(content.splitlines(), 1):
-        if text := (
-            _UNCOMMENTED.findall(line.decode())[0] if b"%" in line else line.decode()
-        ).strip():
+        text = (_UNCOMMENTED.findall(line.decode())[0] if b"%" in line else line.decode()).strip()
+        if text:
             yield number, text
 
 
@@ -131,7 +134,11 @@ def _dense_column(attribute: _Attribute, rows: list[int], values: list[Any], n: 
 
 def read_arff(content: bytes, _: str, hints: Hints) -> Any:
     """Return the relation, with its declared types. Sparse numbers stay sparse."""
-    attributes, lines, number, n, is_sparse = list[_Attribute](), _lines(content), 0, 0, False
+    attributes = list[_Attribute]()
+    lines = _lines(content)
+    number = 0
+    n = 0
+    is_sparse = False
     try:
         for number, line in lines:  # noqa: B007 - an error names it
             if line.lower().startswith("@data"):
@@ -151,7 +158,8 @@ def read_arff(content: bytes, _: str, hints: Hints) -> Any:
                     raise ValueError(f"{text!r} is no value of {attributes[place].name!r}")
                 rows[place].append(n)
                 values[place].append(_number(text) if kind == "numeric" else text)
-            n, is_sparse = n + 1, is_sparse or line.startswith("{")
+            n = n + 1
+            is_sparse = is_sparse or line.startswith("{")
     except ValueError as error:
         raise ValueError(f"on line {number:,}, {error}") from None
 

@@ -16,10 +16,10 @@ import pyarrow.compute as pc
 import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 
+from ..._arrays import Indices
 from ..._common.messages import few
 from ..._input.lazy.libraries import ArrowDataset
 from ..._input.reading import EXACT_FLOAT_INTEGERS
-from ..._input.tables import Indices
 from ..interface import Hints, Read
 from ..names import distinct_names
 from ..unpack import check_size
@@ -56,7 +56,8 @@ class ParquetColumns(ArrowDataset):
 
     def __init__(self, data: Any, fields: dict[str, str], *steps: Callable[[Any], Any]) -> None:
         super().__init__(data)
-        self._fields, self._steps = fields, steps
+        self._fields = fields
+        self._steps = steps
 
     def only(self, names: list[str], prepare: Callable[[Any], Any]) -> "ParquetColumns":
         """Return these columns, each block of which also goes through ``prepare``."""
@@ -89,10 +90,8 @@ def _natural(path: Path) -> list[Any]:
 def _refuse_history(folder: Path, files: list[Path]) -> None:
     """Refuse a table whose log may disown some of the rows in its files."""
     logs = sorted(folder.glob("**/_delta_log/*.json"))
-    log, others = (
-        "".join(p.read_text("utf-8") for p in logs),
-        ("metadata/snap-*", ".hoodie/**/*commit"),
-    )
+    log = "".join(p.read_text("utf-8") for p in logs)
+    others = ("metadata/snap-*", ".hoodie/**/*commit")
     last = {
         name: act for act, name in re.findall(r'"(add|remove)":.*?"path":\s*"[^"]*?([^"/]+)"', log)
     }
@@ -130,21 +129,25 @@ def _open_folder(folder: Path, notes: list[str]) -> Any:
         raise ValueError(f"{folder} is a directory with no Parquet files.")
     _refuse_history(folder, files)
     notes[0] = f"a folder of {len(files):,} Parquet files"
-    if others := {*shown, *(f for f in found if f.suffix in _SUFFIXES)} - set(files):
+    others = {*shown, *(f for f in found if f.suffix in _SUFFIXES)} - set(files)
+    if others:
         notes.append(f"left out {few(sorted(f.name for f in others))}: no Parquet, or hidden")
     paths = [path.absolute().as_posix() for path in sorted(files, key=_natural)]
-    schemas, keys = list(map(pq.read_schema, paths)), dict[str, set[str]]()
+    schemas = list(map(pq.read_schema, paths))
+    keys = dict[str, set[str]]()
     in_all = set.intersection(*(set(each.names) for each in schemas))
     for part in (part for path in files for part in path.parent.relative_to(folder).parts):
         key, equals, value = map(unquote, part.partition("="))
         if equals and key not in in_all:
             keys.setdefault(key, set()).add(value)
     hive = pa.schema({key: _key_type(values) for key, values in keys.items()})
-    if partly := sorted({name for each in schemas for name in each.names} - in_all - {*keys}):
+    partly = sorted({name for each in schemas for name in each.names} - in_all - {*keys})
+    if partly:
         notes.append(f"filled {few(partly)} with missing values for the files that lack them")
     # Left alone, Arrow would go by the first file and pass over the others' further columns.
     schema = pa.unify_schemas([*schemas, hive], promote_options="permissive")
-    parts, base = ds.partitioning(hive, flavor="hive"), folder.absolute().as_posix()
+    parts = ds.partitioning(hive, flavor="hive")
+    base = folder.absolute().as_posix()
     return ds.dataset(paths, schema, "parquet", partitioning=parts, partition_base_dir=base)
 
 
@@ -155,7 +158,8 @@ def _is_parquet(path: Path) -> bool:
 
 def open_by_columns(path: str, needs_whole: bool) -> Read | None:
     """Open a folder, or a Parquet file that is large; return None for any other file."""
-    notes, is_folder = ["Parquet"], Path(path).is_dir()
+    notes = ["Parquet"]
+    is_folder = Path(path).is_dir()
     if not (is_folder or (Path(path).is_file() and _is_parquet(Path(path)))):
         return None
     place = Path(path).absolute()  # Else a name with a colon could pass for a URI.

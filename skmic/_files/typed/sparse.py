@@ -10,7 +10,8 @@ import pandas as pd
 from ..interface import Hints
 
 _LINE = re.compile(rb"[-+]?[\d.,eE+-]+(\s+qid:\d+)?(\s+\d+:[^\s:#,;]+)*\s*(#.*)?")
-_SAMPLE_BYTES, _SAMPLE_LINES = 2**20, 20
+_SAMPLE_BYTES = 2**20
+_SAMPLE_LINES = 20
 
 
 def sparse_frame(matrix: Any, names: list[str]) -> Any:

@@ -76,7 +76,8 @@ def read_statistics(reader: str, content: bytes, name: str, hints: Hints) -> Any
         raise ValueError(cause + ". Pass --encoding" * bool(re.search("codec|encod|charac", cause)))
     frame, value_labels = pickle.loads(done.stdout)
     for column in hints.missing.in_frame(frame, hints.for_names([*frame]).categorical):
-        if labels := value_labels.get(column):
+        labels = value_labels.get(column)
+        if labels:
             frame[column] = _with_labels(frame[column], labels)
         elif pd.api.types.infer_dtype(frame[column]) == "string":
             frame[column] = frame[column].replace("", None).astype("category")

@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..._arrays import Mask
 from ..._core.settings import CATEGORIES
 from .. import frames
 from ..missing import with_missing_as_value
@@ -22,7 +22,7 @@ class Checks(NamedTuple):
     missing_as_value: bool
 
 
-def are_numbers(content: Any, count: int) -> NDArray[np.bool_]:
+def are_numbers(content: Any, count: int) -> Mask:
     """Tell which columns of an opened table hold numbers."""
     if isinstance(content, list):
         return np.array([frames.is_numpy_number(series.dtype) for series in content])

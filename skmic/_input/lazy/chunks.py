@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..tables import Indices
+from ..._arrays import Indices
 from .source import OutOfStepError, Source
 
 _PIECES_A_CHUNK = 128
@@ -29,7 +29,9 @@ def _keep(chunk: Any, folder: Path | None) -> tuple[tuple[int, int, str], Any]:
 
     The pieces are pickles of some columns each. Those keep every dtype, which Parquet does not.
     """
-    stamp, firsts, places = uuid.uuid4().hex, _first_columns(chunk.shape[1]), []
+    stamp = uuid.uuid4().hex
+    firsts = _first_columns(chunk.shape[1])
+    places = []
     if folder:
         with (path := folder.with_name(stamp)).open("wb") as file:
             for columns in map(slice, firsts[:-1], firsts[1:]):
@@ -79,9 +81,11 @@ class _Chunks(Source):
         )
 
     def select(self, columns: Indices, call: Callable[[Any], Any] | None = None) -> Any:
-        (empty, chunks, facts), call = self.data, call or sys.modules["dask"].delayed
+        (empty, chunks, facts) = self.data
+        call = call or sys.modules["dask"].delayed
         firsts = np.cumsum([0, *(count for _, count, _ in facts)])
-        across, kept = firsts.searchsorted(empty.shape[1]), list(zip(chunks, facts, strict=True))
+        across = firsts.searchsorted(empty.shape[1])
+        kept = list(zip(chunks, facts, strict=True))
         parts = [
             call(_join)([call(_take)(chunk, told[2], own) for chunk, told in kept[j::across]], 0)
             for j, own in _runs(columns, firsts)
@@ -95,7 +99,8 @@ class _Chunks(Source):
 
 def _lowered_together(collections: list[Any]) -> list[Any]:
     """Turn frames' steps into tasks' steps through one cache, so that those they share stay so."""
-    cache, steps = dict[str, Any](), [getattr(each, "expr", None) for each in collections]
+    cache = dict[str, Any]()
+    steps = [getattr(each, "expr", None) for each in collections]
     names: list[Any] = []
     while names != (names := [getattr(step, "_name", None) for step in steps]):
         steps = [step if step is None else step.lower_once(cache) for step in steps]
@@ -114,16 +119,20 @@ def _get_as_tasks(client: Any, graph: Any, keys: Any, **options: Any) -> Any:
 
 def store_dask(sources: Sequence[Source], paths: list[Path], cluster: Any) -> Sequence[Source]:
     """Run the collections. Left to optimise, Dask would give each its own copy of shared steps."""
-    dask, how = sys.modules["dask"], {"optimize_graph": False}
+    dask = sys.modules["dask"]
+    how = {"optimize_graph": False}
     if cluster:
         # The peer-to-peer shuffle can hang if one that has just ended is asked for again.
         shuffle = dask.config.get("dataframe.shuffle.method", None) or "tasks"
         get = partial(_get_as_tasks, cluster.client)
         planning = {"scheduler": get, "dataframe.shuffle.method": shuffle}
-        run, folder = dask.persist, None
+        run = dask.persist
+        folder = None
         how["scheduler"] = cluster.client
     else:
-        planning, run, folder = {}, dask.compute, paths[0]
+        planning = {}
+        run = dask.compute
+        folder = paths[0]
     kept = []
     with dask.config.set(planning):
         collections = [source.data for source in sources]

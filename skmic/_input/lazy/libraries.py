@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..tables import Indices, as_run
+from ..._arrays import Indices
+from ..tables import as_run
 from .source import Source
 
 # Each list names what is safe, so a step that it lacks costs only a copy or a warning.
@@ -48,7 +49,8 @@ class DaskArray(Source):
 
     def unsure_steps(self) -> set[str]:
         """Name the frames that it came from, and the functions that are not NumPy's."""
-        graph, known = self.data.dask, {*dir(np), *dir(operator), "rechunk", "moment"}
+        graph = self.data.dask
+        known = {*dir(np), *dir(operator), "rechunk", "moment"}
         return {
             name
             for name, inputs in graph.dependencies.items()
@@ -143,7 +145,8 @@ class ArrowDataset(Source):
         return int(self.data.count_rows())
 
     def select(self, columns: Indices) -> Any:
-        schema, arrow = self.data.schema, sys.modules["pyarrow"]
+        schema = self.data.schema
+        arrow = sys.modules["pyarrow"]
         selected = self.data.replace_schema(arrow.schema([schema.field(int(k)) for k in columns]))
         try:
             selected.scanner()

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, ClassVar
 
+from ..._arrays import Indices
 from ..._common.messages import warn
-from ..tables import Indices
 
 
 class Source(ABC):

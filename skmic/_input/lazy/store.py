@@ -10,7 +10,8 @@ from .chunks import store_dask
 from .libraries import POLARS_KEEPS_ORDER, ArrowDataset, PolarsFrame, beyond
 from .source import OutOfStepError, Source, warn_of_order
 
-_CELLS_A_ROW_GROUP, _FEWEST_GROUP_ROWS = 2**22, 256
+_CELLS_A_ROW_GROUP = 2**22
+_FEWEST_GROUP_ROWS = 256
 
 
 def _group_rows(source: Source) -> int:
@@ -19,7 +20,8 @@ def _group_rows(source: Source) -> int:
 
 def _store_polars(sources: Sequence[Source], paths: list[Path], _: Any) -> Sequence[Source]:
     """Polars may run a step once for all queries, or once for each, and only its plan tells."""
-    polars, options = sys.modules["polars"], {"compression": "lz4", "statistics": False}
+    polars = sys.modules["polars"]
+    options = {"compression": "lz4", "statistics": False}
     sinks = [
         source.data.sink_parquet(path, row_group_size=_group_rows(source), lazy=True, **options)
         for source, path in zip(sources, paths, strict=True)
@@ -46,7 +48,8 @@ def _store_polars(sources: Sequence[Source], paths: list[Path], _: Any) -> Seque
 
 
 def _store_arrow(sources: Sequence[Source], paths: list[Path], _: Any) -> Sequence[Source]:
-    arrow, options = sys.modules["pyarrow.dataset"], {"format": "parquet", "use_threads": False}
+    arrow = sys.modules["pyarrow.dataset"]
+    options = {"format": "parquet", "use_threads": False}
     for source, path in zip(sources, paths, strict=True):  # Threads would reorder the rows.
         sizes = dict.fromkeys(("min_rows_per_group", "max_rows_per_group"), _group_rows(source))
         arrow.write_dataset(source.data, path, **options, **sizes)

@@ -9,7 +9,7 @@ from scipy.interpolate import make_smoothing_spline
 from scipy.special import ndtri
 from scipy.stats import skew
 
-from ..._core.native.pointers import Floats
+from ..._arrays import Floats
 from ..._core.settings import MIC, Settings, grid_budget
 from ..summary import STEP_RATIO, describe, survival_steps
 from ..tail import fit_tail
@@ -31,7 +31,8 @@ def _round_up(values: Floats) -> Any:
 
 def _exact_part(scores: dict[int, Floats], settings: Settings) -> dict[str, Any]:
     samples = [(n, scores[n]) for n in range(FIRST_N, LAST_EXACT_N + 1)]
-    knots, hits_above = [], []
+    knots = []
+    hits_above = []
     for _, sample in samples:
         steps, survival = survival_steps(sample, thin=True)
         knots.append(_round_up(steps))
@@ -51,7 +52,8 @@ def _exact_part(scores: dict[int, Floats], settings: Settings) -> dict[str, Any]
 def _smooth(values: Floats, nodes: Any, columns: Any, trials: Any, first_n: int) -> Floats:
     """From ``first_n`` on, pool the nodes' few trials in a curve that steps with the budget."""
     late = nodes >= first_n
-    across, within = np.log(columns[late]), np.log(nodes[late])
+    across = np.log(columns[late])
+    within = np.log(nodes[late])
     terms = np.array([across**0, across, across**2, across**3, within, within * across])
     weights = np.sqrt(trials[late])
     fit = np.linalg.lstsq((terms * weights).T, np.log(values[late]) * weights, rcond=None)[0]
@@ -106,7 +108,8 @@ def _modelled_part(scores: dict[int, Floats], settings: Settings) -> dict[str, A
 
 def tall_part(scores: dict[int, Floats], settings: Settings) -> dict[str, Any]:
     """Smooth what each column adds to n times the score, from the last node on."""
-    if not (nodes := sorted(n for n in scores if n > LAST_NODE)):
+    nodes = sorted(n for n in scores if n > LAST_NODE)
+    if not nodes:
         return {}
     columns, widths = np.transpose([two_row_grid(n, settings) for n in nodes])
     trials = np.array([len(scores[n]) for n in nodes])

@@ -15,7 +15,10 @@ from ..summary import describe
 from ..tail import Tail
 
 TABLE_VERSION = 1
-FIRST_N, LAST_EXACT_N, LAST_NODE, LAST_N = 10, 150, 10_000, 1_000_000
+FIRST_N = 10
+LAST_EXACT_N = 150
+LAST_NODE = 10_000
+LAST_N = 1_000_000
 TABLE_SETTINGS = (
     Settings(MIC, APPROX, 0.6, 0.0, 15.0),
     Settings(MIC, APPROX, 0.55, 0.0, 5.0),
@@ -66,7 +69,8 @@ def null_from_table(table: dict[str, Any], n: int, settings: Settings) -> NullDi
     if n <= LAST_EXACT_N:
         row = n - FIRST_N
         steps = slice(*table["offsets"][row : row + 2])
-        trials, mean = int(table["trials"][row]), float(table["means"][row])
+        trials = int(table["trials"][row])
+        mean = float(table["means"][row])
         knots = table["knots"][steps].astype(np.float64)
         survival = np.append(1.0, (table["hits_above"][steps] + 1.0) / (trials + 1))
         tail = Tail(*map(float, table["tails"][row]))
@@ -83,7 +87,8 @@ def null_from_table(table: dict[str, Any], n: int, settings: Settings) -> NullDi
                 for name in ("tall_gains", "tall_variances")
             )
             spread = math.sqrt(variance)
-        mean, spread = mean / n, spread / n
+        mean = mean / n
+        spread = spread / n
         shape = table["shapes"][0] + extra_skew * table["shapes"][1]
         knots = mean + spread * np.maximum.accumulate(shape)
         survival = np.append(1.0, table["shape_survival"])

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..._arrays import Floats
 from ..._common.atomic import save_arrays
 from ..._common.options import Options
-from ..._core.native.pointers import Floats
 from ..._core.settings import Settings, grid_budget
 from ..._engine.parallel import Task, run_tasks
 from ..permutation import simulate, untied_pair
