@@ -22,7 +22,6 @@ def test_a_search_compiles_once_and_tuning_waits_for_enough_work(tmp_path):
 
 
 def test_no_call_reaches_a_stage_that_it_did_not_load():
-    # Such a call would crash the interpreter.
     code = """
         from itertools import product
         import numpy as np

@@ -11,7 +11,8 @@ from numba import extending, types
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _njit: Any = numba.njit
-_INTERNAL = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# Python never calls these, so they need no wrappers. A division by zero gives infinity or NaN.
+INTERNAL = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def _widened(kind: Any) -> Any:
@@ -21,7 +22,7 @@ def _widened(kind: Any) -> Any:
 
 def _compiled_once(function: Function, **options: Any) -> Function:
     """Compile for plain 64-bit integers, where Numba would compile again for each constant."""
-    compiled = _njit(**options, **_INTERNAL)(function)
+    compiled = _njit(**options, **INTERNAL)(function)
     # This method is not public. Without it, kernels only take longer to compile.
     with suppress(AttributeError, TypeError, ValueError):
         find = compiled.get_call_template
@@ -51,7 +52,7 @@ def merged(function: Function) -> Function:
     Numba optimises a function together with everything that it calls, so each layer above the
     large kernels would otherwise add seconds to the first call.
     """
-    return cast(Function, _njit(inline="always", **_INTERNAL)(function))
+    return cast(Function, _njit(inline="always", **INTERNAL)(function))
 
 
 def also_in_kernels(function: Function) -> Function:

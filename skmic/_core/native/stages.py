@@ -15,9 +15,10 @@ import numba
 import numpy as np
 from llvmlite import binding, ir
 from numba import extending, types
+from numba.core import cgutils
 
 from .cache import SOURCE_DIGEST, compile_cached, is_saved
-from .jit import Function
+from .jit import INTERNAL, Function
 
 Kernel = Callable[..., Any]
 
@@ -40,11 +41,13 @@ def declared_type(annotation: Any) -> Any:
 
 
 class _Stage:
+    """A stage's function, and the slot in which its callers find the address of its code."""
+
     def __init__(self, function: Kernel) -> None:
         self.function = function
         self.slot = ctypes.c_void_p()
-        self._compiled = None
         self.symbol = f"{function.__module__}.{function.__name__}.{SOURCE_DIGEST}"
+        self._compiled: Any = None
         binding.add_symbol(self.symbol, ctypes.addressof(self.slot))
 
     @cached_property
@@ -54,25 +57,38 @@ class _Stage:
 
     def load(self) -> None:
         with _loading:
-            self._compiled = compiled = self._compiled or compile_cached(
-                numba.cfunc, self.function, self.signature, error_model="numpy"
-            )
-            self.slot.value = compiled.address
+            if self._compiled is None:
+                dispatcher = compile_cached(numba.njit, self.function, self.signature, **INTERNAL)
+                (self._compiled,) = dispatcher.overloads.values()
+            name = self._compiled.fndesc.llvm_func_name
+            self.slot.value = self._compiled.library.get_pointer_to_function(name)
 
     def call(self, context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        result = context.get_value_type(signature.return_type)
-        kind = ir.FunctionType(result, [value.type for value in arguments]).as_pointer()
-        module = builder.module
-        slot = module.globals.get(self.symbol) or ir.GlobalVariable(module, kind, self.symbol)
-        return builder.call(builder.load(slot), arguments, attrs=("nounwind",))
+        """Generate a call through the slot, by Numba's own convention, which passes errors on."""
+        convention = context.call_conv
+        function_type = convention.get_function_type(signature.return_type, signature.args)
+        slot = builder.module.globals.get(self.symbol)
+        if slot is None:
+            slot = ir.GlobalVariable(builder.module, function_type.as_pointer(), self.symbol)
+        code = builder.load(slot)
+        with cgutils.if_unlikely(builder, cgutils.is_null(builder, code)):
+            message = f"The kernel stage {self.function.__name__} was called, but was not loaded."
+            convention.return_user_exc(builder, RuntimeError, (message,))
+        status, result = convention.call_function(
+            builder, code, signature.return_type, signature.args, arguments
+        )
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
+        return result
 
 
 _STAGES: dict[Kernel, _Stage] = {}
 
 
 def stage(function: Function) -> Function:
-    """Make a kernel a stage, with the types of its annotations. It must raise nothing."""
-    _STAGES[function] = own = _Stage(function)
+    """Make a kernel a stage, with the types of its annotations."""
+    own = _Stage(function)
+    _STAGES[function] = own
     typer = wraps(function)(lambda *_: own.signature)
     extending.type_callable(function)(lambda _: typer)
     extending.lower_builtin(function, types.VarArg(types.Any))(own.call)
