@@ -5,6 +5,14 @@ from typing import TYPE_CHECKING
 
 # The names are imported on first use, so that the command line can answer --help at once.
 if TYPE_CHECKING:
+    from ._common.exceptions import (
+        DataWarning,
+        DependentSamplesWarning,
+        PowerWarning,
+        SelectionWarning,
+        SkmicWarning,
+        UsageWarning,
+    )
     from ._grid import Grid, best_grid
     from ._matrix import CharacteristicMatrix, characteristic_matrix
     from ._null.distribution import NullDistribution
@@ -20,7 +28,8 @@ else:
         if name not in __all__:
             raise AttributeError(f"module 'skmic' has no attribute {name!r}")
         modules = (import_module(home, __name__) for home in _HOMES)
-        globals()[name] = next(getattr(module, name) for module in modules if hasattr(module, name))
+        module = next(module for module in modules if hasattr(module, name))
+        globals()[name] = getattr(module, name)
         return globals()[name]
 
 
@@ -28,7 +37,9 @@ def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
 
+# The quickest to import come first.
 _HOMES = (
+    "._common.exceptions",
     "._scores",
     "._significance",
     "._ranking",
@@ -43,13 +54,19 @@ __version__ = "0.4.0"
 
 __all__ = [
     "CharacteristicMatrix",
+    "DataWarning",
+    "DependentSamplesWarning",
     "Grid",
     "JointSelector",
     "JointSelectorCV",
     "MICSelector",
     "MRMRSelector",
     "NullDistribution",
+    "PowerWarning",
+    "SelectionWarning",
     "SignificanceResult",
+    "SkmicWarning",
+    "UsageWarning",
     "best_grid",
     "characteristic_matrix",
     "mic",

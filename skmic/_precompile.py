@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 from scipy import sparse
 
+from ._common.exceptions import UsageWarning
 from ._common.messages import warn
 from ._common.options import check_options
 from ._core.entries.ablations import best_equipartition, most_information
@@ -65,7 +66,7 @@ def precompile() -> None:
 
     Warns
     -----
-    UserWarning
+    UsageWarning
         If the cache cannot be written, so that only this process gains.
 
     See Also
@@ -78,5 +79,6 @@ def precompile() -> None:
     if not is_kept(score_batch.py_func):  # type: ignore[attr-defined]
         warn(
             "The compiled kernels could not be saved, so later processes will compile again. "
-            "Set NUMBA_CACHE_DIR to a folder that can be written."
+            "Set NUMBA_CACHE_DIR to a folder that can be written.",
+            UsageWarning,
         )

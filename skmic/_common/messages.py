@@ -6,22 +6,27 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from .exceptions import SkmicWarning
 
-def warn(message: str) -> None:
-    """Issue a UserWarning from the first caller outside skmic."""
+
+def warn(message: str, category: type[SkmicWarning]) -> None:
+    """Issue a warning from the first caller outside skmic."""
     frame = inspect.currentframe()
-    level = 1
+    stack_level = 1
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "skmic":
         frame = frame.f_back
-        level = level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)
+        stack_level += 1
+    warnings.warn(message, category, stacklevel=stack_level)
 
 
 def listing(items: Sequence[Any], total: int | None = None, most: int = 10) -> str:
     """Join the first few of ``total`` items for a message."""
     shown = items[:most]
-    more = (len(items) if total is None else total) - len(shown)
-    return ", ".join(map(repr, shown)) + (f" and {more:,} more" if more else "")
+    text = ", ".join(map(repr, shown))
+    n_hidden = (len(items) if total is None else total) - len(shown)
+    if n_hidden:
+        text += f" and {n_hidden:,} more"
+    return text
 
 
 def few(names: Sequence[Any], most: int = 5) -> str:

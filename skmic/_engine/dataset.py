@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._common.exceptions import SelectionWarning
 from .._common.messages import warn
 from .._common.options import Options
 from .._core.entries.batch import BUDGET
@@ -88,7 +89,8 @@ def _warn_if_saturated(scored: Scored, options: Options) -> None:
             f"{is_saturated.sum():,} of the {len(is_saturated):,} features score the highest "
             "value that their ties allow, which noise can reach too: a grid has enough cells to "
             "isolate each sample of a rare class or a sparse feature. Pass max_cells='auto', or "
-            "use JointSelector."
+            "use JointSelector.",
+            SelectionWarning,
         )
 
 

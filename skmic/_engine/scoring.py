@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import entr, gammaln
 
 from .._arrays import Floats, Mask
+from .._common.exceptions import DataWarning
 from .._common.messages import listing, warn
 from .._common.options import Options
 from .._core.entries.batch import (
@@ -145,5 +146,6 @@ def warn_of_few_rows(what: str, examples: list[Any], count: int) -> None:
     """Say which columns or pairs scored 0 for want of data."""
     warn(
         f"These {what} have fewer than {FEWEST_COMPLETE_ROWS} complete rows and score 0: "
-        f"{listing(examples, count)}."
+        f"{listing(examples, count)}.",
+        DataWarning,
     )

@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from .._common.exceptions import DataWarning
 from .._common.messages import warn
 from .formats import WORKBOOKS, Reader, binary_reader, refuse_binary
 from .from_text import read_grid
@@ -74,7 +75,7 @@ def _read_any(path: str, hints: Hints) -> Read:
         kind, reader = ("ARFF", read_arff) if arff else ("libsvm", read_libsvm)
         read = _read_typed(kind, reader, content, name, hints)
         if not content.endswith(b"\n"):
-            warn(f"The last line of {name} has no end, so the file may be cut short.")
+            warn(f"The last line of {name} has no end, so the file may be cut short.", DataWarning)
         skipped = len(re.findall(rb"(?m)^[ \t\r]*[%#\n]", content))
         if skipped:
             read.notes.append(f"left out {skipped:,} lines: comment or empty")

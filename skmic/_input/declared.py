@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Mask
+from .._common.exceptions import DataWarning
 from .._common.messages import listing, warn
 from .._common.options import is_integer
 from . import frames
@@ -21,7 +22,8 @@ def _warn_of_integer_labels(option: str, items: list[Any], names: list[Any]) -> 
         warn(
             f"{option} has the integers {listing(unclear)}, which were read as positions: the "
             f"columns labelled {listing([names[place] for place in unclear])}. To go by label, "
-            "pass a mask, such as X.columns.isin([...])."
+            "pass a mask, such as X.columns.isin([...]).",
+            DataWarning,
         )
 
 

@@ -6,6 +6,7 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
+from .._common.exceptions import DataWarning
 from .._common.messages import warn
 from . import arrow
 from .columns import Column, encode_array, encode_in_order, encode_objects, spread
@@ -77,7 +78,8 @@ def warn_if_reordered(first: Any, second: Any, second_argument: str) -> None:
         warn(
             f"X and {second_argument} have the same index labels in different orders, and their "
             f"rows are matched by position. To match by label, pass "
-            f"{second_argument}.loc[X.index]; if position is right, pass a NumPy array."
+            f"{second_argument}.loc[X.index]; if position is right, pass a NumPy array.",
+            DataWarning,
         )
 
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._arrays import Indices, Mask
+from .._common.exceptions import DataWarning
 from .._common.messages import listing, warn
 from .._common.options import Options
 from .._core.settings import CATEGORIES, CLASSES, MISSING, ORDERED
@@ -288,5 +289,6 @@ def warn_of_many_classes(target: Table) -> None:
         if classes > max(len(present) * 2 / 3, 5):
             warn(
                 f"y is taken as class labels, but {classes} of its {len(present)} values are "
-                "distinct. For a numeric target, use mic_regression or target='ordered'."
+                "distinct. For a numeric target, use mic_regression or target='ordered'.",
+                DataWarning,
             )

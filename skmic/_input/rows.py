@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats, Ints
+from .._common.exceptions import PowerWarning
 from .._common.messages import warn
 from .._core.settings import MISSING, ORDERED
 from .reading import read_column
@@ -119,6 +120,7 @@ def warn_if_few_rows_outweigh(weights: Floats, classes: Table | None, codes: Int
         )
     warn(
         f"The weights leave an effective sample size of {effective:.0f} among {rows:,} rows, so "
-        f"real features may be missed. {cause}"
+        f"real features may be missed. {cause}",
+        PowerWarning,
     )
     return True

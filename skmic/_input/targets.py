@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arrays import Ints, Mask
+from .._common.exceptions import DataWarning
 from .._common.messages import warn
 from .._common.options import Options
 from .._core.settings import CLASSES, MISSING, ORDERED
@@ -70,7 +71,8 @@ def _warn_if_like_survival(outcomes: list[Outcome], names: list[Any] | None) -> 
         if is_named and outcomes[event].is_classes and not outcomes[time].is_classes:
             warn(
                 f"{names[event]!r} and {names[time]!r} are taken as two targets. If they are an "
-                "event and a censored time, pass them in that order with target='survival'."
+                "event and a censored time, pass them in that order with target='survival'.",
+                DataWarning,
             )
 
 

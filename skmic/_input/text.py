@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from .._common.exceptions import DataWarning
 from .._common.messages import listing, warn
 from .columns import Column
 
@@ -49,7 +50,8 @@ def check_text(column: Column, where: str, is_target: bool) -> None:
     if dates:
         warn(
             f"{where} holds dates as text, such as {dates[0]!r}, and is scored as categories. "
-            f"Convert it, as with pandas.to_datetime, or {declare}."
+            f"Convert it, as with pandas.to_datetime, or {declare}.",
+            DataWarning,
         )
         return
     numbers = _most_match(_NUMBER, texts)
@@ -68,4 +70,4 @@ def check_text(column: Column, where: str, is_target: bool) -> None:
     if not (is_target and all(map(_INTEGER.fullmatch, numbers))):
         raise NumbersAsTextError(message)
     if len(numbers) > _PLAUSIBLE_CLASSES:
-        warn(message + " To score it as numbers, use mic_regression after converting.")
+        warn(message + " To score it as numbers, use mic_regression after converting.", DataWarning)

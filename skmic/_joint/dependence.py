@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from .._arrays import Floats
+from .._common.exceptions import DependentSamplesWarning
 from .._common.messages import warn
 from .binning import Binned
 from .target import Target, middle_ranks
@@ -74,10 +75,12 @@ def check_independence(table: Binned, target: Target, level: float) -> None:
     elif copies := _copies(table, target):
         warn(
             f"{copies:,} of the {table.n:,} rows repeat others. {_REMEDY} for a row and its "
-            "copies; or in place of oversampling, set class_weight='balanced'."
+            "copies; or in place of oversampling, set class_weight='balanced'.",
+            DependentSamplesWarning,
         )
     elif _is_autocorrelated(table, target):
         warn(
             f"The target and the features are autocorrelated in row order. {_REMEDY} for each "
-            "subject or each long stretch of time."
+            "subject or each long stretch of time.",
+            DependentSamplesWarning,
         )

@@ -8,6 +8,7 @@ import numpy as np
 from sklearn import model_selection
 
 from .._arrays import Floats, Indices, Ints
+from .._common.exceptions import PowerWarning
 from .._common.messages import warn
 from .._common.options import Options, is_integer
 from .._engine.parallel import Task, run_tasks
@@ -39,7 +40,8 @@ def _warn_of_small_class(problem: Problem, rows: Indices, strata: Ints, count: i
             what = "The events have" if outcome.events[example] else "The censored times have"
         warn(
             f"{what} only {sizes.min()} of the rows, fewer than the {count} folds, so some folds "
-            "cannot score it. Pass a smaller cv, or drop or merge that class."
+            "cannot score it. Pass a smaller cv, or drop or merge that class.",
+            PowerWarning,
         )
 
 

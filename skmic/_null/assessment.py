@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Indices
+from .._common.exceptions import SelectionWarning
 from .._common.messages import warn
 from .._common.options import Options
 from .._core.entries.batch import PATTERN
@@ -82,5 +83,6 @@ def warn_if_noise_outranks(
         warn(
             f"Column {noise!r} is no better than chance, but outranks {signal!r}, which is "
             "clearly significant: noise scores higher in a column with more values or fewer rows. "
-            "Pass adjusted=True to level that, or use JointSelector."
+            "Pass adjusted=True to level that, or use JointSelector.",
+            SelectionWarning,
         )

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import digamma
 
 from .._arrays import Floats
+from .._common.exceptions import PowerWarning
 from .._common.messages import warn
 from .._core.entries.restricted import Design
 from .._input.design import least_pvalue
@@ -65,7 +66,8 @@ def warn_if_out_of_reach(smallest: float, tests: int, level: float, correction: 
             f"Nothing is significant, and level={level:g} is out of reach: the smallest possible "
             f"p-value is {smallest:.3g}, or {corrected:.3g} after correction={correction!r} over "
             f"{tests:,} tests. This takes more samples, more permutations (n_permutations), "
-            "fewer tests or a higher level."
+            "fewer tests or a higher level.",
+            PowerWarning,
         )
 
 
@@ -81,6 +83,7 @@ def warn_if_few_permutations(
             f"The design has too few distinct permutations for level={level:g}: the smallest "
             f"possible p-value is {least:.3g}{after * bool(corrected != least)}. This takes more "
             "groups or larger strata. If the size of a group depends on its target, only groups "
-            "of like size swap; then keep as many samples of each."
+            "of like size swap; then keep as many samples of each.",
+            PowerWarning,
         )
     return bool(corrected > level)

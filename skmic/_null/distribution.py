@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._arrays import Floats
 from .._common.docstrings import fill_docstring
+from .._common.exceptions import PowerWarning
 from .._common.messages import warn
 from .._common.options import check_level
 from .._core.settings import TOLERANCE
@@ -105,7 +106,8 @@ class NullDistribution:
             warn(
                 f"No score can reach level {level:.3g}: the smallest possible p-value is "
                 f"{self.smallest_pvalue:.3g}, with {self.n_samples} samples and "
-                f"{self.n_permutations} permutations."
+                f"{self.n_permutations} permutations.",
+                PowerWarning,
             )
             return math.inf
         if level >= self._survival[-1]:

@@ -10,6 +10,7 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._arrays import Mask
+from .._common.exceptions import DataWarning, PowerWarning, UsageWarning
 from .._common.messages import warn
 from .._common.options import NanPolicy, Options, check_k, check_options
 from .._engine.dataset import Dataset, read_dataset
@@ -54,7 +55,10 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     def _warn_of_large_k(self, count: int) -> None:
         k = check_k("k", self.k, count, 0, *self._k_words)
         if k > count:
-            warn(f"k={k} is greater than n_features={count}, so it leaves no feature out.")
+            warn(
+                f"k={k} is greater than n_features={count}, so it leaves no feature out.",
+                UsageWarning,
+            )
 
     def _read(self, X: Any, y: Any, **design: Any) -> tuple[Dataset, Options]:
         self._count(1)
@@ -85,7 +89,7 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         if source:
             validate_data(self, source.empty(), skip_check_array=True, reset=False)
             if len(columns) == 0:
-                warn(_NOTHING_SELECTED)
+                warn(_NOTHING_SELECTED, PowerWarning)
             if container == "default":
                 return source.select(columns)
             picked = source.read(columns)
@@ -97,13 +101,14 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             return super().transform(as_array(X, "X") if isinstance(X, (list, tuple)) else X)
         validate_data(self, X, skip_check_array=True, reset=False)
         if len(columns) == 0:
-            warn(_NOTHING_SELECTED)
+            warn(_NOTHING_SELECTED, PowerWarning)
         elif self.nan_policy == "raise" and (
             np.ma.is_masked(X[:, columns]) if is_masked else selecting.has_missing(X, columns)
         ):
             warn(
                 "The selected columns hold missing values, which are passed through, although "
-                "nan_policy='raise'. Impute them, or set nan_policy='omit' or 'category'."
+                "nan_policy='raise'. Impute them, or set nan_policy='omit' or 'category'.",
+                DataWarning,
             )
         if is_masked:
             return X[:, columns]
@@ -162,6 +167,7 @@ class GreedySelector(TableSelector):
         self._check_room(self._n_kept, count)
         if self.k != "auto" and self._count(count) > len(picks):
             warn(
-                f"k={self.k!r}, but the last fit made only {len(picks)} picks. Fit again for more."
+                f"k={self.k!r}, but the last fit made only {len(picks)} picks. Fit again for more.",
+                UsageWarning,
             )
         return np.isin(np.arange(count), picks[: self._count(count)])

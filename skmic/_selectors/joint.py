@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 
 from .._arrays import Mask
 from .._common.docstrings import fill_docstring
+from .._common.exceptions import PowerWarning, UsageWarning
 from .._common.messages import warn
 from .._common.options import JointTargetKind, NanPolicy, RandomState, check_count, check_level
 from .._engine.running_once import with_store
@@ -160,7 +161,8 @@ class JointSelector(JointBase, GreedySelector):
         if self.k == "auto" and not len(selection.order):
             warn(
                 f"No feature adds more than chance does at level={level:g}, so none is selected. "
-                "To have some anyway, set min_features_to_select."
+                "To have some anyway, set min_features_to_select.",
+                PowerWarning,
             )
         return self
 
@@ -169,12 +171,14 @@ class JointSelector(JointBase, GreedySelector):
         if self.k == "auto" and not self._was_tested:
             warn(
                 'k="auto" was set after a fit with a fixed k, which tested nothing, so all its '
-                f"{len(self.selection_order_)} picks are kept. Fit again."
+                f"{len(self.selection_order_)} picks are kept. Fit again.",
+                UsageWarning,
             )
         elif (count := int(mask.sum())) in self._inside_pairs:
             warn(
                 f"k={self.k!r} keeps pick {count} without pick {count + 1}, and the two matter "
-                "only together. Fit again with this k."
+                "only together. Fit again with this k.",
+                UsageWarning,
             )
         return mask
 

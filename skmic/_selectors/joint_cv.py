@@ -9,6 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._arrays import Floats, Mask
 from .._common.docstrings import fill_docstring
+from .._common.exceptions import UsageWarning
 from .._common.messages import warn
 from .._common.options import JointTargetKind, NanPolicy, RandomState, check_choice, check_k
 from .._engine.running_once import with_store
@@ -172,7 +173,10 @@ class JointSelectorCV(JointBase):
         if given["sample_weight"] is not None:
             weights = problem.weights / problem.weights.mean()
             if estimator is not None and not weight_keyword(estimator):
-                warn(f"{type(estimator).__name__} takes no sample_weight, so it is fitted without.")
+                warn(
+                    f"{type(estimator).__name__} takes no sample_weight, so it is fitted without.",
+                    UsageWarning,
+                )
         X = None if estimator is None else given["X"]
         return Judge(
             estimator, scorer, self.scoring is None, X, given["y"], weights, problem.groups

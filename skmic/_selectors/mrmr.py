@@ -6,6 +6,7 @@ import numpy as np
 
 from .._arrays import Floats, Indices
 from .._common.docstrings import fill_docstring
+from .._common.exceptions import SelectionWarning
 from .._common.messages import warn
 from .._common.options import (
     Alpha,
@@ -72,7 +73,8 @@ def _warn_of_chance_picks(
         warn(
             f"MRMRSelector picked column {noise_name!r}, which is no better than chance, and left "
             f"out {missed_name!r}, which is clearly significant: noise is redundant with nothing. "
-            "Pass level=0.05 to pick the significant columns first, or use JointSelector."
+            "Pass level=0.05 to pick the significant columns first, or use JointSelector.",
+            SelectionWarning,
         )
 
 

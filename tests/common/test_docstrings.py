@@ -22,5 +22,5 @@ def test_a_docstring_has_its_sections_filled_in(name):
     related = re.findall(r"^ *([\w.]+) : ", docstring.split("See Also\n")[1].split("\n\n")[0], re.M)
     assert related
     assert {each.rpartition(".")[2] for each in related} <= PUBLIC.keys() - {name}
-    if name != "precompile":  # It has no method to cite.
+    if name != "precompile" and not name.endswith("Warning"):  # They have no method to cite.
         assert re.search(r"References\n-+\n- .*\(\d{4}\)", docstring, re.S)

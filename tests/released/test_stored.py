@@ -55,5 +55,5 @@ def test_a_pickled_pipeline_or_result(path):
 def test_a_record_has_a_pickle_of_every_public_class(folder):
     interface = json.loads((folder / "interface.json").read_text())
     names = (key.partition(":")[2] for key, entry in interface.items() if "home" in entry)
-    classes = {name for name in names if name[0].isupper()}
+    classes = {name for name in names if name[0].isupper() and not name.endswith("Warning")}
     assert {"JointSelector"} < classes <= {path.stem for path in folder.glob("pickles/*.pickle")}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._common.exceptions import DataWarning
 from ..._common.messages import warn
 from ..._input.columns import Column, object_array
 from ..._input.text import NumbersAsTextError, check_text
@@ -36,7 +37,10 @@ def _warn_of_spellings(labels: list[str], name: str) -> None:
     for label in labels:
         plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
         if len(plain) > 1 and (other := spellings.setdefault(plain, label)) != label:
-            warn(f"Column {name!r} has both {other!r} and {label!r}, which count as different.")
+            warn(
+                f"Column {name!r} has both {other!r} and {label!r}, which count as different.",
+                DataWarning,
+            )
             return
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 
+from ..._common.exceptions import DataWarning
 from ..._common.messages import warn
 
 _MARKS = {
@@ -94,7 +95,10 @@ def as_utf8(
             text = content.decode(encoding, errors)
             damaged = text.count("\ufffd")
             if damaged:
-                warn(f"The file is {encoding} but for {damaged:,} bytes, shown as \ufffd.")
+                warn(
+                    f"The file is {encoding} but for {damaged:,} bytes, shown as \ufffd.",
+                    DataWarning,
+                )
             content = text.encode()
     except LookupError:
         raise ValueError(

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from ..._arrays import Indices
+from ..._common.exceptions import DataWarning
 from ..._common.messages import warn
 
 
@@ -58,7 +59,8 @@ def warn_of_order(argument: str) -> None:
     warn(
         f"X and {argument} are matched by position, but do not share one run of a lazy step that "
         "is not known to keep the order of the rows, such as a join or a user's function. To be "
-        "safe, take both from one lazy frame, after its last such step."
+        "safe, take both from one lazy frame, after its last such step.",
+        DataWarning,
     )
 
 
