@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ._arrays import Mask
 from ._common.docstrings import fill_docstring
+from ._common.memory import check_fits_in_memory
 from ._common.options import (
     Alpha,
     MaxCells,
@@ -20,11 +21,11 @@ from ._common.options import (
 )
 from ._core.entries.matrix_and_grid import trace_best_grid
 from ._core.settings import MISSING, ORDERED, Settings
-from ._engine.batches import Pairs, call_kernel, map_pairs
-from ._engine.dataset import read_one_pair
-from ._engine.memory import check_fits_in_memory
-from ._engine.scoring import score_pairs
-from ._input.tables import Table
+from ._scoring.dataset import read_one_pair
+from ._scoring.kernels import call_kernel, run_interruptibly
+from ._scoring.scores import score_pairs
+from ._tables.base import Table
+from ._tables.pairs import Pairs
 
 
 @fill_docstring
@@ -117,9 +118,9 @@ def grid_and_points(x: Any, y: Any, options: Options) -> tuple[Grid, NDArray[Any
     """Return the best grid, and the complete points in the units of its edges."""
     features, target, pair, _ = read_one_pair(x, y, options)
     options = options.for_rows(target.n_rows).serial()
-    score = float(score_pairs(pair, options).scores[0])
+    score = float(score_pairs(pair, options.settings, options.executor).scores[0])
     trace = partial(_trace, settings=options.settings, score=score)
-    ((x_bins, y_bins),) = map_pairs(trace, pair, options.with_statistic("tic"), "")
+    x_bins, y_bins = run_interruptibly(trace, pair)
     x_codes = pair.x.ranks().codes[0]
     y_codes = pair.y.ranks().codes[0]
     complete = (x_codes != MISSING) & (y_codes != MISSING)

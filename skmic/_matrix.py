@@ -11,23 +11,16 @@ from numpy.typing import NDArray
 from scipy.special import logsumexp
 
 from ._arrays import Floats
+from ._common.checks import check_number
 from ._common.docstrings import fill_docstring
-from ._common.options import (
-    Alpha,
-    MaxCells,
-    Method,
-    NanPolicy,
-    Options,
-    TargetKind,
-    check_number,
-    check_options,
-)
+from ._common.memory import check_fits_in_memory
+from ._common.options import Alpha, MaxCells, Method, NanPolicy, TargetKind, check_options
 from ._core.entries.matrix_and_grid import matrix_entries
-from ._core.settings import Settings, grid_budget
+from ._core.settings import TIC, Settings, grid_budget
 from ._core.workspace import most_entries
-from ._engine.batches import Pairs, call_kernel, map_pairs
-from ._engine.dataset import read_one_pair
-from ._engine.memory import check_fits_in_memory
+from ._scoring.dataset import read_one_pair
+from ._scoring.kernels import call_kernel, run_interruptibly
+from ._tables.pairs import Pairs
 
 _MCN_SLACK = 1e-4
 _MOST_HELD_CELLS = 10**6
@@ -138,11 +131,10 @@ def _compute_values(pair: Pairs, settings: Settings) -> Floats:
     return values
 
 
-def matrix_of(pair: Pairs, options: Options) -> CharacteristicMatrix:
+def matrix_of(pair: Pairs, settings: Settings) -> CharacteristicMatrix:
     """Compute the matrix of a checked pair."""
-    options = options.for_rows(pair.x.n_rows).serial().with_statistic("tic")
-    (values,) = map_pairs(partial(_compute_values, settings=options.settings), pair, options, "")
-    return CharacteristicMatrix(values)
+    compute = partial(_compute_values, settings=settings._replace(statistic=TIC))
+    return CharacteristicMatrix(run_interruptibly(compute, pair))
 
 
 @fill_docstring
@@ -187,4 +179,5 @@ def characteristic_matrix(
     (1.0, 6)
     """
     options = check_options(locals())
-    return matrix_of(read_one_pair(x, y, options).pairs, options)
+    pair = read_one_pair(x, y, options).pairs
+    return matrix_of(pair, options.for_rows(pair.n_rows).settings)

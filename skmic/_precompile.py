@@ -13,14 +13,14 @@ from ._core.entries.ablations import best_equipartition, most_information
 from ._core.entries.batch import score_batch
 from ._core.native.cache import is_kept
 from ._core.native.stages import load_every_stage
-from ._engine.batches import call_kernel
-from ._engine.dataset import read_dataset
 from ._grid import best_grid
-from ._input.ranking import rank_columns, tally_columns
 from ._matrix import characteristic_matrix
 from ._scores import mic
+from ._scoring.dataset import read_dataset
+from ._scoring.kernels import call_kernel
 from ._selectors import JointSelector
 from ._significance import mic_test, null_distribution
+from ._tables.ranking import rank_columns, tally_columns
 
 _SHAPE = 700, 40  # Enough for every special way of reading columns
 

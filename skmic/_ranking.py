@@ -20,11 +20,12 @@ from ._common.options import (
     check_options,
 )
 from ._core.entries.batch import COMPLETE_ROWS
-from ._engine.correlation import pearson
-from ._engine.dataset import read_dataset
-from ._engine.running_once import with_store
+from ._input.lazy.arguments import with_store
 from ._null.assessment import assess, best_first, warn_if_noise_outranks
 from ._null.corrections import correct
+from ._scoring.correlation import pearson
+from ._scoring.dataset import read_dataset
+from ._tables.pairs import Pairs
 
 _HEAD_OF_REPORT = 10  # Further down, a misplaced column hardly misleads.
 
@@ -90,7 +91,7 @@ def rank_features(
     dataset = read_dataset(X, y, options, strata, groups)
     options = dataset.settle(options)
     scores, pvalues, plain = assess(dataset, options)
-    correlations = pearson(dataset.pairs._replace(y=dataset.target), options)
+    correlations = pearson(Pairs.against(dataset.features.table, dataset.target), options.executor)
     report: dict[str, NDArray[Any]] = {
         "feature": dataset.features.identify(np.arange(len(scores))),
         statistic: scores,

@@ -15,10 +15,10 @@ from ._common.options import (
     check_options,
 )
 from ._common.shapes import Scores, scores_by_shape
-from ._engine.dataset import read_dataset, score_dataset
-from ._engine.plain_pair import score_plain_pair
-from ._engine.running_once import with_store
+from ._input.lazy.arguments import with_store
 from ._null.adjustment import adjust
+from ._scoring.dataset import read_dataset, score_dataset
+from ._scoring.plain_pair import score_plain_pair
 
 
 @with_store

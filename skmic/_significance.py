@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Concatenate, Generic, NamedTuple, cast
 
+from ._common.checks import check_count, check_level
 from ._common.docstrings import fill_docstring
 from ._common.options import (
     Alpha,
@@ -14,22 +15,21 @@ from ._common.options import (
     RandomState,
     Statistic,
     TargetKind,
-    check_count,
-    check_level,
     check_options,
 )
 from ._common.shapes import ByShape, Rest, Scores
-from ._engine.batches import Pairs
-from ._engine.dataset import read_dataset, read_one_pair, score_dataset
-from ._engine.memory import check_scratch
-from ._engine.running_once import with_store
-from ._engine.scoring import describe_ties
+from ._engine.executor import SERIAL
+from ._input.lazy.arguments import with_store
 from ._null.adjustment import adjust
 from ._null.corrections import warn_if_few_permutations
 from ._null.distribution import NullDistribution
 from ._null.permutation import untied_pair
 from ._null.pvalues import compute_pvalues
 from ._null.sources import fits_table, simulated_nulls, tabled_nulls
+from ._scoring.dataset import read_dataset, read_one_pair, score_dataset
+from ._scoring.kernels import check_scratch
+from ._scoring.scores import score_pairs
+from ._tables.pairs import Pairs
 
 if TYPE_CHECKING:  # The default lets users write the class without an argument.
     from typing_extensions import TypeVar
@@ -199,7 +199,7 @@ def tic_test(
 
 def _null_of(pair: Pairs, options: Options) -> NullDistribution:
     options = options.for_rows(pair.x.n_rows)
-    scored = describe_ties(pair, options)
+    scored = score_pairs(pair, options.settings, SERIAL, floor=1.0)
     tabled = fits_table(scored, options)
     found = [
         *tabled_nulls(scored, tabled, options),

@@ -1,30 +1,29 @@
 """A drop-in for minepy 1.2.6. As there, variables are rows."""
 
-import sys
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ._arrays import Floats
+from ._arrays import Floats, Ints
+from ._common.checks import check_choice, check_number
 from ._common.docstrings import fill_docstring
-from ._common.options import Options, check_choice, check_number, check_options
-from ._engine.batches import Pairs
-from ._engine.dataset import read_one_pair
-from ._engine.memory import check_fits_in_memory
-from ._engine.scoring import score_pairs
+from ._common.memory import check_fits_in_memory
+from ._common.options import Options, check_options
+from ._core.settings import ORDERED, Settings
+from ._engine.executor import SERIAL
 from ._input.reading import as_array
+from ._legacy import migrate_mine
 from ._matrix import CharacteristicMatrix, matrix_of
 from ._pairwise.functions import fill_matrix
-from ._pairwise.mapping import score_tiles
-from ._pairwise.tiles import read_all_pairs
+from ._pairwise.mapping import read_all_pairs, score_tiles
+from ._scoring.dataset import read_one_pair
+from ._scoring.scores import score_pairs
+from ._tables.base import Ranks
+from ._tables.pairs import Pairs
 
 __all__ = ["MINE", "cstats", "pstats"]
 __version__ = "1.2.6"  # Of the minepy that this module stands in for
-
-# A MINE pickled by release 0.1 names these modules as the homes of its options and its pair.
-sys.modules.setdefault("skmic._options", sys.modules[Options.__module__])
-sys.modules.setdefault("skmic._batches", sys.modules[Pairs.__module__])
 
 _METHODS = {"mic_approx": "approx", "mic_e": "equi"}
 
@@ -92,37 +91,43 @@ class MINE:
     """
 
     def __init__(self, alpha: float = 0.6, c: float = 15, est: str = "mic_approx") -> None:
-        self._options = _translate(alpha, c, est).serial()
-        self._pair: Pairs | None = None
+        # A pickle holds these, so they are plain data, which no later release can move.
+        self._settings: tuple[Any, ...] = tuple(_translate(alpha, c, est).settings)
+        self._codes: tuple[Ints, Ints] | None = None  # The ranks of x and of y
         self._mic: float | None = None
         self._matrix: CharacteristicMatrix | None = None
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(migrate_mine(state) if "_options" in state else state)
+
     def compute_score(self, x: Any, y: Any) -> None:
         """Take a new pair. Each statistic is worked out when it is first asked for."""
-        self._pair = self._mic = self._matrix = None
-        pair = read_one_pair(_numeric(x, "x"), _numeric(y, "y"), self._options).pairs
-        self._pair = pair._replace(
-            x=pair.x.ranks()
-        )  # Ranks are a copy that the caller cannot change.
+        self._codes = self._mic = self._matrix = None
+        options = check_options({})._replace(settings=Settings(*self._settings))
+        pair = read_one_pair(_numeric(x, "x"), _numeric(y, "y"), options).pairs
+        # Ranks are a copy that the caller cannot change.
+        self._codes = pair.x.ranks().codes, pair.y.ranks().codes
 
     def computed(self) -> bool:
         """Tell whether there is a pair to report on."""
-        return self._pair is not None
+        return self._codes is not None
 
-    def _computed_pair(self) -> Pairs:
-        if self._pair is None:
+    def _pair(self) -> Pairs:
+        if self._codes is None:
             raise ValueError("no score computed: call compute_score first")
-        return self._pair
+        x, y = (Ranks(codes, np.full(1, ORDERED, np.int64)) for codes in self._codes)
+        return Pairs.against(x, y)
 
     def _whole_matrix(self) -> CharacteristicMatrix:
         if self._matrix is None:
-            self._matrix = matrix_of(self._computed_pair(), self._options)
+            self._matrix = matrix_of(self._pair(), Settings(*self._settings))
         return self._matrix
 
     def mic(self) -> float:
         """Return the maximal information coefficient."""
         if self._mic is None:
-            self._mic = float(score_pairs(self._computed_pair(), self._options).scores[0])
+            scored = score_pairs(self._pair(), Settings(*self._settings), SERIAL)
+            self._mic = float(scored.scores[0])
         return self._mic
 
     def mas(self) -> float:

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from skmic._core.native import notice
-from skmic._engine import loading
+from skmic._scoring import loading
 from tests.samples import planted
 
 pytest_plugins = ["tests.command", "tests.internals"]

@@ -9,4 +9,4 @@ import pytest
 @pytest.fixture
 def small_blocks(monkeypatch):
     """Read a lazy table of more than 1,000 cells a block at a time."""
-    monkeypatch.setattr("skmic._engine.opening.FEWEST_BLOCK_CELLS", 1000)
+    monkeypatch.setattr("skmic._engine.executor.FEWEST_BLOCK_CELLS", 1000)

@@ -12,14 +12,14 @@ import skmic
 PACKAGE, TESTS = Path(skmic.__file__).parent, Path(__file__).parent
 OTHERS = "*"
 STEPS = {
-    "": "_arrays _core _common _input _engine _null _joint * _pairwise _selectors _precompile "
-    "_files __init__ equitability minepy plot cli __main__",
+    "": "_arrays _core _common _tables _engine _input _targets _dataset _scoring _null _joint _cv "
+    "* _pairwise _selectors _precompile _files __init__ equitability minepy plot cli __main__",
     "_core": "native * ranking pair sweep search prune score entries joint",
     "_null": "tail storage distribution permutation summary tables sources *",
 }
 ONLY_IN = {
     "argparse": ("cli/", "_null/generate.py"),
-    "joblib": "_engine/parallel.py",
+    "joblib": "_engine/",
     "llvmlite": "_core/native/",
     "numba": "_core/native/",
 }

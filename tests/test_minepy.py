@@ -5,8 +5,7 @@ from scipy.spatial.distance import pdist
 
 import skmic.minepy
 from skmic import mic, tic
-from skmic._common.options import check_options
-from skmic._pairwise.tiles import choose_tiling, read_all_pairs
+from skmic._engine.tiles import choose_tiling
 from skmic.minepy import MINE, cstats, pstats
 from tests.samples import make_pair, planted
 
@@ -73,7 +72,6 @@ def test_what_else_minepy_allows():
 def test_indices_have_64_bits_where_numpys_default_has_32(monkeypatch):
     arange = np.arange
     monkeypatch.setattr(np, "arange", lambda *span, dtype=np.int32: arange(*span, dtype=dtype))
-    options = check_options({})
-    tiling = choose_tiling(read_all_pairs(np.zeros((2, 70_000)), None, options), options, False)
+    tiling = choose_tiling((70_000, 70_000), 2, 1e-6, is_symmetric=True, has_diagonal=False)
     tile = next(tiling.tiles(range(70_000), range(70_000)))
     assert [columns.dtype for columns in tile.pairs()] == [np.int64] * 2

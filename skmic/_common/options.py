@@ -1,16 +1,16 @@
 """Check the public options once, into one frozen object."""
 
-import math
 from bisect import bisect_right
 from collections.abc import Mapping
 from functools import lru_cache
-from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from .._core.entries.restricted import Design
 from .._core.settings import AUTO_CELLS, TIC_E_TEST, Settings
+from .._engine.executor import Executor
+from .checks import check_choice, check_count, check_flag, check_level, check_number, check_seed
 
 Statistic = Literal["mic", "tic"]
 Method = Literal["approx", "equi", "exhaustive"]
@@ -55,6 +55,11 @@ class Options(NamedTuple):
     missing_as_value: bool = False  # In the features; omit_missing is then set too.
     design: Design | None = None  # Restricts the permutations
 
+    @property
+    def executor(self) -> Executor:
+        """The executor for these options."""
+        return Executor(n_jobs=self.n_jobs, progress=self.progress)
+
     def serial(self) -> "Options":
         """Return the options for work inside a task."""
         return self._replace(n_jobs=1, progress=False)
@@ -73,63 +78,6 @@ class Options(NamedTuple):
     def with_statistic(self, statistic: Statistic) -> "Options":
         """Return the same options for another statistic."""
         return self._replace(settings=self.settings._replace(statistic=STATISTICS.index(statistic)))
-
-
-def check_choice(name: str, value: Any, choices: tuple[str | None, ...]) -> Any:
-    """Return ``value`` if it is one of ``choices``."""
-    if not ((value is None or isinstance(value, str)) and value in choices):
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
-    return value
-
-
-def check_number(name: str, value: Any) -> float:
-    """Return ``value`` as a finite float."""
-    if isinstance(value, bool) or not isinstance(value, (float, int, Real)):
-        raise TypeError(f"{name} must be a number; got {value!r}.")
-    if not math.isfinite(value):
-        raise ValueError(f"{name} must be finite; got {value!r}.")
-    return float(value)
-
-
-def is_integer(value: Any) -> bool:
-    """Tell whether ``value`` is an integer of any type, other than a bool."""
-    return isinstance(value, (int, Integral)) and not isinstance(value, bool)
-
-
-def check_count(name: str, value: Any, least: int, *words: str) -> int | None:
-    """Return an integer of at least ``least``, or None for one of the alternative ``words``."""
-    if isinstance(value, str) and value in words:
-        return None
-    if is_integer(value) and value >= least:
-        return int(value)
-    error = ValueError if is_integer(value) or isinstance(value, str) else TypeError
-    alternative = "".join(f" or {word!r}" for word in words)
-    raise error(f"{name} must be an integer of at least {least}{alternative}; got {value!r}.")
-
-
-def check_k(name: str, k: Any, n_features: int, least: int, *words: str) -> int:
-    """Return a count of features: as given, a share of them, or all for one of the ``words``."""
-    if isinstance(k, Real) and not isinstance(k, Integral) and 0 < float(k) < 1:
-        return max(int(float(k) * n_features + 1e-7), 1)  # 0.29 of 100 is 29, despite rounding.
-    try:
-        count = check_count(name, k, least, *words)
-    except (TypeError, ValueError) as error:
-        raise type(error)(f"{error} A share between 0 and 1 also counts.") from None
-    return n_features if count is None else count
-
-
-def check_level(level: Any) -> float:
-    """Return a significance level."""
-    checked = check_number("level", level)
-    if not 0 < checked < 1:
-        raise ValueError(f"level must lie between 0 and 1, such as 0.05; got {level!r}.")
-    return checked
-
-
-def _check_flag(name: str, value: Any) -> bool:
-    if not isinstance(value, (bool, np.bool_)):
-        raise TypeError(f"{name} must be True or False; got {value!r}.")
-    return bool(value)
 
 
 def _check_alpha(alpha: Any) -> float:
@@ -180,31 +128,11 @@ def _settings(given: Mapping[str, Any]) -> Settings:
         return _check_settings.__wrapped__(*values)
 
 
-def check_seed(random_state: Any) -> int:
-    """Return a seed: the integer given, or one drawn from the generator."""
-    if is_integer(random_state) and 0 <= random_state <= _LARGEST_SEED:
-        return int(random_state)
-    if isinstance(random_state, np.random.Generator):
-        return int(random_state.integers(_LARGEST_SEED))
-    if random_state is None or isinstance(random_state, np.random.RandomState):
-        return int((random_state or np.random).randint(_LARGEST_SEED, dtype=np.int64))
-    raise ValueError(
-        "random_state must be an integer from 0 to 2**63 - 1, a NumPy random generator or None; "
-        f"got {random_state!r}."
-    )
-
-
 def _check_permutations(n_permutations: Any) -> int | None:
     count = check_count("n_permutations", n_permutations, 1, "auto")
     if count is not None and count > _LARGEST_SEED:
         raise ValueError(f"n_permutations must be below 2**63; got {count}.")
     return count
-
-
-def _check_jobs(n_jobs: Any) -> int | None:
-    if n_jobs is not None and not (is_integer(n_jobs) and n_jobs != 0):
-        raise ValueError(f"n_jobs must be None or an integer other than 0; got {n_jobs!r}.")
-    return None if n_jobs is None else int(n_jobs)
 
 
 def check_options(given: Mapping[str, Any], **fixed: Any) -> Options:
@@ -223,13 +151,13 @@ def check_options(given: Mapping[str, Any], **fixed: Any) -> Options:
         check_choice("target", given.get("target", "auto"), ("auto", "ordered", "nominal")),
         given.get("categorical_features", "auto"),
         nan_policy != "raise",
-        _check_flag("adjusted", given.get("adjusted", False)),
+        check_flag("adjusted", given.get("adjusted", False)),
         None if level is None else check_level(level),
         check_choice("correction", given.get("correction", "fdr_bh"), corrections),
         _check_permutations(given.get("n_permutations", "auto")),
         check_seed(given.get("random_state", 0)),
-        _check_jobs(given.get("n_jobs")),
-        _check_flag("progress", given.get("progress", False)),
+        Executor(n_jobs=given.get("n_jobs")).n_jobs,
+        check_flag("progress", given.get("progress", False)),
         check_choice("test", given.get("test", "same"), ("same", "tic_e")),
         nan_policy == "category",
     )

@@ -1,1 +1,1 @@
-"""Score a set of pairs: task sizes, joblib, progress, interruption and memory limits."""
+"""The executor, which alone knows of blocks, threads and clusters."""

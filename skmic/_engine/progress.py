@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
-from .._common.options import Options
 from .._core.native.notice import notice_to
 
 Result = TypeVar("Result")
@@ -49,13 +48,8 @@ def moving_bar(done: Callable[[], float], total: int, description: str) -> Itera
             redraw()
 
 
-def with_progress(
-    steps: Iterable[Result], total: int | None, description: str, options: Options
-) -> Iterator[Result]:
-    """Yield the steps, and count them on a bar if the options ask for one."""
-    if not options.progress:
-        yield from steps
-        return
+def counting_bar(steps: Iterable[Result], total: int | None, description: str) -> Iterator[Result]:
+    """Yield the steps, and count them on a bar."""
     with _progress_bar(total, description) as bar:
         for step in steps:
             bar.update()

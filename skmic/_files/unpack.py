@@ -11,7 +11,7 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from .._engine.memory import check_fits_in_memory
+from .._common.memory import check_fits_in_memory
 
 MEMORY_A_BYTE = 3  # For the text and its numbers
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}

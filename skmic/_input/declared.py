@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Mask
+from .._common.checks import is_integer
 from .._common.exceptions import DataWarning
 from .._common.messages import listing, warn
-from .._common.options import is_integer
 from . import frames
 
 

@@ -9,8 +9,8 @@ from scipy.special import chdtrc, gammaln
 from .._arrays import Indices, Ints
 from .._core.entries.restricted import Design
 from .._core.settings import MISSING, ORDERED
+from .._tables.base import Ranks, Table
 from .rows import read_labels
-from .tables import Ranks, Table
 
 _SIZES_DIFFER_BELOW = 0.05  # A p-value
 _SIZE_CLASSES_A_DOUBLING = 2

@@ -12,13 +12,13 @@ from .._common.exceptions import DataWarning
 from .._common.messages import listing, warn
 from .._common.options import Options
 from .._core.settings import CATEGORIES, CLASSES, MISSING, ORDERED
+from .._tables.base import Dense, Ranks, Table
+from .._tables.missing import with_missing_as_value
+from .._tables.sparse import Sparse
 from . import frames
 from .columns import Column, encode_array
 from .declared import nominal_mask
 from .errors import complex_error, infinity_error, missing_error
-from .missing import with_missing_as_value
-from .sparse import Sparse
-from .tables import Dense, Ranks, Table
 from .text import NumbersAsTextError, check_text
 
 EXACT_FLOAT_INTEGERS = 2.0**53
@@ -43,12 +43,19 @@ class Opened(NamedTuple):
     """Data in one of three forms: a 2-D array, a CSC matrix, or a list of series."""
 
     content: Any
-    shape: tuple[int, int]
+    n_rows: int
+    n_columns: int
     names: list[Any] | None
     one_dimensional: bool
     argument: str
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The rows and the columns."""
+        return self.n_rows, self.n_columns
+
     def where(self, column: int) -> str:
+        """Name a column in a message."""
         if self.names is not None and self.argument != "y":
             return f"Column {self.names[column]!r} of {self.argument}"
         if self.one_dimensional or self.argument == "y":
@@ -93,17 +100,17 @@ def open_data(data: Any, argument: str) -> Opened:
         data = frames.lift(data)
         if sparse.issparse(data):
             if data.ndim == 2:
-                return Opened(data.tocsc(), data.shape, None, False, argument)
+                return Opened(data.tocsc(), data.shape[0], data.shape[1], None, False, argument)
             data = data.toarray()
         elif frames.is_frame_or_series(data):
             names = frames.column_names(data)
             matrix = frames.as_sparse_matrix(data)
             if matrix is not None:
-                return Opened(matrix, data.shape, names, False, argument)
+                return Opened(matrix, data.shape[0], data.shape[1], names, False, argument)
             plain = frames.as_plain_array(data)
             if plain is None:
                 series = frames.split_columns(data)
-                return Opened(series, (len(data), len(series)), names, names is None, argument)
+                return Opened(series, len(data), len(series), names, names is None, argument)
             data = plain
     array = as_array(data, argument)
     if array.ndim == 0:
@@ -115,7 +122,7 @@ def open_data(data: Any, argument: str) -> Opened:
     if array.ndim > 2:
         raise ValueError(f"{argument} must have one or two dimensions; got shape {array.shape}.")
     content = array[:, None] if array.ndim == 1 else array
-    return Opened(content, (len(content), content.shape[1]), names, array.ndim == 1, argument)
+    return Opened(content, len(content), content.shape[1], names, array.ndim == 1, argument)
 
 
 def check_shape(source: Opened) -> None:
@@ -130,7 +137,7 @@ def check_shape(source: Opened) -> None:
         )
 
 
-def _read_dense(source: Opened, kinds: Indices, omit_missing: bool) -> Dense:
+def _read_dense(source: Opened, kinds: Indices, allows_missing: bool) -> Dense:
     values = source.content
     missing = None
     if isinstance(values, np.ma.MaskedArray):
@@ -139,12 +146,12 @@ def _read_dense(source: Opened, kinds: Indices, omit_missing: bool) -> Dense:
         infinite = np.isinf(values) if missing is None else np.isinf(values) & ~missing
         source.refuse(infinity_error, np.flatnonzero(infinite.any(axis=0)))
         missing = np.isnan(values) if missing is None else np.isnan(values) | missing
-    if missing is not None and not omit_missing:
+    if missing is not None and not allows_missing:
         source.refuse(missing_error, np.flatnonzero(missing.any(axis=0)))
     return Dense(values, kinds, missing)
 
 
-def _read_sparse(source: Opened, kinds: Indices, omit_missing: bool) -> Sparse:
+def _read_sparse(source: Opened, kinds: Indices, allows_missing: bool) -> Sparse:
     matrix = source.content
 
     def refuse(flags: Mask, error: Callable[[str], ValueError]) -> None:
@@ -159,7 +166,7 @@ def _read_sparse(source: Opened, kinds: Indices, omit_missing: bool) -> Sparse:
         matrix = matrix.copy()
         matrix.sum_duplicates()
     refuse(np.isinf(matrix.data), infinity_error)
-    if not omit_missing:
+    if not allows_missing:
         refuse(np.isnan(matrix.data), missing_error)
     return Sparse(matrix, kinds)
 
@@ -180,7 +187,7 @@ def _is_nominal(column: Column, declared: bool | None, where: str, is_target: bo
     return True
 
 
-def read_opened(source: Opened, declared: Any, nominal_kind: int, omit_missing: bool) -> Table:
+def read_opened(source: Opened, declared: Any, nominal_kind: int, allows_missing: bool) -> Table:
     """Check the values, and decide the kind of each column that is not declared."""
     check_shape(source)
     content = source.content
@@ -189,14 +196,14 @@ def read_opened(source: Opened, declared: Any, nominal_kind: int, omit_missing: 
         kinds[declared] = nominal_kind
     if isinstance(content, np.ndarray):
         if content.dtype.kind in "fiub" and content.itemsize <= 8:
-            return _read_dense(source, kinds, omit_missing)
+            return _read_dense(source, kinds, allows_missing)
     elif not isinstance(content, list):
-        return _read_sparse(source, kinds, omit_missing)
+        return _read_sparse(source, kinds, allows_missing)
 
-    return encode_columns(source, declared, nominal_kind, omit_missing)
+    return encode_columns(source, declared, nominal_kind, allows_missing)
 
 
-def encode_columns(source: Opened, declared: Any, nominal_kind: int, omit_missing: bool) -> Ranks:
+def encode_columns(source: Opened, declared: Any, nominal_kind: int, allows_missing: bool) -> Ranks:
     """Read column by column, and name in one error all the columns that have one fault."""
     content = source.content
     (rows, count) = source.shape
@@ -223,7 +230,7 @@ def encode_columns(source: Opened, declared: Any, nominal_kind: int, omit_missin
             numbers_as_text[index] = error
     if numbers_as_text:
         raise source.and_others(next(iter(numbers_as_text.values())), list(numbers_as_text))
-    if not omit_missing:
+    if not allows_missing:
         source.refuse(missing_error, np.flatnonzero((codes == MISSING).any(axis=1)))
     return Ranks(codes, kinds, labels)
 

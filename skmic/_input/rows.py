@@ -10,8 +10,8 @@ from .._arrays import Floats, Ints
 from .._common.exceptions import PowerWarning
 from .._common.messages import warn
 from .._core.settings import MISSING, ORDERED
+from .._tables.base import Table
 from .reading import read_column
-from .tables import Table
 
 _FEW_ROWS = 5
 _LEAST_EFFECTIVE = 0.1

@@ -10,9 +10,9 @@ from .._common.exceptions import DataWarning
 from .._common.messages import warn
 from .._common.options import Options
 from .._core.settings import CLASSES, MISSING, ORDERED
+from .._tables.base import Table
 from .errors import missing_error
 from .reading import check_same_length, open_data, read_opened, read_target, warn_of_many_classes
-from .tables import Table
 
 _TIME_NAME = re.compile(r"time|duration|days|months|years|surv", re.I)
 _EVENT_NAME = re.compile(r"event|status|dea(d|th)|censor", re.I)

@@ -12,11 +12,10 @@ from scipy.special import ndtri
 from .._arrays import Floats, Indices, Ints, Mask
 from .._common.options import Options
 from .._core.joint.block import FINE_BINS, BinnedBlock, Bins, Listed, add_fingerprints, fill_block
+from .._core.native.entry import for_kernel, writable
 from .._core.settings import MISSING, ORDERED, RARE_BELOW
-from .._engine.batches import for_kernel, writable
-from .._engine.parallel import Result, Task, items_per_task, run_tasks
-from .._input.sparse import Sparse, rank_entries
-from .._input.tables import CHUNK_CELLS, Table
+from .._engine.executor import Result, Task
+from .._tables.base import Table
 
 # Bins narrow towards both ends, where a rank says least about a value.
 _CUTS = (1 - np.cos(np.linspace(0, np.pi, FINE_BINS + 1))) / 2
@@ -95,6 +94,7 @@ def _by_size(codes: Ints, pools_rare: bool) -> Ints:
 
 def _bin_chunk(
     chunk: Table,
+    columns: Indices,
     is_kept: Mask,
     rows: Indices | slice,
     fewest_rows: int,
@@ -103,14 +103,10 @@ def _bin_chunk(
     nominal = chunk.kinds != ORDERED
     n = len(density) - 1
     complete_rows = np.full(chunk.n_columns, n)
-    if _is_plain_sparse(chunk):
-        assert isinstance(chunk, Sparse)
-        matrix = chunk.matrix if isinstance(rows, slice) else chunk.matrix[rows].sorted_indices()
-        codes, zero_codes = rank_entries(matrix)
-        listed = Listed(
-            codes, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int64), zero_codes
-        )
-        return make_block(listed, nominal, density), complete_rows
+    is_kept = is_kept[columns]
+    stored = chunk.sparse_ranks(rows)
+    if stored is not None:
+        return make_block(Listed(*stored), nominal, density), complete_rows
     codes = chunk.ranks().codes[:, rows]
     if codes.min() == MISSING:
         complete_rows = np.count_nonzero(codes != MISSING, axis=1)
@@ -120,24 +116,6 @@ def _bin_chunk(
     for column in np.flatnonzero(nominal):
         codes[column] = _by_size(codes[column], pools_rare=not is_kept[column])
     return make_block(_every_row(codes), nominal, density), complete_rows
-
-
-def _is_plain_sparse(table: Table) -> bool:
-    return isinstance(table, Sparse) and not (table.kinds.any() or table.has_missing())
-
-
-def _runs(table: Table) -> list[Indices]:
-    """Split the columns for the tasks; sparse ones by their stored entries."""
-    if not isinstance(table, Sparse):
-        return table.blocks()
-    work = (table.matrix.indptr[1:] + np.arange(table.n_columns)) // CHUNK_CELLS
-    return np.split(np.arange(table.n_columns), np.flatnonzero(np.diff(work)) + 1)
-
-
-def _bin_block(block: Table, is_kept: Mask, **how: Any) -> list[tuple[BinnedBlock, Ints]]:
-    if _is_plain_sparse(block):
-        return [_bin_chunk(block, is_kept, **how)]
-    return [_bin_chunk(block.take(each), is_kept[each], **how) for each in block.chunks()]
 
 
 def _run_on(function: Callable[..., Result], calls: list[tuple[Any, ...]]) -> list[Result]:
@@ -196,10 +174,10 @@ class Binned:
         if self._seconds < _WORTH_WORKERS_SECONDS:
             return [function(*call) for call in calls]
         count = len(self.blocks)
-        step = items_per_task(count, self._seconds / count, self._options)
+        step = self._options.executor.items_per_task(count, self._seconds / count)
         runs = (calls[first : first + step] for first in range(0, count, step))
         tasks = (Task(partial(_run_on, function, run), len(run)) for run in runs)
-        return list(chain.from_iterable(run_tasks(tasks, count, "", self._options)))
+        return list(chain.from_iterable(self._options.executor.run(tasks, count, "")))
 
     def fingerprints(self, keys: Indices) -> NDArray[np.uint64]:
         """Hash each row's bins with their columns' keys. A key of -1 leaves a column out."""
@@ -223,20 +201,10 @@ def bin_table(
     n = table.n_rows if isinstance(rows, slice) else len(rows)
     density = normal_density(n)
     is_kept = np.isin(np.arange(table.n_columns), keep)
-    run = partial(_bin_block, rows=rows, fewest_rows=fewest_rows, density=density)
-    tasks = (
-        Task(partial(run, is_kept=is_kept[columns]), len(columns), tables=(table.take(columns),))
-        for columns in _runs(table)
-    )
-    cells = table.matrix.nnz if isinstance(table, Sparse) else table.n_columns * table.n_rows
-    is_small = cells * _SECONDS_TO_BIN < _WORTH_WORKERS_SECONDS
-    results = run_tasks(
-        tasks,
-        table.n_columns,
-        "Bins",
-        options._replace(n_jobs=1) if is_small else options,
-        table.cluster,
-    )
-    blocks, complete_rows = zip(*chain.from_iterable(results), strict=True)
+    run = partial(_bin_chunk, is_kept=is_kept, rows=rows, fewest_rows=fewest_rows, density=density)
+    executor = options.executor
+    if table.n_stored * _SECONDS_TO_BIN < _WORTH_WORKERS_SECONDS:
+        executor = executor.with_one_worker()
+    blocks, complete_rows = zip(*executor.map_columns(run, table, "Bins"), strict=True)
     all_rows = np.arange(n, dtype=np.int32)
     return Binned(list(blocks), all_rows, density, options), np.concatenate(complete_rows)

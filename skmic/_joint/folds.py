@@ -8,10 +8,10 @@ import numpy as np
 from sklearn import model_selection
 
 from .._arrays import Floats, Indices, Ints
+from .._common.checks import is_integer
 from .._common.exceptions import PowerWarning
 from .._common.messages import warn
-from .._common.options import Options, is_integer
-from .._engine.parallel import Task, run_tasks
+from .._common.options import Options
 from .judges import Fold, Judge
 from .search import Request
 from .selection import Problem, select
@@ -98,8 +98,7 @@ def run_folds(
     """Select up to the largest k in each fold; return the picks, and the scores by fold and k."""
     request = request._replace(fewest=max(ks), most=max(ks))
     run = partial(_run_fold, problem, request=request, ks=ks, judge=judge, options=options.serial())
-    # A table on a cluster is read there, by tasks that only this process can start.
-    jobs = options._replace(n_jobs=1) if problem.features.table.cluster else options
-    tasks = (Task(partial(run, fold=fold), 1, runs_kernels=False) for fold in folds)
-    orders, scores = zip(*run_tasks(tasks, len(folds), "Folds", jobs), strict=True)
+    orders, scores = zip(
+        *options.executor.map_fits(run, folds, problem.features.table, "Folds"), strict=True
+    )
     return list(orders), np.array(scores)

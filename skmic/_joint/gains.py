@@ -8,7 +8,7 @@ import numpy as np
 from .._arrays import Floats, Ints, Singles
 from .._core.joint.block import BinnedBlock
 from .._core.joint.gains import column_design_effects, find_gains, normal_score_products
-from .._engine.batches import for_kernel
+from .._core.native.entry import for_kernel
 from .binning import Binned
 from .fit import Gradients
 

@@ -154,7 +154,7 @@ class Judge(NamedTuple):
         kernel = Kernel(len(rows), len(fold.train))
         done = 0
         columns = np.sort(order)
-        picked = table.take(columns).loaded()
+        picked = table.take(columns).in_memory()
         for k in ks:
             new = picked.take(np.searchsorted(columns, order[done:k]))
             ranks = [ranks_among(codes, fold.train, rows) for codes in new.ranks().codes]

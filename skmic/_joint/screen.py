@@ -9,8 +9,8 @@ from .._arrays import Floats, Longs
 from .._common.options import Options
 from .._core.joint.block import SMALLEST_HALF
 from .._core.joint.partners import Halves, find_partners, write_halves
-from .._engine.batches import writable
-from .._engine.parallel import Task, items_per_task, run_tasks
+from .._core.native.entry import writable
+from .._engine.executor import Task
 from .binning import Binned
 from .target import Target
 
@@ -89,10 +89,10 @@ class Screen:
         count = len(self._columns)
         if not count:
             return []
-        step = items_per_task(count, _SECONDS_A_WORD * self._halves.bits.size, options)
+        step = options.executor.items_per_task(count, _SECONDS_A_WORD * self._halves.bits.size)
         runs = np.split(np.arange(count), range(step, count, step))
         tasks = (Task(partial(_partners, self._halves, run), len(run)) for run in runs)
-        found = zip(*run_tasks(tasks, count, "Pairs", options), strict=True)
+        found = zip(*options.executor.run(tasks, count, "Pairs"), strict=True)
         partners, strengths = map(np.concatenate, found)
         best = np.argsort(-strengths.round(6), kind="stable")[: 2 * SHORTLIST]
         return self._pairs(best, partners[best])[:SHORTLIST]

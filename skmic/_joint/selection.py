@@ -7,8 +7,7 @@ import numpy as np
 from .._arrays import Floats, Indices, Ints, Mask
 from .._common.options import Options
 from .._core.settings import MISSING
-from .._engine.progress import with_progress
-from .._engine.scoring import FEWEST_COMPLETE_ROWS, warn_of_few_rows
+from .._input.errors import FEWEST_COMPLETE_ROWS, warn_of_few_rows
 from .._input.reading import Features
 from .._input.rows import weigh_classes
 from .._input.targets import Outcome
@@ -103,7 +102,7 @@ def select(
 
     search = Search(binned, varying, request, options)
     total = request.most if request.fewest == request.most else None
-    picks = list(with_progress(search.picks(), total, "Picks", options))
+    picks = list(options.executor.counting(search.picks(), total, "Picks"))
     gains = np.zeros((len(picks), n_targets))
     serves = np.zeros((len(picks), n_targets), bool)
     is_varying = [target is not None for target in targets]

@@ -7,8 +7,8 @@ import numpy as np
 from .._arrays import Floats, Indices
 from .._common.options import Options
 from .._core.entries.batch import BUDGET, COMPLETE_ROWS
-from .._engine.batches import Pairs
-from .._engine.scoring import Scored
+from .._scoring.scores import Scored
+from .._tables.pairs import Pairs
 from .design_effects import with_design_effects
 from .permutation import simulate_ranges
 from .pools import Pool, draw, find_pools

@@ -9,9 +9,9 @@ from .._common.exceptions import SelectionWarning
 from .._common.messages import warn
 from .._common.options import Options
 from .._core.entries.batch import PATTERN
-from .._engine.batches import Pairs
-from .._engine.dataset import Dataset, score_dataset
-from .._engine.scoring import Scored, score_pairs
+from .._scoring.dataset import Dataset, score_dataset
+from .._scoring.scores import Scored, score_pairs
+from .._tables.pairs import Pairs
 from .adjustment import adjust
 from .corrections import correct, warn_if_few_permutations, warn_if_out_of_reach
 from .pvalues import compute_pvalues
@@ -52,7 +52,11 @@ def assess(dataset: Dataset, options: Options) -> Assessment:
     if level is None:
         return Assessment(scores, None, scored)
     options = options.for_pvalues()
-    tested = scored if options.test == "same" else score_pairs(dataset.pairs, options)
+    tested = (
+        scored
+        if options.test == "same"
+        else score_pairs(dataset.pairs, options.settings, options.executor)
+    )
     pvalues, smallest = compute_pvalues(dataset.pairs, tested, options)
     if correct(pvalues, options.correction).min() > level and not warn_if_few_permutations(
         options.design, level, len(pvalues), options.correction

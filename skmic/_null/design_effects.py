@@ -14,10 +14,12 @@ from .._common.options import Options
 from .._core.entries.batch import TIED_ORDERS_UNIT
 from .._core.entries.design_moments import design_moments
 from .._core.entries.restricted import Design
+from .._core.native.entry import writable
 from .._core.settings import MISSING, grid_budget
-from .._engine.batches import Pairs, map_pairs, writable
-from .._engine.scoring import Scored
 from .._input.design import quantile_bins
+from .._scoring.kernels import pair_seconds
+from .._scoring.scores import Scored
+from .._tables.pairs import Pairs
 
 _FEWEST_BINS = 3
 _MOST_BINS = 12
@@ -63,5 +65,11 @@ def with_design_effects(pairs: Pairs, scored: Scored, options: Options) -> Score
         return scored
     budget = grid_budget(pairs.x.n_rows, options.settings)
     measure = partial(_measure, design=options.design, budget=budget)
-    facts = np.concatenate(list(map_pairs(measure, pairs, options, "Design effects")))
+    facts = np.concatenate(
+        list(
+            options.executor.map_pairs(
+                measure, pairs, pair_seconds(pairs.n_rows, options.settings), "Design effects"
+            )
+        )
+    )
     return scored._replace(facts=np.c_[scored.facts, facts])

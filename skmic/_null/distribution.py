@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arrays import Floats
+from .._common.checks import check_level
 from .._common.docstrings import fill_docstring
 from .._common.exceptions import PowerWarning
 from .._common.messages import warn
-from .._common.options import check_level
 from .._core.settings import TOLERANCE
 from . import storage
 from .tail import Tail

@@ -20,12 +20,14 @@ from .._core.entries.batch import (
     simulate_batch,
 )
 from .._core.entries.restricted import simulate_restricted_batch
+from .._core.native.entry import writable
 from .._core.pair.permutations import draws_tables
 from .._core.settings import Settings
-from .._engine.batches import Pairs, call_kernel, map_pairs, pair_seconds, writable
-from .._engine.loading import count_work, is_worth_tuning
-from .._engine.parallel import TASK_SECONDS, run_tasks, task_seconds
-from .._input.tables import CHUNK_CELLS, Ranks
+from .._engine.executor import LONGEST_TASK_SECONDS, task_on_pairs
+from .._scoring.kernels import call_kernel, pair_seconds
+from .._scoring.loading import count_work, is_worth_tuning
+from .._tables.base import CHUNK_CELLS, Ranks, runs_of
+from .._tables.pairs import Pairs
 
 _TYPICAL_SEQUENTIAL_RUN = 100
 _SECONDS_A_DRAWN_CELL = 1e-6
@@ -44,7 +46,7 @@ def _permute(entry: Callable[..., None], pairs: Pairs, settings: Settings, *argu
     is_tuned = is_worth_tuning(settings.statistic) or draws_tables(pairs.x.n_rows, 0)
     started = time.thread_time()
     call_kernel(entry, pairs, settings, *arguments, is_tuned=is_tuned)
-    spent = min(time.thread_time() - started, TASK_SECONDS)  # Any more went to compiling.
+    spent = min(time.thread_time() - started, LONGEST_TASK_SECONDS)  # Any more went to compiling.
     count_work(settings.statistic, _SHARE_TOWARDS_TUNING * spent)
 
 
@@ -86,7 +88,7 @@ def simulate_ranges(
     each = np.full(len(counts), pair_seconds(n, options.settings))
     is_drawn = draws_tables(facts[:, COMPLETE_ROWS], cells) & (options.design is None)
     each[is_drawn] = np.minimum(each, _SECONDS_A_DRAWN_CELL * cells)[is_drawn]
-    longest = task_seconds(float(np.sum(counts * each)), options)
+    longest = options.executor.task_seconds(float(np.sum(counts * each)))
     steps = np.maximum(longest / each, _FEWEST_A_TASK).astype(np.int64)
     pieces = -(-counts // steps)
     owners = np.repeat(np.arange(len(counts)), pieces)
@@ -97,11 +99,11 @@ def simulate_ranges(
     runs = np.vstack([starts, lengths, facts[owners, FACTS : FACTS + 1].T])
     run = partial(_simulate_runs, options=options.serial())
     tasks = (
-        pairs.take(owners[part]).task(run, int(lengths[part].sum()), runs[:, part])
+        task_on_pairs(run, pairs.take(owners[part]), int(lengths[part].sum()), runs[:, part])
         for part in np.split(np.arange(len(owners)), cuts)
         if len(part)
     )
-    return run_tasks(tasks, int(counts.sum()), "Permutations", options, pairs.cluster)
+    return options.executor.run(tasks, int(counts.sum()), "Permutations")
 
 
 def _count_hits(
@@ -115,7 +117,10 @@ def _count_hits(
 def count_hits(pairs: Pairs, observed: Floats, stopping: Stopping, options: Options) -> Floats:
     """Return each pair's exceedances and its permutations."""
     run = partial(_count_hits, settings=options.settings, seed=options.seed, stopping=stopping)
-    parts = map_pairs(
-        run, pairs, options, "Permutation tests", observed, repeats=_TYPICAL_SEQUENTIAL_RUN
+    step = options.executor.items_per_task(
+        len(pairs), _TYPICAL_SEQUENTIAL_RUN * pair_seconds(pairs.n_rows, options.settings)
     )
+    runs = runs_of(len(pairs), min(step, max(CHUNK_CELLS // pairs.n_rows, 1)))
+    tasks = (task_on_pairs(run, pairs.take(each), len(each), observed[each]) for each in runs)
+    parts = options.executor.run(tasks, len(pairs), "Permutation tests")
     return np.concatenate(list(parts)).T

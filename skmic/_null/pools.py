@@ -13,8 +13,8 @@ from scipy.special import bdtrc
 from .._arrays import Floats, Indices, Mask
 from .._common.options import Options
 from .._core.entries.batch import BUDGET, COMPLETE_ROWS, PATTERN
-from .._engine.batches import Pairs
-from .._engine.scoring import Scored
+from .._scoring.scores import Scored
+from .._tables.pairs import Pairs
 from .gamma import count_exceedances
 from .permutation import ranges, simulate_ranges
 from .sources import split_by

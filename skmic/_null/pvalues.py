@@ -7,9 +7,9 @@ import numpy as np
 from .._arrays import Floats, Mask
 from .._common.options import Options
 from .._core.entries.batch import COMPLETE_ROWS, PATTERN, X_GROUPS, Stopping
-from .._engine.batches import Pairs
-from .._engine.scoring import Scored
 from .._input.design import least_pvalue
+from .._scoring.scores import Scored
+from .._tables.pairs import Pairs
 from .design_effects import with_design_effects
 from .gamma import ENOUGH_EXCEEDANCES, count_exceedances, gamma_pvalues
 from .permutation import count_hits

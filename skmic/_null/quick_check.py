@@ -6,9 +6,9 @@ from scipy.special import chdtrc, xlogy
 from .._arrays import Indices, Ints, Mask
 from .._core.entries.batch import COMPLETE_ROWS, X_GROUPS
 from .._core.settings import MISSING, ORDERED, Settings, grid_budget
-from .._engine.batches import Pairs
-from .._engine.scoring import Scored
 from .._input.design import quantile_bins
+from .._scoring.scores import Scored
+from .._tables.pairs import Pairs
 
 _AT_CHANCE_ABOVE = 0.01  # On every grid
 _CLEAR_BELOW = 1e-5  # On some grid, after multiplying by the columns

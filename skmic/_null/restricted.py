@@ -12,8 +12,8 @@ import numpy as np
 from .._arrays import Floats, Indices, Mask
 from .._common.options import Options
 from .._core.settings import TOLERANCE
-from .._engine.batches import Pairs
-from .._engine.scoring import Scored
+from .._scoring.scores import Scored
+from .._tables.pairs import Pairs
 from .distribution import SMALLEST_PVALUE
 from .gamma import ENOUGH_EXCEEDANCES, count_exceedances
 from .permutation import simulate_ranges

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Indices, Mask
+from .._common.memory import check_fits_in_memory
 from .._common.options import Options
 from .._core.entries.batch import (
     COMPLETE_ROWS,
@@ -18,9 +19,8 @@ from .._core.entries.batch import (
     Y_LARGEST_TIE,
 )
 from .._core.settings import Settings, grid_budget
-from .._engine.batches import Pairs
-from .._engine.memory import check_fits_in_memory
-from .._engine.scoring import Scored
+from .._scoring.scores import Scored
+from .._tables.pairs import Pairs
 from .distribution import NullDistribution
 from .permutation import simulate_ranges
 from .summary import summarise

@@ -9,7 +9,7 @@ from scipy.special import entr, gammaln
 from .._arrays import Floats
 from .._common.options import METHODS, STATISTICS
 from .._core.settings import AUTO_CELLS, MIC, MISSING, TOLERANCE, Settings
-from .._engine.batches import Pairs
+from .._tables.pairs import Pairs
 from .distribution import NullDistribution
 from .tail import fit_tail
 

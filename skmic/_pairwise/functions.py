@@ -6,7 +6,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from .._common.checks import check_count
 from .._common.docstrings import fill_docstring
+from .._common.memory import check_fits_in_memory
 from .._common.options import (
     Alpha,
     Correction,
@@ -18,16 +20,13 @@ from .._common.options import (
     RandomState,
     Statistic,
     Test,
-    check_count,
     check_options,
 )
-from .._engine.batches import Pairs
-from .._engine.correlation import pearson
-from .._engine.memory import check_fits_in_memory
-from .._engine.running_once import with_store
-from .mapping import score_tiles
+from .._input.lazy.arguments import with_store
+from .._scoring.correlation import pearson
+from .._tables.pairs import Pairs
+from .mapping import AllPairs, read_all_pairs, score_tiles
 from .running_best import best_pairs, significant_pairs
-from .tiles import AllPairs, read_all_pairs
 
 
 def _check_out(out: Any, shape: tuple[int, int], inputs: tuple[Any, Any]) -> None:
@@ -186,7 +185,7 @@ def top_pairs(
     i = found.pop("i")
     j = found.pop("j")
     scores = found.pop("score")
-    correlations = pearson(Pairs(everything.x.table, everything.y.table, i, j), options)
+    correlations = pearson(Pairs(everything.x.table, everything.y.table, i, j), options.executor)
     return {
         "feature_a": everything.x.identify(i),
         "feature_b": everything.y.identify(j),

@@ -1,113 +1,66 @@
-"""Work through the tiles: each as a task with its own ranks, or in patches on a cluster."""
+"""Score all pairs of columns, a tile at a time."""
 
-import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import chain, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._arrays import Floats, Indices
 from .._common.options import Options
-from .._engine.batches import Pairs
-from .._engine.cluster import Cluster, find_cluster
-from .._engine.lazy_table import Held
-from .._engine.memory import check_fits_in_memory
-from .._engine.parallel import Result, Task, run_tasks
-from .._engine.scoring import Scored, score_pairs, warn_of_few_rows
-from .._input.tables import Ranks, Table
+from .._engine.all_pairs import map_tiles as map_all_tiles
+from .._engine.executor import Result
+from .._engine.tiles import Tile, choose_tiling
+from .._input.declared import split_between
+from .._input.errors import warn_of_few_rows
+from .._input.lazy.arguments import in_step
+from .._input.lazy.libraries import columns_of
+from .._input.lazy.opening import open_features
+from .._input.reading import Features, check_same_length
 from .._null.adjustment import adjust
-from .tiles import AllPairs, Tile, Tiling, choose_tiling
+from .._scoring.kernels import check_scratch, pair_seconds
+from .._scoring.scores import Scored, score_pairs
+from .._tables.pairs import Pairs
 
 _EXAMPLES = 10
-_PATCHES_A_THREAD = 8
-_MOST_HELD_CELLS = 2**25  # In a block of ranks
-
-# Takes a tile's pairs; returns their plain scores and whatever else is wanted of them.
 TileWork = Callable[[Pairs], tuple[Scored, Result]]
-Done = tuple[Tile, Indices, Result]  # With the pairs that have too few rows
 
 
-def _work_on_tile(work: TileWork[Result], tile: Tile, x: Table, y: Table) -> Done[Result]:
-    scored, result = work(Pairs(x.ranks(), y.ranks(), *tile.local_pairs()))
-    return tile, np.flatnonzero(scored.too_few_rows), result
+class AllPairs(NamedTuple):
+    """Every column of x against every column of y, or against its later ones if y is x."""
+
+    x: Features
+    y: Features
+    symmetric: bool
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The columns of x and of y."""
+        return self.x.table.n_columns, self.y.table.n_columns
+
+    def count(self, diagonal: bool = False) -> int:
+        """Return the number of pairs."""
+        a, b = self.shape
+        return a * (a - 1) // 2 + diagonal * a if self.symmetric else a * b
 
 
-def _for_reuse(table: Table) -> Table:
-    return table.for_reuse()
+def read_all_pairs(X: Any, Y: Any, options: Options) -> AllPairs:
+    """Check one table or two."""
+    X, Y = in_step({"X": X, "Y": Y})
+    if Y is None:
+        x = y = open_features(X, options)
+    else:
+        for_x, for_y = split_between(options.categorical_features, columns_of(X), columns_of(Y))
+        x = open_features(X, options._replace(categorical_features=for_x))
+        y = open_features(Y, options._replace(categorical_features=for_y), "Y")
+        check_same_length(x.table.n_rows, y.table.n_rows, "Y")
+    check_scratch(x.table.n_rows, options.for_rows(x.table.n_rows).settings)
+    return AllPairs(x, y, Y is None)
 
 
-def _ranked_here(table: Table, options: Options) -> Table:
-    if not table.block_width:
-        return table.for_reuse()
-    advice = "On a Dask cluster, the workers hold them."
-    check_fits_in_memory(4 * table.n_rows * table.n_columns, "Ranking every column", advice)
-    codes = np.empty((table.n_columns, table.n_rows), np.int32)
-    blocks = table.blocks()
-    tasks = (Task(_for_reuse, len(each), tables=(table.take(each),)) for each in blocks)
-    for block, columns in zip(run_tasks(tasks, len(codes), "Ranks", options), blocks, strict=True):
-        codes[columns] = block.ranks().codes
-    return Ranks(codes, table.kinds)
-
-
-def _tile_tasks(
-    make_work: Callable[[], TileWork[Result]],
-    everything: AllPairs,
-    tiling: Tiling,
-    options: Options,
-) -> Iterator[Task[Done[Result]]]:
-    x = _ranked_here(everything.x.table, options)
-    y = x if everything.symmetric else _ranked_here(everything.y.table, options)
-    for tile in tiling.tiles(*map(range, everything.shape)):
-        own = x.take(tile.x_columns), y.take(tile.y_columns)
-        yield Task(partial(_work_on_tile, make_work(), tile), tile.size(), tables=own)
-
-
-def _work_on_patch(
-    work: TileWork[Result], tiling: Tiling, across: range, down: range, x: Table, y: Table
-) -> list[Done[Result]]:
-    return [
-        _work_on_tile(
-            work, tile, x.take(tile.x_columns - across.start), y.take(tile.y_columns - down.start)
-        )
-        for tile in tiling.tiles(across, down)
-    ]
-
-
-def _hold_ranks(table: Table, side: int, cluster: Cluster) -> list[tuple[range, Held]]:
-    """Put blocks of ranks on the cluster: so few that their pairs grow as the columns do."""
-    strips = math.ceil(table.n_columns / side)
-    blocks = math.sqrt(max(strips, 2 * _PATCHES_A_THREAD * cluster.threads))
-    step = side * max(min(int(strips / blocks), _MOST_HELD_CELLS // (side * table.n_rows)), 1)
-    held = []
-    for first in range(0, table.n_columns, step):
-        columns = range(first, min(first + step, table.n_columns))
-        block = table.take(np.array(columns))
-        if table.cluster:
-            future = cluster.start(Task(_for_reuse, 0, tables=(block,)))[0]
-        else:
-            future = cluster.hold(block.loaded().for_reuse())
-        held.append((columns, Held(future)))
-    return held
-
-
-def _patch_tasks(
-    make_work: Callable[[], TileWork[Result]],
-    everything: AllPairs,
-    tiling: Tiling,
-    cluster: Cluster,
-) -> Iterator[Task[list[Done[Result]]]]:
-    x_blocks = y_blocks = _hold_ranks(everything.x.table, tiling.height, cluster)
-    if not everything.symmetric:
-        y_blocks = _hold_ranks(everything.y.table, tiling.width, cluster)
-    for (across, x), (down, y) in product(x_blocks, y_blocks):
-        size = len(across) * len(down) * (not tiling.symmetric or across.start < down.start)
-        if tiling.symmetric and across == down:
-            size = math.comb(len(across) + tiling.diagonal, 2)
-        if size:
-            call = partial(_work_on_patch, make_work(), tiling, across, down)
-            yield Task(call, size, tables=(x, y))
+def _with_short_pairs(work: TileWork[Result], pairs: Pairs) -> tuple[Indices, Result]:
+    scored, result = work(pairs)
+    return np.flatnonzero(scored.too_few_rows), result
 
 
 def map_tiles(
@@ -117,22 +70,26 @@ def map_tiles(
     diagonal: bool = False,
 ) -> Iterator[tuple[Tile, Result]]:
     """Yield each tile with its result. ``make_work`` is called as late as possible for each."""
-    tiling = choose_tiling(everything, options, diagonal)
-    total = everything.count(diagonal)
-    cluster = everything.x.table.cluster or everything.y.table.cluster
-    cluster = cluster or (find_cluster(False) if options.n_jobs != 1 else None)
-    if cluster:
-        patches = _patch_tasks(make_work, everything, tiling, cluster)
-        done: Iterator[Done[Result]] = chain.from_iterable(
-            run_tasks(patches, total, "Pairs", options, cluster)
-        )
-    else:
-        done = run_tasks(
-            _tile_tasks(make_work, everything, tiling, options), total, "Pairs", options
-        )
+    x = everything.x.table
+    permutes = options.adjusted or options.level is not None
+    seconds = pair_seconds(x.n_rows, options.settings) * (10 if permutes else 1)
+    tiling = choose_tiling(
+        everything.shape,
+        x.n_rows,
+        seconds,
+        is_symmetric=everything.symmetric,
+        has_diagonal=diagonal,
+    )
+    done = map_all_tiles(
+        lambda: partial(_with_short_pairs, make_work()),
+        x,
+        everything.y.table,
+        tiling,
+        options.executor,
+    )
     examples: list[tuple[Any, Any]] = []
     short = 0
-    for tile, too_few, result in done:
+    for tile, (too_few, result) in done:
         short += len(too_few)
         if len(too_few) and len(examples) < _EXAMPLES:
             i, j = tile.pairs(too_few[:_EXAMPLES])
@@ -145,7 +102,7 @@ def map_tiles(
 
 
 def _all_scores(pairs: Pairs, options: Options) -> tuple[Scored, Floats]:
-    scored = score_pairs(pairs, options)
+    scored = score_pairs(pairs, options.settings, options.executor)
     return scored, adjust(pairs, scored, options)
 
 

@@ -7,15 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Floats, Indices
+from .._common.memory import check_fits_in_memory
 from .._common.options import Options
-from .._engine.batches import Pairs
-from .._engine.memory import check_fits_in_memory
-from .._engine.scoring import Scored, score_pairs
 from .._null.adjustment import adjust
 from .._null.corrections import correct, count_above_half, null_share, warn_if_out_of_reach
 from .._null.pvalues import compute_pvalues
-from .mapping import TileWork, map_tiles
-from .tiles import AllPairs
+from .._scoring.scores import Scored, score_pairs
+from .._tables.pairs import Pairs
+from .mapping import AllPairs, TileWork, map_tiles
 
 Found = dict[str, NDArray[Any]]
 
@@ -46,12 +45,15 @@ def _above_floor(
 ) -> tuple[Scored, tuple[Indices, Floats]]:
     # Starting each search at the floor spares most of it, but says nothing of adjusted scores.
     start = 0.0 if options.adjusted else max(floor, 0.0)
-    scored = score_pairs(pairs, options, start)
+    scored = score_pairs(pairs, options.settings, options.executor, start)
     scores = adjust(pairs, scored, options)
     chosen = np.flatnonzero(scores > floor)
     if start > 0 and len(chosen):
         # The floor depends on timing and might move a last bit, so score the few again.
-        return scored, (chosen, score_pairs(pairs.select(chosen), options).scores)
+        return scored, (
+            chosen,
+            score_pairs(pairs.select(chosen), options.settings, options.executor).scores,
+        )
     return scored, (chosen, scores[chosen])
 
 
@@ -101,14 +103,14 @@ def _promising(
     pairs: Pairs, highest_pvalue: float, tests: int, options: Options
 ) -> tuple[Scored, _Promising]:
     testing = options.for_pvalues()
-    tested = score_pairs(pairs, testing)
+    tested = score_pairs(pairs, testing.settings, testing.executor)
     pvalues, smallest = compute_pvalues(pairs, tested, testing, tests)
     chosen = np.flatnonzero(pvalues <= highest_pvalue)
     pairs = pairs.select(chosen)
     scored = (
         tested.select(chosen)
         if testing is options or not len(chosen)
-        else score_pairs(pairs, options)
+        else score_pairs(pairs, options.settings, options.executor)
     )
     scores = adjust(pairs, scored, options)
     return tested, _Promising(

@@ -10,14 +10,15 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._arrays import Mask
+from .._common.checks import check_k
 from .._common.exceptions import DataWarning, PowerWarning, UsageWarning
 from .._common.messages import warn
-from .._common.options import NanPolicy, Options, check_k, check_options
-from .._engine.dataset import Dataset, read_dataset
+from .._common.options import NanPolicy, Options, check_options
 from .._input import arrow, frames, selecting
 from .._input.declared import named_columns
 from .._input.lazy.libraries import as_source, columns_of
 from .._input.reading import Features, as_array
+from .._scoring.dataset import Dataset, read_dataset
 
 _NOTHING_SELECTED = "No features were selected: the data is too noisy or the test too strict."
 

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 from .._arrays import Mask
+from .._common.checks import check_count, check_level
 from .._common.docstrings import fill_docstring
 from .._common.exceptions import PowerWarning, UsageWarning
 from .._common.messages import warn
-from .._common.options import JointTargetKind, NanPolicy, RandomState, check_count, check_level
-from .._engine.running_once import with_store
+from .._common.options import JointTargetKind, NanPolicy, RandomState
+from .._input.lazy.arguments import with_store
 from .._joint.search import Request
 from .._joint.selection import select
 from .base import GreedySelector

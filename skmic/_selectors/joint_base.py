@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .._common.options import Options, check_options
-from .._engine.opening import open_features
-from .._engine.running_once import in_step
+from .._input.lazy.arguments import in_step
+from .._input.lazy.opening import open_features
 from .._input.rows import check_class_weight, read_groups, read_weights, warn_if_few_rows_outweigh
 from .._input.targets import read_outcomes
 from .._joint.selection import Problem, Selection

@@ -8,12 +8,13 @@ from sklearn.metrics import check_scoring
 from sklearn.utils.validation import check_is_fitted
 
 from .._arrays import Floats, Mask
+from .._common.checks import check_choice, check_k
 from .._common.docstrings import fill_docstring
 from .._common.exceptions import UsageWarning
 from .._common.messages import warn
-from .._common.options import JointTargetKind, NanPolicy, RandomState, check_choice, check_k
-from .._engine.running_once import with_store
+from .._common.options import JointTargetKind, NanPolicy, RandomState
 from .._input.declared import named_columns
+from .._input.lazy.arguments import with_store
 from .._joint.folds import make_folds, run_folds
 from .._joint.judges import Judge, weight_keyword
 from .._joint.search import Request

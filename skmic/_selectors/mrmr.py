@@ -20,15 +20,15 @@ from .._common.options import (
     TargetKind,
     Test,
 )
-from .._engine.batches import Pairs
-from .._engine.dataset import Dataset
-from .._engine.running_once import with_store
-from .._engine.scoring import Scored, score_pairs
-from .._input.tables import Table
+from .._input.lazy.arguments import with_store
 from .._null.adjustment import adjust
 from .._null.assessment import Assessment, assess
 from .._null.corrections import correct
 from .._null.quick_check import clearly_significant, first_at_chance
+from .._scoring.dataset import Dataset
+from .._scoring.scores import Scored, score_pairs
+from .._tables.base import Table
+from .._tables.pairs import Pairs
 from .base import GreedySelector
 
 
@@ -49,7 +49,9 @@ def _pick(
     for made in range(count):
         if made:
             pairs = Pairs.against(table, table.take(order[made - 1 : made]).ranks()).select(left)
-            redundancy[left] += adjust(pairs, score_pairs(pairs, options), options)
+            redundancy[left] += adjust(
+                pairs, score_pairs(pairs, options.settings, options.executor), options
+            )
         eligible = left[significant[left]] if significant[left].any() else left
         best = eligible[np.argmax(merit[eligible] - redundancy[eligible] / max(made, 1))]
         order[made] = pick = kept[made] if made < len(kept) else best
@@ -178,7 +180,7 @@ class MRMRSelector(GreedySelector):
         dataset, options = self._read(X, y)
         kept = self._kept(dataset.features)
         table = dataset.features.table.for_reuse()
-        dataset = dataset._replace(pairs=dataset.pairs._replace(x=table))
+        dataset = dataset._replace(pairs=Pairs.against(table, dataset.pairs.y))
         assessment = assess(dataset, options)
         order, gains = _pick(table, assessment, kept, self._count(table.n_columns), options)
         if options.level is None:

@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._arrays import Mask
+from .._common.checks import check_number
 from .._common.docstrings import fill_docstring
 from .._common.options import (
     Alpha,
@@ -18,9 +19,8 @@ from .._common.options import (
     Statistic,
     TargetKind,
     Test,
-    check_number,
 )
-from .._engine.running_once import with_store
+from .._input.lazy.arguments import with_store
 from .._null.assessment import assess, best_first, warn_if_noise_outranks
 from .._null.corrections import correct
 from .base import TableSelector

@@ -7,12 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from .._common.checks import check_count, check_k
 from .._common.messages import few
-from .._common.options import check_count, check_k, check_options
-from .._engine.loading import allow_plain
+from .._common.options import check_options
 from .._files.missing import MissingCodes
 from .._pairwise import top_pairs
 from .._ranking import rank_features
+from .._scoring.loading import allow_plain
 from ._messages import printable, say
 from ._output import check_destinations, save_columns, save_picture, save_table, show
 from ._tables import features_and_target, tables_to_pair, target_names

@@ -10,17 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arrays import Floats
+from .._common.checks import check_choice, check_count, check_level
 from .._common.docstrings import fill_docstring
-from .._common.options import (
-    Options,
-    RandomState,
-    check_choice,
-    check_count,
-    check_level,
-    check_options,
-)
+from .._common.options import Options, RandomState, check_options
 from .._core.settings import TOLERANCE
-from .._engine.parallel import Task, run_tasks
+from .._engine.executor import Task
 from ._functions import FUNCTIONS, Function
 from ._intervals import interval_widths
 from ._measures import MEASURES, Measure
@@ -160,7 +154,7 @@ def _run_trials(
         return Task(call, 1, runs_kernels=False)
 
     tasks = [task(label, r2) for label in functions for r2 in levels.tolist()]
-    scores = np.array(list(run_tasks(tasks, len(tasks), name, options)))
+    scores = np.array(list(options.executor.run(tasks, len(tasks), name)))
     scores = scores.reshape(len(functions), len(levels), 2, -1)
     return _Trials(name, functions, levels, scores[:, :, 0], scores[:, :, 1])
 

@@ -11,10 +11,10 @@ from sklearn.feature_selection import mutual_info_regression
 from .._common.messages import import_extra
 from .._common.options import Alpha, check_options
 from .._core.entries.ablations import best_equipartition, most_information
-from .._engine.batches import call_kernel
-from .._engine.dataset import read_one_pair
-from .._engine.parallel import Result
+from .._engine.executor import Result
 from .._scores import mic
+from .._scoring.dataset import read_one_pair
+from .._scoring.kernels import call_kernel
 
 Measure = Callable[[Any, Any], float]
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from .._common.docstrings import fill_docstring
 from .._common.options import check_options
 from .._grid import best_grid, grid_and_points
-from .._input.missing import MissingAsValue
 from .._input.reading import read_features
 from .._matrix import CharacteristicMatrix, characteristic_matrix
+from .._tables.missing import MissingAsValue
 from ._style import (
     AS_TYPED,
     COLOURS,

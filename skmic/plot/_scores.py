@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._common.checks import check_count, check_level
 from .._common.docstrings import fill_docstring
-from .._common.options import Correction, check_count, check_level, check_options
+from .._common.options import Correction, check_options
 from .._null.assessment import best_first
 from .._null.corrections import correct
 from .._significance import SignificanceResult

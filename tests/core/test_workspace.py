@@ -66,7 +66,7 @@ def test_kernels_neither_overrun_nor_read_stale_memory(pair, options, x_levels, 
         return *mic(x, y, **options), *tic(x, y, **options), grid.counts.tolist(), *pvalue
 
     allocator = GuardedAllocator(rubbish)
-    with mock.patch("skmic._engine.batches.allocate", allocator):
+    with mock.patch("skmic._scoring.kernels.allocate", allocator):
         guarded = everything()
     allocator.check()
     assert guarded == everything()
@@ -88,8 +88,8 @@ def test_tables_of_counts_and_ceilings_keep_within_their_regions(
     X = rng.integers(x_values, size=(n, 2)) * (rng.random((n, 2)) < filled)
     X, y = X if filled == 1 else sparse.csc_array(X), rng.integers(y_values, size=n)
     allocator = GuardedAllocator(0x7F)
-    with mock.patch("skmic._engine.scoring.SHORTEST_TASK_SECONDS", 0):
-        with mock.patch("skmic._engine.batches.allocate", allocator):
+    with mock.patch("skmic._scoring.scores.SHORTEST_TASK_SECONDS", 0):
+        with mock.patch("skmic._scoring.kernels.allocate", allocator):
             guarded = mic(X, y, **options)
         allocator.check()
         assert guarded.tolist() == mic(X, y, **options).tolist()

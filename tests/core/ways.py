@@ -1,5 +1,6 @@
 """Score a table by the quick ways for ties, few values or sparse columns, and the general way."""
 
+from dataclasses import replace
 from unittest import mock
 
 import numpy as np
@@ -9,9 +10,9 @@ from scipy import sparse
 from scipy.stats import rankdata
 
 from skmic._common.options import check_options
-from skmic._engine.dataset import read_dataset
-from skmic._engine.scoring import score_pairs
-from skmic._input.tables import Ranks
+from skmic._scoring.dataset import read_dataset
+from skmic._scoring.scores import score_pairs
+from skmic._tables.base import Ranks
 
 SEEDS = st.integers(0, 2**32)
 DTYPES = st.sampled_from(["f8", "f4", "f2", ">f8", "i1", "i2", "i8", "u1", "u8", "?"])
@@ -44,14 +45,16 @@ def by_points(X, y, **options):
             table.kinds,
         )
 
-    with mock.patch("skmic._engine.scoring.is_worth_tuning", return_value=False):
-        return score_pairs(pair._replace(x=spread(pair.x), y=spread(pair.y)), options)
+    with mock.patch("skmic._scoring.scores.is_worth_tuning", return_value=False):
+        return score_pairs(
+            replace(pair, x=spread(pair.x), y=spread(pair.y)), options.settings, options.executor
+        )
 
 
 def by_tallies(X, y, **options):
     options = check_options(options)
-    with mock.patch("skmic._engine.scoring.SHORTEST_TASK_SECONDS", 0):
-        return score_pairs(read_dataset(X, y, options).pairs, options)
+    with mock.patch("skmic._scoring.scores.SHORTEST_TASK_SECONDS", 0):
+        return score_pairs(read_dataset(X, y, options).pairs, options.settings, options.executor)
 
 
 def assert_same_ways(X, y, options):

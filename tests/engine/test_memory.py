@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from skmic import mic, top_pairs
+from skmic._common import memory
 from skmic._common.options import check_options
-from skmic._engine import memory
 from skmic._pairwise.running_best import BYTES_A_PAIR
+from skmic._scoring import kernels
 from skmic.equitability import power_analysis
 from tests.processes import run_python
 
@@ -92,7 +93,7 @@ def test_top_pairs_takes_what_its_guard_assumes(k, rng):
 
 
 def test_top_pairs_holds_nothing_for_each_tile(rng, monkeypatch):
-    monkeypatch.setattr("skmic._pairwise.tiles._MOST_PAIRS_A_TILE", 1)
+    monkeypatch.setattr("skmic._engine.tiles._MOST_PAIRS_A_TILE", 1)
     table = rng.random((40, 70))
     assert peak_bytes(lambda: top_pairs(table, k=20)) < 200 * 2415
 
@@ -105,7 +106,7 @@ def test_power_analysis_is_linear_in_its_trials():
 def test_a_mean_of_permutations_holds_only_a_few(monkeypatch):
     x = np.arange(12) // 2
     whole = mic(x, x, adjusted=True, n_permutations=50_000)
-    monkeypatch.setattr("skmic._null.permutation.task_seconds", lambda *_: 0.001)
+    monkeypatch.setattr("skmic._engine.executor.Executor.task_seconds", lambda *_: 0.001)
     assert mic(x, x, adjusted=True, n_permutations=50_000) == pytest.approx(whole, abs=1e-12)
     assert peak_bytes(lambda: mic(x, x, adjusted=True, n_permutations=50_000)) < 50_000 * 8 / 2
 
@@ -122,8 +123,8 @@ def test_a_mean_of_permutations_holds_only_a_few(monkeypatch):
     ],
 )
 def test_the_most_rows_that_release_0_1_took_are_still_taken(rows, options, monkeypatch):
-    monkeypatch.setattr(memory, "available_bytes", lambda touched: np.inf)
+    monkeypatch.setattr(kernels, "available_bytes", lambda touched: np.inf)
     settings = check_options(options).settings
-    memory.check_scratch(rows, settings)
+    kernels.check_scratch(rows, settings)
     with pytest.raises(ValueError, match="scratch memory"):
-        memory.check_scratch(rows * 11 // 10, settings)
+        kernels.check_scratch(rows * 11 // 10, settings)

@@ -15,7 +15,7 @@ import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 from numpy.testing import assert_array_equal
 
-import skmic._engine.batches
+import skmic._scoring.kernels
 from skmic import mic, mic_test, pairwise_mic, top_pairs
 from skmic._null.sources import cache_slot
 from tests.samples import planted
@@ -58,13 +58,13 @@ def test_processes_give_the_same_bits(backend):
 
 
 def test_parallel_config_sets_the_number_of_threads(monkeypatch):
-    threads, allocate = set(), skmic._engine.batches.allocate
+    threads, allocate = set(), skmic._scoring.kernels.allocate
 
     def recording(*arguments):
         threads.add(threading.current_thread())
         return allocate(*arguments)
 
-    monkeypatch.setattr(skmic._engine.batches, "allocate", recording)
+    monkeypatch.setattr(skmic._scoring.kernels, "allocate", recording)
     pairwise_mic(X)
     assert len(threads) == 1
     with joblib.parallel_config(n_jobs=2):
@@ -75,13 +75,12 @@ def test_parallel_config_sets_the_number_of_threads(monkeypatch):
 def test_tasks_carry_only_their_own_columns(monkeypatch, rng):
     table, sizes = rng.random((300, 400)), []
 
-    def measuring(tasks, *_):
+    def measuring(_, tasks, *__):
         for task in tasks:
             sizes.append(len(pickle.dumps(task)))
             yield task.run()
 
-    for module in ("_engine.batches", "_pairwise.mapping"):
-        monkeypatch.setattr(f"skmic.{module}.run_tasks", measuring)
+    monkeypatch.setattr("skmic._engine.executor.Executor.run", measuring)
     for run in (lambda: mic(table, table[:, 0], n_jobs=4), lambda: top_pairs(table, max_cells=4)):
         sizes.clear()
         run()
@@ -150,7 +149,7 @@ def test_ctrl_c_stops_a_running_kernel(n_jobs, monkeypatch, rng):
         last_scores.put(scores[-1])
 
     monkeypatch.setattr("skmic._null.permutation.simulate_batch", interrupted)
-    monkeypatch.setattr("skmic._null.permutation.task_seconds", lambda *_: 1e3)
+    monkeypatch.setattr("skmic._engine.executor.Executor.task_seconds", lambda *_: 1e3)
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
@@ -195,7 +194,7 @@ def test_ctrl_c_stops_a_columns_own_permutations_although_they_were_thought_brie
 
 def _score_on_all_cores():
     with warnings.catch_warnings(action="error"):
-        return skmic._engine.parallel.count_workers(-1), mic(X, Y, n_jobs=-1).shape
+        return skmic._engine.executor.Executor(n_jobs=-1).n_workers, mic(X, Y, n_jobs=-1).shape
 
 
 @posix_only

@@ -205,7 +205,7 @@ def test_a_bad_file_gets_one_line(skmic, content, cause):
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, zipped])
 def test_a_file_too_large_for_memory_is_refused(skmic, pack, monkeypatch):
-    monkeypatch.setattr("skmic._engine.memory.available_bytes", lambda _: 2**24)
+    monkeypatch.setattr("skmic._common.memory.available_bytes", lambda _: 2**24)
     assert (
         "Reading file needs"
         in skmic("rank", save(pack(b"1,2\n" * 2 * 10**6)), "--target", "y").error

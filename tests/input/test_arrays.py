@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 from scipy import sparse
 
 from skmic import mic, pairwise_mic, rank_features
-from skmic._input.tables import CHUNK_CELLS
+from skmic._tables.base import CHUNK_CELLS
 from tests.samples import planted
 
 X, Y = planted(80, 3)

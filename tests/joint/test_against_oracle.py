@@ -13,7 +13,7 @@ from skmic._joint.binning import bin_table
 from skmic._joint.fit import Fit, column_term
 from skmic._joint.gains import Candidates
 from skmic._joint.model import Model
-from skmic._joint.pairs import Screen
+from skmic._joint.screen import Screen
 from skmic._joint.stopping import is_significant
 from skmic._joint.target import Target, class_target, numeric_target
 from tests.joint import naive

@@ -96,7 +96,7 @@ def test_what_the_ridge_leaves_of_a_pick_is_no_evidence_for_its_neighbours():
 
 def test_a_sparse_table_is_never_made_dense(rng, monkeypatch):
     X = sparse.random_array((3000, 2000), density=0.005, format="csc", random_state=0)
-    monkeypatch.delattr("skmic._input.sparse.Sparse.ranks")
+    monkeypatch.delattr("skmic._tables.sparse.Sparse.ranks")
     y = 5 * X[:, :3].sum(axis=1) + 0.1 * rng.normal(size=3000)
     selector = JointSelector(3).fit(X, y, sample_weight=np.arange(3000) % 9 > 0)
     assert sorted(selector.selection_order_) == [0, 1, 2]

@@ -6,10 +6,10 @@ from scipy.stats import gamma
 
 from skmic import mic, mic_test, null_distribution
 from skmic._common.options import check_options
-from skmic._engine.dataset import read_dataset
-from skmic._engine.scoring import score_pairs
 from skmic._null.gamma import gamma_pvalues
 from skmic._null.pvalues import compute_pvalues
+from skmic._scoring.dataset import read_dataset
+from skmic._scoring.scores import score_pairs
 
 N = 250
 ROWS = np.arange(N)
@@ -70,7 +70,9 @@ def test_a_pvalue_of_one_in_ten_thousand_is_near_a_long_simulation(x, y, copies)
     options = check_options({})
     pairs = read_dataset(np.tile(x[:, None], copies), y, options).pairs
     null = null_distribution(x, y, n_permutations=150_000, random_state=99)
-    scored = score_pairs(pairs, options)._replace(scores=np.full(copies, null.cutoff(1e-4)))
+    scored = score_pairs(pairs, options.settings, options.executor)._replace(
+        scores=np.full(copies, null.cutoff(1e-4))
+    )
     pvalues = [
         compute_pvalues(pairs, scored, options._replace(seed=s)).pvalues[0] for s in range(9)
     ]

@@ -7,10 +7,10 @@ from scipy import sparse
 
 from skmic import mic, mic_test, null_distribution
 from skmic._common.options import check_options
-from skmic._engine.dataset import read_dataset
-from skmic._engine.scoring import score_pairs
 from skmic._null.pools import draw, find_pools
 from skmic._null.pvalues import compute_pvalues
+from skmic._scoring.dataset import read_dataset
+from skmic._scoring.scores import score_pairs
 
 N, OPTIONS = 120, check_options({"nan_policy": "omit"})
 Y = np.arange(N) % 2
@@ -32,7 +32,7 @@ def genotypes(rng):
 def test_a_pooled_null_is_near_each_columns_own(make, rng, permutations):
     X = make(rng)
     pairs = read_dataset(X, Y, OPTIONS).pairs
-    scored = score_pairs(pairs, OPTIONS)
+    scored = score_pairs(pairs, OPTIONS.settings, OPTIONS.executor)
     adjusted = mic(X, Y, adjusted=True, nan_policy="omit")
     assert sum(permutations) < 30 * X.shape[1]
     nulls = [null_distribution(x, Y, nan_policy="omit") for x in X.T[:25]]
@@ -52,7 +52,7 @@ def test_unlike_columns_share_no_pool_and_few_share_none(rng):
     X = np.c_[genotypes(rng)[:, :50], rng.normal(size=(N, 50)).round(1), rng.random((N, 50)) < 0.4]
     for table, is_pooled in ((X, True), (X[:, ::20], False)):
         pairs = read_dataset(table, Y, OPTIONS).pairs
-        scored = score_pairs(pairs, OPTIONS)
+        scored = score_pairs(pairs, OPTIONS.settings, OPTIONS.executor)
         pools = find_pools(pairs, scored, scored.can_vary, pooled=True)
         assert any(len(pool.counts) > 1 for pool in pools) == is_pooled
         for pool in pools:
@@ -63,7 +63,7 @@ def test_unlike_columns_share_no_pool_and_few_share_none(rng):
 
 def test_a_mean_follows_its_own_permutations_where_the_regression_fails(rng):
     pairs = read_dataset(rng.normal(size=(N, 400)).round(2), Y, OPTIONS).pairs
-    scored = score_pairs(pairs, OPTIONS)
+    scored = score_pairs(pairs, OPTIONS.settings, OPTIONS.executor)
     pool = max(find_pools(pairs, scored, scored.can_vary, True), key=lambda p: len(p.counts))
     draw([pool], [pool.allot(0, 4)], pairs, scored, OPTIONS)
     for spread, most_error in ((0, 0.3), (5, 0.6)):

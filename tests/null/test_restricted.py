@@ -14,8 +14,8 @@ from sklearn.pipeline import make_pipeline
 from skmic import MICSelector, mic, mic_test, rank_features, tic_test
 from skmic._common.options import check_options
 from skmic._core.entries.design_moments import design_moments
-from skmic._engine.dataset import read_dataset
 from skmic._null.design_effects import _describe_target
+from skmic._scoring.dataset import read_dataset
 from tests.naive import crosstab
 
 

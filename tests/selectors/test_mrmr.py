@@ -27,9 +27,9 @@ def test_mrmr_takes_one_from_each_group(rng, monkeypatch):
     table = np.c_[sources, copies, rng.normal(size=(1000, 200))]
     scored, score_pairs = [], skmic._selectors.mrmr.score_pairs
 
-    def counting(pairs, options):
+    def counting(pairs, *others):
         scored.append(len(pairs.i))
-        return score_pairs(pairs, options)
+        return score_pairs(pairs, *others)
 
     monkeypatch.setattr(skmic._selectors.mrmr, "score_pairs", counting)
     picked = MRMRSelector(5).fit(table, sources.sum(axis=1)).selection_order_

@@ -3,9 +3,10 @@
 import threading
 from collections.abc import Callable
 from functools import update_wrapper
-from typing import Annotated, Any, cast, get_args
+from typing import Annotated, Any, TypeVar, cast, get_args
 
 import numba
+import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
@@ -14,6 +15,8 @@ from .jit import Function
 
 # A user's own array: one compilation serves any strides, and memory that is read-only.
 AsGiven = Annotated[NDArray[Any], "as given"]
+
+Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 
 _compiling = threading.RLock()
 
@@ -62,3 +65,17 @@ class _EntryPoint:
 def entry_point(function: Function) -> Function:
     """Compile, on first use, a function that Python calls. It loads no stages itself."""
     return cast(Function, _EntryPoint(function))
+
+
+def for_kernel(array: NDArray[Any]) -> NDArray[Any]:
+    """Copy an array that is strided or read-only, as after crossing a network.
+
+    Such an array would compile the kernels again.
+    """
+    return array if array.flags.carray else array.copy()
+
+
+def writable(arrays: Arrays) -> Arrays:
+    """Apply ``for_kernel`` to the arrays in a named tuple."""
+    fields = [for_kernel(field) if isinstance(field, np.ndarray) else field for field in arrays]
+    return type(arrays)(*fields)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Indices
-from .source import OutOfStepError, Source
+from ..._tables.source import OutOfStepError, Source
 
 _PIECES_A_CHUNK = 128
 

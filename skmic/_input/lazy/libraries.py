@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Indices
-from ..tables import as_run
-from .source import Source
+from ..._tables.base import as_run
+from ..._tables.source import Source
 
 # Each list names what is safe, so a step that it lacks costs only a copy or a warning.
 _ARRAY_FIXED = re.compile(

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..._tables.source import OutOfStepError, Source, warn_of_order
 from .chunks import store_dask
 from .libraries import POLARS_KEEPS_ORDER, ArrowDataset, PolarsFrame, beyond
-from .source import OutOfStepError, Source, warn_of_order
 
 _CELLS_A_ROW_GROUP = 2**22
 _FEWEST_GROUP_ROWS = 256

@@ -10,7 +10,7 @@ from ..._arrays import Floats
 from ..._common.atomic import save_arrays
 from ..._common.options import Options
 from ..._core.settings import Settings, grid_budget
-from ..._engine.parallel import Task, run_tasks
+from ..._engine.executor import Task
 from ..permutation import simulate, untied_pair
 from .lookup import FIRST_N, LAST_EXACT_N, LAST_N, LAST_NODE, table_name
 
@@ -64,7 +64,7 @@ def run_trials(trials: dict[int, int], folder: Path, options: Options) -> dict[i
         for n, count in trials.items()
         if not paths[n].exists()
     ]
-    list(run_tasks(tasks, len(tasks), name, options))
+    list(options.executor.run(tasks, len(tasks), name))
     scores = {}
     for n, path in paths.items():
         with np.load(path) as archive:

@@ -4,9 +4,8 @@ from types import ModuleType
 
 import pytest
 
-from skmic._common.options import check_options
 from skmic._core.native import notice
-from skmic._engine.progress import with_progress
+from skmic._engine.executor import Executor
 from tests.processes import run_python
 
 
@@ -21,7 +20,7 @@ def test_whoever_is_watching_is_told_once(place, capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: place == "terminal")
     if place == "notebook":
         monkeypatch.setitem(sys.modules, "ipykernel", ModuleType("ipykernel"))
-    for _ in with_progress(range(2), 2, "", check_options({"progress": place == "bar"})):
+    for _ in Executor(progress=place == "bar").counting(range(2), 2, ""):
         notice.give_notice(True)
     printed = capsys.readouterr()
     assert (printed.out, printed.err.count("happens once\n")) == ("", place != "pipe")

@@ -14,7 +14,7 @@ SEEDS = st.integers(0, 2**32)
 
 
 def assert_equals_plain(X, y, options):
-    with mock.patch("skmic._engine.scoring.is_worth_tuning", return_value=False):
+    with mock.patch("skmic._scoring.scores.is_worth_tuning", return_value=False):
         expected = mic(X, y, **options)
     assert_array_equal(mic(X, y, **options), expected)
 

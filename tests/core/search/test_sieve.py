@@ -10,8 +10,8 @@ from skmic._core.search.dense import dense_search
 from skmic._core.search.sieve import sifted_search
 from skmic._core.sweep.schedule import count_sweeps, load_sweep
 from skmic._core.workspace import carve
-from skmic._engine.batches import call_kernel
-from skmic._engine.dataset import read_dataset
+from skmic._scoring.dataset import read_dataset
+from skmic._scoring.kernels import call_kernel
 from tests.samples import grid_options, pairs
 
 

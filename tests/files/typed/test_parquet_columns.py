@@ -15,7 +15,7 @@ from tests.files.saving import assert_ranks_as
 def way(request, monkeypatch):
     if request.param == "by columns":
         monkeypatch.setattr("skmic._files.typed.parquet.MOST_CELLS_AT_ONCE", 0)
-        monkeypatch.setattr("skmic._engine.opening.FEWEST_BLOCK_CELLS", 200)
+        monkeypatch.setattr("skmic._engine.executor.FEWEST_BLOCK_CELLS", 200)
     return request.param
 
 

@@ -15,8 +15,8 @@ from numpy.testing import assert_array_equal
 
 from skmic import JointSelector, mic, pairwise_mic, rank_features, tic, top_pairs
 from skmic._engine import cluster as on_workers
-from skmic._engine.lazy_table import Lazy
-from skmic._engine.running_once import in_step, with_store
+from skmic._input.lazy.arguments import in_step, with_store
+from skmic._tables.lazy import Lazy
 from tests.engine.test_parallel import DieAtThirdTask, posix_only
 from tests.input.lazy.tables import (
     FRAME,
@@ -42,7 +42,7 @@ def client():
 def test_workers_read_the_columns_and_give_the_same_bits(client, name, tmp_path, monkeypatch):
     (lazy, whole), options = SOURCES[name](tmp_path), {"nan_policy": "category"}
     assert_same_bits(everything(lazy, **options), everything(whole, **options))
-    monkeypatch.setattr(Lazy, "loaded", lambda _: pytest.fail("The client read a block."))
+    monkeypatch.setattr(Lazy, "in_memory", lambda _: pytest.fail("The client read a block."))
     rank_features(lazy, Y, adjusted=True, **options)
     JointSelector(3, **options).fit(lazy, Y)
     assert_array_equal(pairwise_mic(lazy, **options), pairwise_mic(whole, **options))
@@ -59,7 +59,7 @@ def test_random_queries_give_the_scores_of_the_collected_table(client, library, 
 def test_a_join_stays_on_the_workers_and_a_lost_chunk_is_an_error(client, monkeypatch):
     frame = dd.from_pandas(FRAME.iloc[:, :12].assign(key=np.arange(300)), 3)
     joined = frame.merge(dd.from_pandas(FRAME.assign(key=np.arange(300), y=Y)[["key", "y"]], 4))
-    monkeypatch.setattr(Lazy, "loaded", lambda _: pytest.fail("The client read a block."))
+    monkeypatch.setattr(Lazy, "in_memory", lambda _: pytest.fail("The client read a block."))
     whole = joined.compute()
     assert_array_equal(mic(joined, joined["y"]), mic(whole, whole["y"]))
     (source,) = with_store(in_step)({"X": joined})
@@ -79,7 +79,7 @@ def test_what_is_sent_for_all_pairs_grows_with_the_columns(client, rng, monkeypa
 
         with monkeypatch.context() as patch, joblib.parallel_config(backend="dask"):
             patch.setattr(client, "submit", measuring)
-            patch.setattr("skmic._pairwise.tiles._MOST_PAIRS_A_TILE", 100)
+            patch.setattr("skmic._engine.tiles._MOST_PAIRS_A_TILE", 100)
             found = top_pairs(X, k=5, max_cells=4)
         assert_same_bits(found.values(), top_pairs(X, k=5, max_cells=4).values())
         return sum(sizes)

@@ -13,7 +13,7 @@ from numpy.testing import assert_array_equal
 
 from skmic import JointSelector, MICSelector, mic, pairwise_mic, rank_features
 from skmic._input.lazy.libraries import as_source
-from skmic._input.lazy.source import Source
+from skmic._tables.source import Source
 from tests.input.lazy.tables import ARRAY, FRAME, SOURCES, Y, assert_same_bits, everything, saved
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no better than chance")

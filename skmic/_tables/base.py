@@ -1,33 +1,47 @@
 """Checked tables, which hand out their columns as ranks a chunk at a time."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import Indices, Ints, Mask
+from .._arrays import Floats, Indices, Ints, Longs, Mask
 from .._core.settings import MISSING
 from .ranking import FEWEST_ROWS_TO_HASH, Tally, rank_columns, tally_columns
 
-CHUNK_CELLS = 2**18
+CHUNK_CELLS = 2**18  # The ranks of so many cells stay in a core's cache.
 
 
 def as_run(columns: Indices) -> Indices | slice:
     """Return consecutive columns as a slice, which takes them without a copy."""
-    is_run = len(columns) and (len(columns) == 1 or (np.diff(columns) == 1).all())
-    return slice(int(columns[0]), int(columns[-1]) + 1) if is_run else columns
+    if len(columns) == 0:
+        return columns
+    if len(columns) == 1 or (np.diff(columns) == 1).all():
+        return slice(int(columns[0]), int(columns[-1]) + 1)
+    return columns
+
+
+def runs_of(count: int, length: int) -> list[Indices]:
+    """Split the numbers below ``count`` into runs of this length."""
+    return np.split(np.arange(count), range(length, count, length))
+
+
+class SparseRanks(NamedTuple):
+    """Ranks in compressed column form."""
+
+    codes: Ints  # Of the stored entries
+    rows: Ints
+    column_starts: Longs
+    zero_codes: Ints  # For each column, the code of the rows that are not stored
 
 
 class Table(ABC):
     """Columns of equal length."""
 
     kinds: Indices  # ORDERED, CATEGORIES or CLASSES, for each column
-    block_width: int = 0  # The columns that a lazy table reads at a time; 0 for one in memory
-    cluster: Any = None  # Where a lazy table is read, if not here
 
     @property
     @abstractmethod
@@ -43,18 +57,6 @@ class Table(ABC):
         """Rank every column."""
 
     @abstractmethod
-    def tally(self, classes: Ints, class_sizes: Ints) -> Tally:
-        """Count, against each row's class, those columns for which that beats ranking them."""
-
-    def tally_work(self) -> Indices | None:
-        """Return the cells that ``tally`` reads for each column, or None if it cannot pay."""
-        return (
-            np.full(self.n_columns, self.n_rows, np.int64)
-            if self.n_rows >= FEWEST_ROWS_TO_HASH
-            else None
-        )
-
-    @abstractmethod
     def has_missing(self) -> bool:
         """Tell whether any value is missing."""
 
@@ -63,34 +65,46 @@ class Table(ABC):
         """Return a column in the user's units. Missing rows hold anything."""
 
     @abstractmethod
-    def numbers(self, columns: Indices) -> NDArray[np.float64]:
+    def numbers(self, columns: Indices) -> Floats:
         """Return floats by column and row, NaN where a value is missing."""
+
+    # A kind of table overrides the rest only where it has a better way.
 
     @property
     def n_columns(self) -> int:
         """The number of variables."""
         return len(self.kinds)
 
-    def chunks(self, width: int = 0) -> list[Indices]:
-        """Split the columns into runs of this width, or else into runs small enough to copy."""
-        step = width or max(CHUNK_CELLS // self.n_rows, 1)
-        return np.split(np.arange(self.n_columns), range(step, self.n_columns, step))
+    @property
+    def n_stored(self) -> int:
+        """The number of cells that a pass over the table reads."""
+        return self.n_rows * self.n_columns
 
-    def blocks(self) -> list[Indices]:
-        """Split the columns into runs that a task may load."""
-        return self.chunks(self.block_width)
+    def chunks(self) -> list[Indices]:
+        """Split the columns into runs whose ranks are small enough to copy."""
+        return runs_of(self.n_columns, max(CHUNK_CELLS // self.n_rows, 1))
 
-    def loaded(self) -> "Table":
-        """Return the table in memory."""
+    def sparse_ranks(self, rows: Indices | slice) -> SparseRanks | None:
+        """Rank the stored entries of these rows, if the table has such a form."""
+        return None
+
+    def tally(self, classes: Ints, class_sizes: Ints) -> Tally:
+        """Count, against each row's class, those columns for which that beats ranking them."""
+        return self.ranks().tally(classes, class_sizes)
+
+    def tally_work(self) -> Indices | None:
+        """Return the cells that ``tally`` reads for each column, or None if it cannot pay."""
+        if self.n_rows < FEWEST_ROWS_TO_HASH:
+            return None
+        return np.full(self.n_columns, self.n_rows, np.int64)
+
+    def in_memory(self) -> "Table":
+        """Return the table with its columns read."""
         return self
 
     def with_numbers(self) -> "Table":
-        """Return the table such that it keeps its ``numbers`` once loaded."""
+        """Return the table such that its parts keep their ``numbers``, and not only ranks."""
         return self
-
-    def on_cluster(self, cluster: Any) -> tuple[Callable[[Any], "Table"], Any]:
-        """Return a call that loads the table on a worker, and the future that it takes."""
-        return partial(_given, self), None
 
     def for_reuse(self) -> "Table":
         """Return the form that is best when each column is scored many times."""
@@ -100,11 +114,7 @@ class Table(ABC):
         return Ranks(codes, self.kinds)
 
 
-def _given(table: Table, _: None) -> Table:
-    return table
-
-
-def _as_floats(labels: NDArray[Any]) -> NDArray[np.float64]:
+def _as_floats(labels: NDArray[Any]) -> Floats:
     """Place sorted labels on a line: by distance where they have one, else by position."""
     if len(labels) and labels.dtype.kind in "iuMm":
         # Unsigned differences are exact, however large the values are.
@@ -123,7 +133,7 @@ def _as_floats(labels: NDArray[Any]) -> NDArray[np.float64]:
 class Ranks(Table):
     """Codes by column and row: below ``n_rows``, in the values' order, or MISSING."""
 
-    codes: NDArray[np.int32]
+    codes: Ints
     kinds: Indices
     labels: Sequence[NDArray[Any]] = ()  # Each column's value of each code; tasks go without.
     keeps_labels: bool = False
@@ -153,8 +163,12 @@ class Ranks(Table):
         labels = self.labels[column]
         return np.asarray(labels[self.codes[column]] if len(labels) else self.codes[column])
 
-    def numbers(self, columns: Indices) -> NDArray[np.float64]:
-        by_column = [np.append(_as_floats(self.labels[j]), np.nan)[self.codes[j]] for j in columns]
+    def numbers(self, columns: Indices) -> Floats:
+        by_column = []
+        for column in columns:
+            # The code of a missing value is -1, which finds the NaN at the end.
+            number_of_code = np.append(_as_floats(self.labels[column]), np.nan)
+            by_column.append(number_of_code[self.codes[column]])
         return np.array(by_column)
 
     def for_reuse(self) -> "Table":
@@ -190,7 +204,7 @@ class Dense(Table):
     def values_of(self, column: int) -> NDArray[Any]:
         return self.values[:, column]
 
-    def numbers(self, columns: Indices) -> NDArray[np.float64]:
+    def numbers(self, columns: Indices) -> Floats:
         by_column = self.values.T[columns].astype(np.float64)
         if self.missing is not None:
             by_column[self.missing.T[columns]] = np.nan

@@ -8,9 +8,6 @@ from numpy.typing import NDArray
 from scipy.special import entr, gammaln
 
 from .._arrays import Floats, Mask
-from .._common.exceptions import DataWarning
-from .._common.messages import listing, warn
-from .._common.options import Options
 from .._core.entries.batch import (
     COMPLETE_ROWS,
     FACTS,
@@ -23,12 +20,13 @@ from .._core.entries.batch import (
     score_batch,
 )
 from .._core.settings import Settings
-from .batches import Pairs, call_kernel, map_blocks, map_pairs, pair_seconds
+from .._engine.executor import SHORTEST_TASK_SECONDS, Executor
+from .._input.errors import FEWEST_COMPLETE_ROWS
+from .._tables.pairs import Pairs
+from .kernels import call_kernel, pair_seconds
 from .loading import is_worth_tuning
-from .parallel import SHORTEST_TASK_SECONDS
 from .tallies import score_by_tallies
 
-FEWEST_COMPLETE_ROWS = 10
 _NEAR_CEILING = 0.995
 
 
@@ -94,58 +92,46 @@ class Scored(NamedTuple):
 
 def _score_chunk(
     pairs: Pairs, settings: Settings, floor: float, is_tuned: bool
-) -> tuple[Floats, NDArray[np.int64]]:
-    scores = np.empty(len(pairs.i))
-    facts = np.empty((len(pairs.i), FACTS), np.int64)
-    call_kernel(score_batch, pairs, settings, floor, scores, facts, is_tuned=is_tuned)
-    return scores, facts
+) -> tuple[Floats, NDArray[Any]]:
+    scores = np.empty(len(pairs))
+    ties = np.empty((len(pairs), FACTS), np.int64)
+    call_kernel(score_batch, pairs, settings, floor, scores, ties, is_tuned=is_tuned)
+    return scores, ties
 
 
-def _score_in_tasks(
-    pairs: Pairs, options: Options, floor: float, is_tuned: bool
-) -> tuple[Floats, NDArray[np.int64]]:
-    scores = np.full(len(pairs.i), np.nan)
-    facts = np.empty((len(pairs.i), FACTS), np.int64)
-    for done, *results in score_by_tallies(pairs, options, floor) if is_tuned else ():
-        scores[done], facts[done] = results
+def _score_block(
+    pairs: Pairs, executor: Executor, settings: Settings, floor: float
+) -> tuple[Floats, NDArray[Any]]:
+    """Score pairs that are in memory: from tables of counts where that pays, else from ranks."""
+    seconds_each = pair_seconds(pairs.n_rows, settings)
+    is_tuned = is_worth_tuning(settings.statistic, len(pairs) * seconds_each)
+    score_chunk = partial(_score_chunk, settings=settings, floor=floor, is_tuned=is_tuned)
+    if len(pairs) * seconds_each < SHORTEST_TASK_SECONDS and not executor.progress:
+        return score_chunk(pairs)
+
+    scores = np.full(len(pairs), np.nan)
+    ties = np.empty((len(pairs), FACTS), np.int64)
+    for part in score_by_tallies(pairs, settings, executor, floor) if is_tuned else ():
+        scores[part.members] = part.scores
+        ties[part.members] = part.ties
     left = np.flatnonzero(np.isnan(scores))
     if len(left):
-        score_chunk = partial(
-            _score_chunk, settings=options.settings, floor=floor, is_tuned=is_tuned
-        )
-        chunks = zip(*map_pairs(score_chunk, pairs.select(left), options, "Scores"), strict=True)
-        scores[left], facts[left] = map(np.concatenate, chunks)
-    return scores, facts
+        chunks = executor.map_pairs(score_chunk, pairs.select(left), seconds_each, "Scores")
+        scores[left], ties[left] = _joined(list(chunks))
+    return scores, ties
 
 
-def score_pairs(pairs: Pairs, options: Options, floor: float = 0.0) -> Scored:
+def _joined(parts: list[tuple[Floats, NDArray[Any]]]) -> tuple[Floats, NDArray[Any]]:
+    if len(parts) == 1:
+        return parts[0]
+    scores, ties = zip(*parts, strict=True)
+    return np.concatenate(scores), np.concatenate(ties)
+
+
+def score_pairs(pairs: Pairs, settings: Settings, executor: Executor, floor: float = 0.0) -> Scored:
     """Score every pair. Scores under ``floor`` may come out as ``floor``."""
-    if pairs.x.block_width and len(pairs.i):
-        score_block = partial(score_pairs, options=options.serial(), floor=floor)
-        parts = zip(*map_blocks(score_block, pairs, options, "Scores"), strict=True)
-        return Scored(*map(np.concatenate, parts))
-    n = pairs.x.n_rows
-    settings = options.settings
-    seconds = len(pairs.i) * pair_seconds(n, settings)
-    is_tuned = is_worth_tuning(settings.statistic, seconds)
-    if seconds < SHORTEST_TASK_SECONDS and not options.progress:
-        scores, facts = _score_chunk(pairs, settings, floor, is_tuned)
-    else:
-        scores, facts = _score_in_tasks(pairs, options, floor, is_tuned)
-    too_few_rows = facts[:, COMPLETE_ROWS] < min(FEWEST_COMPLETE_ROWS, n)
+    score_block = partial(_score_block, settings=settings, floor=floor)
+    scores, ties = _joined(executor.map_blocks(score_block, pairs, "Scores"))
+    too_few_rows = ties[:, COMPLETE_ROWS] < min(FEWEST_COMPLETE_ROWS, pairs.n_rows)
     scores[too_few_rows] = 0.0
-    return Scored(scores, facts, too_few_rows)
-
-
-def describe_ties(pairs: Pairs, options: Options) -> Scored:
-    """Return just the facts about the pairs' ties: a floor of 1 ends MIC's search at once."""
-    return score_pairs(pairs, options.serial(), floor=1.0)
-
-
-def warn_of_few_rows(what: str, examples: list[Any], count: int) -> None:
-    """Say which columns or pairs scored 0 for want of data."""
-    warn(
-        f"These {what} have fewer than {FEWEST_COMPLETE_ROWS} complete rows and score 0: "
-        f"{listing(examples, count)}.",
-        DataWarning,
-    )
+    return Scored(scores, ties, too_few_rows)

@@ -7,11 +7,12 @@ import numpy as np
 from .._common.options import Options
 from .._core.entries.batch import FACTS, Batch, score_batch
 from .._core.ranking.by_sort import dense_ranks
+from .._core.signals import current_signals
 from .._core.workspace import allocate
+from .._engine.executor import SHORTEST_TASK_SECONDS
 from .._input.reading import EXACT_FLOAT_INTEGERS
-from .batches import NO_CELLS, pair_seconds
+from .kernels import NO_CELLS, pair_seconds
 from .loading import is_worth_tuning, load_for
-from .parallel import SHORTEST_TASK_SECONDS, task_signals
 
 _ORDERED = np.zeros(2, np.int64)
 _FIRST = np.zeros(1, np.int64)
@@ -48,6 +49,6 @@ def score_plain_pair(x: Any, y: Any, options: Options) -> float | None:
     batch = Batch(codes, _ORDERED, _FIRST, codes, _ORDERED, _SECOND, NO_CELLS)
     is_tuned = is_worth_tuning(settings.statistic, seconds)
     load_for(score_batch, settings.statistic, is_tuned)
-    scratch = allocate(len(x), 0, settings, task_signals(), is_tuned)
+    scratch = allocate(len(x), 0, settings, current_signals(), is_tuned)
     score_batch(scratch, settings, batch, 0.0, scores, np.empty((1, FACTS), np.int64))
     return scores.item()

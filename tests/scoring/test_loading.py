@@ -17,7 +17,7 @@ def test_a_search_compiles_once_and_tuning_waits_for_enough_work(tmp_path):
     assert compiled_by("mic(x, x)") == "bounded_search;"
     small = "mic_test(x[:60], x[1:61], n_permutations=5)", "tic(x[:60], x[:60])"
     assert compiled_by(*small, "[mic(x, x) for _ in range(60)]") == ";fill_entries;best_score;"
-    is_tuned = "from skmic._engine.loading import *; assert is_worth_tuning(MIC)"
+    is_tuned = "from skmic._scoring.loading import *; assert is_worth_tuning(MIC)"
     assert compiled_by(is_tuned, "mic(x, x)") == ";;"
 
 
@@ -27,7 +27,7 @@ def test_no_call_reaches_a_stage_that_it_did_not_load():
         import numpy as np
         from skmic import best_grid, characteristic_matrix, mic, mic_test, tic, tic_test
         from skmic._core.native.stages import _STAGES
-        from skmic._engine import loading
+        from skmic._scoring import loading
 
         x, y = np.random.default_rng(0).random((2, 2500))
         tests = [lambda x, y, f=f: f(x, y, n_permutations=2).pvalue for f in (mic_test, tic_test)]

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, ClassVar
 
-from ..._arrays import Indices
-from ..._common.exceptions import DataWarning
-from ..._common.messages import warn
+from .._arrays import Indices
+from .._common.exceptions import DataWarning
+from .._common.messages import warn
 
 
 class Source(ABC):

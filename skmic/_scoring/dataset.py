@@ -11,13 +11,14 @@ from .._core.entries.batch import BUDGET
 from .._core.entries.restricted import Design
 from .._core.settings import MISSING
 from .._input.design import read_design
+from .._input.errors import FEWEST_COMPLETE_ROWS, warn_of_few_rows
+from .._input.lazy.arguments import in_step, with_store
+from .._input.lazy.opening import open_features
 from .._input.reading import Features, read_target
-from .._input.tables import Table
-from .batches import Pairs
-from .memory import check_scratch
-from .opening import open_features
-from .running_once import in_step, with_store
-from .scoring import FEWEST_COMPLETE_ROWS, Scored, score_pairs, warn_of_few_rows
+from .._tables.base import Table
+from .._tables.pairs import Pairs
+from .kernels import check_scratch
+from .scores import Scored, score_pairs
 
 _CELLS_A_RARE_ROW = 3  # Four isolate every one, and a few of them are neighbours anyway.
 _SHARE_OF_ALL = 0.25
@@ -60,11 +61,9 @@ def read_one_pair(x: Any, y: Any, options: Options) -> Dataset:
     count = dataset.features.table.n_columns
     if count > 1:
         raise ValueError(f"x must be one variable, but has {count} columns.")
-    if dataset.features.table.block_width:  # Its store ends with this call.
-        table = dataset.features.table.with_numbers().loaded()
-        dataset = dataset._replace(
-            features=dataset.features._replace(table=table), pairs=dataset.pairs._replace(x=table)
-        )
+    table = dataset.features.table.with_numbers().in_memory()  # Any store ends with this call.
+    features = dataset.features._replace(table=table)
+    dataset = dataset._replace(features=features, pairs=Pairs.against(table, dataset.pairs.y))
     if options.omit_missing:
         pair = dataset.pairs
         complete = (pair.x.ranks().codes != MISSING) & (pair.y.ranks().codes != MISSING)
@@ -96,7 +95,7 @@ def _warn_if_saturated(scored: Scored, options: Options) -> None:
 
 def score_dataset(dataset: Dataset, options: Options) -> Scored:
     """Score each feature against the target."""
-    scored = score_pairs(dataset.pairs, options)
+    scored = score_pairs(dataset.pairs, options.settings, options.executor)
     count = int(np.count_nonzero(scored.too_few_rows))
     if count:
         columns = dataset.features.identify(np.flatnonzero(scored.too_few_rows))

@@ -13,13 +13,13 @@ from typing import Any, ParamSpec
 
 import numpy as np
 
-from .._input.frames import warn_if_reordered
-from .._input.lazy.libraries import DaskArray, as_source
-from .._input.lazy.source import Source, reading, warn_of_order
-from .._input.lazy.store import writer_for
-from .cluster import find_cluster
-from .memory import check_fits_in_memory
-from .parallel import Result
+from ..._common.memory import check_fits_in_memory
+from ..._engine.cluster import find_cluster
+from ..._engine.executor import Result
+from ..._tables.source import Source, reading, warn_of_order
+from ..frames import warn_if_reordered
+from .libraries import DaskArray, as_source
+from .store import writer_for
 
 Given = ParamSpec("Given")
 
@@ -62,7 +62,7 @@ def _store(sources: dict[str, Source]) -> dict[str, Source]:
     try:
         with reading(names):
             paths = [Path(folder, name).absolute() for name in sources]
-            stored = writer([*sources.values()], paths, find_cluster(True))
+            stored = writer([*sources.values()], paths, find_cluster(takes_any_client=True))
     except ValueError as error:
         if _FULL.search(str(error.__cause__)):
             advice = "Set SKMIC_TEMP_FOLDER to a folder with more room."

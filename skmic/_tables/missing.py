@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import Indices, Ints
+from .._arrays import Floats, Indices
 from .._core.settings import MISSING, ORDERED
-from .ranking import Tally
-from .tables import Ranks, Table
+from .base import Ranks, Table
 
 MISSING_LABEL = "(missing)"
 
@@ -33,8 +32,10 @@ class MissingAsValue(Table):
 
     def ranks(self) -> Ranks:
         codes = self.table.ranks().codes + 1
-        for column in np.flatnonzero(codes.max(axis=1) == self.n_rows):  # Make room at the top.
-            codes[column] = (np.cumsum(np.bincount(codes[column]) > 0) - 1)[codes[column]]
+        # Codes must stay below the number of rows, so close the holes where they no longer do.
+        for column in np.flatnonzero(codes.max(axis=1) == self.n_rows):
+            is_present = np.bincount(codes[column]) > 0
+            codes[column] = (np.cumsum(is_present) - 1)[codes[column]]
         return Ranks(codes, self.kinds)
 
     def has_missing(self) -> bool:
@@ -42,9 +43,6 @@ class MissingAsValue(Table):
 
     def tally_work(self) -> None:
         return None
-
-    def tally(self, classes: Ints, class_sizes: Ints) -> Tally:
-        return self.ranks().tally(classes, class_sizes)
 
     def values_of(self, column: int) -> NDArray[Any]:
         """Return the column with its missing values just below the rest, or else labelled."""
@@ -57,17 +55,17 @@ class MissingAsValue(Table):
         values = values if values.dtype.kind in "Mm" else values.astype(float)
         lowest = values[~missing].min()
         span = np.ptp(values[~missing])
-        return np.where(missing, lowest - (span / 10 or np.ones_like(span)), values)
+        gap = span / 10 or np.ones_like(span)  # Wide enough to be seen in a plot
+        return np.where(missing, lowest - gap, values)
 
-    def numbers(self, columns: Indices) -> NDArray[np.float64]:
+    def numbers(self, columns: Indices) -> Floats:
         return self.table.numbers(columns)
 
     def for_reuse(self) -> Table:
-        return (
-            self
-            if not isinstance(ranked := self.table.for_reuse(), Ranks)
-            else MissingAsValue(ranked, self.kinds).ranks()
-        )
+        reusable = self.table.for_reuse()
+        if isinstance(reusable, Ranks):
+            return MissingAsValue(reusable, self.kinds).ranks()
+        return self
 
 
 def with_missing_as_value(table: Table) -> Table:

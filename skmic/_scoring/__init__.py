@@ -1,0 +1,1 @@
+"""The plain scores of pairs of columns, from the compiled kernels."""
