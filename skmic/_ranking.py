@@ -20,11 +20,10 @@ from ._common.options import (
     check_options,
 )
 from ._core.entries.batch import COMPLETE_ROWS
-from ._input.lazy.arguments import with_store
 from ._null.assessment import assess, best_first, warn_if_noise_outranks
 from ._null.corrections import correct
 from ._scoring.correlation import pearson
-from ._scoring.dataset import read_dataset
+from ._scoring.dataset import read_dataset, with_store
 from ._tables.pairs import Pairs
 
 _HEAD_OF_REPORT = 10  # Further down, a misplaced column hardly misleads.

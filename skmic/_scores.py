@@ -15,9 +15,8 @@ from ._common.options import (
     check_options,
 )
 from ._common.shapes import Scores, scores_by_shape
-from ._input.lazy.arguments import with_store
 from ._null.adjustment import adjust
-from ._scoring.dataset import read_dataset, score_dataset
+from ._scoring.dataset import read_dataset, score_dataset, with_store
 from ._scoring.plain_pair import score_plain_pair
 
 

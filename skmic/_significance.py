@@ -19,14 +19,13 @@ from ._common.options import (
 )
 from ._common.shapes import ByShape, Rest, Scores
 from ._engine.executor import SERIAL
-from ._input.lazy.arguments import with_store
 from ._null.adjustment import adjust
 from ._null.corrections import warn_if_few_permutations
 from ._null.distribution import NullDistribution
 from ._null.permutation import untied_pair
 from ._null.pvalues import compute_pvalues
 from ._null.sources import fits_table, simulated_nulls, tabled_nulls
-from ._scoring.dataset import read_dataset, read_one_pair, score_dataset
+from ._scoring.dataset import read_dataset, read_one_pair, score_dataset, with_store
 from ._scoring.kernels import check_scratch
 from ._scoring.scores import score_pairs
 from ._tables.pairs import Pairs

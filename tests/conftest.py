@@ -44,3 +44,10 @@ def mixed():
     ).set_axis(np.arange(200)[::-1])
     frame.iloc[::9, [0, 2, 3]] = None
     return frame
+
+
+@pytest.fixture
+def linear(rng):
+    """Return 20 features, and a target that follows the first three."""
+    X = rng.normal(size=(250, 20))
+    return X, X[:, :3] @ [1, -1, 1] + rng.normal(size=250)

@@ -11,6 +11,7 @@ from .._core.entries.restricted import Design
 from .._core.settings import AUTO_CELLS, TIC_E_TEST, Settings
 from .._engine.executor import Executor
 from .checks import check_choice, check_count, check_flag, check_level, check_number, check_seed
+from .parameters import ReadingOptions
 
 Statistic = Literal["mic", "tic"]
 Method = Literal["approx", "equi", "exhaustive"]
@@ -59,6 +60,17 @@ class Options(NamedTuple):
     def executor(self) -> Executor:
         """The executor for these options."""
         return Executor(n_jobs=self.n_jobs, progress=self.progress)
+
+    @property
+    def reading(self) -> ReadingOptions:
+        """How the data are read."""
+        policy: Any = (
+            "category" if self.missing_as_value else "omit" if self.omit_missing else "raise"
+        )
+        target: Any = self.target
+        return ReadingOptions(
+            target=target, categorical_features=self.categorical_features, nan_policy=policy
+        )
 
     def serial(self) -> "Options":
         """Return the options for work inside a task."""

@@ -9,8 +9,8 @@ from scipy.special import chdtrc, gammaln
 from .._arrays import Indices, Ints
 from .._core.entries.restricted import Design
 from .._core.settings import MISSING, ORDERED
-from .._tables.base import Ranks, Table
-from .rows import read_labels
+from .._tables.base import Ranks
+from .samples import Labels
 
 _SIZES_DIFFER_BELOW = 0.05  # A p-value
 _SIZE_CLASSES_A_DOUBLING = 2
@@ -41,18 +41,18 @@ def _is_size_informative(sizes: Indices, strata: Indices, targets: Ints, kind: i
     return bool(chdtrc(np.count_nonzero(counts) - 1, statistic) < _SIZES_DIFFER_BELOW)
 
 
-def _label_where(labels: Table, rows: Indices, is_faulty: Any) -> Any:
-    return labels.values_of(0)[rows[is_faulty][:1]].tolist()[0]
+def _label_where(labels: Labels, rows: Indices, is_faulty: Any) -> Any:
+    return labels.of_row(rows[is_faulty][0])
 
 
-def read_design(strata: Any, groups: Any, target: Ranks) -> Design:
+def read_design(
+    stratum_labels: Labels | None, group_labels: Labels | None, target: Ranks
+) -> Design:
     """Check the labels against the target. Rows that lack a target take no part."""
-    stratum_labels = read_labels(strata, target.n_rows, "strata")
-    group_labels = read_labels(groups, target.n_rows, "groups")
     rows = np.flatnonzero(target.codes[0] != MISSING)
     y = target.codes[0, rows]
-    stratum = stratum_labels.ranks().codes[0, rows] if stratum_labels else np.zeros_like(y)
-    group = group_labels.ranks().codes[0, rows] if group_labels else rows
+    stratum = stratum_labels.codes[rows] if stratum_labels else np.zeros_like(y)
+    group = group_labels.codes[rows] if group_labels else rows
     _, first, unit, sizes = np.unique(group, True, True, True)
     if group_labels and (varies := y != y[first][unit]).any():
         raise ValueError(

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._arrays import Indices, Mask
-from .._common.exceptions import DataWarning
-from .._common.messages import listing, warn
-from .._common.options import Options
+from .._common.checks import is_word
+from .._common.messages import listing
+from .._common.parameters import ReadingOptions
 from .._core.settings import CATEGORIES, CLASSES, MISSING, ORDERED
 from .._tables.base import Dense, Ranks, Table
 from .._tables.missing import with_missing_as_value
@@ -21,8 +21,8 @@ from .declared import nominal_mask
 from .errors import complex_error, infinity_error, missing_error
 from .text import NumbersAsTextError, check_text
 
-EXACT_FLOAT_INTEGERS = 2.0**53
-_MOST_NAMED = 100
+EXACT_FLOAT_INTEGERS = 2.0**53  # Floats hold every integer below this.
+_MOST_NAMED = 100  # Columns in one error, so that all can be mended at once
 
 
 class Features(NamedTuple):
@@ -85,11 +85,12 @@ def as_array(data: Any, argument: str) -> NDArray[Any]:
         array = np.asarray(data)
     except ValueError as error:
         raise ValueError(f"{argument} is not a table with rows of equal length: {error}") from None
-    if isinstance(data, (list, tuple)) and (
-        array.dtype.kind in "US"
-        or (array.dtype.kind == "f" and (np.abs(array) >= EXACT_FLOAT_INTEGERS).any())
-    ):
-        return np.array(data, object)
+    if isinstance(data, (list, tuple)):
+        # NumPy turns numbers beside text into text, and rounds large integers beside floats.
+        is_text = array.dtype.kind in "US"
+        may_be_rounded = array.dtype.kind == "f" and (np.abs(array) >= EXACT_FLOAT_INTEGERS).any()
+        if is_text or may_be_rounded:
+            return np.array(data, object)
     return array
 
 
@@ -125,43 +126,41 @@ def open_data(data: Any, argument: str) -> Opened:
     return Opened(content, len(content), content.shape[1], names, array.ndim == 1, argument)
 
 
-def check_shape(source: Opened) -> None:
+def check_shape(opened: Opened) -> None:
     """Refuse a table with too few rows or no columns."""
-    rows, columns = source.shape
+    rows, columns = opened.shape
     if rows < 2:
-        raise ValueError(f"{source.argument} has {rows} sample(s); at least 2 are needed.")
+        raise ValueError(f"{opened.argument} has {rows} sample(s); at least 2 are needed.")
     if columns < 1:
         raise ValueError(
-            f"{source.argument} has 0 feature(s) (shape={source.shape}) while a minimum of 1 is "
+            f"{opened.argument} has 0 feature(s) (shape={opened.shape}) while a minimum of 1 is "
             "required."
         )
 
 
-def _read_dense(source: Opened, kinds: Indices, allows_missing: bool) -> Dense:
-    values = source.content
+def _read_dense(opened: Opened, kinds: Indices, allows_missing: bool) -> Dense:
+    values = opened.content
     missing = None
     if isinstance(values, np.ma.MaskedArray):
         values, missing = np.asarray(values.data), np.ma.getmaskarray(values)
     if values.dtype.kind == "f" and np.count_nonzero(np.isfinite(values)) < values.size:
         infinite = np.isinf(values) if missing is None else np.isinf(values) & ~missing
-        source.refuse(infinity_error, np.flatnonzero(infinite.any(axis=0)))
+        opened.refuse(infinity_error, np.flatnonzero(infinite.any(axis=0)))
         missing = np.isnan(values) if missing is None else np.isnan(values) | missing
     if missing is not None and not allows_missing:
-        source.refuse(missing_error, np.flatnonzero(missing.any(axis=0)))
+        opened.refuse(missing_error, np.flatnonzero(missing.any(axis=0)))
     return Dense(values, kinds, missing)
 
 
-def _read_sparse(source: Opened, kinds: Indices, allows_missing: bool) -> Sparse:
-    matrix = source.content
+def _read_sparse(opened: Opened, kinds: Indices, allows_missing: bool) -> Sparse:
+    matrix = opened.content
 
-    def refuse(flags: Mask, error: Callable[[str], ValueError]) -> None:
-        source.refuse(
-            error,
-            np.unique(np.searchsorted(matrix.indptr, np.flatnonzero(flags), side="right") - 1),
-        )
+    def refuse(is_faulty: Mask, error: Callable[[str], ValueError]) -> None:
+        columns = np.searchsorted(matrix.indptr, np.flatnonzero(is_faulty), side="right") - 1
+        opened.refuse(error, np.unique(columns))
 
     if matrix.dtype.kind == "c":
-        raise complex_error(source.argument)
+        raise complex_error(opened.argument)
     if not matrix.has_canonical_format:
         matrix = matrix.copy()
         matrix.sum_duplicates()
@@ -187,61 +186,62 @@ def _is_nominal(column: Column, declared: bool | None, where: str, is_target: bo
     return True
 
 
-def read_opened(source: Opened, declared: Any, nominal_kind: int, allows_missing: bool) -> Table:
-    """Check the values, and decide the kind of each column that is not declared."""
-    check_shape(source)
-    content = source.content
-    kinds = np.zeros(source.shape[1], np.int64)
+def read_opened(
+    opened: Opened, declared: Mask | None, nominal_kind: int, *, allows_missing: bool
+) -> Table:
+    """Check the values. Without a mask of the ``declared`` nominal columns, their types decide."""
+    check_shape(opened)
+    content = opened.content
+    kinds = np.full(opened.n_columns, ORDERED, np.int64)
     if declared is not None:
         kinds[declared] = nominal_kind
-    if isinstance(content, np.ndarray):
-        if content.dtype.kind in "fiub" and content.itemsize <= 8:
-            return _read_dense(source, kinds, allows_missing)
-    elif not isinstance(content, list):
-        return _read_sparse(source, kinds, allows_missing)
-
-    return encode_columns(source, declared, nominal_kind, allows_missing)
+    if sparse.issparse(content):
+        return _read_sparse(opened, kinds, allows_missing)
+    if isinstance(content, np.ndarray) and content.dtype.kind in "fiub" and content.itemsize <= 8:
+        return _read_dense(opened, kinds, allows_missing)
+    return encode_columns(opened, declared, nominal_kind, allows_missing=allows_missing)
 
 
-def encode_columns(source: Opened, declared: Any, nominal_kind: int, allows_missing: bool) -> Ranks:
+def encode_columns(
+    opened: Opened, declared: Mask | None, nominal_kind: int, *, allows_missing: bool
+) -> Ranks:
     """Read column by column, and name in one error all the columns that have one fault."""
-    content = source.content
-    (rows, count) = source.shape
-    codes = np.empty((count, rows), np.int32)
-    kinds = np.zeros(count, np.int64)
+    codes = np.empty((opened.n_columns, opened.n_rows), np.int32)
+    kinds = np.full(opened.n_columns, ORDERED, np.int64)
     labels = []
     numbers_as_text: dict[int, ValueError] = {}
-    for index in range(count):
-        where = source.where(index)
-        if isinstance(content, list):
-            column = frames.encode_series(content[index], where)
+    for index in range(opened.n_columns):
+        where = opened.where(index)
+        if isinstance(opened.content, list):
+            column = frames.encode_series(opened.content[index], where)
         else:
-            column = encode_array(content[:, index], where)
+            column = encode_array(opened.content[:, index], where)
         codes[index] = column.codes
-        choice = None if declared is None else bool(declared[index])
         labels.append(column.labels)
+        is_declared = None if declared is None else bool(declared[index])
         try:
-            kinds[index] = (
-                nominal_kind
-                if _is_nominal(column, choice, where, nominal_kind == CLASSES)
-                else ORDERED
-            )
+            if _is_nominal(column, is_declared, where, is_target=nominal_kind == CLASSES):
+                kinds[index] = nominal_kind
         except NumbersAsTextError as error:
             numbers_as_text[index] = error
     if numbers_as_text:
-        raise source.and_others(next(iter(numbers_as_text.values())), list(numbers_as_text))
+        first_error = next(iter(numbers_as_text.values()))
+        raise opened.and_others(first_error, list(numbers_as_text))
     if not allows_missing:
-        source.refuse(missing_error, np.flatnonzero((codes == MISSING).any(axis=1)))
+        opened.refuse(missing_error, np.flatnonzero((codes == MISSING).any(axis=1)))
     return Ranks(codes, kinds, labels)
 
 
-def read_features(data: Any, options: Options, argument: str = "X") -> Features:
-    """Read a table of features, or a single feature."""
-    source = open_data(data, argument)
-    declared = nominal_mask(options.categorical_features, source.shape[1], source.names)
-    table = read_opened(source, declared, CATEGORIES, options.omit_missing)
-    table = with_missing_as_value(table) if options.missing_as_value else table
-    return Features(table, source.names, source.one_dimensional)
+def read_features(data: Any, options: ReadingOptions, argument: str = "X") -> Features:
+    """Read a table of features in memory, or a single feature."""
+    opened = open_data(data, argument)
+    declared = None
+    if not is_word(options.categorical_features, "auto"):
+        declared = nominal_mask(options.categorical_features, opened.n_columns, opened.names)
+    table = read_opened(opened, declared, CATEGORIES, allows_missing=options.allows_missing)
+    if options.missing_as_value:
+        table = with_missing_as_value(table)
+    return Features(table, opened.names, opened.one_dimensional)
 
 
 def check_same_length(first: int, second: int, second_argument: str) -> None:
@@ -253,49 +253,13 @@ def check_same_length(first: int, second: int, second_argument: str) -> None:
         )
 
 
-def _open_column(data: Any, rows: int, argument: str, advice: str = "") -> Opened:
-    source = open_data(data, argument)
-    if source.shape[1] != 1:
+def read_column(data: Any, n_rows: int, argument: str, *, as_labels: bool) -> Table:
+    """Read one value for each sample, which may be missing."""
+    opened = open_data(data, argument)
+    if opened.n_columns != 1:
         raise ValueError(
-            f"{argument} must be one column, but has several columns or none: shape "
-            f"{source.shape}.{advice}"
+            f"{argument} must be one column, but has several columns or none: shape {opened.shape}."
         )
-    check_same_length(rows, source.shape[0], argument)
-    return source
-
-
-def read_column(data: Any, rows: int, argument: str, as_labels: bool) -> Table:
-    """Read one value for each of ``rows`` samples, which may be missing."""
-    source = _open_column(data, rows, argument)
-    return read_opened(source, np.array([True]) if as_labels else None, CLASSES, True)
-
-
-def read_target(data: Any, rows: int, options: Options) -> Table:
-    """Read a target of ``rows`` samples."""
-    if data is None:
-        raise ValueError("MIC requires y to be passed, but the target y is None.")
-    advice = " JointSelector selects for several targets, and pairwise_mic(X, Y) scores them."
-    if getattr(getattr(data, "dtype", None), "names", None):
-        raise ValueError(
-            "y is a structured array, as for censored survival times, which MIC cannot score. "
-            "JointSelector selects for them."
-        )
-    source = _open_column(data, rows, "y", advice)
-    declared = None if options.target == "auto" else np.array([options.target == "nominal"])
-    table = read_opened(source, declared, CLASSES, options.omit_missing)
-    warn_of_many_classes(table)
-    return table
-
-
-def warn_of_many_classes(target: Table) -> None:
-    """Warn if a target that is read as class labels is more likely a number."""
-    if target.kinds[0] == CLASSES:
-        codes = target.ranks().codes
-        present = codes[codes != MISSING]
-        classes = np.count_nonzero(np.bincount(present))
-        if classes > max(len(present) * 2 / 3, 5):
-            warn(
-                f"y is taken as class labels, but {classes} of its {len(present)} values are "
-                "distinct. For a numeric target, use mic_regression or target='ordered'.",
-                DataWarning,
-            )
+    check_same_length(n_rows, opened.n_rows, argument)
+    declared = np.array([True]) if as_labels else None
+    return read_opened(opened, declared, CLASSES, allows_missing=True)

@@ -6,10 +6,14 @@ from typing import Any
 import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
+from .._arrays import Indices
+from .._tables.source import Source
 from . import arrow
 from .columns import object_array
-from .frames import as_sparse_matrix, is_numpy_number, wrap_frame
+from .frames import as_sparse_matrix, is_frame_or_series, is_numpy_number, lift, wrap_frame
+from .reading import as_array
 
 
 def _plain_series(series: Any) -> Any:
@@ -27,11 +31,11 @@ def _numbers_with_nan(series: Any) -> NDArray[Any]:
     return numbers
 
 
-def _columns(data: Any, columns: NDArray[np.intp]) -> list[Any]:
+def _columns(data: Any, columns: Indices) -> list[Any]:
     return list(map(_plain_series, wrap_frame(data)[:, columns.tolist()].iter_columns()))
 
 
-def has_missing(data: Any, columns: NDArray[np.intp]) -> bool:
+def has_missing(data: Any, columns: Indices) -> bool:
     """Tell whether any of these columns holds a null or NaN."""
     if nw.dependencies.is_pandas_dataframe(data):
         return bool(data.take(columns, axis=1).isna().any().any())
@@ -39,7 +43,7 @@ def has_missing(data: Any, columns: NDArray[np.intp]) -> bool:
     return any(s.null_count() or (s.dtype.is_float() and s.is_nan().any()) for s in series)
 
 
-def as_cells(data: Any, columns: NDArray[np.intp]) -> NDArray[Any]:
+def as_cells(data: Any, columns: Indices) -> NDArray[Any]:
     """Return these columns as an array of numbers, or else of objects."""
     if len(columns) == 0:
         return np.empty((len(data), 0))
@@ -52,7 +56,7 @@ def as_cells(data: Any, columns: NDArray[np.intp]) -> NDArray[Any]:
     return cells
 
 
-def select_columns(data: Any, columns: NDArray[np.intp], container: str) -> Any:
+def select_columns(data: Any, columns: Indices, container: str) -> Any:
     """Select from a frame, keeping its dtypes if ``container`` names a library of frames."""
     if nw.dependencies.is_pandas_dataframe(data):
         selected = data.take(columns, axis=1)
@@ -66,3 +70,17 @@ def select_columns(data: Any, columns: NDArray[np.intp], container: str) -> Any:
         with suppress(ImportError, TypeError, ValueError):
             return frame.to_pandas() if container == "pandas" else frame.to_polars()
     return as_cells(data, columns)
+
+
+def take_in_memory(data: Any, columns: Indices) -> Any:
+    """Return these columns of a checked table in memory, in the kind of table that the user has."""
+    if isinstance(data, Source):
+        data = data.read(columns)
+        columns = np.arange(len(columns))
+    data = lift(data)
+    if sparse.issparse(data):
+        return data.tocsc()[:, columns].tocsr()
+    if not is_frame_or_series(data):
+        return as_array(data, "X")[:, columns]
+    library = type(data).__module__.partition(".")[0]
+    return select_columns(data, columns, "default" if library == "pyarrow" else library)

@@ -1,34 +1,40 @@
-"""Dependence beyond the mean: on a circle, x changes only the spread of y."""
+"""Dependence beyond the mean: on a circle, x changes only the spread of y.
+
+Such a column shows when the target is cut into bins, which are then taken as classes.
+"""
 
 import math
 
 import numpy as np
 
 from .._arrays import Floats, Indices
+from .._targets.base import Target
+from .._targets.classes import Classes
+from .classes import most_classes
 from .fit import Fit, Term
-from .gains import Candidates, Gains
-from .target import Target, most_classes
+from .gains import Candidates
 
 _MOST_BINS = 32
 _ROWS_A_BIN = 10
-_MOST_COLUMNS = 64
-_LEVEL = 0.001
+_MOST_COLUMNS = 64  # That are followed through the search
+_LEVEL = 0.001  # The chance that any column of noise passes for one
 # Many bins of the target hold more than its mean for any column, so these must show far more.
-_FACTOR = 5
+_TIMES_THE_GAIN_ON_THE_MEAN = 5
 
 
 class BeyondMean:
-    """Such columns, and the target in bins."""
+    """Such columns, and their gains on the target's bins."""
 
-    def __init__(self, columns: Indices, among: Candidates, fit: Fit, target: Target) -> None:
+    def __init__(self, columns: Indices, among: Candidates, fit: Fit) -> None:
         self.columns = columns
         self._fit = fit
-        table = among.table
-        chosen = list(map(table.column, columns))
-        codes = [each.codes() for each in chosen]
-        nominal = [each.normal_scores is None for each in chosen]
-        self._candidates = Candidates(table.beside([table.block_of(codes, nominal)]), target.groups)
-        self.gains: Gains = self._candidates.gains(fit.gradients())
+        chosen = [among.table.column(column) for column in columns]
+        block = among.table.block_of(
+            codes=[column.codes() for column in chosen],
+            nominal=[column.normal_scores is None for column in chosen],
+        )
+        self._candidates = Candidates(among.table.beside([block]), among.groups)
+        self.gains = self._candidates.gains(fit.gradients())
 
     def take(self, term: Term) -> None:
         """Take a pick's effect out of the target's bins."""
@@ -38,14 +44,18 @@ class BeyondMean:
 
 def find_beyond_mean(candidates: Candidates, target: Target, on_mean: Floats) -> BeyondMean | None:
     """Return the columns that tell far more of the target's bins than of its mean, if any."""
-    count = len(on_mean)
-    n = int(np.count_nonzero(target.weights))
-    bins = min(_MOST_BINS, n // _ROWS_A_BIN, most_classes(n))
-    if target.numbers is None or bins < 3 or (target := target.in_bins(bins)).encoded.max() < 2:
+    n_rows = int(np.count_nonzero(target.weights))
+    n_bins = min(_MOST_BINS, n_rows // _ROWS_A_BIN, most_classes(n_rows))
+    if not target.has_free_variance or n_bins < 3:
         return None
-    fit = Fit(target)
-    bar = math.log(count / _LEVEL)
-    found = candidates.gains(fit.gradients()).discounted(bar)
-    chosen = np.flatnonzero(found > np.maximum(bar, _FACTOR * on_mean))
-    chosen = chosen[np.argsort(-found[chosen], kind="stable")[:_MOST_COLUMNS]]
-    return BeyondMean(chosen, candidates, fit, target) if len(chosen) else None
+    bins = target.bins(n_bins)
+    if bins.max() < 2:  # Two bins have only a mean.
+        return None
+    fit = Fit(Classes.unnamed(bins, target.weights), candidates.groups)
+    # The null of a gain has an exponential tail, so this is Bonferroni's critical value.
+    critical = math.log(len(on_mean) / _LEVEL)
+    on_bins = candidates.gains(fit.gradients()).discounted(critical)
+    chosen = np.flatnonzero(on_bins > np.maximum(critical, _TIMES_THE_GAIN_ON_THE_MEAN * on_mean))
+    best_first = np.argsort(-on_bins[chosen], kind="stable")
+    chosen = chosen[best_first[:_MOST_COLUMNS]]
+    return BeyondMean(chosen, candidates, fit) if len(chosen) else None

@@ -10,17 +10,16 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from .._arrays import Floats, Indices, Ints, Mask
-from .._common.options import Options
 from .._core.joint.block import FINE_BINS, BinnedBlock, Bins, Listed, add_fingerprints, fill_block
 from .._core.native.entry import for_kernel, writable
 from .._core.settings import MISSING, ORDERED, RARE_BELOW
-from .._engine.executor import Result, Task
+from .._engine.executor import Executor, Result, Task
 from .._tables.base import Table
 
 # Bins narrow towards both ends, where a rank says least about a value.
 _CUTS = (1 - np.cos(np.linspace(0, np.pi, FINE_BINS + 1))) / 2
 _FEW_CATEGORIES = 5  # Of more, the rare ones are pooled.
-_MOST_CATEGORIES = 2**15 - 2
+_MOST_CATEGORIES = 2**15 - 2  # A bin takes two bytes at most, and missing values need one too.
 _SECONDS_TO_BIN = 3e-8  # For a cell
 _SECONDS_TO_COUNT = 1e-8
 _WORTH_WORKERS_SECONDS = 0.05
@@ -39,56 +38,63 @@ class BinnedColumn(NamedTuple):
         return np.where(self.bins < self.n_bins, self.bins, MISSING).astype(np.int32)
 
 
-def normal_density(n: int) -> Floats:
+def _normal_density(n: int) -> Floats:
     """Return the normal's density, up to a factor, at each of n + 1 quantiles."""
-    return np.asarray(np.exp(-(ndtri(np.arange(n + 1) / n) ** 2) / 2))
+    quantiles = ndtri(np.arange(n + 1) / n)
+    return np.asarray(np.exp(-(quantiles**2) / 2))
 
 
 def _every_row(codes: Ints) -> Listed:
-    starts = np.arange(len(codes) + 1, dtype=np.int64) * codes.shape[1]
+    n_columns, n_rows = codes.shape
     return Listed(
-        codes.ravel(), np.empty(0, np.int32), starts, np.full(len(codes), MISSING, np.int32)
+        codes=codes.ravel(),
+        rows=np.empty(0, np.int32),
+        starts=np.arange(n_columns + 1, dtype=np.int64) * n_rows,
+        other_codes=np.full(n_columns, MISSING, np.int32),
     )
 
 
-def make_block(given: Listed, nominal: Mask, density: Floats) -> BinnedBlock:
-    """Bin columns of ranks."""
-    count = len(nominal)
-    n = len(density) - 1
-    stored = np.diff(given.starts)
-    n_bins, usual_bin, middle_bin = np.empty((3, count), np.int32)
+def _make_block(given: Listed, nominal: Mask, density: Floats) -> BinnedBlock:
+    """Bin columns of ranks into a block with room for the worst case, and then trim it."""
+    n_columns = len(nominal)
+    n_rows = len(density) - 1
+    n_listed = np.diff(given.starts)
+    # A column lists its rows only if under a third of them lie outside its usual bin.
+    most_rows = np.minimum(n_listed, n_rows // 3).sum()
+    most_bins = np.where(3 * n_listed < n_rows, n_listed, n_rows).sum()
     roomy = BinnedBlock(
-        np.arange(n, dtype=np.int32),
-        np.empty(np.minimum(stored, n // 3).sum() + 1, np.int32),
-        np.empty(np.where(3 * stored < n, stored, n).sum() + 1, np.int16),
-        np.empty(count, np.int64),
-        np.empty(count + 1, np.int64),
-        n_bins,
-        usual_bin,
-        middle_bin,
-        nominal.copy(),
-        np.zeros(np.minimum(stored + 2, FINE_BINS + 1).sum(), np.float32),
-        np.empty(count + 1, np.int64),
+        all_rows=np.arange(n_rows, dtype=np.int32),
+        rows=np.empty(most_rows + 1, np.int32),
+        bins=np.empty(most_bins + 1, np.int16),
+        row_start=np.empty(n_columns, np.int64),
+        bin_start=np.empty(n_columns + 1, np.int64),
+        n_bins=np.empty(n_columns, np.int32),
+        usual_bin=np.empty(n_columns, np.int32),
+        middle_bin=np.empty(n_columns, np.int32),
+        nominal=nominal.copy(),
+        normal_scores=np.zeros(np.minimum(n_listed + 2, FINE_BINS + 1).sum(), np.float32),
+        score_start=np.empty(n_columns + 1, np.int64),
     )
-    most = max(given.codes.max(initial=0), given.other_codes.max(initial=0))
-    scratch = np.empty((2, int(most) + 3), np.int32)
-    used = fill_block(writable(given), _CUTS, for_kernel(density), roomy, scratch)
-    kind: Any = np.int8 if n_bins.max(initial=0) <= np.iinfo(np.int8).max else np.int16
+    highest_code = max(given.codes.max(initial=0), given.other_codes.max(initial=0))
+    scratch = np.empty((2, int(highest_code) + 3), np.int32)
+    rows_used = fill_block(writable(given), _CUTS, for_kernel(density), roomy, scratch)
+    fits_a_byte = roomy.n_bins.max(initial=0) <= np.iinfo(np.int8).max
     return roomy._replace(
         all_rows=np.empty(0, np.int32),
-        rows=roomy.rows[:used].copy(),
-        bins=roomy.bins[: roomy.bin_start[-1]].astype(kind),
+        rows=roomy.rows[:rows_used].copy(),
+        bins=roomy.bins[: roomy.bin_start[-1]].astype(np.int8 if fits_a_byte else np.int16),
         normal_scores=roomy.normal_scores[: roomy.score_start[-1]].copy(),
     )
 
 
 def _by_size(codes: Ints, pools_rare: bool) -> Ints:
     """Renumber categories, largest first so that names only break ties, and pool rare ones."""
-    sizes = np.bincount(codes + 1)[1:]
-    kept = int(np.count_nonzero(sizes))
-    if kept > _FEW_CATEGORIES and pools_rare:
-        kept = int(np.sum(sizes >= RARE_BELOW))
-    places = np.argsort(np.argsort(-sizes, kind="stable")).clip(0, min(kept, _MOST_CATEGORIES - 1))
+    sizes = np.bincount(codes - MISSING)[1:]
+    n_apart = int(np.count_nonzero(sizes))
+    if n_apart > _FEW_CATEGORIES and pools_rare:
+        n_apart = int(np.sum(sizes >= RARE_BELOW))
+    places = np.argsort(np.argsort(-sizes, kind="stable"))
+    places = places.clip(0, min(n_apart, _MOST_CATEGORIES - 1))
     return np.asarray(np.append(places, MISSING)[codes], np.int32)
 
 
@@ -100,22 +106,21 @@ def _bin_chunk(
     fewest_rows: int,
     density: Floats,
 ) -> tuple[BinnedBlock, Ints]:
+    """Return some columns as a block, and the complete rows of each."""
     nominal = chunk.kinds != ORDERED
-    n = len(density) - 1
-    complete_rows = np.full(chunk.n_columns, n)
-    is_kept = is_kept[columns]
+    complete_rows = np.full(chunk.n_columns, len(density) - 1)
     stored = chunk.sparse_ranks(rows)
     if stored is not None:
-        return make_block(Listed(*stored), nominal, density), complete_rows
+        return _make_block(Listed(*stored), nominal, density), complete_rows
     codes = chunk.ranks().codes[:, rows]
     if codes.min() == MISSING:
         complete_rows = np.count_nonzero(codes != MISSING, axis=1)
-    too_few = complete_rows < fewest_rows
-    if too_few.any() or nominal.any():
-        codes = np.where(too_few[:, None], np.int32(MISSING), codes)
+    has_too_few = complete_rows < fewest_rows
+    if has_too_few.any() or nominal.any():  # Either way, the table's own codes must not change.
+        codes = np.where(has_too_few[:, None], np.int32(MISSING), codes)
     for column in np.flatnonzero(nominal):
-        codes[column] = _by_size(codes[column], pools_rare=not is_kept[column])
-    return make_block(_every_row(codes), nominal, density), complete_rows
+        codes[column] = _by_size(codes[column], pools_rare=not is_kept[columns[column]])
+    return _make_block(_every_row(codes), nominal, density), complete_rows
 
 
 def _run_on(function: Callable[..., Result], calls: list[tuple[Any, ...]]) -> list[Result]:
@@ -126,85 +131,87 @@ class Binned:
     """Blocks side by side."""
 
     def __init__(
-        self, blocks: list[BinnedBlock], rows: Ints, density: Floats, options: Options
+        self, blocks: list[BinnedBlock], rows: Ints, density: Floats, executor: Executor
     ) -> None:
         self.blocks = [writable(block._replace(all_rows=rows)) for block in blocks]
-        self.n = len(rows)
-        self._rows = rows
-        self._density = density
-        self._options = options._replace(progress=False)
         self.starts = np.cumsum([0, *(len(block.n_bins) for block in blocks)])
+        self.n_rows = len(rows)
         self.n_bins = np.concatenate([block.n_bins for block in blocks])
         self.nominal = np.concatenate([block.nominal for block in blocks])
+        self._rows = rows
+        self._density = density
+        self._executor = executor
         cells = sum(len(block.bins) + block.normal_scores.size for block in blocks)
-        self._seconds = _SECONDS_TO_COUNT * cells
+        self._seconds_a_pass = _SECONDS_TO_COUNT * cells
 
     def __len__(self) -> int:
         return len(self.n_bins)
 
     def beside(self, blocks: list[BinnedBlock]) -> "Binned":
         """Return other columns of the same rows."""
-        return Binned(blocks, self._rows, self._density, self._options)
+        return Binned(blocks, self._rows, self._density, self._executor)
 
     def block_of(self, codes: list[Ints], nominal: list[bool]) -> BinnedBlock:
         """Bin other columns of the same rows."""
-        return make_block(_every_row(np.array(codes)), np.array(nominal), self._density)
+        return _make_block(_every_row(np.array(codes)), np.array(nominal), self._density)
 
     def column(self, index: int) -> BinnedColumn:
         """Unpack one column."""
         number = int(self.starts.searchsorted(index, "right")) - 1
         block = self.blocks[number]
-        own = index - self.starts[number]
-        bins = listed = block.bins[block.bin_start[own] : block.bin_start[own + 1]]
-        if len(listed) < self.n:
-            bins = np.full(self.n, block.usual_bin[own], np.int16)
-            bins[block.rows[block.row_start[own] :][: len(listed)]] = listed
-        count = int(block.n_bins[own])
-        normal_scores = (
-            None
-            if block.nominal[own]
-            else block.normal_scores[block.score_start[own] :][: count + 1].astype(float)
-        )
-        return BinnedColumn(bins.astype(np.int16), count, int(block.middle_bin[own]), normal_scores)
+        place = index - self.starts[number]
+        bins = block.bins[block.bin_start[place] : block.bin_start[place + 1]].astype(np.int16)
+        if len(bins) < self.n_rows:
+            listed_rows = block.rows[block.row_start[place] :][: len(bins)]
+            listed_bins = bins
+            bins = np.full(self.n_rows, block.usual_bin[place], np.int16)
+            bins[listed_rows] = listed_bins
+        n_bins = int(block.n_bins[place])
+        normal_scores = None
+        if not block.nominal[place]:
+            first = block.score_start[place]
+            normal_scores = block.normal_scores[first : first + n_bins + 1].astype(float)
+        return BinnedColumn(bins, n_bins, int(block.middle_bin[place]), normal_scores)
 
     def map(self, function: Callable[..., Result], *by_column: NDArray[Any]) -> list[Result]:
         """Apply a function to each block and its parts of the arrays, in parallel if that pays."""
-        spans = zip(self.blocks, pairwise(self.starts), strict=True)
-        calls = [(block, *(array[a:b] for array in by_column)) for block, (a, b) in spans]
-        if self._seconds < _WORTH_WORKERS_SECONDS:
+        calls = [
+            (block, *(array[first:end] for array in by_column))
+            for block, (first, end) in zip(self.blocks, pairwise(self.starts), strict=True)
+        ]
+        if self._seconds_a_pass < _WORTH_WORKERS_SECONDS:
             return [function(*call) for call in calls]
-        count = len(self.blocks)
-        step = self._options.executor.items_per_task(count, self._seconds / count)
-        runs = (calls[first : first + step] for first in range(0, count, step))
+        length = self._executor.items_per_task(len(calls), self._seconds_a_pass / len(calls))
+        runs = (calls[first : first + length] for first in range(0, len(calls), length))
         tasks = (Task(partial(_run_on, function, run), len(run)) for run in runs)
-        return list(chain.from_iterable(self._options.executor.run(tasks, count, "")))
+        return list(chain.from_iterable(self._executor.run(tasks, len(calls), "")))
 
     def fingerprints(self, keys: Indices) -> NDArray[np.uint64]:
         """Hash each row's bins with their columns' keys. A key of -1 leaves a column out."""
-        prints = np.zeros(self.n, np.uint64)
+        prints = np.zeros(self.n_rows, np.uint64)
         for block, own in zip(self.blocks, np.split(keys, self.starts[1:-1]), strict=True):
             add_fingerprints(block, own.astype(np.int64), prints)
         return prints
 
 
 def bin_table(
-    table: Table,
-    rows: Indices | slice,
-    fewest_rows: int,
-    options: Options,
-    keep: Sequence[int] = (),
+    table: Table, rows: Indices, executor: Executor, fewest_rows: int = 0, keep: Sequence[int] = ()
 ) -> tuple[Binned, Ints]:
     """Bin these rows of every column; also return the complete rows of each.
 
     A column with under ``fewest_rows`` is left empty. Those to ``keep`` keep their rare categories.
     """
-    n = table.n_rows if isinstance(rows, slice) else len(rows)
-    density = normal_density(n)
-    is_kept = np.isin(np.arange(table.n_columns), keep)
-    run = partial(_bin_chunk, is_kept=is_kept, rows=rows, fewest_rows=fewest_rows, density=density)
-    executor = options.executor
-    if table.n_stored * _SECONDS_TO_BIN < _WORTH_WORKERS_SECONDS:
-        executor = executor.with_one_worker()
-    blocks, complete_rows = zip(*executor.map_columns(run, table, "Bins"), strict=True)
-    all_rows = np.arange(n, dtype=np.int32)
-    return Binned(list(blocks), all_rows, density, options), np.concatenate(complete_rows)
+    takes_every_row = np.array_equal(rows, np.arange(table.n_rows))
+    density = _normal_density(len(rows))
+    bin_chunk = partial(
+        _bin_chunk,
+        is_kept=np.isin(np.arange(table.n_columns), keep),
+        rows=slice(None) if takes_every_row else rows,
+        fewest_rows=fewest_rows,
+        density=density,
+    )
+    is_small = table.n_stored * _SECONDS_TO_BIN < _WORTH_WORKERS_SECONDS
+    binning = executor.with_one_worker() if is_small else executor
+    blocks, complete_rows = zip(*binning.map_columns(bin_chunk, table, "Bins"), strict=True)
+    all_rows = np.arange(len(rows), dtype=np.int32)
+    return Binned(list(blocks), all_rows, density, executor.quiet()), np.concatenate(complete_rows)

@@ -4,35 +4,42 @@ import math
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, Ints
 from .._common.exceptions import DependentSamplesWarning
 from .._common.messages import warn
+from .._targets.base import Target
 from .binning import Binned
-from .target import Target, middle_ranks
 
 _REMEDY = 'k="auto" takes rows as independent, so it may pick noise. Pass groups, with one label'
-_SAMPLED_COLUMNS = 32
-_FEWEST_COPIED = 10
-_SHARE_OF_COPIES = 0.15
-_HALF_TELLS = 0.95  # Of the distinct rows
+
+# Fewer copies than these hardly raise the chance of a false pick.
+_FEWEST_COPIED_ROWS = 10
+_LEAST_SHARE_OF_COPIES = 0.15
+_SHARE_THAT_HALF_TELLS_APART = 0.95  # Of the distinct rows, by half of the columns
+
+_SAMPLED_COLUMNS = 32  # Enough for the median of their autocorrelations
 _RUNS_A_CLASS = 3  # A table joined from a few sorted parts is merely sorted.
-_LEAST_DESIGN_EFFECT = 1.25  # Of a variance
+_STANDARD_ERRORS = 4  # An autocorrelation of independent rows has one of 1 / sqrt(rows).
+_LEAST_DESIGN_EFFECT = 1.25  # The factor by which a test's variance is then too small
 
 
-def _copies(table: Binned, target: Target) -> int:
+def _count_copies(table: Binned, target: Target) -> int:
     """Count the rows that repeat others, unless few values would make some repeat anyway.
 
     Rows that agree by chance agree far more often on half of the columns, and copies do not.
     """
-    keys = np.arange(len(table))
-    halves = [table.fingerprints(np.where(keys % 2 == half, keys, -1)) for half in (0, 1)]
-    _, sizes = np.unique(
-        halves[0] + halves[1] + target.encoded.astype(np.uint64), return_counts=True
-    )
-    copies = table.n - len(sizes)
-    if copies < _SHARE_OF_COPIES * table.n or np.count_nonzero(sizes > 1) < _FEWEST_COPIED:
+    columns = np.arange(len(table))
+    halves = [table.fingerprints(np.where(columns % 2 == half, columns, -1)) for half in (0, 1)]
+    whole = halves[0] + halves[1] + target.codes.astype(np.uint64)
+    _, repeats = np.unique(whole, return_counts=True)
+    n_distinct = len(repeats)
+    n_copies = table.n_rows - n_distinct
+    if n_copies < _LEAST_SHARE_OF_COPIES * table.n_rows:
         return 0
-    return copies * all(len(np.unique(half)) > _HALF_TELLS * len(sizes) for half in halves)
+    if np.count_nonzero(repeats > 1) < _FEWEST_COPIED_ROWS:
+        return 0
+    n_told_apart = min(len(np.unique(half)) for half in halves)
+    return n_copies if n_told_apart > _SHARE_THAT_HALF_TELLS_APART * n_distinct else 0
 
 
 def _autocorrelation(values: Floats) -> float:
@@ -41,40 +48,50 @@ def _autocorrelation(values: Floats) -> float:
     return float(np.sum(centred[1:] * centred[:-1]) / max(np.sum(centred**2), 1e-300))
 
 
+def _target_autocorrelation(target: Target) -> float:
+    """Return the autocorrelation of a target, or 0 if the table is merely sorted by it."""
+    steps = np.diff(target.codes)
+    if target.is_ordered:
+        turns = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
+        return 0.0 if turns < _RUNS_A_CLASS else _autocorrelation(target.quantiles())
+    shares = np.bincount(target.codes) / len(target.codes)
+    changes = np.count_nonzero(steps)
+    if changes < _RUNS_A_CLASS * len(shares):
+        return 0.0
+    # This is Cohen's kappa between each class and the next.
+    return float(1 - changes / len(steps) / (1 - np.sum(shares**2)))
+
+
 def _is_autocorrelated(table: Binned, target: Target) -> bool:
     """Tell whether the target and the columns both are, which is what misleads a test."""
-    encoded = target.encoded
-    if target.is_classes:
-        changes = np.count_nonzero(np.diff(encoded))
-        shares = np.bincount(encoded) / table.n
-        own = float(1 - changes / (table.n - 1) / (1 - np.sum(shares**2)))
-        is_sorted = changes < _RUNS_A_CLASS * len(shares)
-    else:
-        own = _autocorrelation(middle_ranks(encoded, target.weights))
-        steps = np.diff(encoded)
-        is_sorted = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)) < _RUNS_A_CLASS
-    if is_sorted or own < 4 / math.sqrt(table.n):
-        return False
+    of_target = _target_autocorrelation(target)
     varying = np.flatnonzero(table.n_bins > 1)
+    if of_target < _STANDARD_ERRORS / math.sqrt(table.n_rows) or not len(varying):
+        return False
     sample = varying[:: len(varying) // _SAMPLED_COLUMNS + 1]
-    theirs = [_autocorrelation(table.column(index).bins.astype(float)) for index in sample]
-    return bool(theirs) and 1 + 2 * own * float(np.median(theirs)) > _LEAST_DESIGN_EFFECT
+    of_columns = [_autocorrelation(table.column(index).bins.astype(float)) for index in sample]
+    # This is Bartlett's formula for the variance of a correlation, up to the first lag.
+    design_effect = 1 + 2 * of_target * float(np.median(of_columns))
+    return design_effect > _LEAST_DESIGN_EFFECT
 
 
-def check_independence(table: Binned, target: Target, level: float) -> None:
+def check_independence(table: Binned, target: Target, groups: Ints | None, level: float) -> None:
     """Refuse too few groups; without groups, warn of rows that plainly depend on each other."""
-    if target.groups is not None:
-        # With fewer, all of them agree by chance more often than the level.
-        count = target.groups.max() + 1
+    if groups is not None:
+        n_groups = groups.max() + 1
+        # All of m groups agree on a sign with the chance 2 ** (1 - m), which must reach the level.
         needed = math.ceil(1 - math.log2(level))
-        if count < needed:
+        if n_groups < needed:
             raise ValueError(
-                f"groups has too few labels: {count} among the rows in use, where level={level:g} "
-                f"needs at least {needed}. Pass more groups, a higher level, or a fixed k."
+                f"groups has too few labels: {n_groups} among the rows in use, where "
+                f"level={level:g} needs at least {needed}. Pass more groups, a higher level, or a "
+                "fixed k."
             )
-    elif copies := _copies(table, target):
+        return
+    n_copies = _count_copies(table, target)
+    if n_copies:
         warn(
-            f"{copies:,} of the {table.n:,} rows repeat others. {_REMEDY} for a row and its "
+            f"{n_copies:,} of the {table.n_rows:,} rows repeat others. {_REMEDY} for a row and its "
             "copies; or in place of oversampling, set class_weight='balanced'.",
             DependentSamplesWarning,
         )

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Ints, Singles
+from .._common.ranks import midranks
 from .._core.joint.block import Bins
 from .._core.joint.gains import RUNS
 from .._core.joint.logistic import add_up
 from .._core.joint.steps import fit_term, move_along, normal_equations
 from .._core.joint.sums import RIDGE, TINY
+from .._targets.base import Target
 from .binning import BinnedColumn
-from .target import Target
 
 
 class Gradients(NamedTuple):
@@ -28,9 +29,8 @@ class Gradients(NamedTuple):
     @property
     def scale(self) -> float:
         """Satterthwaite's scale: the multiple of a chi-squared variable that a null Q resembles."""
-        return max(
-            self.overlap * float(np.sum(self.dispersion**2) / (self.dispersion.sum() + TINY)), TINY
-        )
+        mean_dispersion = float(np.sum(self.dispersion**2) / (self.dispersion.sum() + TINY))
+        return max(self.overlap * mean_dispersion, TINY)
 
 
 class Term(NamedTuple):
@@ -48,37 +48,41 @@ class Term(NamedTuple):
 
 def column_term(column: BinnedColumn) -> Term:
     """Return a value for each category; or three smooth basis functions and ever finer steps."""
-    bins, count = column[:2]
+    n_bins = column.n_bins
     if column.normal_scores is None:
-        return Term(bins, np.ones((1, count)), np.array([count], np.int32))
-    sizes = np.bincount(bins, minlength=count)[:count]
-    normal_scores = column.normal_scores[:count]
-    polynomials = np.array(
-        [np.ones(count), normal_scores, np.cumsum(sizes) - sizes / 2, normal_scores**2]
+        return Term(column.bins, functions=np.ones((1, n_bins)), runs=np.array([n_bins], np.int32))
+    sizes = np.bincount(column.bins, minlength=n_bins)[:n_bins]
+    normal_scores = column.normal_scores[:n_bins]
+    smooth = np.array([np.ones(n_bins), normal_scores, midranks(sizes), normal_scores**2])
+    if n_bins <= len(smooth):  # The steps can take any shape on so few bins.
+        smooth = smooth[:2]
+    # Make the functions orthonormal over the rows, in which each bin counts by its size.
+    roots = np.sqrt(sizes / len(column.bins))
+    orthonormal, _ = np.linalg.qr((smooth * roots).T)
+    smooth = orthonormal.T / roots
+    runs = sorted({min(most, n_bins) for most in RUNS})
+    return Term(
+        column.bins,
+        functions=np.ascontiguousarray(np.vstack([smooth, np.ones((len(runs), n_bins))])),
+        runs=np.array([1] * len(smooth) + runs, np.int32),
     )
-    roots = np.sqrt(sizes / len(bins))
-    smooth = (
-        np.linalg.qr((polynomials[: 2 if count <= len(polynomials) else None] * roots).T)[0].T
-        / roots
-    )
-    runs = sorted({min(most, count) for most in RUNS})
-    functions = np.ascontiguousarray(np.vstack([smooth, np.ones((len(runs), count))]))
-    return Term(bins, functions, np.array([1] * len(smooth) + runs, np.int32))
 
 
 def _intraclass_correlation(by_output: Floats, groups: Ints) -> float:
+    """Return the sum of products of two gradients in one group, over what copies would give."""
     squares = np.einsum("ij,ij->j", by_output, by_output)
-    others = np.bincount(groups)[groups] - 1
-    products = sum(np.sum(np.bincount(groups, output) ** 2) for output in by_output) - squares.sum()
-    return float(np.clip(products / (np.sum(others * squares) + TINY), 0, 1))
+    squared_totals = sum(np.sum(np.bincount(groups, output) ** 2) for output in by_output)
+    products = squared_totals - squares.sum()
+    n_others = np.bincount(groups)[groups] - 1
+    return float(np.clip(products / (np.sum(n_others * squares) + TINY), 0, 1))
 
 
 class Fit:
     """A loss, and the Newton steps that lower it."""
 
-    def __init__(self, target: Target) -> None:
+    def __init__(self, target: Target, groups: Ints | None = None) -> None:
         self._loss = target.loss()
-        self._groups = target.groups
+        self._groups = groups
         self._derivatives = self._loss.derivatives
         self.outputs = self._loss.outputs
         self._n = np.count_nonzero(target.weights)
@@ -97,15 +101,18 @@ class Fit:
         return factors
 
     def _describe(self, groups: Ints | None) -> Gradients:
-        derivatives = self._derivatives
         width = len(self._units)
-        totals, squares = add_up(derivatives)
-        dispersion = squares[:width] / (totals[width:] + TINY)
-        by_output = derivatives.T[: self.outputs]
-        icc = 0.0 if groups is None else _intraclass_correlation(by_output, groups)
-        overlap = self._loss.overlap
-        is_known = self._loss.knows_variance and self._groups is None
-        return Gradients(derivatives, totals, dispersion, self.outputs, overlap, icc, is_known)
+        totals, squares = add_up(self._derivatives)
+        by_output = self._derivatives.T[: self.outputs]
+        return Gradients(
+            derivatives=self._derivatives,
+            totals=totals,
+            dispersion=squares[:width] / (totals[width:] + TINY),
+            outputs=self.outputs,
+            overlap=self._loss.overlap,
+            icc=0.0 if groups is None else _intraclass_correlation(by_output, groups),
+            knows_variance=self._loss.knows_variance and self._groups is None,
+        )
 
     def gradients(self) -> Gradients:
         """Return the gradients, which the next step overwrites."""
@@ -120,9 +127,9 @@ class Fit:
         totals, left = add_up(self._derivatives)
         left = left[outputs]
         if squares is not None and products is not None:
-            explained = np.sum(
-                products * np.linalg.solve(squares, products[:, :, None])[:, :, 0], 1
-            )
+            # A least-squares solution b of S b = p explains p'b.
+            slopes = np.linalg.solve(squares, products[:, :, None])[:, :, 0]
+            explained = np.sum(products * slopes, axis=1)
             hessians = totals[len(self._units) :][outputs] / self._n
             left = np.maximum(left - hessians * explained, 0)
         return float(np.sum(left / self._units[outputs] ** 2) / self._first_squares[outputs].sum())
@@ -135,11 +142,20 @@ class Fit:
         """Fit a term anew, with a ridge of so many rows, and write over its earlier ``values``."""
         ridges = RIDGE + ridge * self.row_hessians
         dispersion = self._dispersion
-        if term.is_exact:
+        if term.is_exact:  # Just enough of a ridge is left for a bin without rows.
             ridges = 1e-6 * ridges
             dispersion = 0 * dispersion
         values = self.zeros(term) if values is None else values
-        fit_term(*term[:3], self._rows, dispersion, ridges, values, self._derivatives)
+        fit_term(
+            term.bins,
+            term.functions,
+            term.runs,
+            self._rows,
+            dispersion,
+            ridges,
+            values,
+            self._derivatives,
+        )
 
     def normal_equations(self, basis: Singles) -> tuple[Floats, Floats]:
         """Return B'HB and B'g for each output. The first vector of the basis is the constant."""
@@ -148,7 +164,8 @@ class Fit:
         squares = np.zeros((outputs, count, count))
         products = np.zeros((outputs, count))
         normal_equations(basis, self._derivatives, squares, products)
-        return squares + self._loss.least_ridge * np.diag([1e-3] + [1] * (count - 1)), products
+        penalties = np.diag([1e-3] + [1] * (count - 1))  # The constant is hardly shrunk.
+        return squares + self._loss.least_ridge * penalties, products
 
     def move_along(self, basis: Singles, slopes: Floats) -> None:
         """Move each output by its slopes on the basis."""

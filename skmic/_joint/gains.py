@@ -1,11 +1,11 @@
 """Each column's gain on some gradients: n times information, in nats, less its null mean."""
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Singles
+from .._arrays import Floats, Ints, Mask, Singles
 from .._core.joint.block import BinnedBlock
 from .._core.joint.gains import column_design_effects, find_gains, normal_score_products
 from .._core.native.entry import for_kernel
@@ -13,7 +13,7 @@ from .binning import Binned
 from .fit import Gradients
 
 TOLERANCE_FLOOR = 0.02  # Added to a tolerance, so that rounding is not magnified
-_MEAN_NULL_GAIN = 0.13
+_MEAN_NULL_GAIN = 0.13  # What the choice of the best grid gains on noise, by simulation
 PRIOR_LOG_ODDS = 4.0  # Of a monotone effect against one that needs steps: about fifty to one
 
 
@@ -28,18 +28,27 @@ class Gains(NamedTuple):
     @property
     def to_information(self) -> float:
         """The factor that turns the values into nats a row."""
-        return self.gradients.scale / self.gradients.overlap / self.table.n
+        return self.gradients.scale / self.gradients.overlap / self.table.n_rows
 
     def discounted(self, largest_null_gain: float) -> Floats:
         """Return the gains less the lead that groups give to the best column of noise."""
         return np.asarray(self.values - (self.design_effect - 1) * largest_null_gain)
 
 
-def _gains(block: BinnedBlock, tolerance: Floats, design_effect: Floats, shared: Any) -> Floats:
-    derivatives, totals, dispersion = map(for_kernel, shared[:3])
+def _gains(
+    block: BinnedBlock, tolerance: Floats, design_effect: Floats, gradients: Gradients
+) -> Floats:
     gains = np.empty(len(tolerance))
-    by_column = for_kernel(tolerance), for_kernel(design_effect)
-    find_gains(block, derivatives, totals, dispersion, shared[3], *by_column, gains)
+    find_gains(
+        block,
+        for_kernel(gradients.derivatives),
+        for_kernel(gradients.totals),
+        for_kernel(gradients.dispersion),
+        PRIOR_LOG_ODDS * gradients.scale,
+        for_kernel(tolerance),
+        for_kernel(design_effect),
+        gains,
+    )
     return gains
 
 
@@ -60,26 +69,28 @@ class Candidates:
 
     def __init__(self, table: Binned, groups: Ints | None) -> None:
         self.table = table
+        self.groups = groups
         self._repeats = np.zeros(len(table))  # The other rows of its group that a row repeats
         if groups is not None:
-            run = partial(
-                _column_design_effects, groups=groups, sizes=np.bincount(groups).astype(np.int32)
-            )
-            self._repeats = np.maximum(np.concatenate(table.map(run)) - 1, 0)
+            sizes = np.bincount(groups).astype(np.int32)
+            design_effects = table.map(partial(_column_design_effects, groups=groups, sizes=sizes))
+            self._repeats = np.maximum(np.concatenate(design_effects) - 1, 0)
 
     def gains(
-        self, gradients: Gradients, tolerance: Floats | float = 1.0, wanted: Any = True
+        self, gradients: Gradients, tolerance: Floats | float = 1.0, wanted: Mask | bool = True
     ) -> Gains:
         """Return each wanted one's gain on its best grid, given its tolerance 1 - R ** 2."""
         floored = np.full(len(self.table), (tolerance + TOLERANCE_FLOOR) / (1 + TOLERANCE_FLOOR))
+        # This is Kish's design effect, with the column's own repeats for the size of a group.
         design_effect = 1 + gradients.icc * self._repeats
-        scale = gradients.scale
-        run = partial(_gains, shared=(*gradients[:3], PRIOR_LOG_ODDS * scale))
-        found = np.concatenate(self.table.map(run, floored * wanted, design_effect)) / scale
-        found -= _MEAN_NULL_GAIN * design_effect * (wanted & (self.table.n_bins > 1))
-        return Gains(self.table, gradients, found, design_effect)
+        # The kernel skips a column whose tolerance is 0.
+        of_block = partial(_gains, gradients=gradients)
+        parts = self.table.map(of_block, floored * wanted, design_effect)
+        values = np.concatenate(parts) / gradients.scale
+        values -= _MEAN_NULL_GAIN * design_effect * (wanted & (self.table.n_bins > 1))
+        return Gains(self.table, gradients, values, design_effect)
 
     def correlations(self, standardised: Singles) -> Floats:
         """Return the correlation of each column's normal scores with a vector."""
         products = self.table.map(partial(_multiply, centred=standardised))
-        return np.concatenate(products) / self.table.n
+        return np.concatenate(products) / self.table.n_rows

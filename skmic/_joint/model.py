@@ -13,15 +13,16 @@ cross-validation in which each pick costs 2 log(columns) degrees of freedom.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Singles
+from .._arrays import Floats, Ints, Singles
+from .._targets.base import Target
 from .binning import BinnedColumn
 from .fit import Fit, Term
-from .target import Target
 
-_ROWS_A_LOG_COLUMN = 9.0
+_ROWS_A_LOG_COLUMN = 9.0  # From a coarse search on the benchmarks, as is the next
 _SHARE_OF_ROWS = 0.05  # However many rows there are, an additive model is not the whole truth.
 MOST_REFITTED = 64  # Later terms are fitted once, which keeps the time linear in k.
 COLLINEAR_BELOW = 1e-5  # A tolerance, 1 - R ** 2
@@ -61,21 +62,27 @@ class Basis:
         return np.asarray(self.vectors[-1])
 
 
+class _FittedTerm(NamedTuple):
+    term: Term
+    values: Floats  # By bin and output
+    is_shrunk: bool
+
+
 class Model:
     """The picks' normal scores, fitted together, and a term for each pick or pair.
 
     ``log_columns`` tells how many columns competed; with 0, the picks are believed in full.
     """
 
-    def __init__(self, target: Target, log_columns: float) -> None:
+    def __init__(self, target: Target, groups: Ints | None, log_columns: float) -> None:
         self._n = int(np.count_nonzero(target.weights))
         self._log_columns = log_columns
-        self.fit = Fit(target)
-        self.basis = Basis(len(target.encoded))
+        self.fit = Fit(target, groups)
+        self.basis = Basis(len(target.codes))
         self.ridge = 0.0
         self._n_selected = 0
         self._noise_before = 1.0
-        self._terms: list[tuple[Term, Floats, bool]] = []  # With its values, and if it is shrunk
+        self._terms: list[_FittedTerm] = []
         self._slopes = np.zeros((self.fit.outputs, 1))  # By output and basis vector
         self._is_shrunk = [False]  # By basis vector
 
@@ -89,42 +96,54 @@ class Model:
         if self._n_selected and self._log_columns:
             left = self.unexplained(squares, products)
             df_left = 1 - 2 * self._log_columns * self._n_selected / self._n
-            doubt = _ROWS_A_LOG_COLUMN * self._log_columns + _SHARE_OF_ROWS * self._n
-            self.ridge = doubt * left / max(df_left, left, 1e-9)
+            rows_of_prior = _ROWS_A_LOG_COLUMN * self._log_columns + _SHARE_OF_ROWS * self._n
+            self.ridge = rows_of_prior * left / max(df_left, left, 1e-9)
+        # The penalty is on the slopes of the picks, which are combinations of those of the basis.
         shrunk = self.basis.to_picks[self._is_shrunk]
         ridges = self.ridge * self.fit.row_hessians[: len(squares), None, None]
         penalties = ridges * (shrunk.T @ shrunk)
-        pulls = products[:, :, None] - penalties @ self._slopes[:, :, None]
-        steps = np.linalg.solve(squares + penalties, pulls)[:, :, 0]
+        penalised_gradients = products[:, :, None] - penalties @ self._slopes[:, :, None]
+        steps = np.linalg.solve(squares + penalties, penalised_gradients)[:, :, 0]
         self.fit.move_along(self.basis.vectors, steps)
         self._slopes += steps
 
-    def add(self, pick: BinnedColumn, terms: list[Term], is_kept: bool = False) -> Singles | None:
+    def add(
+        self, pick: BinnedColumn, terms: list[Term], *, is_kept: bool = False
+    ) -> Singles | None:
         """Fit a pick's term and those of any pairs that it completes; return its basis vector.
 
         A column that the user keeps was not selected, so it is not shrunk.
         """
         fit = self.fit
-        has_room = len(self._terms) < MOST_REFITTED
-        self._n_selected += not is_kept
-        added = self.basis.add(pick) if has_room else None
-        if added is not None:
+        is_refitted = len(self._terms) < MOST_REFITTED
+        is_shrunk = not is_kept
+        if is_shrunk:
+            self._n_selected += 1
+        basis_vector = self.basis.add(pick) if is_refitted else None
+        if basis_vector is not None:
             self._slopes = np.c_[self._slopes, np.zeros(fit.outputs)]
-            self._is_shrunk.append(not is_kept)
+            self._is_shrunk.append(is_shrunk)
             terms = [terms[0].without_line(), *terms[1:]]
-        if has_room:
+
+        if is_refitted:
             self._fit_linear()
-        new = [(term, fit.zeros(term), not is_kept) for term in terms]
-        for term, values, is_shrunk in new:
-            fit.step(term, values, self.ridge * is_shrunk)
+        new = [_FittedTerm(term, fit.zeros(term), is_shrunk) for term in terms]
+        for fitted in new:
+            self._fit_term(fitted)
+        if is_refitted:
+            self._terms = new + self._terms
+
+        # One round of backfitting follows, on exact gradients.
         factors = fit.irls_update()
-        self._terms[:0] = new * has_room
         self._slopes *= factors[: fit.outputs, None]
-        for term, values, is_shrunk in self._terms:
-            values *= factors
-            if has_room:
-                fit.step(term, values, self.ridge * is_shrunk)
+        for fitted in self._terms:
+            fitted.values[:] *= factors
+            if is_refitted:
+                self._fit_term(fitted)
         self._fit_linear()  # Last, so that no column gains by what the picks share.
         if is_kept:
             self._noise_before = max(fit.unexplained(), 1e-12)
-        return added
+        return basis_vector
+
+    def _fit_term(self, fitted: _FittedTerm) -> None:
+        self.fit.step(fitted.term, fitted.values, ridge=self.ridge if fitted.is_shrunk else 0.0)

@@ -1,75 +1,91 @@
 """Pairs of columns that may matter only together. Their cells compete as categories."""
 
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import Ints, Mask
-from .._common.options import Options
 from .._core.joint.block import BinnedBlock
 from .._core.settings import MISSING
-from .binning import Binned, BinnedColumn
+from .._engine.executor import Executor
+from .._targets.base import Target
+from .binning import BinnedColumn
 from .fit import Term, column_term
 from .gains import Candidates, Gains
 from .screen import ColumnPair, Screen
-from .target import Target
 
-AUTO_COLUMNS = 2_000  # The most that "auto" screens
+_MOST_COLUMNS_TO_SCREEN = 2_000  # Under "auto". The time grows as their square.
 _MOST_PARTS = 16  # The smaller categories share the last.
+_GRIDS_A_PAIR = 2  # That of the halves, and that of the finer parts
+
+
+class PromisingPair(NamedTuple):
+    """A pair, the gains of the grids of all such pairs, and the place of its own best grid."""
+
+    columns: ColumnPair
+    gains: Gains
+    place: int
 
 
 def _parts(column: BinnedColumn) -> Ints:
     """Return each row's half, and its quartile or its category; very negative if it is missing."""
-    below = np.append(0, np.cumsum(np.bincount(column.bins, minlength=column.n_bins)))
-    ends = below[[0, column.middle_bin, column.n_bins]]
+    rows_below = np.append(0, np.cumsum(np.bincount(column.bins, minlength=column.n_bins)))
+    in_lower_half = rows_below[column.middle_bin]
+    first_cut = np.abs(rows_below - in_lower_half / 2).argmin()
+    third_cut = np.abs(rows_below - (in_lower_half + rows_below[column.n_bins]) / 2).argmin()
     bins = np.arange(column.n_bins)
-    low, high = (np.abs(below - (a + b) / 2).argmin() for a, b in pairwise(ends))
-    quartiles = np.searchsorted([low, column.middle_bin, high], bins, "right")
+    quartiles = np.searchsorted([first_cut, column.middle_bin, third_cut], bins, side="right")
     finer = np.minimum(bins, _MOST_PARTS - 1) if column.normal_scores is None else quartiles
-    parts = np.c_[[quartiles // 2, finer], np.full(2, -(_MOST_PARTS**2))]
-    return np.asarray(parts.astype(np.int32).take(column.bins, axis=1))
+    for_missing = np.full(_GRIDS_A_PAIR, -(_MOST_PARTS**2))  # Keeps any cell with it negative.
+    part_of_bin = np.c_[[quartiles // 2, finer], for_missing].astype(np.int32)
+    return np.asarray(part_of_bin.take(column.bins, axis=1))
 
 
 class Interactions:
     """The pairs that the screen put forward, for as long as they explain more than their parts."""
 
-    def __init__(self, table: Binned, target: Target, screens_all: bool, options: Options) -> None:
-        self._table = table
-        self._groups = target.groups
-        self._screen = Screen(table, target)
-        self._cells: dict[ColumnPair, BinnedBlock] = {}  # Of the halves, and of the finer parts
-        self._screens_all = screens_all
-        if screens_all:
-            self._add(self._screen.shortlist(options))
+    def __init__(
+        self, candidates: Candidates, target: Target, screens_all: bool | None, executor: Executor
+    ) -> None:
+        self._table = candidates.table
+        self._groups = candidates.groups
+        self._screen = Screen(self._table, target)
+        self._grids: dict[ColumnPair, BinnedBlock] = {}
+        self._screens_all = screens_all or len(self._table) <= _MOST_COLUMNS_TO_SCREEN
+        if self._screens_all:
+            for pair in self._screen.shortlist(executor):
+                self._add(pair)
 
-    def _add(self, pairs: list[ColumnPair]) -> None:
-        for pair in pairs:
-            if pair not in self._cells:
-                a, b = (_parts(self._table.column(column)) for column in pair)
-                grids = np.maximum(a * _MOST_PARTS + b, MISSING)
-                self._cells[pair] = self._table.block_of(list(grids), [True, True])
+    def _add(self, pair: ColumnPair) -> None:
+        if pair not in self._grids:
+            first, second = (_parts(self._table.column(column)) for column in pair)
+            cells = np.maximum(first * _MOST_PARTS + second, MISSING)
+            self._grids[pair] = self._table.block_of(list(cells), nominal=[True] * _GRIDS_A_PAIR)
 
     def take(self, pick: int, picked: Mask) -> list[Term]:
         """Add a pick's partner; return terms for the pairs that the pick completes."""
-        whole = [self._cells.pop(pair) for pair in list(self._cells) if picked[list(pair)].all()]
+        terms = []
+        for pair in list(self._grids):
+            if picked[list(pair)].all():
+                grids = self._table.beside([self._grids.pop(pair)])
+                terms += [column_term(grids.column(grid)) for grid in range(_GRIDS_A_PAIR)]
         if not self._screens_all:
-            self._add(
-                [pair for pair in self._screen.with_partner(pick) if not picked[list(pair)].all()]
-            )
-        grids = (self._table.beside([block]).column(grid) for block in whole for grid in (0, 1))
-        return list(map(column_term, grids))
+            for pair in self._screen.with_partner(pick):
+                if not picked[list(pair)].all():
+                    self._add(pair)
+        return terms
 
-    def judge(self, singles: Gains) -> list[tuple[ColumnPair, Gains, int]]:
-        """Return the pairs that stay, each with the gains of all the cells and its own place."""
-        if not self._cells:
+    def promising(self, singles: Gains) -> list[PromisingPair]:
+        """Return the pairs that gain more than their two columns, and forget the others."""
+        if not self._grids:
             return []
-        table = self._table.beside(list(self._cells.values()))
-        found = Candidates(table, self._groups).gains(singles.gradients)
-        best = 2 * np.arange(len(self._cells)) + found.values.reshape(-1, 2).argmax(axis=1)
-        staying = [
-            (pair, found, index)
-            for index, pair in zip(best.tolist(), self._cells, strict=True)
-            if found.values[index] > np.maximum(singles.values[list(pair)], 0).sum()
-        ]
-        self._cells = {pair: self._cells[pair] for pair, *_ in staying}
+        table = self._table.beside(list(self._grids.values()))
+        gains = Candidates(table, self._groups).gains(singles.gradients)
+        best_grids = gains.values.reshape(-1, _GRIDS_A_PAIR).argmax(axis=1).tolist()
+        staying = []
+        for number, pair in enumerate(self._grids):
+            place = _GRIDS_A_PAIR * number + best_grids[number]
+            if gains.values[place] > np.maximum(singles.values[list(pair)], 0).sum():
+                staying.append(PromisingPair(pair, gains, place))
+        self._grids = {each.columns: self._grids[each.columns] for each in staying}
         return staying

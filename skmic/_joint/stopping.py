@@ -13,13 +13,13 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from .._arrays import Floats, Ints, Longs
+from .._common.ranks import renumbered
 from .._core.joint.gains import RUNS
 from .._core.joint.sums import RIDGE, TINY
 from .binning import BinnedColumn
 from .fit import Gradients
 from .gains import TOLERANCE_FLOOR
 from .model import Basis
-from .target import renumbered
 
 
 class _Rows(NamedTuple):
@@ -40,7 +40,7 @@ class _Effect(NamedTuple):
     normal_scores: Floats | None
     statistics: Floats  # By output, as if the rows were independent and the gradients normal
     df: int
-    share: float  # Of the column's level
+    share_of_level: float
 
 
 def _sums(labels: Ints | Longs, by_output: Floats) -> Floats:
@@ -67,6 +67,27 @@ def _bennett_exponent(total: float, variance: float, bound: float) -> float:
     return 2 * total**2 / variance * ((1 + u) * math.log1p(u) - u) / u**2
 
 
+class _Exchangeable(NamedTuple):
+    """Centred fitted values and gradients that may be permuted against each other."""
+
+    fitted: Floats
+    gradients: Floats
+    residual_df: int
+
+
+def _permutation_moments(parts: list[_Exchangeable]) -> tuple[float, float]:
+    """Return the variance of the sum of fit times gradient, and Bennett's bound on its terms."""
+    variance = weighted_bounds = 0.0
+    for fitted, gradients, residual_df in parts:
+        # Under permutation, Cov(a'b, c'd) = (a'c)(b'd) / df for centred vectors.
+        covariances = np.einsum("ik,jk", fitted, fitted) * np.einsum("ik,jk", gradients, gradients)
+        covariances = covariances / max(residual_df, 1)
+        variance += covariances.sum()
+        bounds = covariances.diagonal() * _bennett_bound(fitted) * _bennett_bound(gradients)
+        weighted_bounds += np.sum(bounds)
+    return variance, weighted_bounds / variance if variance else 0.0
+
+
 def _pvalue(effect: _Effect, outputs: slice, df: float, rows: _Rows, basis: Basis) -> float:
     """Test the sum of fit times gradient twice, and return the larger p-value.
 
@@ -75,80 +96,116 @@ def _pvalue(effect: _Effect, outputs: slice, df: float, rows: _Rows, basis: Basi
     sums alone could never show a class of ten rows, as ten terms give an F of at most ten.
     """
     gradients = rows.gradients[outputs]
-    tolerance = 1.0
-    picks = len(basis) - 1
     if effect.normal_scores is None:
-        values = effect.effects[outputs][:, effect.cells]
-        picks = 0
+        fitted = effect.effects[outputs][:, effect.cells]
+        n_projected_out = 0
+        discount = 1.0
     else:
-        values = effect.effects[outputs] * effect.normal_scores
-        share = float(np.mean(effect.normal_scores**2))
-        tolerance = min(share * (1 + TOLERANCE_FLOOR) / (share + TOLERANCE_FLOOR), 1)
-    means = [values, gradients]
+        fitted = effect.effects[outputs] * effect.normal_scores
+        n_projected_out = len(basis) - 1
+        # Little is left of a near copy of the picks, and much of that is the rounding into bins.
+        tolerance = float(np.mean(effect.normal_scores**2))
+        discount = min(tolerance * (1 + TOLERANCE_FLOOR) / (tolerance + TOLERANCE_FLOOR), 1)
+
+    # The units are the rows, or else the means of the groups, within which the rows also swap.
+    unit_fitted = fitted
+    unit_gradients = gradients
     parts = []
     if rows.groups is not None:
-        means = [_sums(rows.groups, rows.shares * by_output) for by_output in means]
-        within = values - means[0][:, rows.groups], gradients - means[1][:, rows.groups]
-        parts.append((within[0], rows.shares * within[1], values.shape[1] - means[0].shape[1]))
-    count = means[0].shape[1]
-    centres = [by_output.mean(axis=1, keepdims=True) for by_output in means]
-    parts.append((means[0] - centres[0], means[1] - centres[1], count - 1 - picks))
+        unit_fitted = _sums(rows.groups, rows.shares * fitted)
+        unit_gradients = _sums(rows.groups, rows.shares * gradients)
+        within_groups = _Exchangeable(
+            fitted=fitted - unit_fitted[:, rows.groups],
+            gradients=rows.shares * (gradients - unit_gradients[:, rows.groups]),
+            residual_df=fitted.shape[1] - unit_fitted.shape[1],
+        )
+        parts.append(within_groups)
+    n_units = unit_fitted.shape[1]
+    mean_fitted = unit_fitted.mean(axis=1, keepdims=True)
+    mean_gradient = unit_gradients.mean(axis=1, keepdims=True)
+    between_units = _Exchangeable(
+        fitted=unit_fitted - mean_fitted,
+        gradients=unit_gradients - mean_gradient,
+        residual_df=n_units - 1 - n_projected_out,
+    )
+    parts.append(between_units)
 
-    variance = skew = 0.0
-    for a, b, residual_df in parts:
-        by_outputs = np.einsum("ik,jk", a, a) * np.einsum("ik,jk", b, b) / max(residual_df, 1)
-        variance += by_outputs.sum()
-        skew += np.sum(by_outputs.diagonal() * _bennett_bound(a) * _bennett_bound(b))
-    values = values - centres[0]
-    terms = np.einsum("ij,ij->j", values, gradients - centres[1])
-    leverages = np.einsum("ij,ij,ij->j", values, values, rows.hessians[outputs])
+    fitted = fitted - mean_fitted
+    terms = np.einsum("ij,ij->j", fitted, gradients - mean_gradient)
+    leverages = np.einsum("ij,ij,ij->j", fitted, fitted, rows.hessians[outputs])
     if rows.groups is not None:
         terms, leverages = _sums(rows.groups, rows.shares * np.array([terms, leverages]))
     total = terms.sum()
-    if total <= 0 or count < 2:
+    if total <= 0 or n_units < 2:
         return 1.0
-    bound = skew / variance
-    by_permutation = chdtrc(df, tolerance * _bennett_exponent(total, variance, bound))
-    sandwich = np.sum((terms - leverages * total / leverages.sum()) ** 2) * count / (count - 1)
-    robust = fdtrc(df, count - 1, tolerance * total**2 / max(sandwich, TINY * variance) / df)
+
+    variance, bound = _permutation_moments(parts)
+    by_permutation = chdtrc(df, discount * _bennett_exponent(total, variance, bound))
+    # The sandwich variance takes each unit's term less its share of the fitted effect.
+    residual_terms = terms - leverages * total / leverages.sum()
+    sandwich = np.sum(residual_terms**2) * n_units / (n_units - 1)
+    f_statistic = discount * total**2 / max(sandwich, TINY * variance) / df
+    robust = fdtrc(df, n_units - 1, f_statistic)
     if rows.dispersion:
         by_model = _bennett_exponent(total, rows.dispersion * leverages.sum(), bound)
-        robust = min(robust, chdtrc(df, tolerance * by_model))
+        robust = min(robust, chdtrc(df, discount * by_model))
     return float(max(by_permutation, robust))
 
 
 def _effects(
     bins: Longs, n_bins: int, normal_scores: Floats | None, rows: _Rows
 ) -> Iterator[_Effect]:
-    gradients, hessians = (each if rows.groups is None else rows.shares * each for each in rows[:2])
+    """Yield a column's line and its steps. An ordered column gives half of its level to each."""
+    gradients = rows.shares * rows.gradients
+    hessians = rows.shares * rows.hessians
     variances = np.einsum("ij,ij->i", gradients, gradients) / len(bins) + TINY
     if normal_scores is not None:
         totals = np.einsum("ij,j", gradients, normal_scores)
         squares = normal_scores * normal_scores
         slopes = totals / (np.einsum("ij,j", hessians, squares) + RIDGE)
-        statistics = totals**2 / variances / (squares.sum() + TINY)
         yield _Effect(
-            slopes[:, None], None, normal_scores, statistics, 1, 1 if n_bins == 2 else 1 / 2
+            effects=slopes[:, None],
+            cells=None,
+            normal_scores=normal_scores,
+            statistics=totals**2 / variances / (squares.sum() + TINY),
+            df=1,
+            share_of_level=1 if n_bins == 2 else 1 / 2,
         )
-    if n_bins == 2:
+    if n_bins == 2:  # Its one step is its line.
         return
     by_bin = np.vstack([np.bincount(bins), _sums(bins, gradients), _sums(bins, hessians)])
-    finer = {min(runs, n_bins) for runs in RUNS}
-    for runs in [n_bins] if normal_scores is None else sorted(finer):
-        run_of_bin = np.arange(n_bins) * runs // n_bins
-        by_run = np.add.reduceat(by_bin, np.searchsorted(run_of_bin, np.arange(runs)), axis=1)
+    counts_of_runs = sorted({min(runs, n_bins) for runs in RUNS})
+    for n_runs in [n_bins] if normal_scores is None else counts_of_runs:
+        run_of_bin = np.arange(n_bins) * n_runs // n_bins
+        by_run = np.add.reduceat(by_bin, np.searchsorted(run_of_bin, np.arange(n_runs)), axis=1)
         sizes = by_run[0]
-        (totals, weights) = np.split(by_run[1:], 2)
-        statistics = (totals**2 / sizes).sum(axis=1) / variances
-        effects = (totals / (weights + RIDGE))[:, run_of_bin]
+        totals, weights = np.split(by_run[1:], 2)
         yield _Effect(
-            effects,
-            bins,
-            None,
-            statistics,
-            runs - 1,
-            1 if normal_scores is None else 0.5 / len(finer),
+            effects=(totals / (weights + RIDGE))[:, run_of_bin],
+            cells=bins,
+            normal_scores=None,
+            statistics=(totals**2 / sizes).sum(axis=1) / variances,
+            df=n_runs - 1,
+            share_of_level=1 if normal_scores is None else 0.5 / len(counts_of_runs),
         )
+
+
+def _centred_rows(gradients: Gradients, present: Longs | slice, groups: Ints | None) -> _Rows:
+    """Return some rows, with their gradients after a Newton step on the constant."""
+    n_outputs = gradients.outputs
+    width = len(gradients.dispersion)
+    by_output = gradients.derivatives[present].T[np.r_[:n_outputs, width : width + n_outputs]]
+    centred, hessians = np.split(np.ascontiguousarray(by_output), 2)
+    shares: Floats | float = 1.0
+    if groups is not None:
+        groups = renumbered(groups[present])
+        shares = (1 / np.bincount(groups))[groups]
+    for output, weights in zip(centred, hessians, strict=True):
+        output -= weights * (np.sum(shares * output) / (np.sum(shares * weights) + TINY))
+    dispersion = 0.0
+    if gradients.knows_variance:
+        dispersion = max(float(gradients.dispersion[:n_outputs].max()), 1.0)
+    return _Rows(centred, hessians, groups, shares, dispersion)
 
 
 def is_significant(
@@ -157,33 +214,30 @@ def is_significant(
     """Test one column at a level that is already shared out among the columns."""
     has_missing = column.bins.max() == column.n_bins
     present = np.flatnonzero(column.bins < column.n_bins) if has_missing else slice(None)
-    normal_scores = (
-        None
-        if column.normal_scores is None
-        else basis.orthogonalise(column.normal_scores[column.bins])[present]
-    )
-    count = gradients.outputs
-    width = len(gradients.dispersion)
-    by_output = gradients.derivatives[present].T[np.r_[:count, width : width + count]]
-    own_gradients, hessians = np.split(np.ascontiguousarray(by_output), 2)
-    shares: Floats | float = 1.0
-    if groups is not None:
-        groups = renumbered(groups[present])
-        shares = (1 / np.bincount(groups))[groups]
-    for output, weights in zip(own_gradients, hessians, strict=True):
-        output -= weights * (np.sum(shares * output) / (np.sum(shares * weights) + TINY))
-    dispersion = max(float(gradients.dispersion[:count].max()), 1.0) * gradients.knows_variance
-    rows = _Rows(own_gradients, hessians, groups, shares, dispersion)
+    rows = _centred_rows(gradients, present, groups)
+    normal_scores = None
+    if column.normal_scores is not None:
+        normal_scores = basis.orthogonalise(column.normal_scores[column.bins])[present]
 
+    def rejects(effect: _Effect, outputs: slice, rough: float, df: int, level: float) -> bool:
+        if chdtrc(df, rough) > level:  # Most columns already fail this cheap test.
+            return False
+        return _pvalue(effect, outputs, df, rows, basis) <= level
+
+    n_outputs = gradients.outputs
+    has_many_classes = n_outputs > 2
     bins = column.bins[present].astype(np.int64)
     for effect in _effects(bins, column.n_bins, normal_scores, rows):
-        own = level * effect.share / (2 if count > 2 else 1)  # Half is for the classes together.
+        # With many classes, half of the level is for the best alone, and half for all together.
+        own_level = level * effect.share_of_level / (2 if has_many_classes else 1)
         best = int(effect.statistics.argmax())
-        tests = [(slice(best, best + 1), 1.0, 1, own * gradients.overlap / count)]
-        tests += [(slice(None), 1 - 1 / count, count - 1, own)] * (count > 2)
-        for outputs, scale, dimensions, bar in tests:
-            df = effect.df * dimensions
-            rough = scale * effect.statistics[outputs].sum()
-            if chdtrc(df, rough) <= bar >= _pvalue(effect, outputs, df, rows, basis):
+        level_of_best = own_level * gradients.overlap / n_outputs
+        if rejects(
+            effect, slice(best, best + 1), effect.statistics[best], effect.df, level_of_best
+        ):
+            return True
+        if has_many_classes:  # One of the classes is redundant.
+            together = (1 - 1 / n_outputs) * effect.statistics.sum()
+            if rejects(effect, slice(None), together, effect.df * (n_outputs - 1), own_level):
                 return True
     return False

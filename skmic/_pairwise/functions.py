@@ -22,8 +22,8 @@ from .._common.options import (
     Test,
     check_options,
 )
-from .._input.lazy.arguments import with_store
 from .._scoring.correlation import pearson
+from .._scoring.dataset import with_store
 from .._tables.pairs import Pairs
 from .mapping import AllPairs, read_all_pairs, score_tiles
 from .running_best import best_pairs, significant_pairs

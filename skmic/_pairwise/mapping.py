@@ -8,16 +8,14 @@ import numpy as np
 
 from .._arrays import Floats, Indices
 from .._common.options import Options
+from .._dataset import open_tables
 from .._engine.all_pairs import map_tiles as map_all_tiles
 from .._engine.executor import Result
 from .._engine.tiles import Tile, choose_tiling
-from .._input.declared import split_between
 from .._input.errors import warn_of_few_rows
-from .._input.lazy.arguments import in_step
-from .._input.lazy.libraries import columns_of
-from .._input.lazy.opening import open_features
-from .._input.reading import Features, check_same_length
+from .._input.reading import Features
 from .._null.adjustment import adjust
+from .._scoring.dataset import held_open
 from .._scoring.kernels import check_scratch, pair_seconds
 from .._scoring.scores import Scored, score_pairs
 from .._tables.pairs import Pairs
@@ -46,14 +44,7 @@ class AllPairs(NamedTuple):
 
 def read_all_pairs(X: Any, Y: Any, options: Options) -> AllPairs:
     """Check one table or two."""
-    X, Y = in_step({"X": X, "Y": Y})
-    if Y is None:
-        x = y = open_features(X, options)
-    else:
-        for_x, for_y = split_between(options.categorical_features, columns_of(X), columns_of(Y))
-        x = open_features(X, options._replace(categorical_features=for_x))
-        y = open_features(Y, options._replace(categorical_features=for_y), "Y")
-        check_same_length(x.table.n_rows, y.table.n_rows, "Y")
+    x, y = held_open(open_tables(X, Y, options.reading, options.executor))
     check_scratch(x.table.n_rows, options.for_rows(x.table.n_rows).settings)
     return AllPairs(x, y, Y is None)
 

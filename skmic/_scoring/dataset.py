@@ -1,25 +1,30 @@
 """The user's features, each paired with the target."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from contextlib import ExitStack
+from contextvars import ContextVar
+from functools import wraps
+from typing import Any, NamedTuple, ParamSpec
 
 import numpy as np
 
+from .. import _dataset
 from .._common.exceptions import SelectionWarning
 from .._common.messages import warn
 from .._common.options import Options
 from .._core.entries.batch import BUDGET
 from .._core.entries.restricted import Design
-from .._core.settings import MISSING
+from .._dataset import open_dataset
+from .._engine.executor import Result
 from .._input.design import read_design
-from .._input.errors import FEWEST_COMPLETE_ROWS, warn_of_few_rows
-from .._input.lazy.arguments import in_step, with_store
-from .._input.lazy.opening import open_features
-from .._input.reading import Features, read_target
+from .._input.errors import warn_of_few_rows
+from .._input.reading import Features
 from .._tables.base import Table
 from .._tables.pairs import Pairs
 from .kernels import check_scratch
 from .scores import Scored, score_pairs
 
+Given = ParamSpec("Given")
 _CELLS_A_RARE_ROW = 3  # Four isolate every one, and a few of them are neighbours anyway.
 _SHARE_OF_ALL = 0.25
 _HEAD_OF_RANKING = 10
@@ -39,37 +44,50 @@ class Dataset(NamedTuple):
         return options.for_rows(self.target.n_rows)._replace(design=self.design)
 
 
+_stack: ContextVar[ExitStack] = ContextVar("stack")
+
+
+def with_store(function: Callable[Given, Result]) -> Callable[Given, Result]:
+    """Close the datasets that a function opens when it ends."""
+
+    @wraps(function)
+    def call(*arguments: Given.args, **keywords: Given.kwargs) -> Result:
+        with ExitStack() as stack:
+            token = _stack.set(stack)
+            try:
+                return function(*arguments, **keywords)
+            finally:
+                _stack.reset(token)
+
+    return call
+
+
+def held_open(context: Any) -> Any:
+    """Enter a context until the running function ends."""
+    return _stack.get(ExitStack()).enter_context(context)
+
+
 def read_dataset(
     X: Any, y: Any, options: Options, strata: Any = None, groups: Any = None
 ) -> Dataset:
     """Check the data and pair each feature with the target."""
-    X, y, strata, groups = in_step({"X": X, "y": y, "strata": strata, "groups": groups})
-    features = open_features(X, options)
-    target = read_target(y, features.table.n_rows, options)
-    check_scratch(target.n_rows, options.for_rows(target.n_rows).settings)
-    ranks = target.ranks()
+    data = held_open(
+        open_dataset(X, y, options.reading, options.executor, strata=strata, groups=groups)
+    )
+    check_scratch(data.n_rows, options.for_rows(data.n_rows).settings)
     design = None
     if strata is not None or groups is not None:
-        design = read_design(strata, groups, ranks)
-    return Dataset(features, target, Pairs.against(features.table, ranks), design)
+        design = read_design(data.strata, data.groups, data.pairs.y)
+    return Dataset(data.features, data.y_column, data.pairs, design)
 
 
-@with_store
 def read_one_pair(x: Any, y: Any, options: Options) -> Dataset:
     """Check data that must be a single pair of variables."""
-    dataset = read_dataset(x, y, options)
-    count = dataset.features.table.n_columns
-    if count > 1:
-        raise ValueError(f"x must be one variable, but has {count} columns.")
-    table = dataset.features.table.with_numbers().in_memory()  # Any store ends with this call.
-    features = dataset.features._replace(table=table)
-    dataset = dataset._replace(features=features, pairs=Pairs.against(table, dataset.pairs.y))
-    if options.omit_missing:
-        pair = dataset.pairs
-        complete = (pair.x.ranks().codes != MISSING) & (pair.y.ranks().codes != MISSING)
-        if complete.sum() < min(FEWEST_COMPLETE_ROWS, pair.x.n_rows):
-            raise ValueError(f"x and y have fewer than {FEWEST_COMPLETE_ROWS} complete rows.")
-    return dataset
+    pair = _dataset.read_one_pair(x, y, options.reading)
+    check_scratch(pair.n_rows, options.for_rows(pair.n_rows).settings)
+    return Dataset(
+        Features(pair.x, None, True), pair.y, Pairs.against(pair.x, pair.y.ranks()), None
+    )
 
 
 def _warn_if_saturated(scored: Scored, options: Options) -> None:

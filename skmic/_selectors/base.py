@@ -35,11 +35,18 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     """A selector of up to ``k`` columns."""
 
     k: Any
+    target: Any
+    categorical_features: Any
     nan_policy: NanPolicy
+    n_jobs: int | None
+    progress: bool
     _k_words: tuple[str, ...] = ("all",)
 
     # scikit-learn has no public way to read back what set_output was given.
     _container: str | None = None
+
+    def _check_k(self) -> None:
+        check_k("k", self.k, 1, 0, *self._k_words)
 
     def _count(self, n_features: int) -> int:
         return min(check_k("k", self.k, n_features, 0, *self._k_words), n_features)
@@ -62,7 +69,7 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             )
 
     def _read(self, X: Any, y: Any, **design: Any) -> tuple[Dataset, Options]:
-        self._count(1)
+        self._check_k()
         options = check_options(self.get_params())
         dataset = read_dataset(X, y, options, **design)
         self._check_features(X, dataset.features)

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 from .._arrays import Mask
-from .._common.checks import check_count, check_level
+from .._common.checks import check_count, check_level, check_seed
 from .._common.docstrings import fill_docstring
 from .._common.exceptions import PowerWarning, UsageWarning
 from .._common.messages import warn
 from .._common.options import JointTargetKind, NanPolicy, RandomState
-from .._input.lazy.arguments import with_store
+from .._engine.executor import Executor
 from .._joint.search import Request
 from .._joint.selection import select
 from .base import GreedySelector
@@ -127,7 +127,6 @@ class JointSelector(JointBase, GreedySelector):
         self.min_features_to_select = min_features_to_select
         self.class_weight = class_weight
 
-    @with_store
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None, groups: Any = None) -> Self:
         """Pick features of ``X`` for ``y``.
 
@@ -147,19 +146,29 @@ class JointSelector(JointBase, GreedySelector):
         """
         level = check_level(self.level)
         fewest = check_count("min_features_to_select", self.min_features_to_select, 0) or 0
-        self._count(1)
-        problem, _, interactions, options = self._read_problem(X, y, sample_weight, groups)
-        count = problem.features.table.n_columns
-        self._warn_of_large_k(count)
-        most = self._count(count)
-        kept = self._kept(problem.features)
-        fewest = min(fewest, most) if self.k == "auto" else most
-        selection = select(problem, Request(kept, fewest, most, level, interactions), options)
+        interactions = self._checked_interactions()
+        check_seed(self.random_state)
+        self._check_k()
+        executor = Executor(n_jobs=self.n_jobs, progress=self.progress)
+        is_tested = self.k == "auto"
+
+        with self._open(X, y, sample_weight, groups, self.target, executor) as dataset:
+            n_features = dataset.features.table.n_columns
+            self._warn_of_large_k(n_features)
+            most = self._count(n_features)
+            request = Request(
+                keep=self._kept(dataset.features),
+                interactions=interactions,
+                fewest=min(fewest, most) if is_tested else most,
+                most=most,
+                level=level,
+            )
+            selection = select(dataset, request, executor)
         self._note_selection(X, selection)
         self._inside_pairs = selection.inside_pairs
-        self._n_kept = len(kept)
-        self._was_tested = self.k == "auto"
-        if self.k == "auto" and not len(selection.order):
+        self._n_kept = len(request.keep)
+        self._was_tested = is_tested
+        if is_tested and not len(selection.order):
             warn(
                 f"No feature adds more than chance does at level={level:g}, so none is selected. "
                 "To have some anyway, set min_features_to_select.",
@@ -169,13 +178,14 @@ class JointSelector(JointBase, GreedySelector):
 
     def _get_support_mask(self) -> Mask:
         mask = super()._get_support_mask()
+        count = int(mask.sum())
         if self.k == "auto" and not self._was_tested:
             warn(
                 'k="auto" was set after a fit with a fixed k, which tested nothing, so all its '
                 f"{len(self.selection_order_)} picks are kept. Fit again.",
                 UsageWarning,
             )
-        elif (count := int(mask.sum())) in self._inside_pairs:
+        elif count in self._inside_pairs:
             warn(
                 f"k={self.k!r} keeps pick {count} without pick {count + 1}, and the two matter "
                 "only together. Fit again with this k.",

@@ -4,58 +4,64 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, Self
 
 import numpy as np
-from sklearn.metrics import check_scoring
+from sklearn import get_config
+from sklearn.base import is_classifier
 from sklearn.utils.validation import check_is_fitted
 
 from .._arrays import Floats, Mask
-from .._common.checks import check_choice, check_k
+from .._common.checks import check_choice, check_k, check_number, check_seed, is_word
 from .._common.docstrings import fill_docstring
-from .._common.exceptions import UsageWarning
+from .._common.exceptions import SelectionWarning
 from .._common.messages import warn
-from .._common.options import JointTargetKind, NanPolicy, RandomState
+from .._common.parameters import JointTargetKind, NanPolicy, RandomState
+from .._cv.curve import Curve, is_clearly_above
+from .._cv.folds import make_folds
+from .._cv.measures import is_for_classes, own_scoring
+from .._cv.models import DefaultModel, Model, UsersModel
+from .._cv.routing import Metadata, model_with_answers, router_for, scorer_with_answers
+from .._cv.validation import CrossValidation
+from .._dataset import Dataset
+from .._engine.executor import Executor
 from .._input.declared import named_columns
-from .._input.lazy.arguments import with_store
-from .._joint.folds import make_folds, run_folds
-from .._joint.judges import Judge, weight_keyword
 from .._joint.search import Request
-from .._joint.selection import Problem, select
+from .._joint.selection import select
 from .joint_base import JointBase
 
-_USUAL_KS = (1, 2, 3, 5, 8, 12, 20, 30, 50, 100)
+_USUAL_KS = (1, 2, 3, 5, 8, 12, 20, 30, 50, 100)  # About evenly spaced on a log scale
 
 
-def _first_ks(ks: Any, n_kept: int, n_features: int) -> list[int]:
-    if ks is None:
-        return sorted({min(max(k, n_kept), n_features) for k in _USUAL_KS})
-    if isinstance(ks, str) or not isinstance(ks, Iterable) or not len(ks := list(ks)):
+def _check_ks(ks: Any, n_kept: int, n_features: int) -> list[int]:
+    listed = list(ks) if isinstance(ks, Iterable) and not isinstance(ks, str) else []
+    if not listed:
         raise ValueError(f"ks must list the counts to try, such as [5, 10, 20]; got {ks!r}.")
-    counts = sorted({min(check_k("Each of ks", k, n_features, 1, "all"), n_features) for k in ks})
-    if counts[0] < n_kept:
-        raise ValueError(f"keep has {n_kept} columns, which count towards k={counts[0]} in ks.")
-    return counts
+    counts = {min(check_k("Each of ks", k, n_features, 1, "all"), n_features) for k in listed}
+    if min(counts) < n_kept:
+        raise ValueError(f"keep has {n_kept} columns, which count towards k={min(counts)} in ks.")
+    return sorted(counts)
 
 
-def _standard_error(by_fold: Floats) -> float:
-    return float(by_fold.std(ddof=1) / np.sqrt(len(by_fold))) if len(by_fold) > 1 else 0.0
+def _score_usual_ks(validation: CrossValidation, n_kept: int, n_features: int) -> Curve:
+    """Score the usual counts, and larger ones while the score still rises."""
+    wanted = [max(k, n_kept) for k in _USUAL_KS]
+    curve = None
+    while True:
+        n_useful = max(validation.select(min(wanted[-1], n_features)), 1)
+        ks = sorted({min(k, n_useful) for k in wanted})
+        if curve is not None and ks[-1] <= curve.ks[-1]:
+            return curve
+        curve = validation.score(ks)
+        if ks[-1] == n_features or not curve.still_rises():
+            return curve
+        wanted = [2 * ks[-1], 4 * ks[-1]]
 
 
-def _scored_folds(scores: Floats) -> Floats:
-    """Leave out the folds that lack a score, so that every k is judged on the same rows."""
-    is_scored = np.isfinite(scores).all(axis=1)
-    if not is_scored.any():
-        raise ValueError(
-            "No fold could be scored: the target may be constant, or too rare for this scoring."
-        )
-    return np.asarray(scores[is_scored])
-
-
-def _still_rises(scores: Floats) -> bool:
-    """Tell whether the last k beats every other by more than a standard error."""
-    means = scores.mean(axis=0)
-    if len(means) < 2:
-        return True
-    leads = scores[:, -1] - scores[:, means[:-1].argmax()]
-    return bool(leads.mean() > _standard_error(leads))
+def _bisect(validation: CrossValidation, curve: Curve, tol: float) -> Curve:
+    """Score counts between those of the curve, until one less than the choice has been tried."""
+    while True:
+        place = curve.first_within(tol)
+        if place == 0 or curve.ks[place] - curve.ks[place - 1] == 1:
+            return curve
+        curve = validation.score([int(curve.ks[place - 1] + curve.ks[place]) // 2])
 
 
 @fill_docstring
@@ -83,19 +89,31 @@ class JointSelectorCV(JointBase):
     interactions : bool or "auto", default="auto"
         Look for pairs that matter only together, as :class:`JointSelector` does.
     target : {"auto", "ordered", "nominal", "survival"}, default="auto"
-        How to read ``y``, as in :class:`JointSelector`.
+        How to read ``y``, as in :class:`JointSelector`. With a classifier, or a scorer for
+        classes, "auto" reads it as classes.
     class_weight : dict, "balanced" or None, default=None
         A weight for each class, in the selection and in the default estimator and its score.
     random_state : int, RandomState, Generator or None, default=0
         Shuffles the default folds.
+    tol : float, optional
+        Take the fewest features whose mean score is within this of the best. Without ``ks``, the
+        counts between those of the default grid are tried too.
     {options}
 
     Attributes
     ----------
     k_ : int
-        The count chosen.
+        The count chosen, less any constants or identifiers that would only make it up.
+    score_ : float
+        Its mean score.
+    chance_score_ : float
+        The score of a model without features, or of shuffled predictions if that is higher.
+    measure_ : str
+        What the scores measure.
     cv_results_ : dict of ndarray
-        ``k``, ``mean_test_score``, ``std_test_score``, ``split0_test_score`` and so on.
+        ``k``, ``mean_test_score``, ``std_test_score``, ``split0_test_score`` and so on. Where the
+        folds are too small to be scored one by one, the mean is the score of all their predictions
+        together, and the splits' scores are NaN.
     selection_frequency_ : ndarray of shape (n_features,)
         The share of the folds that had each feature among their first ``k_`` picks.
     selection_order_, gains_, target_gains_, serves_, scores_ : ndarray
@@ -128,6 +146,8 @@ class JointSelectorCV(JointBase):
     array([ 7,  9, 20])
     """
 
+    tol: float | None = None  # For the selectors that were pickled before it existed
+
     def __init__(
         self,
         estimator: Any = None,
@@ -145,6 +165,7 @@ class JointSelectorCV(JointBase):
         random_state: RandomState = 0,
         n_jobs: int | None = None,
         progress: bool = False,
+        tol: float | None = None,
     ) -> None:
         self.estimator = estimator
         self.ks = ks
@@ -160,31 +181,53 @@ class JointSelectorCV(JointBase):
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.progress = progress
+        self.tol = tol
 
-    def _judge(self, problem: Problem, given: dict[str, Any]) -> Judge:
-        estimator = self.estimator
-        scorer = None
-        if estimator is not None and not hasattr(estimator, "fit"):
-            raise TypeError(f"estimator must be a model with a fit method; got {estimator!r}.")
+    def _check_parameters(self, params: dict[str, Any]) -> None:
+        check_choice("rule", self.rule, ("best", "one_se"))
+        if self.tol is not None and check_number("tol", self.tol) < 0:
+            raise ValueError(f"tol must not be negative; got {self.tol!r}.")
+        if self.tol is not None and self.rule == "one_se":
+            raise ValueError("Pass tol or rule='one_se', not both: each sets the same margin.")
+        if self.estimator is not None and not hasattr(self.estimator, "fit"):
+            raise TypeError(f"estimator must be a model with a fit method; got {self.estimator!r}.")
         if not (self.scoring is None or isinstance(self.scoring, str) or callable(self.scoring)):
             raise TypeError(f"scoring must be one name or one callable; got {self.scoring!r}.")
-        if estimator is not None or self.scoring is not None:
-            scorer = check_scoring(estimator, self.scoring)
-        weights = None
-        if given["sample_weight"] is not None:
-            weights = problem.weights / problem.weights.mean()
-            if estimator is not None and not weight_keyword(estimator):
-                warn(
-                    f"{type(estimator).__name__} takes no sample_weight, so it is fitted without.",
-                    UsageWarning,
-                )
-        X = None if estimator is None else given["X"]
-        return Judge(
-            estimator, scorer, self.scoring is None, X, given["y"], weights, problem.groups
-        )
+        if params and not get_config()["enable_metadata_routing"]:
+            raise TypeError(
+                f"fit got {', '.join(params)}, but takes more than sample_weight and groups only "
+                "under sklearn.set_config(enable_metadata_routing=True)."
+            )
 
-    @with_store
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None, groups: Any = None) -> Self:
+    def _target_kind(self) -> Any:
+        """Return how to read y. A classifier, or a scorer for classes, needs classes."""
+        if not is_word(self.target, "auto"):
+            return self.target
+        if self.estimator is not None:
+            has_tags = hasattr(self.estimator, "__sklearn_tags__")
+            needs_classes = has_tags and is_classifier(self.estimator)
+        else:
+            needs_classes = self.scoring is not None and is_for_classes(self.scoring)
+        return "nominal" if needs_classes else "auto"
+
+    def _models(self, dataset: Dataset, metadata: Metadata) -> tuple[Model, Model | None]:
+        """Return the model, and one that can be scored in the same way without any feature."""
+        if self.estimator is None:
+            model = DefaultModel(dataset, metadata, self.scoring)
+            return model, model
+        scoring = own_scoring(self.estimator) if self.scoring is None else self.scoring
+        plain = None if scoring is None else DefaultModel(dataset, metadata, scoring)
+        return UsersModel(dataset, metadata, self.scoring), plain
+
+    def _curve(self, validation: CrossValidation, n_kept: int, n_features: int) -> Curve:
+        if self.ks is not None:
+            return validation.score(_check_ks(self.ks, n_kept, n_features))
+        curve = _score_usual_ks(validation, n_kept, n_features)
+        return curve if self.tol is None else _bisect(validation, curve, self.tol)
+
+    def fit(
+        self, X: Any, y: Any = None, sample_weight: Any = None, groups: Any = None, **params: Any
+    ) -> Self:
         """Choose a count, and pick that many features of ``X`` for ``y``.
 
         Parameters
@@ -197,41 +240,67 @@ class JointSelectorCV(JointBase):
             How much each sample matters, in the selection, the estimator and the score.
         groups : array-like of shape (n_samples,), optional
             A label for each sample, such as its subject. The folds keep each group whole.
+        **params : dict
+            With metadata routing on, whatever else the estimator, the scorer or ``cv`` requests.
         """
-        check_choice("rule", self.rule, ("best", "one_se"))
-        problem, given, interactions, options = self._read_problem(X, y, sample_weight, groups)
-        features = problem.features
-        count = problem.features.table.n_columns
-        kept = named_columns("keep", self.keep, count, features.names)
-        ks = _first_ks(self.ks, len(kept), count)
-        judge = self._judge(problem, given)
-        folds = make_folds(problem, self.cv, given["y"], problem.groups, options.seed)
-        request = Request(kept, 0, 0, 0.0, interactions)
+        self._check_parameters(params)
+        interactions = self._checked_interactions()
+        seed = check_seed(self.random_state)
+        executor = Executor(n_jobs=self.n_jobs, progress=self.progress)
 
-        orders, scores = run_folds(problem, folds, request, ks, judge, options)
-        while self.ks is None and ks[-1] < count and _still_rises(_scored_folds(scores)):
-            more = sorted({min(times * ks[-1], count) for times in (2, 4)})
-            orders, further = run_folds(problem, folds, request, more, judge, options)
-            ks = ks + more
-            scores = np.c_[scores, further]
-        scored = _scored_folds(scores)
-        means = scored.mean(axis=0)
-        best = int(means.argmax())
-        if self.rule == "one_se":
-            best = int(np.argmax(means >= means[best] - _standard_error(scored[:, best])))
+        with self._open(X, y, sample_weight, groups, self._target_kind(), executor) as dataset:
+            n_features = dataset.features.table.n_columns
+            kept = named_columns("keep", self.keep, n_features, dataset.features.names)
+            request = Request(keep=kept, interactions=interactions)
+            metadata = Metadata(self, dataset, params)
+            model, without_features = self._models(dataset, metadata)
+            folds = make_folds(dataset, self.cv, seed, metadata.for_split)
+            validation = CrossValidation(dataset, folds, request, model, executor)
+            curve = self._curve(validation, len(kept), n_features)
+            validation.warn_of_failures(curve)
+            chance = validation.chance(int(curve.ks[curve.best]), without_features)
 
-        k = ks[best]
-        self._note_selection(X, select(problem, request._replace(fewest=k, most=k), options))
-        self.k_ = k
-        self.cv_results_ = {
-            "k": np.array(ks),
-            "mean_test_score": means,
-            "std_test_score": scored.std(axis=0),
-            **{f"split{number}_test_score": own for number, own in enumerate(scores)},
-        }
-        picks = np.concatenate([order[:k] for order in orders])
-        self.selection_frequency_ = np.bincount(picks, minlength=count) / len(orders)
+            tolerance = curve.error_of_best if self.rule == "one_se" else self.tol or 0.0
+            chosen = curve.first_within(tolerance)
+            selection = select(dataset, request.exactly(int(curve.ks[chosen])), executor)
+
+        self._note_selection(X, selection.first(selection.n_useful))
+        self.k_ = selection.n_useful
+        self.selection_frequency_ = validation.frequencies(self.k_)
+        self.measure_ = model.measure
+        self.score_ = float(curve.means[chosen])
+        self._note_curve(curve, len(folds), validation.is_pooled)
+        self._note_chance(curve, chance)
         return self
+
+    def _note_curve(self, curve: Curve, n_folds: int, is_pooled: bool) -> None:
+        by_fold = np.full((n_folds, len(curve.ks)), np.nan) if is_pooled else curve.scores
+        self.cv_results_ = {
+            "k": curve.ks,
+            "mean_test_score": curve.means,
+            "std_test_score": curve.spreads,
+            **{f"split{number}_test_score": scores for number, scores in enumerate(by_fold)},
+        }
+
+    def _note_chance(self, curve: Curve, by_fold: Floats) -> None:
+        by_fold = np.where(curve.is_fold_scored, by_fold, np.nan)
+        if np.isnan(by_fold).all():
+            self.chance_score_ = np.nan
+            return
+        self.chance_score_ = float(np.nanmean(by_fold))
+        if not is_clearly_above(curve.scores[:, curve.best], by_fold):
+            warn(
+                f"No count of features scores clearly above chance: by {self.measure_}, the best "
+                f"scores {curve.means[curve.best]:.3g} and chance {self.chance_score_:.3g}. The "
+                "selected features may be noise.",
+                SelectionWarning,
+            )
+
+    def get_metadata_routing(self) -> Any:
+        """Return what ``fit`` requests, for itself and for the estimator, the scorer and ``cv``."""
+        model = model_with_answers(self.estimator, wants=False)
+        scorer = scorer_with_answers(self.scoring, wants=False)
+        return router_for(self, model, scorer, self.cv).add_self_request(self)
 
     def _get_support_mask(self) -> Mask:
         check_is_fitted(self)

@@ -20,12 +20,11 @@ from .._common.options import (
     TargetKind,
     Test,
 )
-from .._input.lazy.arguments import with_store
 from .._null.adjustment import adjust
 from .._null.assessment import Assessment, assess
 from .._null.corrections import correct
 from .._null.quick_check import clearly_significant, first_at_chance
-from .._scoring.dataset import Dataset
+from .._scoring.dataset import Dataset, with_store
 from .._scoring.scores import Scored, score_pairs
 from .._tables.base import Table
 from .._tables.pairs import Pairs

@@ -20,9 +20,9 @@ from .._common.options import (
     TargetKind,
     Test,
 )
-from .._input.lazy.arguments import with_store
 from .._null.assessment import assess, best_first, warn_if_noise_outranks
 from .._null.corrections import correct
+from .._scoring.dataset import with_store
 from .base import TableSelector
 
 

@@ -84,7 +84,8 @@ TAKE_ALPHA = [
     function
     for module in (skmic, equitability)
     for function in (getattr(module, name) for name in module.__all__)
-    if callable(function) and "alpha" in inspect.signature(function).parameters
+    if callable(function) and not function.__name__.endswith("Warning")
+    if "alpha" in inspect.signature(function).parameters
 ]
 
 

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,7 +9,8 @@ from scipy import sparse
 from scipy.special import softmax
 
 from skmic import JointSelector
-from skmic._common.options import check_options
+from skmic._common.parameters import ReadingOptions
+from skmic._engine.executor import SERIAL
 from skmic._input.reading import read_features
 from skmic._joint.binning import bin_table
 from skmic._joint.fit import Fit, column_term
@@ -15,10 +18,18 @@ from skmic._joint.gains import Candidates
 from skmic._joint.model import Model
 from skmic._joint.screen import Screen
 from skmic._joint.stopping import is_significant
-from skmic._joint.target import Target, class_target, numeric_target
+from skmic._targets.classes import Classes
+from skmic._targets.numbers import Numbers, SquaredError
 from tests.joint import naive
 
-OPTIONS = check_options({"nan_policy": "omit", "categorical_features": [5, 6]})
+
+def binned(X, rows=None, **options):
+    table = read_features(X, ReadingOptions(**options)).table
+    return bin_table(table, np.arange(table.n_rows) if rows is None else rows, SERIAL)[0]
+
+
+def number(values, weights):
+    return Numbers(values.argsort().argsort().astype(np.int32), weights, values, values)
 
 
 class Case:
@@ -39,15 +50,15 @@ class Case:
             noisy[7] > 0,
         ]
         places, weights = hidden.argsort().argsort().astype(np.int32), weights / weights.mean()
-        self.table, _ = bin_table(read_features(self.X, OPTIONS).table, slice(None), 0, OPTIONS)
+        self.table = binned(self.X, nan_policy="omit", categorical_features=[5, 6])
         if classes:
-            self.target = class_target(places * classes // n, weights, self.table)
+            self.target = Classes.unnamed(places * classes // n, weights)
         else:
-            self.target = numeric_target(places, np.exp(hidden), weights)
+            self.target = number(np.exp(hidden), weights)
         self.columns = [self.table.column(j) for j in range(8)]
 
     def model(self, *picks, log_columns=0):
-        model = Model(self.target, log_columns)
+        model = Model(self.target, None, log_columns)
         for pick in picks:
             model.add(self.columns[pick], [column_term(self.columns[pick])])
         return model
@@ -106,7 +117,9 @@ def test_a_term(case, pick):
 @given(cases)
 def test_columns_are_orthogonalised(case):
     basis = case.model(0, 1, 7).basis
-    lines = np.array([np.ones(case.table.n), *(c.normal_scores[c.bins] for c in case.columns[:3])])
+    lines = np.array(
+        [np.ones(case.table.n_rows), *(c.normal_scores[c.bins] for c in case.columns[:3])]
+    )
     lines = np.vstack([lines[:3], case.columns[7].normal_scores[case.columns[7].bins], lines[3]])
     left = lines[-1] - np.linalg.lstsq(lines[:-1].T, lines[-1], rcond=None)[0] @ lines[:-1]
     assert_allclose(basis.orthogonalise(lines[-1]), left, atol=1e-4)
@@ -117,12 +130,15 @@ def test_columns_are_orthogonalised(case):
 @pytest.mark.parametrize(("n", "noise"), [(60, 1), (400, 1), (400, 0.1)])
 def test_the_linear_part_is_a_ridge_fit_that_follows_the_rows_and_the_noise(n, noise, rng):
     X = rng.normal(size=(n, 3)) + rng.normal(size=(n, 1))
-    table, _ = bin_table(read_features(X, check_options({})).table, slice(None), 0, OPTIONS)
+    table = binned(X)
     columns = [table.column(j) for j in range(3)]
     Z = np.array([column.normal_scores[column.bins] for column in columns]).T
     y = Z @ [1, 0.5, -0.5] + noise * rng.normal(size=n)
     y = (y - y.mean()) / y.std()
-    model = Model(Target(y.argsort().argsort(), np.c_[y, y], np.ones(n)), log_columns=8)
+    target = SimpleNamespace(
+        codes=y, weights=np.ones(n), loss=lambda: SquaredError(np.c_[y, y], np.ones(n))
+    )
+    model = Model(target, None, log_columns=8)
     for column in columns:
         term = column_term(column)
         model.add(column, [term._replace(functions=term.functions[:2], runs=term.runs[:2])])
@@ -155,9 +171,8 @@ def test_sparse_columns_get_the_bins_of_dense_ones(n, seed):
         rng.random((n, 12)) < rng.random(12)
     )
     X[:, 0], X[:, 1] = 0, rng.random(n) < 0.9
-    for rows in (slice(None), np.flatnonzero(np.arange(n) % 5)):
-        tables = (read_features(each, check_options({})).table for each in (X, sparse.csr_array(X)))
-        dense, stored = (bin_table(table, rows, 0, OPTIONS)[0] for table in tables)
+    for rows in (None, np.flatnonzero(np.arange(n) % 5)):
+        dense, stored = (binned(table, rows) for table in (X, sparse.csr_array(X)))
         for index in range(12):
             np.testing.assert_equal(stored.column(index), dense.column(index))
 
@@ -170,7 +185,7 @@ def test_updated_gradients_are_those_of_a_logistic_model(classes):
     logits = naive.term(term.bins.astype(int), *term[1:3], start.derivatives, start.dispersion)
     logits = logits.clip(-4, 4)
     fit.step(term)
-    places, _, weights, *_ = case.target
+    places, weights = case.target.codes, case.target.weights
     logits = np.c_[0 * logits, logits] if classes == 2 else logits[:, :classes]
     probabilities = softmax(logits + np.log(np.bincount(places, weights)), axis=1)
     fit.irls_update()
@@ -185,7 +200,7 @@ def test_updated_gradients_are_those_of_a_logistic_model(classes):
 @settings(max_examples=20)
 @given(cases)
 def test_the_screen_finds_each_columns_strongest_partner(case):
-    classes = (case.target if case.target.numbers is None else case.target.in_bins(4)).encoded
+    classes = case.target.bins(4)
     spans = {}
     for index, (bins, count, middle, scores) in enumerate(case.columns):
         flags = [(bins >= middle) & (bins < count)] * bool(middle)
@@ -201,7 +216,7 @@ def test_the_screen_finds_each_columns_strongest_partner(case):
         (pair,) = screen.with_partner(a)
         best[pair] = strengths[sum(pair) - a]
         assert best[pair] == pytest.approx(max(strengths.values()))
-    assert best[screen.shortlist(OPTIONS)[0]] == pytest.approx(max(best.values()))
+    assert best[screen.shortlist(SERIAL)[0]] == pytest.approx(max(best.values()))
 
 
 @pytest.mark.parametrize("group_size", [1, 3])
@@ -238,9 +253,9 @@ def test_backfitting_returns_to_an_earlier_term(rng):
     x = rng.normal(size=(2, 5000))
     X = np.c_[x[0], 0.8 * x[0] + 0.6 * x[1]]
     y = X[:, 0] ** 2 - 2 * X[:, 1] ** 2 + 0.3 * rng.normal(size=5000)
-    table, _ = bin_table(read_features(X, check_options({})).table, slice(None), 0, OPTIONS)
-    target = numeric_target(y.argsort().argsort().astype(np.int32), y, np.ones(5000))
-    model, once = Model(target, 0), Fit(target)
+    table = binned(X)
+    target = number(y, np.ones(5000))
+    model, once = Model(target, None, 0), Fit(target)
     for column in map(table.column, (0, 1)):
         model.add(column, [column_term(column)])
         once.step(column_term(column))
@@ -254,8 +269,7 @@ def test_backfitting_returns_to_an_earlier_term(rng):
 def test_a_step_that_overshoots_is_shortened_until_the_loss_falls():
     x = np.arange(2000) % 2
     classes = (np.arange(2000) % 10 < 3).astype(np.int32) * x | (np.arange(2000) % 20 == 0)
-    table, _ = bin_table(read_features(x, check_options({})).table, slice(None), 0, OPTIONS)
-    fit = Fit(class_target(classes.astype(np.int32), np.ones(2000), table))
+    fit = Fit(Classes.unnamed(classes.astype(np.int32), np.ones(2000)))
 
     def loss():
         return -np.log(1 - np.abs(fit.gradients().derivatives[:, 0])).sum()

@@ -35,6 +35,7 @@ def test_a_saved_null_distribution():
 
 
 @pytest.mark.filterwarnings("ignore:.*are autocorrelated")  # The recorded table's rows are.
+@pytest.mark.filterwarnings("ignore:No count of features")  # A line does not fit its wave.
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 @pytest.mark.parametrize(
     "path",

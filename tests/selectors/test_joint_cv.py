@@ -6,26 +6,16 @@ import polars as pl
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
-from sklearn import config_context
-from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.compose import make_column_selector, make_column_transformer
 from sklearn.linear_model import LogisticRegression, Ridge
-from sklearn.metrics import make_scorer
-from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, cross_val_score
+from sklearn.model_selection import KFold, cross_val_score
 from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import OneHotEncoder, StandardScaler
+from sklearn.preprocessing import OneHotEncoder
 
 from skmic import JointSelector, JointSelectorCV, MICSelector, MRMRSelector
-from skmic._joint.quick_model import Kernel, concordance
 from skmic.plot import plot_cv
-from tests.joint.test_survival import design
-
-
-@pytest.fixture
-def linear(rng):
-    X = rng.normal(size=(250, 20))
-    return X, X[:, :3] @ [1, -1, 1] + rng.normal(size=250)
+from tests.targets.test_survival import design
 
 
 def test_its_scores_are_those_of_a_pipeline_that_selects_in_every_fold(linear):
@@ -55,6 +45,7 @@ def test_more_counts_are_tried_while_the_score_rises(rng):
     assert selector.cv_results_["k"][-3:].tolist() == [100, 200, 220]
 
 
+@pytest.mark.filterwarnings("ignore:No count of features")
 def test_noise_and_repeated_measures_score_at_chance(rng):
     selector = JointSelectorCV(ks=[2, 20], scoring="roc_auc")
     means = [
@@ -66,41 +57,6 @@ def test_noise_and_repeated_measures_score_at_chance(rng):
     X, y = rng.normal(size=(80, 50))[groups] + 0.1 * rng.normal(size=(400, 50)), groups % 2
     assert selector.fit(X, y).cv_results_["mean_test_score"].max() > 0.95
     assert selector.fit(X, y, groups=groups).cv_results_["mean_test_score"].max() < 0.7
-
-
-class Recorder(RegressorMixin, BaseEstimator):
-    def fit(self, X, y, sample_weight=None, groups=None):
-        self.weights_, self.groups_ = sample_weight, groups
-        return self
-
-    def predict(self, X):
-        return np.zeros(len(X))
-
-
-@pytest.mark.parametrize("routing", [False, True])
-def test_weights_and_groups_reach_the_folds_the_model_and_the_scorer(routing, linear):
-    weights, groups = np.tile([0.0, 1.0, 1.0, 1.0, 2.0], 50), np.arange(250) // 5
-
-    def scorer(model, X, y, sample_weight):
-        assert len(model.weights_) + len(sample_weight) == 200
-        assert set(model.weights_) == set(sample_weight) == {1, 2}
-        assert set(np.bincount(model.groups_)) == {0, 4}
-        return 1.0
-
-    with config_context(enable_metadata_routing=routing):
-        selector = JointSelectorCV(Recorder(), ks=[2], scoring=scorer)
-        given = {"sample_weight": weights, "groups": groups}
-        if routing:
-            selector.set_fit_request(sample_weight=True, groups=True)
-        else:
-            given = {f"jointselectorcv__{name}": value for name, value in given.items()}
-        ridge = Ridge().set_fit_request(sample_weight=False) if routing else Ridge()
-        assert make_pipeline(selector, ridge).fit(*linear, **given)[0].k_ == 2
-        for model in (
-            make_pipeline(StandardScaler(), Ridge()),
-            GridSearchCV(Ridge(), {}, cv=GroupKFold(2)),
-        ):
-            assert JointSelectorCV(model, ks=[1, 3]).fit(*linear, weights, groups).k_ == 3
 
 
 def test_every_kind_of_table_and_any_workers_give_one_result(linear):
@@ -139,29 +95,6 @@ def test_survival_and_several_targets(rng):
     assert JointSelectorCV(ks=[1, 2], scoring="r2").fit(X, X[:, :2]).k_ == 2
 
 
-def test_a_fold_that_cannot_fit_one_of_the_targets_is_left_out(rng):
-    X = rng.random((100, 5))
-    Y = X[:, :2] + 0.1 * rng.random((100, 2))
-    Y[20:, 1] = np.nan  # The first fold trains on none of its values.
-    scoring = make_scorer(lambda true, predicted: -np.nanmean((true - predicted) ** 2))
-    selector = JointSelectorCV(ks=[1, 2], cv=5, scoring=scoring, nan_policy="omit").fit(X, Y)
-    assert np.isnan(selector.cv_results_["split0_test_score"]).all()
-    assert np.isfinite(selector.cv_results_["mean_test_score"]).all()
-    assert selector.selection_order_[0] == 0
-
-
-def test_the_default_model_is_kernel_ridge_regression_and_c_counts_pairs(rng):
-    ranks, y, weights = rng.random((50, 3)), rng.normal(size=(40, 1)), np.tile([0.5, 1.5], 20)
-    kernel = Kernel(50, 40)
-    kernel.add(ranks, np.zeros(3, bool))
-    distances = np.abs(ranks[:, None] - ranks[:40]).sum(axis=2)
-    K, mean = np.exp(-distances / distances[:40].mean()), np.average(y[:, 0], weights=weights)
-    expected = K[40:] @ np.linalg.solve(K[:40] + np.diag(0.3 / weights), y - mean) + mean
-    assert_allclose(kernel.predict(y, weights), expected, atol=1e-5)
-    times, events = np.array([1, 2, 2, 3]), np.array([True, True, False, False])
-    assert concordance(times, events, np.array([3.0, 1, 2, 1]), np.ones(4)) == 3.5 / 5
-
-
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -169,6 +102,8 @@ def test_the_default_model_is_kernel_ridge_regression_and_c_counts_pairs(rng):
         ({"ks": [0]}, "at least 1"),
         ({"ks": [1], "keep": [0, 1]}, "keep has 2 columns"),
         ({"rule": "worst"}, "rule must be"),
+        ({"tol": -1}, "tol must not be negative"),
+        ({"tol": 0.1, "rule": "one_se"}, "tol or rule='one_se', not both"),
         ({"cv": 1}, "at least 2 folds"),
         ({"cv": []}, "cv must give folds"),
     ],

@@ -1,116 +1,109 @@
-"""Bring a call's lazy arguments in step, in temporary folders that end with the call."""
+"""Line up the rows of a call's arguments, which may be lazy.
+
+A query need not give its rows in the same order twice. Such queries are run once, and together,
+into temporary files that end with the call.
+"""
 
 import errno
 import os
 import re
 import shutil
 import tempfile
-from collections.abc import Callable
-from contextvars import ContextVar
-from functools import wraps
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, ParamSpec
+from typing import Any
 
 import numpy as np
 
 from ..._common.memory import check_fits_in_memory
 from ..._engine.cluster import find_cluster
-from ..._engine.executor import Result
 from ..._tables.source import Source, reading, warn_of_order
 from ..frames import warn_if_reordered
 from .libraries import DaskArray, as_source
 from .store import writer_for
 
-Given = ParamSpec("Given")
-
+_TABLES = ("X", "Y")  # The arguments that may stay lazy
 _BYTES_A_ROW = 32  # To read and rank one column
-_FULL = re.compile("No space left|quota exceeded|File too large|not enough space", re.I)
-_folders: ContextVar[list[str]] = ContextVar("folders")
-
-
-def with_store(function: Callable[Given, Result]) -> Callable[Given, Result]:
-    """Remove what a function stores when it ends, in whatever way."""
-
-    @wraps(function)
-    def call(*arguments: Given.args, **keywords: Given.kwargs) -> Result:
-        folders = list[str]()
-        token = _folders.set(folders)
-        try:
-            return function(*arguments, **keywords)
-        finally:
-            _folders.reset(token)
-            for folder in folders * 2:  # After Ctrl-C, a library's thread may add a last file.
-                shutil.rmtree(folder, ignore_errors=True)
-
-    return call
+_DISK_IS_FULL = re.compile("No space left|quota exceeded|File too large|not enough space", re.I)
 
 
 def _check_size(source: Source, bytes_a_cell: int) -> None:
-    (rows, columns) = source.shape
+    n_rows, n_columns = source.shape
     advice = "Take a sample of the rows."
-    check_fits_in_memory(_BYTES_A_ROW * rows, f"A column of {rows:,} rows", advice)
-    what = f"Holding {rows:,} x {columns:,} cells"
-    check_fits_in_memory(bytes_a_cell * rows * columns, what, advice)
+    check_fits_in_memory(_BYTES_A_ROW * n_rows, f"A column of {n_rows:,} rows", advice)
+    what = f"Holding {n_rows:,} x {n_columns:,} cells"
+    check_fits_in_memory(bytes_a_cell * n_rows * n_columns, what, advice)
 
 
-def _store(sources: dict[str, Source]) -> dict[str, Source]:
+def _remove(folder: str) -> None:
+    for _ in range(2):  # After Ctrl-C, a library's thread may add a last file.
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _store(sources: dict[str, Source], cleanup: ExitStack) -> dict[str, Source]:
     """Run the sources of one library together."""
-    writer = writer_for(next(iter(sources.values())))
+    write = writer_for(next(iter(sources.values())))
     names = " or ".join(sources)
     folder = tempfile.mkdtemp(prefix="skmic-", dir=os.environ.get("SKMIC_TEMP_FOLDER") or None)
-    _folders.get().append(folder)
+    cleanup.callback(_remove, folder)
+    paths = [Path(folder, name).absolute() for name in sources]
     try:
         with reading(names):
-            paths = [Path(folder, name).absolute() for name in sources]
-            stored = writer([*sources.values()], paths, find_cluster(takes_any_client=True))
+            stored = write([*sources.values()], paths, find_cluster(takes_any_client=True))
     except ValueError as error:
-        if _FULL.search(str(error.__cause__)):
+        if _DISK_IS_FULL.search(str(error.__cause__)):
             advice = "Set SKMIC_TEMP_FOLDER to a folder with more room."
             message = f"The disk is too full for a temporary copy of {names} in {folder}. {advice}"
             raise OSError(errno.ENOSPC, message) from None
         raise
-    for each in stored:
-        each.can_travel = each.is_graph  # The files are this machine's.
+    for source in stored:
+        source.can_travel = source.is_graph  # The files are this machine's.
     return dict(zip(sources, stored, strict=True))
 
 
-def _warn_of_order(given: dict[str, Any], unsure: dict[str, set[str]]) -> None:
-    X = given.get("X")
-    others = [name for name in given if name != "X"]
-    if isinstance(X, Source) and any(hasattr(given[name], "iloc") for name in others):
-        with reading("X"):  # For its index labels
-            X = X.read(np.arange(min(X.shape[1], 1))) if hasattr(X.empty(), "iloc") else X
+def _warn_of_order(arguments: dict[str, Any], unsure_steps: dict[str, set[str]]) -> None:
+    X = arguments.get("X")
+    others = [name for name in arguments if name != "X"]
+    if isinstance(X, Source) and any(hasattr(arguments[name], "iloc") for name in others):
+        with reading("X"):
+            if hasattr(X.empty(), "iloc"):  # One column brings its index labels.
+                X = X.read(np.arange(min(X.shape[1], 1)))
     for name in others:
-        warn_if_reordered(X, given[name], name)
-    apart = [name for name in others if unsure.get(name, set()) != unsure.get("X", set())]
-    if apart:
-        warn_of_order(apart[0])
+        warn_if_reordered(X, arguments[name], name)
+    for name in others:
+        if unsure_steps.get(name, set()) != unsure_steps.get("X", set()):
+            warn_of_order(name)
+            return
 
 
-def in_step(tables: dict[str, Any], bytes_a_cell: int = 0) -> list[Any]:
-    """Return X, and any Y, as sources whose rows are fixed, and other lazy arguments in memory.
+def line_up(arguments: dict[str, Any], cleanup: ExitStack, bytes_a_cell: int) -> dict[str, Any]:
+    """Return a lazy X or Y as a source whose rows are fixed, and the other arguments in memory.
 
-    The caller, which runs ``with_store``, will hold so many bytes for each cell of X.
+    The caller will hold so many bytes for each cell of X.
     """
-    given = {name: data for name, data in tables.items() if data is not None}
-    lazy = {name: source for name, data in given.items() if (source := as_source(data, name))}
-    with reading(" or ".join(lazy)):
-        unsure = {name: source.unsure_steps() for name, source in lazy.items()}
-        loose = {name: source for name, source in lazy.items() if not source.is_fixed()}
-    X = loose.get("X")
-    if isinstance(X, DaskArray) and not np.isnan(X.data.size):
+    found = {name: as_source(data, name) for name, data in arguments.items()}
+    sources = {name: source for name, source in found.items() if source is not None}
+    with reading(" or ".join(sources)):
+        unsure_steps = {name: source.unsure_steps() for name, source in sources.items()}
+        queries = {name: source for name, source in sources.items() if not source.is_fixed()}
+    X = queries.get("X")
+    if isinstance(X, DaskArray) and not np.isnan(X.data.size):  # Its size is known before it runs.
         _check_size(X, bytes_a_cell)
-    for writer in dict.fromkeys(map(writer_for, loose.values())):
-        lazy |= _store({name: each for name, each in loose.items() if writer_for(each) is writer})
-    for name, source in lazy.items():
+    for writer in dict.fromkeys(map(writer_for, queries.values())):
+        of_library = {name: each for name, each in queries.items() if writer_for(each) is writer}
+        sources |= _store(of_library, cleanup)
+
+    lined_up = dict(arguments)
+    for name, source in sources.items():
         with reading(name):
-            is_column = getattr(given[name], "ndim", 2) == 1
-            (_, width) = source.shape
-        _check_size(source, bytes_a_cell * (name == "X"))
-        given[name] = source
-        if is_column or name not in ("X", "Y"):
-            with reading(name):
-                whole = source.read(np.arange(width))
-            given[name] = getattr(whole, "iloc", whole)[:, 0] if is_column else whole
-    _warn_of_order(given, unsure)
-    return [given.get(name) for name in tables]
+            _, n_columns = source.shape
+        _check_size(source, bytes_a_cell if name == "X" else 0)
+        is_column = getattr(arguments[name], "ndim", 2) == 1
+        if name in _TABLES and not is_column:
+            lined_up[name] = source
+            continue
+        with reading(name):
+            whole = source.read(np.arange(n_columns))
+        lined_up[name] = getattr(whole, "iloc", whole)[:, 0] if is_column else whole
+    _warn_of_order(lined_up, unsure_steps)
+    return lined_up

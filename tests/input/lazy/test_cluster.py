@@ -5,6 +5,7 @@ import pickle
 import signal
 import threading
 import time
+from contextlib import ExitStack
 
 import dask.dataframe as dd
 import joblib
@@ -15,7 +16,7 @@ from numpy.testing import assert_array_equal
 
 from skmic import JointSelector, mic, pairwise_mic, rank_features, tic, top_pairs
 from skmic._engine import cluster as on_workers
-from skmic._input.lazy.arguments import in_step, with_store
+from skmic._input.lazy.arguments import line_up
 from skmic._tables.lazy import Lazy
 from tests.engine.test_parallel import DieAtThirdTask, posix_only
 from tests.input.lazy.tables import (
@@ -62,7 +63,8 @@ def test_a_join_stays_on_the_workers_and_a_lost_chunk_is_an_error(client, monkey
     monkeypatch.setattr(Lazy, "in_memory", lambda _: pytest.fail("The client read a block."))
     whole = joined.compute()
     assert_array_equal(mic(joined, joined["y"]), mic(whole, whole["y"]))
-    (source,) = with_store(in_step)({"X": joined})
+    with ExitStack() as cleanup:
+        source = line_up({"X": joined}, cleanup, bytes_a_cell=0)["X"]
     client.restart_workers(list(client.nthreads()))
     with pytest.raises(ValueError, match="A worker was lost"):
         source.read(np.arange(2))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Indices
-from ..._common.options import Options as ReadingOptions
+from ..._common.parameters import ReadingOptions
 from ..._core.settings import CATEGORIES, ORDERED
 from ..._engine.executor import Executor
 from ..._tables.base import Table
@@ -89,7 +89,7 @@ def open_lazy_features(
         kinds[declared] = CATEGORIES
     check = _BlockCheck(
         is_one_array=not isinstance(empty.content, list),
-        allows_missing=options.omit_missing,
+        allows_missing=options.allows_missing,
         missing_as_value=options.missing_as_value,
     )
     names = columns if empty.names is None else np.fromiter(empty.names, object, n_columns)
@@ -106,10 +106,3 @@ def open_lazy_features(
         part = replace(table.take(undecided), check=deciding)
         kinds[undecided] = np.concatenate(list(executor.map_columns(_kinds_of, part, "Types")))
     return Features(table, empty.names, one_dimensional=False)
-
-
-def open_features(source: Any, options: ReadingOptions, argument: str = "X") -> Features:
-    """Read a table in memory, or open a lazy one."""
-    if isinstance(source, Source):
-        return open_lazy_features(source, options, options.executor, argument)
-    return read_features(source, options, argument)

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.stats import CensoredData, binom, logrank
 
 from skmic import JointSelector, MICSelector, mic
-from skmic._joint.losses import Cox
+from skmic._targets.survival import Cox
 from tests.joint import naive
 
 pytestmark = pytest.mark.filterwarnings("ignore:No feature adds more")

@@ -1,0 +1,1 @@
+"""The cross-validation of JointSelectorCV. Start at ``validation.py``."""

@@ -1,0 +1,69 @@
+"""Read what is known of each sample beside its target: a weight, a group and a stratum."""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats, Ints, Mask
+from .._common.checks import is_word
+from .._core.settings import MISSING, ORDERED
+from .._tables.base import Table
+from .reading import read_column
+
+
+class Labels(NamedTuple):
+    """A label for each sample, such as its group."""
+
+    codes: Ints
+    column: Table
+
+    def of_row(self, row: int) -> Any:
+        """Return a sample's label as the user wrote it."""
+        return self.column.values_of(0)[[row]].tolist()[0]
+
+
+def _refuse_rows(is_faulty: Mask, fault: str, advice: str = "") -> None:
+    rows = np.flatnonzero(is_faulty)
+    if len(rows):
+        where = f"in {len(rows):,} of its rows, first in row {rows[0]}"
+        raise ValueError(f"{fault} {where}. {advice}".strip())
+
+
+def read_weights(data: Any, n_rows: int) -> Floats:
+    """Return a weight for each sample, given those or one number for all."""
+    if isinstance(data, Real):
+        data = np.full(n_rows, data)
+    column = read_column(data, n_rows, "sample_weight", as_labels=False)
+    is_missing = np.isnan(column.numbers(np.arange(1))[0])
+    _refuse_rows(is_missing, "sample_weight is missing", "Give 0 to leave a row out.")
+    values = column.values_of(0)
+    if column.kinds[0] != ORDERED or values.dtype.kind in "Mm":
+        raise ValueError(f"sample_weight must hold numbers, but holds {values[0]!r}.")
+    weights = np.asarray(values, np.float64)
+    _refuse_rows(weights < 0, "sample_weight is negative")
+    if not weights.any():
+        raise ValueError("sample_weight is zero in every row, which leaves nothing to select on.")
+    return weights
+
+
+def read_labels(data: Any, n_rows: int, argument: str) -> Labels:
+    """Read each sample's label."""
+    column = read_column(data, n_rows, argument, as_labels=True)
+    codes = column.ranks().codes[0]
+    _refuse_rows(codes == MISSING, f"{argument} is missing", "Give such a row a label of its own.")
+    return Labels(codes, column)
+
+
+def check_class_weight(class_weight: Any) -> None:
+    """Refuse anything but "balanced" or a mapping to weights."""
+    if is_word(class_weight, "balanced"):
+        return
+    if not isinstance(class_weight, Mapping):
+        raise ValueError(f"class_weight must be None, 'balanced' or a dict; got {class_weight!r}.")
+    for label, weight in class_weight.items():
+        if not (isinstance(weight, Real) and 0 <= float(weight) < np.inf):
+            raise ValueError(
+                f"class_weight must be finite and not negative; got {weight!r} for {label!r}."
+            )

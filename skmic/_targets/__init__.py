@@ -1,0 +1,1 @@
+"""The kinds of target, a file for each, with its loss. ``reading.py`` tells them apart."""
