@@ -184,6 +184,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     add(
         "--min-features-to-select", type=int, default=0, metavar="N", help="the fewest for --k auto"
     )
+    add("--tol", type=float, help="--k cv takes the fewest columns within this of the best score")
     add("--event", metavar="COLUMN", help="1 for an event and 0 if censored; --target is the time")
     add("--class-weight", choices=["balanced"], help="make all classes matter equally")
     add("--weights", metavar="COLUMN", help="how much each row matters")
@@ -200,6 +201,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     if vars(arguments).get("sample_id") and not arguments.samples:
         parser.error("--sample-id takes --samples SHEET")
     if arguments.command == "select":
+        if arguments.tol is not None and arguments.k != "cv":
+            parser.error("--tol takes --k cv")
         arguments.target, *arguments.more_targets = dict.fromkeys(arguments.target)
         if arguments.event and arguments.more_targets:
             parser.error("--event takes a single --target, the survival time")

@@ -97,7 +97,7 @@ def _selector(arguments: argparse.Namespace, options: dict[str, Any]) -> Any:
     if arguments.k != "cv":
         return JointSelector(arguments.k, **options)
     del options["level"], options["min_features_to_select"]  # They belong to --k auto.
-    return JointSelectorCV(**options)
+    return JointSelectorCV(tol=arguments.tol, **options)
 
 
 def _explain_picks(table: Any, n_features: int, arguments: argparse.Namespace) -> None:
@@ -144,6 +144,11 @@ def _select(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     )
     if arguments.k == "cv":
         table["frequency"] = selector.selection_frequency_[picks]
+        say(
+            f"cross-validation chose {selector.k_:,} of {len(names):,} columns: "
+            f"{selector.measure_} is {selector.score_:.3f}, "
+            f"and chance is {selector.chance_score_:z.3f}"
+        )
     if arguments.more_targets:
         table["targets"] = ["; ".join(compress(targets, flags)) for flags in selector.serves_]
     _explain_picks(table, len(names), arguments)

@@ -34,7 +34,7 @@ _REWORDINGS = {
     r"^y\b": "The target",
     r"^X\b": "The table",
     rf"\b({_OPTIONS})='?(\w[\w.]*\w|\w)'?": r"--\1 \2",
-    rf"^({_OPTIONS}|n_jobs|random_state|keep|groups|strata|class_weight)\b": r"--\1",
+    rf"^({_OPTIONS}|n_jobs|tol|random_state|keep|groups|strata|class_weight)\b": r"--\1",
 }
 
 

@@ -77,7 +77,7 @@ def plot_grid(x: Any, y: Any, *, ax: "Axes | None" = None, **options: Any) -> An
     checked = check_options(options)
     grid, across, up = grid_and_points(x, y, checked)
     shows_missing = checked.missing_as_value and isinstance(
-        read_features(x, checked).table, MissingAsValue
+        read_features(x, checked.reading).table, MissingAsValue
     )
     x_names, y_names = (_listed(names) for names in (grid.x_categories, grid.y_categories))
     slanted = sum(len(str(name)) + 2 for name in x_names) > _CHARACTERS_ACROSS
