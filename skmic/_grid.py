@@ -1,5 +1,6 @@
 """The grid that attains a pair's MIC, in the data's units."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -7,21 +8,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import Mask
+from ._arrays import Ints, Mask
 from ._common.docstrings import fill_docstring
 from ._common.memory import check_fits_in_memory
-from ._common.options import (
+from ._common.parameters import (
     Alpha,
+    GridOptions,
     MaxCells,
     Method,
     NanPolicy,
-    Options,
+    ReadingOptions,
     TargetKind,
-    check_options,
 )
 from ._core.entries.matrix_and_grid import trace_best_grid
 from ._core.settings import MISSING, ORDERED, Settings
-from ._scoring.dataset import read_one_pair
+from ._dataset import read_one_pair
+from ._engine.executor import SERIAL
 from ._scoring.kernels import call_kernel, run_interruptibly
 from ._scoring.scores import score_pairs
 from ._tables.base import Table
@@ -65,7 +67,7 @@ class Grid:
 
 
 class _CutAxis(NamedTuple):
-    bins: NDArray[np.int32]  # Of each point
+    bins: Ints  # Of each point
     places: NDArray[Any]  # Of each point, in the units of the edges
     edges: NDArray[Any]
     categories: NDArray[Any] | None
@@ -86,46 +88,40 @@ def _between(low: NDArray[Any], high: NDArray[Any]) -> NDArray[Any]:
     return np.where((middle > low) & (middle <= high), middle, high)
 
 
-def _cut_axis(
-    table: Table,
-    codes: NDArray[np.int32],
-    complete: Mask,
-    bin_of_code: NDArray[np.int32],
-) -> _CutAxis:
-    values = table.values_of(0)[complete]
-    codes = codes[complete]
-    present, example, index = np.unique(codes, return_index=True, return_inverse=True)
-    order = np.argsort(bin_of_code[present], kind="stable")
-    labels = values[example[order]]
-    last_of_bin = np.flatnonzero(np.diff(bin_of_code[present[order]]))
-    try:
-        # An ordered categorical may put its labels in any order, or have no arithmetic.
+def _cut_axis(table: Table, codes: Ints, is_complete: Mask, bin_of_code: Ints) -> _CutAxis:
+    values = table.values_of(0)[is_complete]
+    codes = codes[is_complete]
+    present, examples, place_of_row = np.unique(codes, return_index=True, return_inverse=True)
+    by_bin = np.argsort(bin_of_code[present], kind="stable")
+    labels = values[examples[by_bin]]
+    last_of_bin = np.flatnonzero(np.diff(bin_of_code[present[by_bin]]))
+    # An ordered categorical may put its labels in any order, or have no arithmetic.
+    with suppress(TypeError):
         if table.kinds[0] == ORDERED and (labels[:-1] < labels[1:]).all():
             edges = _between(labels[:-1], labels[1:])[last_of_bin]
-            return _CutAxis(bin_of_code[codes], values, edges, None)
-    except TypeError:
-        pass
-    return _CutAxis(bin_of_code[codes], np.argsort(order)[index], last_of_bin + 0.5, labels)
+            return _CutAxis(bin_of_code[codes], values, edges, categories=None)
+    positions = np.argsort(by_bin)[place_of_row]
+    return _CutAxis(bin_of_code[codes], positions, last_of_bin + 0.5, categories=labels)
 
 
-def _trace(pair: Pairs, settings: Settings, score: float) -> NDArray[np.int32]:
-    bin_of_code = np.zeros((2, pair.x.n_rows), np.int32)
+def _trace(pair: Pairs, settings: Settings, score: float) -> Ints:
+    bin_of_code = np.zeros((2, pair.n_rows), np.int32)
     call_kernel(trace_best_grid, pair, settings, score, *bin_of_code)
     return bin_of_code
 
 
-def grid_and_points(x: Any, y: Any, options: Options) -> tuple[Grid, NDArray[Any], NDArray[Any]]:
+def grid_and_points(pair: Pairs, options: GridOptions) -> tuple[Grid, NDArray[Any], NDArray[Any]]:
     """Return the best grid, and the complete points in the units of its edges."""
-    features, target, pair, _ = read_one_pair(x, y, options)
-    options = options.for_rows(target.n_rows).serial()
-    score = float(score_pairs(pair, options.settings, options.executor).scores[0])
-    trace = partial(_trace, settings=options.settings, score=score)
-    x_bins, y_bins = run_interruptibly(trace, pair)
-    x_codes = pair.x.ranks().codes[0]
-    y_codes = pair.y.ranks().codes[0]
-    complete = (x_codes != MISSING) & (y_codes != MISSING)
-    across = _cut_axis(features.table, x_codes, complete, x_bins)
-    up = _cut_axis(target, y_codes, complete, y_bins)
+    settings = options.settings(pair.n_rows)
+    x = pair.x.ranks()
+    y = pair.y.ranks()
+    ranked = Pairs.against(x, y)
+    score = float(score_pairs(ranked, settings, SERIAL).scores[0])
+    x_bins, y_bins = run_interruptibly(partial(_trace, settings=settings, score=score), ranked)
+    is_complete = (x.codes[0] != MISSING) & (y.codes[0] != MISSING)
+    across = _cut_axis(pair.x, x.codes[0], is_complete, x_bins)
+    up = _cut_axis(pair.y, y.codes[0], is_complete, y_bins)
+
     shape = len(across.edges) + 1, len(up.edges) + 1
     advice = "Merge categories, or use mic for the score alone."
     check_fits_in_memory(8 * shape[0] * shape[1], f"A grid of shape {shape}", advice, touched=False)
@@ -176,4 +172,9 @@ def best_grid(
     >>> grid.x_edges, grid.y_edges, grid.score
     (array([2.5]), array([25.]), 1.0)
     """
-    return grid_and_points(x, y, check_options(locals()))[0]
+    options = GridOptions(method=method, alpha=alpha, c=c, max_cells=max_cells)
+    reading = ReadingOptions(
+        target=target, categorical_features=categorical_features, nan_policy=nan_policy
+    )
+    grid, _, _ = grid_and_points(read_one_pair(x, y, reading), options)
+    return grid

@@ -9,6 +9,7 @@ from typing import Any
 _FORMER_MODULES = (
     "skmic._options",
     "skmic._batches",
+    "skmic._common.options",
     "skmic._engine.batches",
     "skmic._input.tables",
 )

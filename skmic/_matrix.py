@@ -14,16 +14,24 @@ from ._arrays import Floats
 from ._common.checks import check_number
 from ._common.docstrings import fill_docstring
 from ._common.memory import check_fits_in_memory
-from ._common.options import Alpha, MaxCells, Method, NanPolicy, TargetKind, check_options
+from ._common.parameters import (
+    Alpha,
+    GridOptions,
+    MaxCells,
+    Method,
+    NanPolicy,
+    ReadingOptions,
+    TargetKind,
+)
 from ._core.entries.matrix_and_grid import matrix_entries
 from ._core.settings import TIC, Settings, grid_budget
 from ._core.workspace import most_entries
-from ._scoring.dataset import read_one_pair
-from ._scoring.kernels import call_kernel, run_interruptibly
+from ._dataset import read_one_pair
+from ._scoring.kernels import call_kernel, check_scratch, run_interruptibly
 from ._tables.pairs import Pairs
 
-_MCN_SLACK = 1e-4
-_MOST_HELD_CELLS = 10**6
+_MCN_SLACK = 1e-4  # It gives minepy's values.
+_MOST_HELD_CELLS = 10**6  # A larger matrix of a single entry is a view on far less memory.
 
 
 @fill_docstring
@@ -56,9 +64,8 @@ class CharacteristicMatrix:
     def _entries(self) -> tuple[Floats, NDArray[np.int64]]:
         """Return the entries within the budget, and the cells of each."""
         if self._is_folded:
-            return self.values[-1, -1:], np.array(
-                [math.prod(size + 1 for size in self.values.shape)], np.int64
-            )
+            n_cells = math.prod(size + 1 for size in self.values.shape)
+            return self.values[-1, -1:], np.array([n_cells], np.int64)
         i, j = np.nonzero(~np.isnan(self.values))
         return self.values[i, j], (i + 2) * (j + 2)
 
@@ -133,6 +140,8 @@ def _compute_values(pair: Pairs, settings: Settings) -> Floats:
 
 def matrix_of(pair: Pairs, settings: Settings) -> CharacteristicMatrix:
     """Compute the matrix of a checked pair."""
+    check_scratch(pair.n_rows, settings)
+    # The stages that fill every entry are those of TIC.
     compute = partial(_compute_values, settings=settings._replace(statistic=TIC))
     return CharacteristicMatrix(run_interruptibly(compute, pair))
 
@@ -178,6 +187,9 @@ def characteristic_matrix(
     >>> matrix.mic, round(2 ** matrix.mcn())
     (1.0, 6)
     """
-    options = check_options(locals())
-    pair = read_one_pair(x, y, options).pairs
-    return matrix_of(pair, options.for_rows(pair.n_rows).settings)
+    options = GridOptions(method=method, alpha=alpha, c=c, max_cells=max_cells)
+    reading = ReadingOptions(
+        target=target, categorical_features=categorical_features, nan_policy=nan_policy
+    )
+    pair = read_one_pair(x, y, reading)
+    return matrix_of(pair, options.settings(pair.n_rows))

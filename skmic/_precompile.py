@@ -4,11 +4,13 @@ import warnings
 from itertools import product
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
+from ._arrays import Floats, Ints
 from ._common.exceptions import UsageWarning
 from ._common.messages import warn
-from ._common.options import check_options
+from ._common.parameters import GridOptions
 from ._core.entries.ablations import best_equipartition, most_information
 from ._core.entries.batch import score_batch
 from ._core.native.cache import is_kept
@@ -16,13 +18,23 @@ from ._core.native.stages import load_every_stage
 from ._grid import best_grid
 from ._matrix import characteristic_matrix
 from ._scores import mic
-from ._scoring.dataset import read_dataset
 from ._scoring.kernels import call_kernel
 from ._selectors import JointSelector
-from ._significance import mic_test, null_distribution
+from ._significance import mic_test
+from ._tables.pairs import Pairs
 from ._tables.ranking import rank_columns, tally_columns
 
 _SHAPE = 700, 40  # Enough for every special way of reading columns
+_NUMBER_DTYPES = "bhiqBHIQfd"
+
+
+def _call_ranking_kernels(X: Floats, few_values: NDArray[np.int8], classes: Ints) -> None:
+    rank_columns(np.c_[X, few_values], None)
+    class_sizes = np.bincount(classes).astype(np.int32)
+    for dtype, has_missing, width in product(_NUMBER_DTYPES, (False, True), (1, X.shape[1])):
+        missing = (X < 0.1)[:, :width] if has_missing else None
+        tally_columns(few_values[:, :width].astype(dtype), missing, classes, class_sizes)
+    mic(sparse.csc_array(few_values), classes)
 
 
 def _call_every_entry_point() -> None:
@@ -30,32 +42,24 @@ def _call_every_entry_point() -> None:
     X = np.random.default_rng(0).random(_SHAPE)
     x = X[:, 0]
     y = X[:, :3].sum(axis=1)
-    few = (3 * X).astype(np.int8)
+    few_values = (3 * X).astype(np.int8)
     classes = (y > np.median(y)).astype(np.int32)
-    rank_columns(np.c_[X, few], None)
-    for code in "bhiqBHIQfd":
-        for missing in (None, X < 0.1):
-            for columns in (1, _SHAPE[1]):
-                given = (
-                    few[:, :columns].astype(code),
-                    missing if missing is None else missing[:, :columns],
-                )
-                tally_columns(*given, classes, np.bincount(classes).astype(np.int32))
-    mic(sparse.csc_array(few), classes)
-    mic_test(few[:, -1], y, n_permutations=9)
-    mic_test(x, y, strata=few[:, 0], n_permutations=9)
-    null_distribution(few[:, 0], y, n_permutations=9)
+    pairs_of_rows = np.arange(len(X)) // 2
+    _call_ranking_kernels(X, few_values, classes)
+
+    mic_test(x, y, n_permutations=9)
+    mic_test(x, y, strata=few_values[:, 0], n_permutations=9)
+    mic_test(X[:, -8:], pairs_of_rows % 2, groups=pairs_of_rows)
     characteristic_matrix(x, y)
     best_grid(x, y)
-    options = check_options({})
     for entry in (best_equipartition, most_information):
-        call_kernel(entry, read_dataset(x, y, options).pairs, options.settings)
-    many = np.c_[np.arange(len(X)) // 5, X]  # So many categories take bins of two bytes.
-    for table, groups in product((X, many), (None, np.arange(len(X)) // 2)):
-        selector = JointSelector(
-            "auto", interactions=True, categorical_features=[0] * (table is many)
-        )
-        selector.fit(table, classes, groups=groups)
+        call_kernel(entry, Pairs.untied(len(X)), GridOptions().settings(len(X)))
+
+    with_categories = np.c_[np.arange(len(X)) // 5, X]  # So many take bins of two bytes.
+    for groups in (None, pairs_of_rows):
+        for table, nominal in ((X, []), (with_categories, [0])):
+            selector = JointSelector("auto", interactions=True, categorical_features=nominal)
+            selector.fit(table, classes, groups=groups)
 
 
 def precompile() -> None:

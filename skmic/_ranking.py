@@ -6,30 +6,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._common.docstrings import fill_docstring
-from ._common.options import (
+from ._common.parameters import (
     Alpha,
     Correction,
+    GridOptions,
     MaxCells,
     Method,
     NanPolicy,
+    PermutationOptions,
     Permutations,
     RandomState,
+    ReadingOptions,
+    SignificanceOptions,
     Statistic,
     TargetKind,
     Test,
-    check_options,
 )
-from ._core.entries.batch import COMPLETE_ROWS
-from ._null.assessment import assess, best_first, warn_if_noise_outranks
+from ._dataset import open_dataset
+from ._engine.executor import Executor
+from ._null.assessment import assess, best_first
 from ._null.corrections import correct
+from ._null.noise_floors import warn_if_noise_outranks
 from ._scoring.correlation import pearson
-from ._scoring.dataset import read_dataset, with_store
 from ._tables.pairs import Pairs
 
 _HEAD_OF_REPORT = 10  # Further down, a misplaced column hardly misleads.
 
 
-@with_store
 @fill_docstring
 def rank_features(
     X: Any,
@@ -86,25 +89,31 @@ def rank_features(
     >>> rank_features(*load_diabetes(return_X_y=True))["feature"][:2]
     array([2, 8])
     """
-    options = check_options(locals())
-    dataset = read_dataset(X, y, options, strata, groups)
-    options = dataset.settle(options)
-    scores, pvalues, plain = assess(dataset, options)
-    correlations = pearson(Pairs.against(dataset.features.table, dataset.target), options.executor)
+    grid = GridOptions(statistic=statistic, method=method, alpha=alpha, c=c, max_cells=max_cells)
+    reading = ReadingOptions(
+        target=target, categorical_features=categorical_features, nan_policy=nan_policy
+    )
+    permuting = PermutationOptions(
+        adjusted=adjusted, n_permutations=n_permutations, random_state=random_state
+    )
+    significance = SignificanceOptions(level=level, correction=correction, test=test)
+    executor = Executor(n_jobs=n_jobs, progress=progress)
+
+    with open_dataset(X, y, reading, executor, strata=strata, groups=groups) as dataset:
+        features = dataset.features
+        assessment = assess(dataset, grid, permuting, significance.if_asked(), executor)
+        order = best_first(assessment.scores)
+        warn_if_noise_outranks(assessment.permutations, features, order[:_HEAD_OF_REPORT])
+        correlations = pearson(Pairs.against(features.table, dataset.y_column), executor)
     report: dict[str, NDArray[Any]] = {
-        "feature": dataset.features.identify(np.arange(len(scores))),
-        statistic: scores,
+        "feature": features.identify(np.arange(len(order))),
+        statistic: assessment.scores,
         "pearson": correlations,
-        "nonlinearity": scores - correlations**2,
+        "nonlinearity": assessment.scores - correlations**2,
     }
-    if pvalues is not None and options.level is not None:
-        corrected = correct(pvalues, options.correction)
-        report |= {
-            "pvalue": pvalues,
-            "corrected_pvalue": corrected,
-            "significant": corrected <= options.level,
-        }
-    report["complete_rows"] = plain.facts[:, COMPLETE_ROWS]
-    order = best_first(scores)
-    warn_if_noise_outranks(dataset, plain, order[:_HEAD_OF_REPORT], None, options)
+    if assessment.pvalues is not None:
+        report["pvalue"] = assessment.pvalues
+        report["corrected_pvalue"] = correct(assessment.pvalues, correction)
+        report["significant"] = report["corrected_pvalue"] <= significance.level
+    report["complete_rows"] = assessment.permutations.scored.complete_rows
     return {name: values[order] for name, values in report.items()}

@@ -2,32 +2,48 @@
 
 from typing import Any
 
+from ._common.checks import is_word
 from ._common.docstrings import fill_docstring
-from ._common.options import (
+from ._common.parameters import (
     Alpha,
+    GridOptions,
     MaxCells,
     Method,
     NanPolicy,
-    Options,
+    PermutationOptions,
     Permutations,
     RandomState,
+    ReadingOptions,
     TargetKind,
-    check_options,
 )
 from ._common.shapes import Scores, scores_by_shape
-from ._null.adjustment import adjust
-from ._scoring.dataset import read_dataset, score_dataset, with_store
+from ._dataset import open_dataset
+from ._engine.executor import Executor
+from ._null.assessment import assess
 from ._scoring.plain_pair import score_plain_pair
+from ._scoring.scores import score_features
 
 
-@with_store
-def _score(X: Any, y: Any, options: Options) -> float | Scores:
-    score = score_plain_pair(X, y, options)
-    if score is not None:
-        return score
-    dataset = read_dataset(X, y, options)
-    options = options.for_rows(dataset.target.n_rows)
-    scores = adjust(dataset.pairs, score_dataset(dataset, options), options)
+def _score(
+    X: Any,
+    y: Any,
+    grid: GridOptions,
+    reading: ReadingOptions,
+    permuting: PermutationOptions,
+    executor: Executor,
+) -> float | Scores:
+    is_ordered = reading.target in ("auto", "ordered") and is_word(
+        reading.categorical_features, "auto"
+    )
+    if getattr(X, "ndim", 0) == 1 and is_ordered and not (permuting.adjusted or executor.progress):
+        score = score_plain_pair(X, y, grid)
+        if score is not None:
+            return score
+    with open_dataset(X, y, reading, executor) as dataset:
+        if permuting.adjusted:
+            scores = assess(dataset, grid, permuting, None, executor).scores
+        else:
+            scores = score_features(dataset, grid.settings(dataset.n_rows), executor).scores
     return float(scores[0]) if dataset.features.one_dimensional else scores
 
 
@@ -87,7 +103,18 @@ def mic(
     >>> mic(x, np.cos(8 * np.pi * x) + x / 100)
     1.0
     """
-    return _score(X, y, check_options(locals()))
+    return _score(
+        X,
+        y,
+        GridOptions(method=method, alpha=alpha, c=c, max_cells=max_cells),
+        ReadingOptions(
+            target=target, categorical_features=categorical_features, nan_policy=nan_policy
+        ),
+        PermutationOptions(
+            adjusted=adjusted, n_permutations=n_permutations, random_state=random_state
+        ),
+        Executor(n_jobs=n_jobs, progress=progress),
+    )
 
 
 @scores_by_shape
@@ -139,7 +166,18 @@ def mic_classif(
     >>> mic_classif(*load_iris(return_X_y=True)).argsort()
     array([1, 0, 2, 3])
     """
-    return _score(X, y, check_options(locals(), target="nominal"))
+    return _score(
+        X,
+        y,
+        GridOptions(method=method, alpha=alpha, c=c, max_cells=max_cells),
+        ReadingOptions(
+            target="nominal", categorical_features=categorical_features, nan_policy=nan_policy
+        ),
+        PermutationOptions(
+            adjusted=adjusted, n_permutations=n_permutations, random_state=random_state
+        ),
+        Executor(n_jobs=n_jobs, progress=progress),
+    )
 
 
 @scores_by_shape
@@ -190,7 +228,18 @@ def mic_regression(
     >>> mic_regression([[1, 7], [2, 7], [3, 7], [4, 7]], [0.1, 0.4, 0.9, 1.6])
     array([1., 0.])
     """
-    return _score(X, y, check_options(locals(), target="ordered"))
+    return _score(
+        X,
+        y,
+        GridOptions(method=method, alpha=alpha, c=c, max_cells=max_cells),
+        ReadingOptions(
+            target="ordered", categorical_features=categorical_features, nan_policy=nan_policy
+        ),
+        PermutationOptions(
+            adjusted=adjusted, n_permutations=n_permutations, random_state=random_state
+        ),
+        Executor(n_jobs=n_jobs, progress=progress),
+    )
 
 
 @scores_by_shape
@@ -243,4 +292,15 @@ def tic(
     >>> tic(range(120), range(120), max_cells=9)
     1.0
     """
-    return _score(X, y, check_options(locals(), statistic="tic"))
+    return _score(
+        X,
+        y,
+        GridOptions(statistic="tic", method=method, alpha=alpha, c=c, max_cells=max_cells),
+        ReadingOptions(
+            target=target, categorical_features=categorical_features, nan_policy=nan_policy
+        ),
+        PermutationOptions(
+            adjusted=adjusted, n_permutations=n_permutations, random_state=random_state
+        ),
+        Executor(n_jobs=n_jobs, progress=progress),
+    )

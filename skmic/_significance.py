@@ -3,29 +3,34 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Concatenate, Generic, NamedTuple, cast
 
+import numpy as np
+
 from ._common.checks import check_count, check_level
 from ._common.docstrings import fill_docstring
-from ._common.options import (
+from ._common.parameters import (
     Alpha,
+    GridOptions,
     MaxCells,
     Method,
     NanPolicy,
-    Options,
+    PermutationOptions,
     Permutations,
     RandomState,
+    ReadingOptions,
+    SignificanceOptions,
     Statistic,
     TargetKind,
-    check_options,
 )
 from ._common.shapes import ByShape, Rest, Scores
-from ._engine.executor import SERIAL
-from ._null.adjustment import adjust
-from ._null.corrections import warn_if_few_permutations
+from ._core.settings import Settings
+from ._dataset import open_dataset, read_one_pair
+from ._engine.executor import SERIAL, Executor
+from ._null import permutations
+from ._null.assessment import assess
 from ._null.distribution import NullDistribution
-from ._null.permutation import untied_pair
-from ._null.pvalues import compute_pvalues
-from ._null.sources import fits_table, simulated_nulls, tabled_nulls
-from ._scoring.dataset import read_dataset, read_one_pair, score_dataset, with_store
+from ._null.permuters import FREE
+from ._null.tabled import fits_table, tabled_nulls
+from ._null.whole_nulls import whole_nulls
 from ._scoring.kernels import check_scratch
 from ._scoring.scores import score_pairs
 from ._tables.pairs import Pairs
@@ -38,8 +43,6 @@ else:
     from typing import TypeVar
 
     Value_co = TypeVar("Value_co", covariant=True)
-
-_USUAL_LEVEL = 0.05  # A test is not told the level that it will be held to.
 
 
 @fill_docstring
@@ -66,17 +69,22 @@ def _results_by_shape(
     return cast(ByShape[Rest, SignificanceResult[float], SignificanceResult[Scores]], test)
 
 
-@with_store
-def _test(X: Any, y: Any, strata: Any, groups: Any, options: Options) -> SignificanceResult:
-    dataset = read_dataset(X, y, options, strata, groups)
-    options = dataset.settle(options)
-    warn_if_few_permutations(dataset.design, _USUAL_LEVEL, 1, None)
-    scored = score_dataset(dataset, options)
-    scores = adjust(dataset.pairs, scored, options)
-    pvalues = compute_pvalues(dataset.pairs, scored, options).pvalues
+def _test(
+    X: Any,
+    y: Any,
+    strata: Any,
+    groups: Any,
+    grid: GridOptions,
+    reading: ReadingOptions,
+    permuting: PermutationOptions,
+    executor: Executor,
+) -> SignificanceResult:
+    with open_dataset(X, y, reading, executor, strata=strata, groups=groups) as dataset:
+        assessment = assess(dataset, grid, permuting, SignificanceOptions(), executor)
+    assert assessment.pvalues is not None
     if dataset.features.one_dimensional:
-        return SignificanceResult(float(scores[0]), float(pvalues[0]))
-    return SignificanceResult(scores, pvalues)
+        return SignificanceResult(float(assessment.scores[0]), float(assessment.pvalues[0]))
+    return SignificanceResult(assessment.scores, assessment.pvalues)
 
 
 @_results_by_shape
@@ -136,7 +144,20 @@ def mic_test(
     >>> mic_test(x, np.sin(20 * x)).pvalue < 1e-6
     True
     """
-    return _test(X, y, strata, groups, check_options(locals()))
+    return _test(
+        X,
+        y,
+        strata,
+        groups,
+        GridOptions(method=method, alpha=alpha, c=c, max_cells=max_cells),
+        ReadingOptions(
+            target=target, categorical_features=categorical_features, nan_policy=nan_policy
+        ),
+        PermutationOptions(
+            adjusted=adjusted, n_permutations=n_permutations, random_state=random_state
+        ),
+        Executor(n_jobs=n_jobs, progress=progress),
+    )
 
 
 @_results_by_shape
@@ -193,18 +214,31 @@ def tic_test(
     >>> tic_test(range(30), range(30), n_permutations=99).pvalue
     0.01
     """
-    return _test(X, y, strata, groups, check_options(locals(), statistic="tic"))
+    return _test(
+        X,
+        y,
+        strata,
+        groups,
+        GridOptions(statistic="tic", method=method, alpha=alpha, c=c, max_cells=max_cells),
+        ReadingOptions(
+            target=target, categorical_features=categorical_features, nan_policy=nan_policy
+        ),
+        PermutationOptions(
+            adjusted=adjusted, n_permutations=n_permutations, random_state=random_state
+        ),
+        Executor(n_jobs=n_jobs, progress=progress),
+    )
 
 
-def _null_of(pair: Pairs, options: Options) -> NullDistribution:
-    options = options.for_rows(pair.x.n_rows)
-    scored = score_pairs(pair, options.settings, SERIAL, floor=1.0)
-    tabled = fits_table(scored, options)
-    found = [
-        *tabled_nulls(scored, tabled, options),
-        *simulated_nulls(pair, scored, ~tabled, options),
-    ]
-    return found[0][1]
+def _null_of(
+    pair: Pairs, settings: Settings, permuting: PermutationOptions, executor: Executor
+) -> NullDistribution:
+    # Only the ties are needed, and a floor of 1 ends MIC's search at once.
+    scored = score_pairs(pair, settings, SERIAL, floor=1.0)
+    shuffles = permutations.Permutations(pair, scored, settings, FREE, permuting, executor)
+    find = tabled_nulls if fits_table(shuffles).all() else whole_nulls
+    ((_, null),) = find(shuffles, np.ones(1, bool))
+    return null
 
 
 @fill_docstring
@@ -253,8 +287,14 @@ def null_distribution(
     >>> null_distribution(rows % 3, rows % 2).cutoff(0.05) < 0.03
     True
     """
-    options = check_options(locals())
-    return _null_of(read_one_pair(x, y, options).pairs, options)
+    grid = GridOptions(statistic=statistic, method=method, alpha=alpha, c=c, max_cells=max_cells)
+    reading = ReadingOptions(
+        target=target, categorical_features=categorical_features, nan_policy=nan_policy
+    )
+    permuting = PermutationOptions(n_permutations=n_permutations, random_state=random_state)
+    executor = Executor(n_jobs=n_jobs, progress=progress)
+    pair = read_one_pair(x, y, reading)
+    return _null_of(pair, grid.settings(pair.n_rows), permuting, executor)
 
 
 @fill_docstring
@@ -303,8 +343,11 @@ def mic_cutoff(
     >>> round(mic_cutoff(50, 0.01), 2)
     0.46
     """
-    options = check_options(locals())
+    grid = GridOptions(method=method, alpha=alpha, c=c, max_cells=max_cells)
+    permuting = PermutationOptions(n_permutations=n_permutations, random_state=random_state)
+    executor = Executor(n_jobs=n_jobs, progress=progress)
     check_level(level)
     check_count("n_samples", n_samples, 2)
-    check_scratch(int(n_samples), options.for_rows(n_samples).settings)
-    return _null_of(untied_pair(int(n_samples)), options).cutoff(level)
+    settings = grid.settings(int(n_samples))
+    check_scratch(int(n_samples), settings)
+    return _null_of(Pairs.untied(int(n_samples)), settings, permuting, executor).cutoff(level)

@@ -1,5 +1,7 @@
 """A drop-in for minepy 1.2.6. As there, variables are rows."""
 
+from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,15 +11,20 @@ from ._arrays import Floats, Ints
 from ._common.checks import check_choice, check_number
 from ._common.docstrings import fill_docstring
 from ._common.memory import check_fits_in_memory
-from ._common.options import Options, check_options
-from ._core.settings import ORDERED, Settings
-from ._engine.executor import SERIAL
+from ._common.parameters import (
+    GridOptions,
+    Method,
+    PermutationOptions,
+    ReadingOptions,
+)
+from ._core.settings import ORDERED, TIC, Settings
+from ._dataset import read_one_pair
+from ._engine.executor import SERIAL, Executor
 from ._input.reading import as_array
 from ._legacy import migrate_mine
 from ._matrix import CharacteristicMatrix, matrix_of
-from ._pairwise.functions import fill_matrix
-from ._pairwise.mapping import read_all_pairs, score_tiles
-from ._scoring.dataset import read_one_pair
+from ._pairwise.all_pairs import AllPairs, open_all_pairs
+from ._scoring.kernels import check_scratch
 from ._scoring.scores import score_pairs
 from ._tables.base import Ranks
 from ._tables.pairs import Pairs
@@ -25,15 +32,16 @@ from ._tables.pairs import Pairs
 __all__ = ["MINE", "cstats", "pstats"]
 __version__ = "1.2.6"  # Of the minepy that this module stands in for
 
-_METHODS = {"mic_approx": "approx", "mic_e": "equi"}
+_METHODS: dict[str, Method] = {"mic_approx": "approx", "mic_e": "equi"}
 
 
-def _translate(alpha: float, c: float, est: str, n_jobs: int | None = None) -> Options:
+def _translate(alpha: float, c: float, est: str) -> GridOptions:
     if not (0 < check_number("alpha", alpha) <= 1 or alpha >= 4):
         raise ValueError(f"alpha must lie in (0, 1], or be 4 or more; got {alpha!r}.")
-    budget = "alpha" if alpha <= 1 else "max_cells"
     method = _METHODS[check_choice("est", est, tuple(_METHODS))]
-    return check_options({budget: alpha, "c": c, "method": method, "n_jobs": n_jobs})
+    if alpha <= 1:
+        return GridOptions(method=method, alpha=alpha, c=c)
+    return GridOptions(method=method, max_cells=alpha, c=c)
 
 
 def _numeric(data: Any, argument: str) -> Any:
@@ -54,9 +62,18 @@ def _columns(variables: Any, argument: str) -> Any:
     return array.T
 
 
-def _check_results_fit(pairs: int) -> None:
+def _open(
+    X: Any, Y: Any, grid: GridOptions, n_jobs: int | None
+) -> AbstractContextManager[AllPairs]:
+    return open_all_pairs(
+        X, Y, grid, ReadingOptions(), PermutationOptions(), Executor(n_jobs=n_jobs)
+    )
+
+
+def _for_mic_and_tic(everything: AllPairs) -> tuple[AllPairs, AllPairs]:
     advice = "Use skmic.pairwise_mic with a numpy.memmap as out=, or skmic.top_pairs."
-    check_fits_in_memory(16 * pairs, f"MIC and TIC for {pairs:,} pairs", advice)
+    check_fits_in_memory(16 * len(everything), f"MIC and TIC for {len(everything):,} pairs", advice)
+    return everything, replace(everything, settings=everything.settings._replace(statistic=TIC))
 
 
 @fill_docstring
@@ -92,7 +109,7 @@ class MINE:
 
     def __init__(self, alpha: float = 0.6, c: float = 15, est: str = "mic_approx") -> None:
         # A pickle holds these, so they are plain data, which no later release can move.
-        self._settings: tuple[Any, ...] = tuple(_translate(alpha, c, est).settings)
+        self._settings: tuple[Any, ...] = tuple(_translate(alpha, c, est).settings(n_rows=0))
         self._codes: tuple[Ints, Ints] | None = None  # The ranks of x and of y
         self._mic: float | None = None
         self._matrix: CharacteristicMatrix | None = None
@@ -103,8 +120,8 @@ class MINE:
     def compute_score(self, x: Any, y: Any) -> None:
         """Take a new pair. Each statistic is worked out when it is first asked for."""
         self._codes = self._mic = self._matrix = None
-        options = check_options({})._replace(settings=Settings(*self._settings))
-        pair = read_one_pair(_numeric(x, "x"), _numeric(y, "y"), options).pairs
+        pair = read_one_pair(_numeric(x, "x"), _numeric(y, "y"), ReadingOptions())
+        check_scratch(pair.n_rows, Settings(*self._settings))
         # Ranks are a copy that the caller cannot change.
         self._codes = pair.x.ranks().codes, pair.y.ranks().codes
 
@@ -183,14 +200,17 @@ def pstats(
     >>> pstats([[1, 2, 3, 4], [1, 4, 9, 16], [5, 5, 5, 5]])[0]
     array([1., 0., 0.])
     """
-    options = _translate(alpha, c, est, n_jobs)
-    everything = read_all_pairs(_columns(X, "X"), None, options)
-    _check_results_fit(everything.count())
-    mic, tic = np.empty((2, everything.count()))
-    variables = everything.shape[0]
-    for out, each in ((mic, options), (tic, options.with_statistic("tic"))):
-        for i, j, scores in score_tiles(everything, each):
-            out[i * variables - i * (i + 1) // 2 + j - i - 1] = scores
+    grid = _translate(alpha, c, est)
+    with _open(_columns(X, "X"), None, grid, n_jobs) as everything:
+        n_variables, _ = everything.shape
+        results = []
+        for pairs in _for_mic_and_tic(everything):
+            condensed = np.empty(len(pairs))
+            for i, j, scores in pairs.scores():
+                n_in_earlier_rows = i * n_variables - i * (i + 1) // 2
+                condensed[n_in_earlier_rows + j - i - 1] = scores
+            results.append(condensed)
+    mic, tic = results
     return mic, tic
 
 
@@ -222,8 +242,9 @@ def cstats(
     >>> cstats([[1, 2, 3, 4]], [[1, 4, 9, 16], [5, 5, 5, 5]])[0]
     array([[1., 0.]])
     """
-    options = _translate(alpha, c, est, n_jobs)
-    everything = read_all_pairs(_columns(X, "X"), _columns(Y, "Y"), options)
-    _check_results_fit(everything.count())
-    mic = fill_matrix(everything, options, np.empty(everything.shape))
-    return mic, fill_matrix(everything, options.with_statistic("tic"), np.empty(everything.shape))
+    grid = _translate(alpha, c, est)
+    with _open(_columns(X, "X"), _columns(Y, "Y"), grid, n_jobs) as everything:
+        mic, tic = (
+            pairs.fill_matrix(np.empty(pairs.shape)) for pairs in _for_mic_and_tic(everything)
+        )
+    return mic, tic

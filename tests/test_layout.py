@@ -15,10 +15,11 @@ STEPS = {
     "": "_arrays _core _common _tables _engine _input _targets _dataset _scoring _null _joint _cv "
     "* _pairwise _selectors _precompile _files __init__ equitability minepy plot cli __main__",
     "_core": "native * ranking pair sweep search prune score entries joint",
-    "_null": "tail storage distribution permutation summary tables sources *",
+    "_null": "tail storage distribution summary tables design design_effects permuters "
+    "permutations *",
 }
 ONLY_IN = {
-    "argparse": ("cli/", "_null/generate.py"),
+    "argparse": "cli/",
     "joblib": "_engine/",
     "llvmlite": "_core/native/",
     "numba": "_core/native/",

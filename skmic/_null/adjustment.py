@@ -5,89 +5,98 @@ import math
 import numpy as np
 
 from .._arrays import Floats, Indices
-from .._common.options import Options
-from .._core.entries.batch import BUDGET, COMPLETE_ROWS
-from .._scoring.scores import Scored
-from .._tables.pairs import Pairs
-from .design_effects import with_design_effects
-from .permutation import simulate_ranges
-from .pools import Pool, draw, find_pools
-from .restricted import restricted_means
-from .sources import fits_table, tabled_nulls
+from .permutations import Permutations
+from .pools import Pool, Wanted, draw_until, find_pools
+from .tabled import fits_table, tabled_nulls
 
-_FEWER_ABOVE_ROWS = 2000
-_STANDARD_ERROR = 0.001
+# The scores of a free null have a variance of about this over the rows, or less.
+_USUAL_VARIANCE_TIMES_ROWS = 0.16
+_STANDARD_ERROR = 0.002  # Of a null mean
+_MOST_FOR_A_MEAN = 2000
+_FEWEST_FOR_A_MEAN = 50
+_FOR_A_REGRESSION = 4  # Times the permutations for one mean
+# Where many means are needed, they share the cost of so many, or of so many for each pair.
+_MEANS_IN_FULL = 30
+_FOR_EACH_PAIR = 16
+_FEWEST_IF_MANY = 100
+
+# Taller tables have narrow nulls and costly permutations, so they aim lower with fewer.
+_TALL_FROM_ROWS = 2000
+_TALL_STANDARD_ERROR = 0.001
 _ROWS_A_SPARE_CELL = 16  # So many drawn cells cost about as much as reading the column.
 # An error that many columns share must be smaller: three for each at first, and then one.
 _FOR_EACH_SHARER = 3
 _MOST_AT_FIRST = 200
 _MOST_SHARED = 1000
-_FEWEST = 50
-_FEWEST_IF_MANY = 100
-_FOR_A_REGRESSION = 4  # Times the permutations for one mean
-_FOR_EACH_PATTERN = 8
-_FOR_EACH_PAIR = 16
-_MEANS_IN_FULL = 30
+
+# A null with more than twice the usual variance, as groups give, gets up to so many times as many.
+_MOST_TIMES_IF_WIDE = 16
 
 
-def _for_one_mean(n: int, pools: list[Pool]) -> int:
-    """Return the permutations that give a mean to about 0.002, or fewer if many means need them."""
-    needed = min(40_000 // n, 2_000)  # The null narrows as n grows.
-    means = sum(min(len(pool.counts), _FOR_A_REGRESSION) for pool in pools)
-    in_all = max(_MEANS_IN_FULL * needed, _FOR_EACH_PAIR * sum(len(p.members) for p in pools))
-    return max(min(needed, max(in_all // means, _FEWEST_IF_MANY)), _FEWEST)
+def _for_one_mean(n_rows: int, pools: list[Pool]) -> int:
+    """Return the permutations that give a mean precisely, or fewer if many means need them."""
+    precise = round(_USUAL_VARIANCE_TIMES_ROWS / _STANDARD_ERROR**2) // n_rows
+    precise = min(precise, _MOST_FOR_A_MEAN)
+    n_means = sum(min(len(pool.patterns), _FOR_A_REGRESSION) for pool in pools)
+    n_pairs = sum(len(pool.members) for pool in pools)
+    in_all = max(_MEANS_IN_FULL * precise, _FOR_EACH_PAIR * n_pairs)
+    affordable = max(in_all // n_means, _FEWEST_IF_MANY)
+    return max(min(precise, affordable), _FEWEST_FOR_A_MEAN)
 
 
-def _permutations(n: int, scored: Scored, pool: Pool, needed: int) -> Indices:
-    """Return the permutations for each pattern of a pool."""
-    shared = 0
-    first = scored.select(pool.examples[:1])
-    if n > _FEWER_ABOVE_ROWS:
-        # A gain varies by about its degrees of freedom, and no grid has more than these.
-        variance = min(first.groups.max(), 0.75 * first.facts[0, BUDGET])
-        precise = variance / (first.facts[0, COMPLETE_ROWS] * math.log(2) * _STANDARD_ERROR) ** 2
-        free = n // (_ROWS_A_SPARE_CELL * first.groups.prod())
-        needed = min(max(math.ceil(precise), free, 2), needed)
-        sharers = len(pool.members)
-        shared = min(_FOR_EACH_SHARER * (sharers - 1), max(sharers, _MOST_AT_FIRST), _MOST_SHARED)
-    if len(pool.counts) == 1:
-        return pool.allot(max(needed, shared), 1)
-    return pool.allot(_FOR_A_REGRESSION * needed, min(needed, _FOR_EACH_PATTERN))
+def _first_counts(permutations: Permutations, pool: Pool, for_one_mean: int) -> Indices:
+    n_rows = permutations.pairs.n_rows
+    for_sharers = 0
+    if n_rows > _TALL_FROM_ROWS:
+        ties = permutations.scored.ties[pool.example]
+        # The information varies by about its degrees of freedom, and no grid has more than these.
+        variance = min(max(ties["x_values"], ties["y_values"]), 0.75 * ties["budget"])
+        precise = variance / (pool.to_information[0] * _TALL_STANDARD_ERROR) ** 2
+        nearly_free = n_rows // (_ROWS_A_SPARE_CELL * ties["x_values"] * ties["y_values"])
+        for_one_mean = min(max(math.ceil(precise), nearly_free, 2), for_one_mean)
+        n_sharers = len(pool.members)
+        for_sharers = min(_FOR_EACH_SHARER * (n_sharers - 1), max(n_sharers, _MOST_AT_FIRST))
+        for_sharers = min(for_sharers, _MOST_SHARED)
+    if not pool.is_shared:
+        return pool.allot(max(for_one_mean, for_sharers))
+    # A pattern's own permutations show where the regression fails it.
+    of_each = min(for_one_mean, permutations.permuter.share_for_a_mean)
+    return pool.allot(_FOR_A_REGRESSION * for_one_mean, fewest=of_each)
 
 
-def _means_of_given_count(pairs: Pairs, scored: Scored, count: int, options: Options) -> Floats:
-    """Return means without holding the permutations, which may be very many."""
-    _, first, pattern = np.unique(scored.patterns, True, True)
-    starts = np.zeros_like(first)
-    totals = np.zeros(len(first))
-    done = 0
-    examples = pairs.select(first)
-    facts = scored.facts[first]
-    for part in simulate_ranges(examples, facts, starts, starts + count, options):
-        # One at a time, so that the sums do not depend on how the tasks were cut.
-        np.add.at(totals, np.arange(done, done := done + len(part)) // count, part)
-    return np.asarray(totals[pattern] / count)
+def _draw_for_means(permutations: Permutations, pools: list[Pool]) -> None:
+    if permutations.options.count:
+        counts = np.array([permutations.options.count])
+        draw_until(permutations, dict.fromkeys(pools, counts), rule=lambda _: {})
+        return
+    n_rows = permutations.pairs.n_rows
+    for_one_mean = _for_one_mean(n_rows, pools)
+    first = {pool: _first_counts(permutations, pool, for_one_mean) for pool in pools}
+
+    def more_if_wide(drawn: list[Pool]) -> Wanted:
+        wanted = {}
+        for pool in drawn:
+            times_usual = pool.scores.var() * n_rows / _USUAL_VARIANCE_TIMES_ROWS
+            if times_usual > 2 and pool.counts is first[pool]:
+                usual = min(len(pool.scores), _FOR_A_REGRESSION * for_one_mean)
+                wanted[pool] = pool.allot(usual * min(times_usual, _MOST_TIMES_IF_WIDE))
+        return wanted
+
+    draw_until(permutations, first, more_if_wide)
 
 
-def adjust(pairs: Pairs, scored: Scored, options: Options) -> Floats:
-    """Return the scores, adjusted for chance if the options ask for that."""
-    if not options.adjusted:
-        return scored.scores
-    means = np.zeros(len(scored.scores))
-    scored = with_design_effects(pairs, scored, options)
-    tabled = fits_table(scored, options) & (options.design is None)
-    for members, null in tabled_nulls(scored, tabled, options):
+def adjusted_scores(permutations: Permutations) -> Floats:
+    """Return the scores, adjusted for chance."""
+    scores = permutations.scored.scores
+    means = np.zeros(len(scores))
+    is_tabled = fits_table(permutations)
+    for members, null in tabled_nulls(permutations, is_tabled):
         means[members] = null.mean
-    rest = scored.can_vary & ~tabled
-    if options.n_permutations and len(chosen := np.flatnonzero(rest)):
-        own = pairs.select(chosen), scored.select(chosen)
-        means[chosen] = _means_of_given_count(*own, options.n_permutations, options)
-    elif options.design is not None:
-        means = restricted_means(pairs, scored, options)
-    elif pools := find_pools(pairs, scored, rest, pooled=True):
-        needed = _for_one_mean(pairs.x.n_rows, pools)
-        counts = [_permutations(pairs.x.n_rows, scored, pool, needed) for pool in pools]
-        draw(pools, counts, pairs, scored, options)
-        for pool in pools:
-            means[pool.members] = (pool.null_means()[0] / pool.to_gains)[pool.pattern_of]
-    return np.divide(scored.scores - means, 1 - means, out=np.zeros_like(means), where=means < 1)
+    is_left = permutations.scored.can_vary & ~is_tabled
+    pools = find_pools(permutations, is_left, shared=permutations.options.count is None)
+    if pools:
+        _draw_for_means(permutations, pools)
+    for pool in pools:
+        information, _ = pool.null_means()
+        means[pool.members] = (information / pool.to_information)[pool.pattern_of]
+    return np.divide(scores - means, 1 - means, out=np.zeros_like(means), where=means < 1)

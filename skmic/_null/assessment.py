@@ -1,92 +1,129 @@
-"""The scores and p-values that selectors and reports start from."""
+"""The scores and p-values that functions, selectors and reports start from."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Indices
-from .._common.exceptions import SelectionWarning
-from .._common.messages import warn
-from .._common.options import Options
-from .._core.entries.batch import PATTERN
-from .._scoring.dataset import Dataset, score_dataset
-from .._scoring.scores import Scored, score_pairs
-from .._tables.pairs import Pairs
-from .adjustment import adjust
+from .._arrays import Floats, Indices, Mask
+from .._common.parameters import GridOptions, PermutationOptions, SignificanceOptions
+from .._dataset import Dataset
+from .._engine.executor import Executor
+from .._scoring.scores import score_features, score_pairs
+from .adjustment import adjusted_scores
 from .corrections import correct, warn_if_few_permutations, warn_if_out_of_reach
-from .pvalues import compute_pvalues
-from .quick_check import outranked_by_chance
-from .sources import fits_table, simulated_nulls
+from .decisions import settle_decisions
+from .estimates import Estimates
+from .permutations import Permutations
+from .permuters import permuter_for
+from .pvalues import estimate_pvalues
+from .tabled import fits_table
+from .whole_nulls import whole_nulls
 
+_USUAL_LEVEL = 0.05  # For a test that is not told the level that it will be held to
+# On so few rows, whole nulls are cheap, and tell exactly how small a p-value can be.
 _TINY_ROWS = 30
 _MOST_TIGHTENED = 10
-_CLEAR_BELOW = 0.001
 
 
 class Assessment(NamedTuple):
-    """Each feature's score as the options ask for it, its p-value, and its plain score."""
+    """Each feature's score as the options ask for it, its p-value, and what they came from."""
 
     scores: Floats
     pvalues: Floats | None
-    plain: Scored
+    permutations: Permutations  # It holds the plain scores.
 
 
-def _least_within_reach(pairs: Pairs, scored: Scored, smallest: Floats, options: Options) -> float:
-    """Return a bound on any pair's p-value, which a tiny sample can afford to simulate."""
-    lowest = np.zeros(len(smallest), bool)
-    if pairs.x.n_rows <= _TINY_ROWS and options.design is None:
-        lowest[np.argsort(smallest)[:_MOST_TIGHTENED]] = True
-    lowest &= scored.can_vary & ~fits_table(scored, options)
-    for members, null in simulated_nulls(pairs, scored, lowest, options):
-        smallest[scored.facts[:, PATTERN] == scored.facts[members[0], PATTERN]] = (
-            null.smallest_pvalue
-        )
+def against_chance(
+    permutations: Permutations, n_tests: int = 0, *, adjusts: bool = True
+) -> tuple[Floats, Estimates]:
+    """Return the scores, adjusted if the options say so, and for so many tests their p-values.
+
+    Both take the same permutations.
+    """
+    scores = permutations.scored.scores.copy()
+    estimates = Estimates.of_constants(len(scores))
+    adjusts = adjusts and permutations.options.adjusted
+    for members, part in permutations.parts() if adjusts or n_tests else ():
+        if adjusts:
+            scores[members] = adjusted_scores(part)
+        if n_tests:
+            for whole, of_part in zip(estimates, estimate_pvalues(part, n_tests), strict=True):
+                whole[members] = of_part
+    return scores, estimates
+
+
+def _least_within_reach(permutations: Permutations, smallest: Floats) -> float:
+    """Return a bound on any pair's p-value."""
+    if permutations.pairs.n_rows > _TINY_ROWS or not permutations.permuter.is_free:
+        return float(smallest.min())
+    is_lowest = np.zeros(len(smallest), bool)
+    is_lowest[np.argsort(smallest)[:_MOST_TIGHTENED]] = True
+    is_lowest &= permutations.scored.can_vary & ~fits_table(permutations)
+    pattern_of = permutations.pattern_of
+    for members, null in whole_nulls(permutations, is_lowest):
+        smallest[pattern_of == pattern_of[members[0]]] = null.smallest_pvalue
     return float(smallest.min())
 
 
-def assess(dataset: Dataset, options: Options) -> Assessment:
-    """Return each feature's score and, if the options have a level, its p-value."""
-    scored = score_dataset(dataset, options)
-    scores = adjust(dataset.pairs, scored, options)
+def _has_few_permutations(permutations: Permutations, options: SignificanceOptions) -> bool:
+    """Warn, and tell, if a design leaves most features too few permutations."""
+    can_vary = permutations.scored.can_vary
+    if permutations.permuter.is_free or not can_vary.any():
+        return False
+    least = float(np.median(permutations.least_pvalues[can_vary]))
+    if options.level is None:
+        return warn_if_few_permutations(least, 1, _USUAL_LEVEL, None)
+    return warn_if_few_permutations(least, len(can_vary), options.level, options.correction)
+
+
+def _decide(permutations: Permutations, estimates: Estimates, options: SignificanceOptions) -> None:
+    """Settle which features are significant, and say if none could have been."""
     level = options.level
     if level is None:
-        return Assessment(scores, None, scored)
-    options = options.for_pvalues()
-    tested = (
-        scored
-        if options.test == "same"
-        else score_pairs(dataset.pairs, options.settings, options.executor)
-    )
-    pvalues, smallest = compute_pvalues(dataset.pairs, tested, options)
-    if correct(pvalues, options.correction).min() > level and not warn_if_few_permutations(
-        options.design, level, len(pvalues), options.correction
-    ):
-        least = _least_within_reach(dataset.pairs, tested, smallest, options)
-        warn_if_out_of_reach(least, len(pvalues), level, options.correction)
-    return Assessment(scores, pvalues, scored)
+        _has_few_permutations(permutations, options)
+        return
+
+    def is_significant(pvalues: Floats) -> Mask:
+        return correct(pvalues, options.correction) <= level
+
+    settle_decisions(estimates, is_significant, permutations.select)
+    if is_significant(estimates.pvalues).any() or _has_few_permutations(permutations, options):
+        return
+    least = _least_within_reach(permutations, estimates.smallest)
+    warn_if_out_of_reach(least, len(estimates.pvalues), level, options.correction)
+
+
+def assess(
+    dataset: Dataset,
+    grid: GridOptions,
+    permuting: PermutationOptions,
+    significance: SignificanceOptions | None,
+    executor: Executor,
+) -> Assessment:
+    """Return each feature's score and, with options for its significance, its p-value."""
+    permuter = permuter_for(dataset)
+    settings = grid.settings(dataset.n_rows)
+    scored = score_features(dataset, settings, executor)
+    permutations = Permutations(dataset.pairs, scored, settings, permuter, permuting, executor)
+    if significance is None:
+        scores, _ = against_chance(permutations)
+        return Assessment(scores, None, permutations)
+
+    n_tests = len(dataset.pairs)
+    tested_settings = significance.tested_settings(settings)
+    if tested_settings == settings:
+        tested = permutations
+        scores, estimates = against_chance(permutations, n_tests)
+    else:
+        tested_scores = score_pairs(dataset.pairs, tested_settings, executor)
+        tested = replace(permutations, scored=tested_scores, settings=tested_settings)
+        scores, _ = against_chance(permutations)
+        _, estimates = against_chance(tested, n_tests, adjusts=False)
+    _decide(tested, estimates, significance)
+    return Assessment(scores, estimates.pvalues, permutations)
 
 
 def best_first(scores: Floats) -> Indices:
     """Order the columns by score; of equals the later comes first, as ``SelectKBest`` has it."""
     return np.argsort(scores, kind="stable")[::-1]
-
-
-def warn_if_noise_outranks(
-    dataset: Dataset, scored: Scored, top: Indices, below: Indices | None, options: Options
-) -> None:
-    """Warn if unequal noise floors put one of ``top``, at chance, above a clear signal."""
-    if options.adjusted:
-        return
-    found = outranked_by_chance(dataset.pairs, scored, top, below, options.settings)
-    if found:
-        if options.design is not None:  # The quick check takes the rows for independent.
-            own = dataset.pairs.select(chosen := np.array(found[1:])), scored.select(chosen)
-            if compute_pvalues(*own, options).pvalues[0] > _CLEAR_BELOW:
-                return
-        noise, signal = dataset.features.identify(np.array(found)).tolist()
-        warn(
-            f"Column {noise!r} is no better than chance, but outranks {signal!r}, which is "
-            "clearly significant: noise scores higher in a column with more values or fewer rows. "
-            "Pass adjusted=True to level that, or use JointSelector.",
-            SelectionWarning,
-        )

@@ -6,11 +6,10 @@ from scipy.special import digamma
 from .._arrays import Floats
 from .._common.exceptions import PowerWarning
 from .._common.messages import warn
-from .._core.entries.restricted import Design
-from .._input.design import least_pvalue
 
 
 def _harmonic(count: int) -> float:
+    """Return 1 + 1/2 + ... + 1/count, the factor of Benjamini and Yekutieli (2001)."""
     return float(digamma(count + 1) + np.euler_gamma)
 
 
@@ -39,21 +38,23 @@ def correct(
     if correction == "bonferroni":
         corrected = pvalues * tests
     elif correction == "holm":
+        # The k-th smallest is multiplied by the tests that are left, and none may pass a smaller.
         order = np.argsort(pvalues)
+        tests_left = tests - np.arange(given, dtype=np.int64)
         corrected = np.empty(given)
-        corrected[order] = np.maximum.accumulate(
-            pvalues[order] * (tests - np.arange(given, dtype=np.int64))
-        )
+        corrected[order] = np.maximum.accumulate(pvalues[order] * tests_left)
     else:
         from scipy.stats import false_discovery_control  # noqa: PLC0415 - slow to import
 
         method = "by" if correction == "fdr_by" else "bh"
+        # SciPy takes the given p-values for all the tests, so its factors are scaled up.
         corrected = false_discovery_control(pvalues, method=method) * (tests / given)
         if method == "by":
             corrected *= _harmonic(tests) / _harmonic(given)
         elif correction == "fdr_storey":
             above_half = count_above_half(pvalues) if above_half is None else above_half
             corrected *= null_share(above_half, tests)
+            # A p-value that counted as a true null is not made smaller.
             corrected = np.where(pvalues > 0.5, np.maximum(corrected, pvalues), corrected)
     return np.minimum(corrected, 1.0)
 
@@ -72,18 +73,20 @@ def warn_if_out_of_reach(smallest: float, tests: int, level: float, correction: 
 
 
 def warn_if_few_permutations(
-    design: Design | None, level: float, tests: int, correction: str | None
+    least: float, tests: int, level: float, correction: str | None
 ) -> bool:
-    """Warn, and tell, if a design has too few permutations for one feature to reach the level."""
-    least = 0.0 if design is None else least_pvalue(design)
+    """Warn, and tell, if a design's least p-value keeps one feature from reaching the level."""
     corrected = correct(np.array([least]), correction, tests, tests)[0]
-    if corrected > level:
+    if corrected <= level:
+        return False
+    after = ""
+    if corrected != least:
         after = f", or {corrected:.3g} after correction={correction!r} over {tests:,} tests"
-        warn(
-            f"The design has too few distinct permutations for level={level:g}: the smallest "
-            f"possible p-value is {least:.3g}{after * bool(corrected != least)}. This takes more "
-            "groups or larger strata. If the size of a group depends on its target, only groups "
-            "of like size swap; then keep as many samples of each.",
-            PowerWarning,
-        )
-    return bool(corrected > level)
+    warn(
+        f"The design has too few distinct permutations for level={level:g}: the smallest possible "
+        f"p-value is {least:.3g}{after}. This takes more groups or larger strata. If the size of a "
+        "group depends on its target, as when one class misses more values, only groups of like "
+        "size swap; then keep as many samples of each.",
+        PowerWarning,
+    )
+    return True

@@ -1,75 +1,83 @@
 """Measure how much of each column is stratum or group, since its restricted null depends on that.
 
 The measures are the two parts of the mean of Pearson's chi-squared statistic over the restricted
-permutations: the noncentrality, which the strata confound with the target, and the design effect,
-by which groups widen the null and strata narrow it. Each is taken on a wide and on a tall grid.
-"""
+permutations, for bins a of x and b of y:
 
-from functools import partial
+    noncentrality = sum over a and b of (sum over blocks s of R[s, a] q[s, b]) ** 2
+    design effect = sum over s of v[s] * (the sum of squares of r[unit, a] within s) / df
+
+Here r is a unit's standardised residual count in a bin of x, and R its total in a block. The target
+gives q, the standardised share of each of its bins, and v, their total variance. The strata
+confound the first part with the target. By the second, groups widen the null and strata narrow it.
+"""
 
 import numpy as np
 
-from .._arrays import Floats, Indices
-from .._common.options import Options
-from .._core.entries.batch import TIED_ORDERS_UNIT
-from .._core.entries.design_moments import design_moments
-from .._core.entries.restricted import Design
-from .._core.native.entry import writable
-from .._core.settings import MISSING, grid_budget
-from .._input.design import quantile_bins
-from .._scoring.kernels import pair_seconds
-from .._scoring.scores import Scored
-from .._tables.pairs import Pairs
+from .._arrays import Floats, Ints
+from .._common.ranks import quantile_bins, renumbered
+from .._core.entries.binned_counts import count_bins
+from .._core.native.entry import for_kernel
+from .._scoring.tallies import list_cells
+from .._tables.base import Table
+from .design import Design, totals_by
 
+# The effects are taken on a wide and on a tall grid, with so few bins on one axis.
 _FEWEST_BINS = 3
 _MOST_BINS = 12
-_LEAST_EFFECT = 0.02  # Keeps the logarithm finite for a column that is constant within strata
+_LEAST_EFFECT = 0.02  # Keeps the logarithm finite for a column that is constant within strata.
 
 
-def _describe_target(design: Design, kind: int, bins: int) -> tuple[Floats, Floats]:
-    """Return, by stratum, the standardised shares of the target's bins and their total variance."""
-    strata = design.stratum_of_unit
-    y_bins = quantile_bins(design.target_of_unit, kind, bins)
-    sizes = np.bincount(strata)
-    counts = np.zeros((len(sizes), bins))
-    np.add.at(counts, (strata, y_bins), 1)
-    counts = counts[:, counts.any(axis=0)]
-    shares = counts / sizes[:, None]
-    overall = counts.sum(axis=0) / len(strata)
-    variances = np.sum(shares * (1 - shares) / overall, axis=1) * sizes / (sizes - 1).clip(1)
-    return np.ascontiguousarray(shares / np.sqrt(overall)), variances
+def count_in_bins(x: Table, part_of_row: Ints, n_bins: int) -> Floats:
+    """Return the complete rows by part, column and bin."""
+    _, cells, starts = list_cells(x, part_of_row)
+    counts = np.zeros((x.n_columns, part_of_row.max() + 1, n_bins))
+    count_bins(cells, starts, for_kernel(x.kinds), np.empty(x.n_rows, np.int64), counts)
+    return counts.transpose(1, 0, 2)
 
 
-def _measure(pairs: Pairs, design: Design, budget: int) -> Indices:
-    x, design, units = pairs.x.ranks(), writable(design), len(design.stratum_of_unit)
-    columns = (x.codes[pairs.i], x.kinds[pairs.i])
-    names = np.empty(len(pairs.i), np.int64)
-    # Single rows are alike within a stratum, but groups differ in size.
-    has_groups = units < np.count_nonzero(design.unit_of_row != MISSING)
-    places = np.arange(units, dtype=np.int32) if has_groups else design.stratum_of_unit
-    fine = min(max(budget // 2, _FEWEST_BINS), _MOST_BINS)
+def chi_squared_parts(
+    x: Table, design: Design, blocks: Ints, x_bins: int, y_bins: int
+) -> tuple[Floats, Floats]:
+    """Return the noncentrality and the design effect of each column."""
+    bin_of_unit = quantile_bins(design.target_of_unit, y_bins, is_ordered=design.is_target_ordered)
+    bin_of_unit = renumbered(bin_of_unit).astype(np.int64)
+    y_counts = np.zeros((blocks.max() + 1, bin_of_unit.max() + 1))
+    np.add.at(y_counts, (blocks, bin_of_unit), 1)
+    block_sizes = y_counts.sum(axis=1)
+    shares = y_counts / block_sizes[:, None]
+    overall = y_counts.sum(axis=0) / len(blocks)
+    q = shares / np.sqrt(overall)
+    v = np.sum(shares * (1 - shares) / overall, axis=1) * block_sizes / (block_sizes - 1).clip(1)
+
+    # Single rows are alike within a block, so they are counted together.
+    has_groups = len(blocks) < np.count_nonzero(design.unit_of_row >= 0)
+    part_of_unit = np.arange(len(blocks), dtype=np.int32) if has_groups else blocks
+    part_of_row = np.append(part_of_unit, np.int32(-1))[design.unit_of_row]
+    counts = count_in_bins(x, part_of_row, x_bins)
+    bin_sizes = counts.sum(axis=0)
+    n_complete = bin_sizes.sum(axis=1, keepdims=True).clip(1)
+    expected = counts.sum(axis=2, keepdims=True) * bin_sizes / n_complete
+    residuals = (counts - expected) / np.sqrt(bin_sizes.clip(1))
+    if has_groups:
+        R = totals_by(blocks, residuals.reshape(len(blocks), -1)).reshape(-1, *bin_sizes.shape)
+        squares = totals_by(blocks, np.sum(residuals**2, axis=2))
+    else:
+        R = residuals
+        # A single row's squared residuals add up to 1 / (the rows in its bin) - 1 / (all rows).
+        squares = np.sum(counts * (1 / bin_sizes.clip(1) - 1 / n_complete), axis=2)
+    within = squares - np.sum(R**2, axis=2) / block_sizes[:, None]
+
+    noncentrality = np.sum(np.einsum("sca,sb->cab", R, q) ** 2, axis=(1, 2))
+    df = (np.count_nonzero(bin_sizes, axis=1) - 1) * (len(overall) - 1)
+    return noncentrality, np.einsum("s,sc->c", v, within.clip(0)) / df.clip(1)
+
+
+def log_design_effects(x: Table, design: Design, blocks: Ints, budget: int) -> Floats:
+    """Return four measures of each column, on scales on which a null changes smoothly."""
+    most_bins = min(max(budget // 2, _FEWEST_BINS), _MOST_BINS)
     measures = []
-    for bins, y_bins in ((_FEWEST_BINS, fine), (fine, _FEWEST_BINS)):
-        target = _describe_target(design, pairs.y.kinds[0], y_bins)
-        scratch = np.empty(2 * x.n_rows, np.int64), np.empty(bins * (units + y_bins + 3))
-        moments = np.zeros((len(names), 2))
-        design_moments(*columns, design, places, bins, *target, *scratch, moments, names)
-        measures += [np.log1p(moments[:, 0] / budget), np.log(moments[:, 1] + _LEAST_EFFECT)]
-    held = np.round(np.divide(measures, TIED_ORDERS_UNIT)).astype(np.int64)
-    return np.column_stack([names, *held])
-
-
-def with_design_effects(pairs: Pairs, scored: Scored, options: Options) -> Scored:
-    """Add to each pair's facts the name of its restricted null, and the measures of the design."""
-    if options.design is None:
-        return scored
-    budget = grid_budget(pairs.x.n_rows, options.settings)
-    measure = partial(_measure, design=options.design, budget=budget)
-    facts = np.concatenate(
-        list(
-            options.executor.map_pairs(
-                measure, pairs, pair_seconds(pairs.n_rows, options.settings), "Design effects"
-            )
-        )
-    )
-    return scored._replace(facts=np.c_[scored.facts, facts])
+    for x_bins, y_bins in ((_FEWEST_BINS, most_bins), (most_bins, _FEWEST_BINS)):
+        noncentrality, design_effect = chi_squared_parts(x, design, blocks, x_bins, y_bins)
+        measures += [np.log1p(noncentrality / budget), np.log(design_effect + _LEAST_EFFECT)]
+    # The last bits follow the order of a sum, which must not decide the pools.
+    return np.column_stack(measures).round(9)

@@ -1,4 +1,4 @@
-"""An exponential tail, for scores beyond those simulated.
+"""The exponential tail of a NullDistribution, which is part of its file format.
 
 This is the peaks-over-threshold method of Knijnenburg et al. (2009), with a shape of 0.
 """
@@ -11,8 +11,8 @@ import numpy as np
 from .._arrays import Floats
 from .._core.settings import TOLERANCE
 
-FEWEST_PERMUTATIONS = 1_000
-_ANCHOR_EXCEEDANCES = 30
+FEWEST_PERMUTATIONS = 1_000  # With fewer, the highest scores are not yet in the tail.
+_ANCHOR_EXCEEDANCES = 30  # The tail starts at a p-value with a relative error of a fifth.
 
 
 class Tail(NamedTuple):
@@ -39,6 +39,7 @@ def fit_tail(ascending: Floats, n: int, is_maximum: bool) -> Tail:
     count = len(ascending)
     if count < FEWEST_PERMUTATIONS:
         return NO_TAIL
+    # The scale is the mean excess of the top 2.5% of the scores, within these counts.
     fitted = min(max(count // 40, 50), 1_000)
     threshold = ascending[-fitted - 1]
     excesses = ascending[ascending > threshold + TOLERANCE] - threshold

@@ -9,24 +9,27 @@ from numpy.typing import NDArray
 from .._common.checks import check_count
 from .._common.docstrings import fill_docstring
 from .._common.memory import check_fits_in_memory
-from .._common.options import (
+from .._common.parameters import (
     Alpha,
     Correction,
+    GridOptions,
     MaxCells,
     Method,
     NanPolicy,
-    Options,
+    PermutationOptions,
     Permutations,
     RandomState,
+    ReadingOptions,
+    SignificanceOptions,
     Statistic,
     Test,
-    check_options,
 )
+from .._engine.executor import Executor
 from .._scoring.correlation import pearson
-from .._scoring.dataset import with_store
 from .._tables.pairs import Pairs
-from .mapping import AllPairs, read_all_pairs, score_tiles
-from .running_best import best_pairs, significant_pairs
+from .all_pairs import open_all_pairs
+from .running_best import best_pairs
+from .significant import significant_pairs
 
 
 def _check_out(out: Any, shape: tuple[int, int], inputs: tuple[Any, Any]) -> None:
@@ -40,16 +43,6 @@ def _check_out(out: Any, shape: tuple[int, int], inputs: tuple[Any, Any]) -> Non
         raise ValueError("out shares memory with the data, which it would overwrite.")
 
 
-def fill_matrix(everything: AllPairs, options: Options, out: NDArray[Any]) -> NDArray[Any]:
-    """Write every pair's score to ``out``."""
-    for i, j, scores in score_tiles(everything, options, diagonal=True):
-        out[i, j] = scores
-        if everything.symmetric:
-            out[j, i] = scores
-    return out
-
-
-@with_store
 @fill_docstring
 def pairwise_mic(
     X: Any,
@@ -99,24 +92,26 @@ def pairwise_mic(
     array([[1., 1.],
            [1., 1.]])
     """
-    options = check_options(locals())
-    everything = read_all_pairs(X, Y, options)
-    options = options.for_rows(everything.x.table.n_rows)
-    if out is None:
-        advice = "Pass a numpy.memmap as out=, or keep just the best pairs with top_pairs."
-        check_fits_in_memory(
-            8 * math.prod(everything.shape), f"A result of shape {everything.shape}", advice
-        )
-        out = np.empty(everything.shape)
-    else:
-        _check_out(out, everything.shape, (X, Y))
-    fill_matrix(everything, options, out)
+    grid = GridOptions(method=method, alpha=alpha, c=c, max_cells=max_cells)
+    reading = ReadingOptions(categorical_features=categorical_features, nan_policy=nan_policy)
+    permuting = PermutationOptions(
+        adjusted=adjusted, n_permutations=n_permutations, random_state=random_state
+    )
+    executor = Executor(n_jobs=n_jobs, progress=progress)
+    with open_all_pairs(X, Y, grid, reading, permuting, executor) as everything:
+        shape = everything.shape
+        if out is None:
+            advice = "Pass a numpy.memmap as out=, or keep just the best pairs with top_pairs."
+            check_fits_in_memory(8 * math.prod(shape), f"A result of shape {shape}", advice)
+            out = np.empty(shape)
+        else:
+            _check_out(out, shape, (X, Y))
+        everything.fill_matrix(out)
     if isinstance(out, np.memmap):
         out.flush()
     return out
 
 
-@with_store
 @fill_docstring
 def top_pairs(
     X: Any,
@@ -174,18 +169,23 @@ def top_pairs(
     >>> best["feature_a"], best["feature_b"], best["mic"]
     (array([1]), array([4]), array([1.]))
     """
-    options = check_options(locals())
+    grid = GridOptions(statistic=statistic, method=method, alpha=alpha, c=c, max_cells=max_cells)
+    reading = ReadingOptions(categorical_features=categorical_features, nan_policy=nan_policy)
+    permuting = PermutationOptions(
+        adjusted=adjusted, n_permutations=n_permutations, random_state=random_state
+    )
+    significance = SignificanceOptions(level=level, correction=correction, test=test)
+    executor = Executor(n_jobs=n_jobs, progress=progress)
     most = check_count("k", k, 0, "all")
-    everything = read_all_pairs(X, Y, options)
-    options = options.for_rows(everything.x.table.n_rows)
-    if options.level is None:
-        found = best_pairs(everything, most, options)
-    else:
-        found = significant_pairs(everything, most, options.level, options)
-    i = found.pop("i")
-    j = found.pop("j")
+    with open_all_pairs(X, Y, grid, reading, permuting, executor) as everything:
+        if significance.level is None:
+            found = best_pairs(everything, most)
+        else:
+            found = significant_pairs(everything, most, significance.level, significance)
+        i = found.pop("i")
+        j = found.pop("j")
+        correlations = pearson(Pairs(everything.x.table, everything.y.table, i, j), executor)
     scores = found.pop("score")
-    correlations = pearson(Pairs(everything.x.table, everything.y.table, i, j), options.executor)
     return {
         "feature_a": everything.x.identify(i),
         "feature_b": everything.y.identify(j),

@@ -1,158 +1,108 @@
-"""Keep the best pairs, or the significant ones, as tiles come in."""
+"""Keep the pairs with the highest scores as the tiles come in."""
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Floats, Indices
 from .._common.memory import check_fits_in_memory
-from .._common.options import Options
-from .._null.adjustment import adjust
-from .._null.corrections import correct, count_above_half, null_share, warn_if_out_of_reach
-from .._null.pvalues import compute_pvalues
+from .._common.parameters import PermutationOptions
+from .._core.settings import Settings
+from .._engine.executor import SERIAL
+from .._scoring.cuts import count_tied, warn_if_cut_is_arbitrary
 from .._scoring.scores import Scored, score_pairs
 from .._tables.pairs import Pairs
-from .mapping import AllPairs, TileWork, map_tiles
+from .all_pairs import AllPairs, TileWork, all_scores
 
-Found = dict[str, NDArray[Any]]
+Found = dict[str, NDArray[Any]]  # The columns "i" and "j", the "score", and any more
 
-_FLOOR_MARGIN = 1e-9
 BYTES_A_PAIR = 64  # At the peak: three numbers and a sort's copies, or the result's five and more
+_FLOOR_MARGIN = 1e-9  # Below the last score that is kept, so that its ties still come in
 _SPARE_PAIRS = 100_000
 
 
-def _gather(parts: list[Found]) -> Found:
+def no_pairs() -> Found:
+    """Return an empty part, which gives the types."""
+    return {"i": np.empty(0, np.int64), "j": np.empty(0, np.int64), "score": np.empty(0)}
+
+
+def gather(parts: list[Found]) -> Found:
     """Join the parts, and empty them as it goes, so that nothing is held twice for long."""
     return {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
 
 
-def _best_first(found: Found, most: int | None) -> Found:
-    """Sort and cut in place."""
-    order = np.lexsort((found["j"], found["i"], -found["score"]))[:most]
+def keep_best(found: Found, most: int | None) -> int:
+    """Sort and cut in place; return how many pairs are cut off that tie with the last."""
+    order = np.lexsort((found["j"], found["i"], -found["score"]))
+    n_tied = 0
+    if most and most < len(order):
+        n_tied = count_tied(found["score"][order[most:]], found["score"][order[most - 1]])
     for name in found:
-        found[name] = found[name][order]
-    return found
-
-
-def _nothing() -> Found:
-    return {"i": np.empty(0, np.int64), "j": np.empty(0, np.int64), "score": np.empty(0)}
+        found[name] = found[name][order[:most]]
+    return n_tied
 
 
 def _above_floor(
-    pairs: Pairs, floor: float, options: Options
+    pairs: Pairs, floor: float, settings: Settings, permuting: PermutationOptions
 ) -> tuple[Scored, tuple[Indices, Floats]]:
-    # Starting each search at the floor spares most of it, but says nothing of adjusted scores.
-    start = 0.0 if options.adjusted else max(floor, 0.0)
-    scored = score_pairs(pairs, options.settings, options.executor, start)
-    scores = adjust(pairs, scored, options)
-    chosen = np.flatnonzero(scores > floor)
-    if start > 0 and len(chosen):
-        # The floor depends on timing and might move a last bit, so score the few again.
-        return scored, (
-            chosen,
-            score_pairs(pairs.select(chosen), options.settings, options.executor).scores,
-        )
-    return scored, (chosen, scores[chosen])
+    if permuting.adjusted or floor <= 0:
+        scored, scores = all_scores(pairs, settings, permuting)
+        chosen = np.flatnonzero(scores > floor)
+        return scored, (chosen, scores[chosen])
+    # Starting each search at the floor spares most of it.
+    scored = score_pairs(pairs, settings, SERIAL, floor)
+    chosen = np.flatnonzero(scored.scores > floor)
+    if not len(chosen):
+        return scored, (chosen, np.empty(0))
+    # The floor depends on timing and might move a last bit, so score the few again.
+    return scored, (chosen, score_pairs(pairs.select(chosen), settings, SERIAL).scores)
 
 
-def _spare(most: int) -> int:
-    """Return the pairs to take in beyond ``most`` before sorting, which is worth doing seldom."""
-    return min(most, max(most // 4, _SPARE_PAIRS))
+class _RunningBest:
+    """The best pairs so far, and some more: sorting is worth doing seldom."""
+
+    def __init__(self, most: int) -> None:
+        self.most = most
+        self.capacity = most + min(most, max(most // 4, _SPARE_PAIRS))
+        self.floor = -np.inf  # No pair that scores less can be among the best.
+        self.n_tied = 0  # Pairs that were cut off, and tie with the last that is kept
+        self._parts = [no_pairs()]
+        self._n_held = 0
+
+    def add(self, found: Found) -> None:
+        self._n_held += len(found["score"])
+        self._parts.append(found)
+        if self._n_held > self.capacity:
+            self.best()
+
+    def best(self) -> Found:
+        found = gather(self._parts)
+        n_newly_tied = keep_best(found, self.most)
+        last = found["score"].min(initial=1.0)
+        is_same_tie = count_tied(np.array([self.floor + _FLOOR_MARGIN]), last) > 0
+        self.n_tied = n_newly_tied + (self.n_tied if is_same_tie else 0)
+        self.floor = last - _FLOOR_MARGIN
+        self._parts = [found]
+        self._n_held = len(found["score"])
+        return found
 
 
-def best_pairs(everything: AllPairs, most: int | None, options: Options) -> Found:
+def best_pairs(everything: AllPairs, most: int | None) -> Found:
     """Return the ``most`` best pairs, holding a few more and a tile."""
-    if most is None or most > everything.count():
-        most = everything.count()
-    held_at_most = min(most + _spare(most), everything.count())
-    check_fits_in_memory(
-        BYTES_A_PAIR * held_at_most, f"Keeping the best {most:,} pairs", "Lower k."
-    )
-    parts = [_nothing()]
-    held = 0
-    floor = -np.inf
+    running = _RunningBest(len(everything) if most is None else min(most, len(everything)))
+    needed = BYTES_A_PAIR * min(running.capacity, len(everything))
+    check_fits_in_memory(needed, f"Keeping the best {running.most:,} pairs", "Lower k.")
+    work = partial(_above_floor, settings=everything.settings, permuting=everything.permuting)
 
     def work_from_latest_floor() -> TileWork[tuple[Indices, Floats]]:
-        return partial(_above_floor, floor=floor, options=options.serial())
+        return partial(work, floor=running.floor)
 
-    for tile, (chosen, scores) in map_tiles(work_from_latest_floor, everything, options):
+    for tile, (chosen, scores) in everything.map(work_from_latest_floor):
         if len(chosen):
             i, j = tile.pairs(chosen)
-            parts.append({"i": i, "j": j, "score": scores})
-        held += len(scores)
-        if held > most + _spare(most):
-            parts = [_best_first(_gather(parts), most)]
-            held = most
-            floor = parts[0]["score"].min(initial=1.0) - _FLOOR_MARGIN
-    return _best_first(_gather(parts), most)
-
-
-class _Promising(NamedTuple):
-    """A tile's pairs that could be significant, and what the correction needs of the rest."""
-
-    chosen: Indices
-    scores: Floats
-    pvalues: Floats
-    smallest: float
-    above_half: int
-
-
-def _promising(
-    pairs: Pairs, highest_pvalue: float, tests: int, options: Options
-) -> tuple[Scored, _Promising]:
-    testing = options.for_pvalues()
-    tested = score_pairs(pairs, testing.settings, testing.executor)
-    pvalues, smallest = compute_pvalues(pairs, tested, testing, tests)
-    chosen = np.flatnonzero(pvalues <= highest_pvalue)
-    pairs = pairs.select(chosen)
-    scored = (
-        tested.select(chosen)
-        if testing is options or not len(chosen)
-        else score_pairs(pairs, options.settings, options.executor)
-    )
-    scores = adjust(pairs, scored, options)
-    return tested, _Promising(
-        chosen, scores, pvalues[chosen], float(smallest.min()), count_above_half(pvalues)
-    )
-
-
-def significant_pairs(
-    everything: AllPairs,
-    most: int | None,
-    level: float,
-    options: Options,
-    highest: float | None = None,
-) -> Found:
-    """Return the ``most`` best significant pairs, holding only those that could be."""
-    tests = everything.count()
-    highest = highest or (level / max(tests, 1) if options.correction == "bonferroni" else level)
-    work = partial(_promising, highest_pvalue=highest, tests=tests, options=options.serial())
-    parts = [_nothing() | {"pvalue": np.empty(0)}]
-    least = 1.0
-    above_half = 0
-    held = 0
-    for tile, promising in map_tiles(lambda: work, everything, options):
-        if len(promising.chosen):
-            i, j = tile.pairs(promising.chosen)
-            parts.append({"i": i, "j": j, "score": promising.scores, "pvalue": promising.pvalues})
-            held += len(i)
-            check_fits_in_memory(
-                2 * BYTES_A_PAIR * held,
-                f"Correcting {held:,} small p-values",
-                "Lower level, or pass correction='bonferroni'.",
-            )
-        least = min(least, promising.smallest)
-        above_half = above_half + promising.above_half
-    if options.correction == "fdr_storey" and tests:
-        # Where most pairs are related, one with a p-value above the level can pass.
-        reach = level * (1 - above_half / tests) / null_share(above_half, tests)
-        if reach > highest:
-            return significant_pairs(everything, most, level, options, reach)
-    found = _gather(parts)
-    found["corrected_pvalue"] = correct(found["pvalue"], options.correction, tests, above_half)
-    significant = found["corrected_pvalue"] <= level
-    if tests and not significant.any():
-        warn_if_out_of_reach(least, tests, level, options.correction)
-    return _best_first({name: values[significant] for name, values in found.items()}, most)
+            running.add({"i": i, "j": j, "score": scores})
+    found = running.best()
+    warn_if_cut_is_arbitrary(found["score"], running.n_tied, "pairs")
+    return found

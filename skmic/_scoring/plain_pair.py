@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .._common.options import Options
-from .._core.entries.batch import FACTS, Batch, score_batch
+from .._common.parameters import GridOptions
+from .._core.entries.batch import TIES, Batch, score_batch
 from .._core.ranking.by_sort import dense_ranks
+from .._core.settings import ORDERED
 from .._core.signals import current_signals
 from .._core.workspace import allocate
 from .._engine.executor import SHORTEST_TASK_SECONDS
@@ -14,25 +15,23 @@ from .._input.reading import EXACT_FLOAT_INTEGERS
 from .kernels import NO_CELLS, pair_seconds
 from .loading import is_worth_tuning, load_for
 
-_ORDERED = np.zeros(2, np.int64)
+_KINDS = np.full(2, ORDERED, np.int64)
 _FIRST = np.zeros(1, np.int64)
 _SECOND = np.ones(1, np.int64)
+_PLAIN_DTYPES = "dfbhilqBHILQ?"  # Floats of four or eight bytes, integers and booleans
 
 
 def _is_plain(values: Any) -> bool:
-    return type(values) is np.ndarray and values.ndim == 1 and values.dtype.char in "dfbhilqBHILQ?"
+    return type(values) is np.ndarray and values.ndim == 1 and values.dtype.char in _PLAIN_DTYPES
 
 
-def score_plain_pair(x: Any, y: Any, options: Options) -> float | None:
-    """Return the score, or None if anything about the data or the options needs the general way."""
+def score_plain_pair(x: Any, y: Any, grid: GridOptions) -> float | None:
+    """Return the score of two ordered variables, or None if they need the general way."""
     if not (_is_plain(x) and _is_plain(y) and len(x) == len(y) > 1):
         return None
-    declared = options.categorical_features
-    settings = options.for_rows(len(x)).settings
-    if options.adjusted or options.progress or options.target == "nominal":
-        return None
+    settings = grid.settings(len(x))
     seconds = pair_seconds(len(x), settings)
-    if not (isinstance(declared, str) and declared == "auto") or seconds > SHORTEST_TASK_SECONDS:
+    if seconds > SHORTEST_TASK_SECONDS:
         return None
     both = np.array((x, y), np.float64)
     both += 0.0  # Turns -0.0 into 0.0, so that tied values have the same bits.
@@ -44,11 +43,12 @@ def score_plain_pair(x: Any, y: Any, options: Options) -> float | None:
         if not -EXACT_FLOAT_INTEGERS < lowest <= highest < EXACT_FLOAT_INTEGERS:
             return None
     codes = np.empty(both.shape, np.int32)
-    scores = np.empty(1)
     dense_ranks(both.view(np.int64), order, codes)
-    batch = Batch(codes, _ORDERED, _FIRST, codes, _ORDERED, _SECOND, NO_CELLS)
+
+    batch = Batch(codes, _KINDS, _FIRST, codes, _KINDS, _SECOND, NO_CELLS)
     is_tuned = is_worth_tuning(settings.statistic, seconds)
     load_for(score_batch, settings.statistic, is_tuned)
     scratch = allocate(len(x), 0, settings, current_signals(), is_tuned)
-    score_batch(scratch, settings, batch, 0.0, scores, np.empty((1, FACTS), np.int64))
+    scores = np.empty(1)
+    score_batch(scratch, settings, batch, 0.0, scores, np.empty(1, TIES))
     return scores.item()

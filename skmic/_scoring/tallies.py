@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Floats, Indices, Ints
-from .._core.entries.batch import FACTS, Batch, score_batch
+from .._core.entries.batch import TIES, Batch, score_batch
 from .._core.native.entry import for_kernel
 from .._core.settings import MIC, MISSING, Settings, grid_budget
 from .._engine.executor import Executor, Task
 from .._tables.base import Ranks, Table
 from .._tables.pairs import Pairs
+from .._tables.ranking import Tally
 from .kernels import count_categories, run_entry
 
 _MOST_CLASSES = 64  # With more, a table of counts is no smaller than its column.
@@ -29,13 +30,37 @@ class Tallied(NamedTuple):
     ties: NDArray[Any]
 
 
+def cells_listed(x: Table, class_of_row: Ints) -> Indices:
+    """Return about how many cells ``list_cells`` holds for each column."""
+    work = x.tally_work()
+    if work is None or class_of_row.max() >= _MOST_CLASSES:
+        return np.full(x.n_columns, x.n_rows)
+    return np.minimum(work, x.n_rows)
+
+
+def list_cells(x: Table, class_of_row: Ints) -> Tally:
+    """Return the cells of each column's table against these classes, perhaps some twice."""
+    if x.tally_work() is not None and class_of_row.max() < _MOST_CLASSES:
+        class_sizes = np.bincount(class_of_row[class_of_row != MISSING]).astype(np.int32)
+        tally = x.tally(for_kernel(class_of_row), for_kernel(class_sizes))
+        if len(tally.columns) == x.n_columns:
+            return tally
+    codes = x.ranks().codes
+    is_complete = (codes != MISSING) & (class_of_row != MISSING)
+    starts = np.append(0, np.cumsum(np.count_nonzero(is_complete, axis=1)))
+    cells = np.ones((starts[-1], 3), np.int32)
+    cells[:, 0] = codes[is_complete]
+    cells[:, 1] = np.broadcast_to(class_of_row, codes.shape)[is_complete]
+    return Tally(np.arange(x.n_columns), cells, starts)
+
+
 def score_cells(
     cells: Ints, starts: Indices, x_kinds: Indices, y: Ranks, settings: Settings, floor: float = 0.0
 ) -> tuple[Floats, NDArray[Any]]:
     """Score tables of counts, whose cells are rows of x's code, y's code and their count."""
     count = len(x_kinds)
     scores = np.empty(count)
-    ties = np.empty((count, FACTS), np.int64)
+    ties = np.empty(count, TIES)
     if not count:
         return scores, ties
     x_categories = int(cells[: starts[-1], 0].max(initial=0)) + 1 if x_kinds.any() else 0

@@ -9,16 +9,16 @@ from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._arrays import Mask
+from .._arrays import Indices, Mask
 from .._common.checks import check_k
 from .._common.exceptions import DataWarning, PowerWarning, UsageWarning
 from .._common.messages import warn
-from .._common.options import NanPolicy, Options, check_options
+from .._common.parameters import NanPolicy
 from .._input import arrow, frames, selecting
 from .._input.declared import named_columns
 from .._input.lazy.libraries import as_source, columns_of
 from .._input.reading import Features, as_array
-from .._scoring.dataset import Dataset, read_dataset
+from .._tables.source import Source
 
 _NOTHING_SELECTED = "No features were selected: the data is too noisy or the test too strict."
 
@@ -29,6 +29,21 @@ def _is_frame(X: Any) -> bool:
         and frames.is_frame_or_series(X)
         and frames.column_names(X) is not None
     )
+
+
+def _note_names(estimator: Any, X: Any) -> None:
+    if not isinstance(X, np.ndarray):
+        X = arrow.lift(columns_of(X))
+    validate_data(estimator, X, skip_check_array=True)
+
+
+def _transform_lazy(source: Source, columns: Indices, container: str) -> Any:
+    if container == "default":
+        return source.select(columns)
+    picked = source.read(columns)
+    if not _is_frame(picked):
+        return picked
+    return selecting.select_columns(picked, np.arange(len(columns)), container)
 
 
 class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
@@ -57,8 +72,8 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
                 "X must have two dimensions. Reshape your data with X.reshape(-1, 1) if it is "
                 "a single feature."
             )
-        # Bad names, before the work
-        validate_data(BaseEstimator(), arrow.lift(columns_of(X)), skip_check_array=True)
+        # A stand-in meets any bad names before the work, so that the selector stays unfitted.
+        _note_names(BaseEstimator(), X)
 
     def _warn_of_large_k(self, count: int) -> None:
         k = check_k("k", self.k, count, 0, *self._k_words)
@@ -68,16 +83,8 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
                 UsageWarning,
             )
 
-    def _read(self, X: Any, y: Any, **design: Any) -> tuple[Dataset, Options]:
-        self._check_k()
-        options = check_options(self.get_params())
-        dataset = read_dataset(X, y, options, **design)
-        self._check_features(X, dataset.features)
-        self._warn_of_large_k(dataset.features.table.n_columns)
-        return dataset, dataset.settle(options)
-
     def _note_features(self, X: Any) -> None:
-        validate_data(self, arrow.lift(columns_of(X)), skip_check_array=True)
+        _note_names(self, X)
 
     def set_output(self, *, transform: str | None = None) -> Self:
         """Choose the container that ``transform`` returns: "default", "pandas" or "polars"."""
@@ -91,36 +98,29 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         A lazy table stays lazy, unless ``set_output`` asks for a frame.
         """
         columns = self.get_support(indices=True)
-        X = arrow.lift(X)
         container = self._container or get_config()["transform_output"]
+        X = arrow.lift(X)
         source = as_source(X, "X")
-        if source:
-            validate_data(self, source.empty(), skip_check_array=True, reset=False)
-            if len(columns) == 0:
-                warn(_NOTHING_SELECTED, PowerWarning)
-            if container == "default":
-                return source.select(columns)
-            picked = source.read(columns)
-            if not _is_frame(picked):
-                return picked
-            return selecting.select_columns(picked, np.arange(len(columns)), container)
         is_masked = isinstance(X, np.ma.MaskedArray) and X.ndim == 2
-        if not (is_masked or _is_frame(X)):
+        if not (source or is_masked or _is_frame(X)):
             return super().transform(as_array(X, "X") if isinstance(X, (list, tuple)) else X)
-        validate_data(self, X, skip_check_array=True, reset=False)
+
+        validate_data(self, source.empty() if source else X, skip_check_array=True, reset=False)
         if len(columns) == 0:
             warn(_NOTHING_SELECTED, PowerWarning)
-        elif self.nan_policy == "raise" and (
-            np.ma.is_masked(X[:, columns]) if is_masked else selecting.has_missing(X, columns)
-        ):
-            warn(
-                "The selected columns hold missing values, which are passed through, although "
-                "nan_policy='raise'. Impute them, or set nan_policy='omit' or 'category'.",
-                DataWarning,
+        if source:
+            return _transform_lazy(source, columns, container)
+        if self.nan_policy == "raise" and len(columns):
+            has_missing = (
+                np.ma.is_masked(X[:, columns]) if is_masked else selecting.has_missing(X, columns)
             )
-        if is_masked:
-            return X[:, columns]
-        return selecting.select_columns(X, columns, container)
+            if has_missing:
+                warn(
+                    "The selected columns hold missing values, which are passed through, although "
+                    "nan_policy='raise'. Impute them, or set nan_policy='omit' or 'category'.",
+                    DataWarning,
+                )
+        return X[:, columns] if is_masked else selecting.select_columns(X, columns, container)
 
     def inverse_transform(self, X: Any) -> Any:
         """Put the selected features back in their places, among columns of zeros."""

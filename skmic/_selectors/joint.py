@@ -8,7 +8,7 @@ from .._common.checks import check_count, check_level, check_seed
 from .._common.docstrings import fill_docstring
 from .._common.exceptions import PowerWarning, UsageWarning
 from .._common.messages import warn
-from .._common.options import JointTargetKind, NanPolicy, RandomState
+from .._common.parameters import JointTargetKind, NanPolicy, RandomState
 from .._engine.executor import Executor
 from .._joint.search import Request
 from .._joint.selection import select

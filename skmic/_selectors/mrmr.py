@@ -1,76 +1,82 @@
 """Minimum redundancy, maximum relevance (Peng, Long and Ding 2005), with MIC for both."""
 
+from dataclasses import replace
 from typing import Any, Literal, Self
 
 import numpy as np
 
-from .._arrays import Floats, Indices
+from .._arrays import Floats, Indices, Mask
 from .._common.docstrings import fill_docstring
 from .._common.exceptions import SelectionWarning
 from .._common.messages import warn
-from .._common.options import (
+from .._common.parameters import (
     Alpha,
     Correction,
     MaxCells,
     Method,
     NanPolicy,
-    Options,
     Permutations,
     RandomState,
     TargetKind,
     Test,
 )
-from .._null.adjustment import adjust
-from .._null.assessment import Assessment, assess
+from .._input.reading import Features
+from .._null.assessment import Assessment, against_chance
 from .._null.corrections import correct
-from .._null.quick_check import clearly_significant, first_at_chance
-from .._scoring.dataset import Dataset, with_store
-from .._scoring.scores import Scored, score_pairs
-from .._tables.base import Table
+from .._null.noise_floors import clearly_significant, first_at_chance
+from .._null.permuters import FREE
+from .._scoring.scores import score_pairs
 from .._tables.pairs import Pairs
 from .base import GreedySelector
+from .mic_base import MICBase
+
+_BELOW_ANY_MERIT = -3.0  # Adjusted scores lie above -1, and redundancies below 1.
 
 
 def _pick(
-    table: Table, assessment: Assessment, kept: list[int], count: int, options: Options
+    assessment: Assessment, is_significant: Mask, kept: list[int], count: int
 ) -> tuple[Indices, Floats]:
-    """Return the picks, and each one's relevance less its redundancy."""
-    relevance, pvalues, _ = assessment
+    """Return the picks, and each one's relevance less its mean redundancy."""
+    relevance = assessment.scores
+    with_target = assessment.permutations
+    table = with_target.pairs.x.for_reuse()
     # A constant column is redundant with nothing, which must not earn it a pick.
-    merit = np.where(relevance == 0, -3.0, relevance)
-    significant = np.ones(len(merit), bool)
-    if pvalues is not None and options.level is not None:
-        significant = correct(pvalues, options.correction) <= options.level
-    redundancy = np.zeros(len(merit))
+    merit = np.where(relevance == 0, _BELOW_ANY_MERIT, relevance)
+    total_redundancy = np.zeros(len(merit))
     left = np.arange(len(merit))
     order = np.empty(count, np.int64)
     gains = np.empty(count)
-    for made in range(count):
-        if made:
-            pairs = Pairs.against(table, table.take(order[made - 1 : made]).ranks()).select(left)
-            redundancy[left] += adjust(
-                pairs, score_pairs(pairs, options.settings, options.executor), options
-            )
-        eligible = left[significant[left]] if significant[left].any() else left
-        best = eligible[np.argmax(merit[eligible] - redundancy[eligible] / max(made, 1))]
-        order[made] = pick = kept[made] if made < len(kept) else best
-        gains[made] = relevance[pick] - redundancy[pick] / max(made, 1)
+    for n_made in range(count):
+        if n_made:
+            last_pick = table.take(order[n_made - 1 : n_made]).ranks()
+            pairs = Pairs.against(table, last_pick).select(left)
+            scored = score_pairs(pairs, with_target.settings, with_target.executor)
+            # A design tells how the target may be permuted, and not how a feature may.
+            with_pick = replace(with_target, pairs=pairs, scored=scored, permuter=FREE)
+            redundancy, _ = against_chance(with_pick)
+            total_redundancy[left] += redundancy
+        mean_redundancy = total_redundancy / max(n_made, 1)
+        eligible = left[is_significant[left]] if is_significant[left].any() else left
+        best = eligible[np.argmax(merit[eligible] - mean_redundancy[eligible])]
+        pick = kept[n_made] if n_made < len(kept) else best
+        order[n_made] = pick
+        gains[n_made] = relevance[pick] - mean_redundancy[pick]
         left = left[left != pick]
     return order, gains
 
 
 def _warn_of_chance_picks(
-    dataset: Dataset, scored: Scored, order: Indices, kept: int, options: Options
+    assessment: Assessment, features: Features, order: Indices, n_kept: int
 ) -> None:
-    left = np.setdiff1d(np.arange(len(scored.scores)), order)
-    if (
-        not len(left)
-        or (noise := first_at_chance(dataset.pairs, order[kept:][::-1], options.settings)) is None
-    ):
+    left_out = np.setdiff1d(np.arange(len(assessment.scores)), order)
+    if not len(left_out):
         return
-    missed = clearly_significant(dataset.pairs, scored, left, options.settings)
+    noise = first_at_chance(assessment.permutations, order[n_kept:][::-1])
+    if noise is None:
+        return
+    missed = clearly_significant(assessment.permutations, left_out)
     if missed is not None:
-        noise_name, missed_name = dataset.features.identify(np.array([noise, missed])).tolist()
+        noise_name, missed_name = features.identify(np.array([noise, missed])).tolist()
         warn(
             f"MRMRSelector picked column {noise_name!r}, which is no better than chance, and left "
             f"out {missed_name!r}, which is clearly significant: noise is redundant with nothing. "
@@ -80,7 +86,7 @@ def _warn_of_chance_picks(
 
 
 @fill_docstring
-class MRMRSelector(GreedySelector):
+class MRMRSelector(MICBase, GreedySelector):
     """Select features that are relevant to the target and not to one another.
 
     Picks greedily by MIC with the target minus mean MIC with the features already picked.
@@ -129,11 +135,6 @@ class MRMRSelector(GreedySelector):
     array([0, 2])
     """
 
-    # For selectors pickled before these parameters existed.
-    level: float | None = None
-    correction: Correction = "fdr_bh"
-    test: Test = "same"
-
     def __init__(
         self,
         k: float | Literal["all"] = 10,
@@ -173,17 +174,24 @@ class MRMRSelector(GreedySelector):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    @with_store
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Pick features of ``X`` for ``y``."""
-        dataset, options = self._read(X, y)
-        kept = self._kept(dataset.features)
-        table = dataset.features.table.for_reuse()
-        dataset = dataset._replace(pairs=Pairs.against(table, dataset.pairs.y))
-        assessment = assess(dataset, options)
-        order, gains = _pick(table, assessment, kept, self._count(table.n_columns), options)
-        if options.level is None:
-            _warn_of_chance_picks(dataset, assessment.plain, order, len(kept), options)
+    @fill_docstring
+    def fit(self, X: Any, y: Any = None, *, strata: Any = None, groups: Any = None) -> Self:
+        """Pick features of ``X`` for ``y``.
+
+        Parameters
+        ----------
+        {options}
+        """
+        with self._open(X, y, strata, groups, "mic") as (dataset, assess):
+            kept = self._kept(dataset.features)
+            assessment = assess()
+            n_features = len(assessment.scores)
+            is_significant = np.ones(n_features, bool)
+            if self.level is not None and assessment.pvalues is not None:
+                is_significant = correct(assessment.pvalues, self.correction) <= self.level
+            order, gains = _pick(assessment, is_significant, kept, self._count(n_features))
+            if self.level is None:
+                _warn_of_chance_picks(assessment, dataset.features, order, len(kept))
         self._note_features(X)
         self.scores_ = assessment.scores
         self.pvalues_ = assessment.pvalues

@@ -1,14 +1,14 @@
 """Selection by each column's own score."""
 
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._arrays import Mask
+from .._arrays import Indices, Mask
 from .._common.checks import check_number
 from .._common.docstrings import fill_docstring
-from .._common.options import (
+from .._common.parameters import (
     Alpha,
     Correction,
     MaxCells,
@@ -20,14 +20,15 @@ from .._common.options import (
     TargetKind,
     Test,
 )
-from .._null.assessment import assess, best_first, warn_if_noise_outranks
+from .._null.assessment import best_first
 from .._null.corrections import correct
-from .._scoring.dataset import with_store
-from .base import TableSelector
+from .._null.noise_floors import warn_if_noise_outranks
+from .._scoring.cuts import warn_if_k_cuts_a_tie
+from .mic_base import MICBase
 
 
 @fill_docstring
-class MICSelector(TableSelector):
+class MICSelector(MICBase):
     """Select the features with the highest MIC.
 
     Keeps the ``k`` best of those that reach ``threshold`` and are significant at ``level``.
@@ -79,10 +80,6 @@ class MICSelector(TableSelector):
     array([2, 3])
     """
 
-    test: Test = "same"  # For selectors pickled before this parameter existed
-    # With metadata routing on, a pipeline may pass these to its other steps and not say so here.
-    __metadata_request__fit: ClassVar = {"strata": False, "groups": False}
-
     def __init__(
         self,
         k: float | Literal["all"] = 10,
@@ -124,7 +121,6 @@ class MICSelector(TableSelector):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    @with_store
     @fill_docstring
     def fit(self, X: Any, y: Any = None, *, strata: Any = None, groups: Any = None) -> Self:
         """Score the features of ``X`` against ``y``.
@@ -135,27 +131,36 @@ class MICSelector(TableSelector):
         """
         if self.threshold is not None and check_number("threshold", self.threshold) > 1:
             raise ValueError(f"threshold must be at most 1, as scores are; got {self.threshold}.")
-        dataset, options = self._read(X, y, strata=strata, groups=groups)
-        scores, pvalues, plain = assess(dataset, options)
-        self._note_features(X)
-        self.scores_ = scores
-        self.pvalues_ = pvalues
-        order = best_first(scores)
-        self.ranking_ = np.argsort(order) + 1
-        kept = self._get_support_mask()[order]
-        if not kept.all():
-            warn_if_noise_outranks(dataset, plain, order[kept][::-1], order[~kept], options)
+        with self._open(X, y, strata, groups, self.statistic) as (dataset, assess):
+            assessment = assess()
+            self._note_features(X)
+            self.scores_ = assessment.scores
+            self.pvalues_ = assessment.pvalues
+            order = best_first(self.scores_)
+            self.ranking_ = np.argsort(order) + 1
+            warn_if_k_cuts_a_tie(self.scores_[self._eligible()], self._count(len(order)))
+            is_kept = self._get_support_mask()[order]
+            if not is_kept.all():
+                worst_kept_first = order[is_kept][::-1]
+                warn_if_noise_outranks(
+                    assessment.permutations, dataset.features, worst_kept_first, order[~is_kept]
+                )
         return self
 
-    def _get_support_mask(self) -> Mask:
-        check_is_fitted(self)
-        eligible = np.ones(len(self.scores_), bool)
+    def _eligible(self) -> Indices:
+        """Return the features that reach the threshold and the level, best first."""
+        is_eligible = np.ones(len(self.scores_), bool)
         if self.threshold is not None:
-            eligible &= self.scores_ >= self.threshold
+            is_eligible &= self.scores_ >= self.threshold
         if self.level is not None:
             if self.pvalues_ is None:
                 raise ValueError("level was set after fitting; fit again to get p-values.")
-            eligible &= correct(self.pvalues_, self.correction) <= self.level
-        best_first = np.argsort(self.ranking_)
-        eligible[best_first[eligible[best_first]][self._count(len(eligible)) :]] = False
-        return eligible
+            is_eligible &= correct(self.pvalues_, self.correction) <= self.level
+        order = np.argsort(self.ranking_)
+        return np.asarray(order[is_eligible[order]])
+
+    def _get_support_mask(self) -> Mask:
+        check_is_fitted(self)
+        is_kept = np.zeros(len(self.scores_), bool)
+        is_kept[self._eligible()[: self._count(len(is_kept))]] = True
+        return is_kept

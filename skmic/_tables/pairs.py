@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Indices
-from .base import Table
+from .._core.settings import ORDERED
+from .base import Ranks, Table
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,12 @@ class Pairs:
         """Pair every feature with a table's only column."""
         count = features.n_columns
         return cls(features, target, np.arange(count, dtype=np.int64), np.zeros(count, np.int64))
+
+    @classmethod
+    def untied(cls, n_rows: int) -> "Pairs":
+        """Return one pair of ordered variables without ties."""
+        ranks = Ranks(np.arange(n_rows, dtype=np.int32)[None], np.full(1, ORDERED, np.int64))
+        return cls.against(ranks, ranks)
 
     def __len__(self) -> int:
         return len(self.i)

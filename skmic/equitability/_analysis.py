@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arrays import Floats
-from .._common.checks import check_choice, check_count, check_level
+from .._common.checks import check_choice, check_count, check_level, check_seed
 from .._common.docstrings import fill_docstring
-from .._common.options import Options, RandomState, check_options
+from .._common.parameters import RandomState
 from .._core.settings import TOLERANCE
-from .._engine.executor import Task
+from .._engine.executor import Executor, Task
 from ._functions import FUNCTIONS, Function
 from ._intervals import interval_widths
 from ._measures import MEASURES, Measure
@@ -131,7 +131,8 @@ def _run_trials(
     r2: ArrayLike,
     n_trials: int,
     chosen: Functions,
-    options: Options,
+    random_state: RandomState,
+    executor: Executor,
     *,
     shuffled_too: bool,
 ) -> _Trials:
@@ -144,17 +145,18 @@ def _run_trials(
     if len(levels) < (1 if shuffled_too else 2):
         raise ValueError(f"r2 has too few noise levels: {r2!r}.")
     check_count("n", n, 2)
+    base_seed = check_seed(random_state)
     check_count("n_trials", n_trials, 2)
 
     def task(label: str, r2: float) -> Task[Floats]:
         source = relationship(functions[label], int(n), noise_model, r2)
         # Seeds go by name and level, so every measure meets the same samples.
-        seed = [options.seed, zlib.crc32(f"{label}{r2}".encode())]
+        seed = [base_seed, zlib.crc32(f"{label}{r2}".encode())]
         call = partial(_score_trials, measure, source, seed, n_trials, shuffled_too)
         return Task(call, 1, runs_kernels=False)
 
     tasks = [task(label, r2) for label in functions for r2 in levels.tolist()]
-    scores = np.array(list(options.executor.run(tasks, len(tasks), name)))
+    scores = np.array(list(executor.run(tasks, len(tasks), name)))
     scores = scores.reshape(len(functions), len(levels), 2, -1)
     return _Trials(name, functions, levels, scores[:, :, 0], scores[:, :, 1])
 
@@ -217,7 +219,8 @@ def equitability_analysis(
         r2,
         n_trials,
         functions,
-        check_options(locals()),
+        random_state,
+        Executor(n_jobs=n_jobs, progress=progress),
         shuffled_too=False,
     )
     is_random = [function.formula is None for function in chosen.values()]
@@ -280,7 +283,15 @@ def power_analysis(
     """
     check_count("n_trials", n_trials, int(np.ceil(1 / check_level(level))) - 1)
     trials = _run_trials(
-        measure, n, noise_model, r2, n_trials, functions, check_options(locals()), shuffled_too=True
+        measure,
+        n,
+        noise_model,
+        r2,
+        n_trials,
+        functions,
+        random_state,
+        Executor(n_jobs=n_jobs, progress=progress),
+        shuffled_too=True,
     )
     hits = np.empty(trials.scores.shape)
     for case in np.ndindex(hits.shape[:2]):

@@ -9,37 +9,38 @@ import numpy as np
 from sklearn.feature_selection import mutual_info_regression
 
 from .._common.messages import import_extra
-from .._common.options import Alpha, check_options
+from .._common.parameters import Alpha, GridOptions, ReadingOptions
 from .._core.entries.ablations import best_equipartition, most_information
+from .._dataset import read_one_pair
 from .._engine.executor import Result
 from .._scores import mic
-from .._scoring.dataset import read_one_pair
 from .._scoring.kernels import call_kernel
 
 Measure = Callable[[Any, Any], float]
 
 
-def _run_variant(entry: Callable[..., Result], x: Any, y: Any, **settings: Alpha) -> Result:
-    options = check_options(settings)
-    pair = read_one_pair(x, y, options).pairs
+def _run_variant(entry: Callable[..., Result], x: Any, y: Any, grid: GridOptions) -> Result:
+    pair = read_one_pair(x, y, ReadingOptions())
     if pair.x.kinds[0] or pair.y.kinds[0]:
         raise ValueError("The variants of MIC are defined for ordered variables only.")
-    return call_kernel(entry, pair, options.for_rows(pair.x.n_rows).settings)
+    return call_kernel(entry, pair, grid.settings(pair.n_rows))
 
 
 def mic_1(x: Any, y: Any, *, alpha: Alpha = 0.6) -> float:
     """MIC without maximisation: both axes are equipartitioned."""
-    return _run_variant(best_equipartition, x, y, alpha=alpha)[0]
+    score, _ = _run_variant(best_equipartition, x, y, GridOptions(alpha=alpha))
+    return score
 
 
 def mic_2(x: Any, y: Any, *, alpha: Alpha = 0.6, c: float = 15) -> float:
     """MIC without normalisation, in bits."""
-    return _run_variant(most_information, x, y, alpha=alpha, c=c) / math.log(2)
+    return _run_variant(most_information, x, y, GridOptions(alpha=alpha, c=c)) / math.log(2)
 
 
 def mic_3(x: Any, y: Any, *, alpha: Alpha = 0.6) -> float:
     """MIC with neither maximisation nor normalisation, in bits."""
-    return _run_variant(best_equipartition, x, y, alpha=alpha)[1] / math.log(2)
+    _, nats = _run_variant(best_equipartition, x, y, GridOptions(alpha=alpha))
+    return nats / math.log(2)
 
 
 def pearson_r2(x: Any, y: Any) -> float:

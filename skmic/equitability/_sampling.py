@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from .._arrays import Floats
 from .._common.checks import check_choice, check_count, check_number, check_seed
 from .._common.docstrings import fill_docstring
-from .._common.options import RandomState
+from .._common.parameters import RandomState
 from ._functions import FUNCTIONS, Function
 
 _ALONG_THE_CURVE = (1, 2, 3)

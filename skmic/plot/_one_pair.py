@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._common.docstrings import fill_docstring
-from .._common.options import check_options
+from .._common.parameters import GridOptions, ReadingOptions
+from .._dataset import read_one_pair
 from .._grid import best_grid, grid_and_points
-from .._input.reading import read_features
 from .._matrix import CharacteristicMatrix, characteristic_matrix
 from .._tables.missing import MissingAsValue
 from ._style import (
@@ -25,6 +25,7 @@ from ._style import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_READING_OPTIONS = ("target", "categorical_features", "nan_policy")
 _CHARACTERS_ACROSS = 60
 _MOST_COUNTS = 60
 _UNITS = {"days": "D", "hours": "h", "minutes": "m", "s": "s", "ms": "ms", "ns": "ns"}
@@ -74,11 +75,11 @@ def plot_grid(x: Any, y: Any, *, ax: "Axes | None" = None, **options: Any) -> An
     {cite Reshef2011}
     """
     inspect.signature(best_grid).bind(x, y, **options)  # Refuses a misspelt option.
-    checked = check_options(options)
-    grid, across, up = grid_and_points(x, y, checked)
-    shows_missing = checked.missing_as_value and isinstance(
-        read_features(x, checked.reading).table, MissingAsValue
-    )
+    for_reading = {name: options.pop(name) for name in _READING_OPTIONS if name in options}
+    grid_options = GridOptions(**options)
+    pair = read_one_pair(x, y, ReadingOptions(**for_reading))
+    grid, across, up = grid_and_points(pair, grid_options)
+    shows_missing = isinstance(pair.x, MissingAsValue)
     x_names, y_names = (_listed(names) for names in (grid.x_categories, grid.y_categories))
     slanted = sum(len(str(name)) + 2 for name in x_names) > _CHARACTERS_ACROSS
     width = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._common.checks import check_count, check_level
 from .._common.docstrings import fill_docstring
-from .._common.options import Correction, check_options
+from .._common.parameters import Correction, SignificanceOptions
 from .._null.assessment import best_first
 from .._null.corrections import correct
 from .._significance import SignificanceResult
@@ -86,7 +86,7 @@ def plot_scores(
     ----------
     {cite Reshef2011}
     """
-    check_options({"correction": correction})
+    SignificanceOptions(correction=correction)
     check_count("top", top, 1)
     values, names, significant = _unpack_scores(scores, pvalues, check_level(level), correction)
     values = np.array(values, float, ndmin=1)

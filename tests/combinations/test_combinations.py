@@ -22,15 +22,7 @@ from tests.combinations.covering import covering, meetings
 pytestmark = pytest.mark.usefixtures("small_blocks")
 
 # Why some cases fail, and a test of their set of choices. They are strict expected failures.
-KNOWN_FAULTS = {
-    "MRMRSelector takes no design.": lambda case: (
-        "MRMRSelector" in case and case & {"groups", "strata"}
-    ),
-    "Permutations within strata follow the order of the rows.": lambda case: (
-        case & {"mic_test", "tic_test", "rank_features"}
-        and case & {"groups", "strata"} == {"strata"}
-    ),
-}
+KNOWN_FAULTS = {}
 
 
 def is_supported(case):

@@ -9,8 +9,9 @@ from numpy.testing import assert_array_equal
 from scipy import sparse
 from scipy.stats import rankdata
 
-from skmic._common.options import check_options
-from skmic._scoring.dataset import read_dataset
+from skmic._common.parameters import GridOptions, ReadingOptions
+from skmic._dataset import open_dataset
+from skmic._engine.executor import SERIAL
 from skmic._scoring.scores import score_pairs
 from skmic._tables.base import Ranks
 
@@ -33,10 +34,18 @@ def few_valued(rng, n, columns, dtype):
     return values.astype(dtype), hidden
 
 
+def read(X, y, target="auto", categorical_features="auto", nan_policy="raise", **grid):
+    """Return the pairs and the settings that the kernels take."""
+    reading = ReadingOptions(
+        target=target, categorical_features=categorical_features, nan_policy=nan_policy
+    )
+    with open_dataset(X, y, reading, SERIAL) as dataset:
+        return dataset.pairs, GridOptions(**grid).settings(dataset.n_rows)
+
+
 def by_points(X, y, **options):
     """Score with codes spread so far apart that no table of counts is used, and skip no sweep."""
-    options = check_options(options)
-    pair = read_dataset(X, y, options).pairs
+    pair, settings = read(X, y, **options)
 
     def spread(table):
         codes = table.ranks().codes
@@ -46,22 +55,19 @@ def by_points(X, y, **options):
         )
 
     with mock.patch("skmic._scoring.scores.is_worth_tuning", return_value=False):
-        return score_pairs(
-            replace(pair, x=spread(pair.x), y=spread(pair.y)), options.settings, options.executor
-        )
+        return score_pairs(replace(pair, x=spread(pair.x), y=spread(pair.y)), settings, SERIAL)
 
 
 def by_tallies(X, y, **options):
-    options = check_options(options)
     with mock.patch("skmic._scoring.scores.SHORTEST_TASK_SECONDS", 0):
-        return score_pairs(read_dataset(X, y, options).pairs, options.settings, options.executor)
+        return score_pairs(*read(X, y, **options), SERIAL)
 
 
 def assert_same_ways(X, y, options):
     found = by_tallies(X, y, **options)
     expected = by_points(X.toarray() if sparse.issparse(X) else X, y, **options)
     assert_array_equal(found.scores, expected.scores)
-    assert_array_equal(found.facts, expected.facts)
+    assert_array_equal(found.ties, expected.ties)
 
 
 WAYS = st.fixed_dictionaries(

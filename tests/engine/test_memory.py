@@ -8,7 +8,7 @@ import pytest
 
 from skmic import mic, top_pairs
 from skmic._common import memory
-from skmic._common.options import check_options
+from skmic._common.parameters import GridOptions
 from skmic._pairwise.running_best import BYTES_A_PAIR
 from skmic._scoring import kernels
 from skmic.equitability import power_analysis
@@ -103,12 +103,17 @@ def test_power_analysis_is_linear_in_its_trials():
     assert peak_bytes(lambda: power_analysis(lambda x, y: y[0], **options)) < 3000**2 / 10
 
 
-def test_a_mean_of_permutations_holds_only_a_few(monkeypatch):
-    x = np.arange(12) // 2
-    whole = mic(x, x, adjusted=True, n_permutations=50_000)
-    monkeypatch.setattr("skmic._engine.executor.Executor.task_seconds", lambda *_: 0.001)
-    assert mic(x, x, adjusted=True, n_permutations=50_000) == pytest.approx(whole, abs=1e-12)
-    assert peak_bytes(lambda: mic(x, x, adjusted=True, n_permutations=50_000)) < 50_000 * 8 / 2
+@pytest.mark.slow
+def test_a_given_number_of_permutations_is_held_for_a_few_columns_at_a_time(rng, monkeypatch):
+    table = rng.integers(2 + np.arange(40) % 5, size=(30, 40))
+
+    def adjusted():
+        return mic(table, table[:, 1], adjusted=True, n_permutations=5000)
+
+    at_once = adjusted()
+    monkeypatch.setattr("skmic._null.permutations._HELD_AT_ONCE", 10_000)
+    assert adjusted().tolist() == at_once.tolist()
+    assert peak_bytes(adjusted) < 40 * 5000 * 8 / 2
 
 
 @pytest.mark.parametrize(
@@ -124,7 +129,7 @@ def test_a_mean_of_permutations_holds_only_a_few(monkeypatch):
 )
 def test_the_most_rows_that_release_0_1_took_are_still_taken(rows, options, monkeypatch):
     monkeypatch.setattr(kernels, "available_bytes", lambda touched: np.inf)
-    settings = check_options(options).settings
+    settings = GridOptions(**options).settings(rows)
     kernels.check_scratch(rows, settings)
     with pytest.raises(ValueError, match="scratch memory"):
         kernels.check_scratch(rows * 11 // 10, settings)

@@ -17,7 +17,7 @@ from numpy.testing import assert_array_equal
 
 import skmic._scoring.kernels
 from skmic import mic, mic_test, pairwise_mic, top_pairs
-from skmic._null.sources import cache_slot
+from tests.internals import forget_nulls
 from tests.samples import planted
 
 X, Y = planted(150, 120)
@@ -26,7 +26,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signa
 
 
 def everything(**options):
-    cache_slot.cache_clear()
+    forget_nulls()
     return [
         mic(X, Y, **options),
         *mic_test(X, Y > 0.5, adjusted=True, n_permutations=1000, **options),
@@ -138,7 +138,7 @@ def test_use_after_a_fork():
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_ctrl_c_stops_a_running_kernel(n_jobs, monkeypatch, rng):
     once, last_scores = threading.Lock(), queue.Queue()
-    entry = skmic._null.permutation.simulate_batch
+    entry = skmic._null.permuters.permute_freely
 
     def interrupted(*arguments):
         scores = arguments[-1]
@@ -148,7 +148,7 @@ def test_ctrl_c_stops_a_running_kernel(n_jobs, monkeypatch, rng):
         entry(*arguments)
         last_scores.put(scores[-1])
 
-    monkeypatch.setattr("skmic._null.permutation.simulate_batch", interrupted)
+    monkeypatch.setattr("skmic._null.permuters.permute_freely", interrupted)
     monkeypatch.setattr("skmic._engine.executor.Executor.task_seconds", lambda *_: 1e3)
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
@@ -160,36 +160,27 @@ def test_ctrl_c_stops_a_running_kernel(n_jobs, monkeypatch, rng):
 
 
 def test_progress_goes_to_stderr(capsys):
-    cache_slot.cache_clear()
+    forget_nulls()
     mic_test(X, Y > 0.5, n_permutations=99, progress=True)
     printed = capsys.readouterr()
     assert not printed.out
-    assert all(
-        f"{stage}: 100%" in printed.err for stage in ("Scores", "Permutation tests", "Permutations")
-    )
+    assert "Scores: 100%" in printed.err
+    assert "Permutations: 100%" in printed.err
 
 
 @posix_only
-def test_ctrl_c_stops_a_columns_own_permutations_although_they_were_thought_brief(monkeypatch, rng):
-    entry, runs = skmic._null.permutation.count_hits_batch, queue.Queue()
-
-    def interrupted(*arguments):
-        threading.Timer(
-            0.2, signal.pthread_kill, (threading.main_thread().ident, signal.SIGINT)
-        ).start()
-        entry(*arguments)
-        runs.put(arguments[-1][0, 1])
-
+def test_ctrl_c_stops_a_test_between_its_rounds_of_permutations(permutations, rng):
     y = rng.random(200)
     mic_test(y.round(1), y, n_permutations=9)
-    monkeypatch.setattr("skmic._null.permutation.count_hits_batch", interrupted)
+    interrupt = (threading.main_thread().ident, signal.SIGINT)
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
+        threading.Timer(0.2, signal.pthread_kill, interrupt).start()
         with pytest.raises(KeyboardInterrupt):
             mic_test(y.round(1), y, n_permutations=5_000_000)
     finally:
         signal.signal(signal.SIGINT, inherited)
-    assert runs.get(timeout=300) < 1_000_000, "the kernel ran to its end"
+    assert sum(permutations) < 1_000_000
 
 
 def _score_on_all_cores():

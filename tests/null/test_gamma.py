@@ -5,11 +5,8 @@ import pytest
 from scipy.stats import gamma
 
 from skmic import mic, mic_test, null_distribution
-from skmic._common.options import check_options
 from skmic._null.gamma import gamma_pvalues
-from skmic._null.pvalues import compute_pvalues
-from skmic._scoring.dataset import read_dataset
-from skmic._scoring.scores import score_pairs
+from tests.null.shuffles import shuffle_at
 
 N = 250
 ROWS = np.arange(N)
@@ -66,17 +63,12 @@ FAR_CASES = {
 
 @pytest.mark.parametrize(("x", "y", "copies"), FAR_CASES.values(), ids=FAR_CASES)
 @pytest.mark.slow
-def test_a_pvalue_of_one_in_ten_thousand_is_near_a_long_simulation(x, y, copies):
-    options = check_options({})
-    pairs = read_dataset(np.tile(x[:, None], copies), y, options).pairs
+def test_a_pvalue_of_one_in_ten_thousand_is_near_a_long_simulation(x, y, copies, rng):
     null = null_distribution(x, y, n_permutations=150_000, random_state=99)
-    scored = score_pairs(pairs, options.settings, options.executor)._replace(
-        scores=np.full(copies, null.cutoff(1e-4))
-    )
-    pvalues = [
-        compute_pvalues(pairs, scored, options._replace(seed=s)).pvalues[0] for s in range(9)
-    ]
-    assert 0.8e-4 < np.median(pvalues) < 5e-4
+    column, truth = shuffle_at(1e-4, x, y, null, rng)
+    table = np.tile(column[:, None], copies)
+    pvalues = [mic_test(table, y, random_state=seed).pvalue[0] for seed in range(9)]
+    assert 0.8 < np.median(pvalues) / truth < 5
 
 
 @pytest.mark.parametrize("count", [6, 24, 400, 5000])

@@ -1,32 +1,15 @@
 """Tests with strata and groups."""
 
-from itertools import permutations, product
-
 import numpy as np
 import pandas as pd
 import pytest
 import sklearn
 from scipy import sparse
-from scipy.stats import chi2_contingency, rankdata
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
-from skmic import MICSelector, mic, mic_test, rank_features, tic_test
-from skmic._common.options import check_options
-from skmic._core.entries.design_moments import design_moments
-from skmic._null.design_effects import _describe_target
-from skmic._scoring.dataset import read_dataset
-from tests.naive import crosstab
-
-
-def swaps(y, strata, groups):
-    """Yield the target under every permutation of the groups within their strata."""
-    _, first, unit = np.unique(groups, True, True)
-    members = [np.flatnonzero(strata[first] == label) for label in np.unique(strata)]
-    for orders in product(*map(permutations, members)):
-        source = np.empty(len(first), int)
-        source[np.concatenate(members)] = np.concatenate(orders)
-        yield y[first][source][unit]
+from skmic import MICSelector, MRMRSelector, PowerWarning, mic, mic_test, rank_features, tic_test
+from tests.null.shuffles import swaps
 
 
 def study(rng, columns, subjects=40, sizes=4, batches=4):
@@ -107,19 +90,6 @@ def test_rows_without_a_value_take_no_part(rng):
         assert found.pvalue == pytest.approx(expected.pvalue, rel=0.6)
 
 
-def test_the_design_moments_add_up_to_the_mean_of_chi_squared(rng):
-    groups = np.repeat(np.arange(8), 6)
-    strata, y = groups // 4, np.array([0, 0, 0, 1, 0, 1, 1, 1])[groups]
-    x = (rankdata(rng.normal(size=48) + groups) - 1).astype(np.int32)
-    tables = (crosstab(x // 16, swapped) for swapped in swaps(y, strata, groups))
-    expected = np.mean([chi2_contingency(table).statistic for table in tables])
-    design = read_dataset(x, y, check_options({}), strata, groups).design
-    scratch, moments = (np.empty(96, np.int64), np.empty(3 * 13)), np.zeros((1, 2))
-    given = design, np.arange(8, dtype=np.int32), 3, *_describe_target(design, 0, 2), *scratch
-    design_moments(x[None], np.zeros(1, np.int64), *given, moments, np.empty(1, np.int64))
-    assert moments[0] @ [1, 2] == pytest.approx(expected)
-
-
 SUBJECTS = np.repeat(list("abcdef"), 4)
 
 
@@ -159,3 +129,77 @@ def test_a_pipeline_passes_the_design_only_when_asked(rng):
         selector.set_fit_request(strata=True, groups=True)
         make_pipeline(selector, LogisticRegression()).fit(X, y, **design)
     assert np.array_equal(selector.scores_, mic_test(X, y, **design, adjusted=True).statistic)
+
+
+@pytest.mark.parametrize("count", ["auto", 1000])
+def test_one_stratum_restricts_nothing(count, rng):
+    x = rng.normal(size=200)
+    y = x + 0.5 * rng.normal(size=200)
+    free = mic_test(x, y, n_permutations=count)
+    assert mic_test(x, y, n_permutations=count, strata=np.zeros(200)) == free
+
+
+def missed_visits(rng, share_in_cases, share_in_controls):
+    """Return noise for 6 cases and 54 controls, of whose 8 visits such shares are missing."""
+    subject = np.repeat(np.arange(60), 8)
+    y = subject < 6
+    X = rng.normal(size=(60, 600))[subject] + 0.5 * rng.normal(size=(480, 600))
+    X[rng.random(X.shape) < np.where(y, share_in_cases, share_in_controls)[:, None]] = np.nan
+    return {"X": X, "y": y, "groups": subject, "nan_policy": "omit"}
+
+
+@pytest.mark.slow
+def test_the_level_holds_where_controls_miss_more_visits(rng):
+    pvalues = mic_test(**missed_visits(rng, 0.2, 0.6)).pvalue
+    assert 0.01 < np.mean(pvalues <= 0.05) < 0.08
+
+
+def test_a_warning_says_if_missed_visits_leave_no_groups_to_swap(rng):
+    with pytest.warns(PowerWarning, match="too few distinct permutations"):
+        pvalues = mic_test(**missed_visits(rng, 0, 0.6)).pvalue
+    assert np.mean(pvalues <= 0.05) < 0.05
+
+
+@pytest.mark.parametrize("n_rows", [40, 4000], ids=["shuffled rows", "drawn tables"])
+def test_a_sparse_column_within_strata_has_the_null_of_shuffled_rows(n_rows, rng):
+    strata = np.arange(n_rows) % 3
+    y = rng.random(n_rows) < 0.2 + 0.3 * strata
+    x = np.zeros(n_rows)
+    x[rng.choice(np.flatnonzero(strata > 0), 12, replace=False)] = rng.integers(1, 4, 12)
+    by_stratum = [np.flatnonzero(strata == label) for label in range(3)]
+    shuffled = np.empty((n_rows, 3000))
+    for rows in by_stratum:
+        shuffled[rows] = rng.permuted(np.tile(x[rows, None], 3000), axis=0)
+    null = mic(shuffled, y, max_cells=8)
+
+    table = sparse.csc_array(x[:, None])
+    found = mic_test(table, y, strata=strata, max_cells=8, adjusted=True, n_permutations=20_000)
+    plain = mic(x, y, max_cells=8)
+    null_mean = (plain - found.statistic[0]) / (1 - found.statistic[0])
+    assert null_mean == pytest.approx(null.mean(), abs=4 * null.std() / np.sqrt(len(null)))
+    assert abs(np.log(found.pvalue[0] / np.mean(null >= plain - 1e-12))) < 3 / np.sqrt(20)
+
+
+def test_mrmr_tests_its_features_under_the_design(rng):
+    X, y, design = study(rng, 40)
+    X[:, 0] += 4 * y
+    blind = MRMRSelector(3, level=0.05).fit(X, y)
+    assert np.mean(blind.pvalues_[1::2] <= 0.05) > 0.3
+    selector = MRMRSelector(3, level=0.05).fit(X, y, **design)
+    assert np.flatnonzero(selector.pvalues_ < 0.001).tolist() == [0]
+    assert np.array_equal(selector.pvalues_, MICSelector(level=0.05).fit(X, y, **design).pvalues_)
+
+
+@pytest.mark.parametrize("count", ["auto", 300])
+def test_adjusted_scores_and_the_test_share_their_permutations(count, permutations, rng):
+    X, y, design = study(rng, 60)
+    mic_test(X, y, **design, n_permutations=count)
+    for_the_test = sum(permutations)
+    permutations.clear()
+    MICSelector(adjusted=True, n_permutations=count).fit(X, y, **design)
+    for_the_means = sum(permutations)
+    permutations.clear()
+    mic_test(X, y, **design, n_permutations=count, adjusted=True)
+    assert (
+        sum(permutations) < max(for_the_test, for_the_means) + min(for_the_test, for_the_means) / 2
+    )

@@ -8,23 +8,41 @@ from numpy.typing import NDArray
 
 from ..._arrays import Floats, Ints, Longs
 from ..native.entry import entry_point
-from ..native.jit import compile_apart, inlined, kernel, merged
+from ..native.jit import compile_apart, kernel, merged
 from ..native.pointers import address, advance
 from ..pair.axes import Axis, Pair, largest_group
 from ..pair.from_counts import load_cells
 from ..pair.from_rows import load_pair
 from ..pair.permutations import begin_permutations, hash_pattern, load_permutation
 from ..score import score_pair
-from ..settings import TOLERANCE, Settings
+from ..settings import Settings
 from ..signals import ITEMS, STOP, report
 from ..workspace import Scratch, Workspace, carve
 
-# The columns of the facts that scoring reports.
-FACTS = 10
-PATTERN, COMPLETE_ROWS, NOMINAL, BUDGET, X_GROUPS, Y_GROUPS = range(6)
-X_LARGEST_TIE, Y_LARGEST_TIE, X_TIED_ORDERS, Y_TIED_ORDERS = range(6, FACTS)
-TIED_ORDERS_UNIT = 2.0**-24  # Those two are logarithms, held as whole multiples of this.
+# What scoring tells of each pair's ties, on the rows that have both variables
+TIES = np.dtype(
+    [
+        ("pattern", np.int64),  # A hash that pairs share if their ties have the same sizes
+        ("complete_rows", np.int64),
+        ("budget", np.int64),  # The most cells of a grid
+        ("has_nominal", np.int64),
+        ("x_values", np.int64),  # The distinct ones
+        ("y_values", np.int64),
+        ("x_largest_tie", np.int64),
+        ("y_largest_tie", np.int64),
+        ("x_log_tied_orders", np.float64),  # The log of the permutations that leave it as it is
+        ("y_log_tied_orders", np.float64),
+    ]
+)
 _HALF_LOG_TWO_PI = math.log(2 * math.pi) / 2
+
+
+class Runs(NamedTuple):
+    """For each pair of a batch, a run of permutations from a stream that can start anywhere."""
+
+    firsts: Longs
+    lengths: Longs
+    streams: Longs  # Under a design, each pair has its own. Else its ties name the stream.
 
 
 class Batch(NamedTuple):
@@ -61,31 +79,17 @@ def load_from_batch(work: Workspace, settings: Settings, batch: Batch, index: in
 
 
 @kernel
-def _log_tied_orders(work: Workspace, axis: Axis) -> int:
-    """Return the sum of log(size!) over the groups, by Stirling's series."""
+def _log_tied_orders(work: Workspace, axis: Axis) -> float:
+    """Return the sum of log(size!) over the ties, by Stirling's series."""
     compile_apart()
     total = 0.0
-    for group in range(axis.groups if axis.groups < axis.start[axis.groups] else 0):
+    has_ties = axis.groups < axis.start[axis.groups]
+    for group in range(axis.groups if has_ties else 0):
         size = axis.start[group + 1] - axis.start[group]
-        term = (
-            (size + 0.5) * work.logs[size] - size + _HALF_LOG_TWO_PI + 1 / (12 * size + 0.4 / size)
-        )
+        correction = 1 / (12 * size + 0.4 / size)
+        term = (size + 0.5) * work.logs[size] - size + _HALF_LOG_TWO_PI + correction
         total += term * (size > 1)
-    return int(total / TIED_ORDERS_UNIT)
-
-
-@inlined
-def _describe(work: Workspace, pair: Pair, facts: NDArray[np.int64]) -> None:
-    facts[PATTERN] = np.int64(hash_pattern(pair))
-    facts[COMPLETE_ROWS] = pair.n
-    facts[BUDGET] = pair.budget
-    facts[X_GROUPS] = pair.x.groups
-    facts[Y_GROUPS] = pair.y.groups
-    facts[X_LARGEST_TIE] = largest_group(pair.x)
-    facts[Y_LARGEST_TIE] = largest_group(pair.y)
-    facts[X_TIED_ORDERS] = _log_tied_orders(work, pair.x)
-    facts[Y_TIED_ORDERS] = _log_tied_orders(work, pair.y)
-    facts[NOMINAL] = pair.x.nominal or pair.y.nominal
+    return total
 
 
 @entry_point
@@ -95,7 +99,7 @@ def score_batch(
     batch: Batch,
     floor: float,
     scores: Floats,
-    facts: NDArray[np.int64],
+    ties: NDArray[np.void],
 ) -> None:
     """Score each pair and describe its ties. Scores under ``floor`` may come out as ``floor``."""
     work = carve(scratch)
@@ -103,65 +107,33 @@ def score_batch(
         report(work.signals, ITEMS, index, len(scores))
         pair = load_from_batch(work, settings, batch, index)
         scores[index] = score_pair(work, pair, settings, floor, 1.0)
-        _describe(work, pair, advance(address(facts), index * FACTS))
+        own = ties[index]
+        own["pattern"] = np.int64(hash_pattern(pair))
+        own["complete_rows"] = pair.n
+        own["budget"] = pair.budget
+        own["has_nominal"] = pair.x.nominal or pair.y.nominal
+        own["x_values"] = pair.x.groups
+        own["y_values"] = pair.y.groups
+        own["x_largest_tie"] = largest_group(pair.x)
+        own["y_largest_tie"] = largest_group(pair.y)
+        own["x_log_tied_orders"] = _log_tied_orders(work, pair.x)
+        own["y_log_tied_orders"] = _log_tied_orders(work, pair.y)
 
 
 @entry_point
-def simulate_batch(
-    scratch: Scratch, settings: Settings, batch: Batch, seed: int, runs: Longs, scores: Floats
+def permute_freely(
+    scratch: Scratch, settings: Settings, batch: Batch, seed: int, runs: Runs, scores: Floats
 ) -> None:
-    """Score ``runs[1, k]`` permutations of each pair k, starting from its ``runs[0, k]``."""
+    """Score each pair's run of permutations, in which any two rows may swap."""
     work = carve(scratch)
     done = 0
-    for index in range(runs.shape[1]):
+    for index in range(len(runs.firsts)):
         pair = load_from_batch(work, settings, batch, index)
         key = begin_permutations(work, pair, seed)
-        for number in range(runs[0, index], runs[0, index] + runs[1, index]):
+        for number in range(runs.firsts[index], runs.firsts[index] + runs.lengths[index]):
             if work.signals[STOP]:
                 return
             report(work.signals, ITEMS, done, len(scores))
             permuted = load_permutation(work, pair, settings, key, number)
             scores[done] = score_pair(work, permuted, settings, 0.0, 1.0)
             done += 1
-
-
-class Stopping(NamedTuple):
-    """When to stop permuting a pair."""
-
-    exceedances: int
-    permutations: int
-    permutations_without_hit: int
-
-
-@entry_point
-def count_hits_batch(
-    scratch: Scratch,
-    settings: Settings,
-    batch: Batch,
-    seed: int,
-    observed: Floats,
-    stopping: Stopping,
-    tallies: Floats,
-) -> None:
-    """For each pair, write the permutations that reached its score, and those run."""
-    work = carve(scratch)
-    for index in range(len(observed)):
-        pair = load_from_batch(work, settings, batch, index)
-        key = begin_permutations(work, pair, seed)
-        enough = observed[index] - TOLERANCE
-        exceedances = done = 0
-        while (
-            exceedances < stopping.exceedances
-            and done < stopping.permutations
-            and not work.signals[STOP]
-        ):
-            report(work.signals, ITEMS, index, len(observed))
-            permuted = load_permutation(work, pair, settings, key, done)
-            exceedances += (
-                score_pair(work, permuted, settings, enough - TOLERANCE, enough) >= enough
-            )
-            done += 1
-            if exceedances == 0 and done == stopping.permutations_without_hit:
-                break
-        tallies[index, 0] = exceedances
-        tallies[index, 1] = done

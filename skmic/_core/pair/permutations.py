@@ -14,9 +14,10 @@ from ..workspace import MOST_TABLE_CELLS, Workspace
 from .axes import Axis, Pair
 from .from_counts import load_cells
 from .from_rows import load_pair
-from .random import GOLDEN, hypergeometric, mix, uniform
+from .random import GOLDEN, first_state, hypergeometric, mix, shuffle, stream_key, uniform
 
-_FEWEST_TO_DRAW = 2000  # Rows
+# Drawing a table takes about as long as shuffling so many rows, and so many more for each cell.
+_FEWEST_TO_DRAW = 2000
 _ROWS_A_DRAWN_CELL = 12
 
 
@@ -88,51 +89,75 @@ def begin_permutations(work: Workspace, pair: Pair, seed: int) -> np.uint64:
     as_sizes = draws_tables(pair.n, pair.x.groups * pair.y.groups)
     _write_pattern(work, pair.x, as_sizes, work.shuffled)
     _write_pattern(work, pair.y, as_sizes, advance(work.shuffled, pair.n))
-    return mix(hash_pattern(pair) + mix(np.uint64(seed) + GOLDEN))
+    return stream_key(hash_pattern(pair), seed)
+
+
+@kernel
+def draw_cells(
+    cells: Ints,
+    listed: int,
+    x_group: int,
+    size: int,
+    y_left: Ints,
+    y_groups: int,
+    rows_left: int,
+    state: np.uint64,
+) -> int:
+    """Deal the rows of one value of x out among what is left of y; return the cells listed.
+
+    Each count is hypergeometric, given those before it. This takes a state for each value of y.
+    """
+    compile_apart()
+    for y_group in range(y_groups):
+        state += GOLDEN
+        rows_left -= y_left[y_group]
+        count = hypergeometric(y_left[y_group], rows_left, size, uniform(state))
+        listed = put_cell(cells, listed, x_group, y_group, count)
+        y_left[y_group] -= count
+        size -= count
+    return listed
 
 
 @stage
 def draw_table(work: Workspace, n: int, x_groups: int, y_groups: int, state: np.uint64) -> int:
     """List the cells of a table with the pattern's totals, each as likely as by shuffling."""
     compile_apart()
+    x_sizes = work.shuffled
     y_sizes = advance(work.shuffled, n)
     y_left = advance(work.shuffled, 2 * n)
     for y_group in range(y_groups):
         y_left[y_group] = y_sizes[y_group]
     listed = 0
+    rows_left = n
     for x_group in range(x_groups):
-        draws = work.shuffled[x_group]
-        others = n
-        n -= draws
-        for y_group in range(y_groups):
-            state = state + GOLDEN
-            others = others - y_left[y_group]
-            count = hypergeometric(y_left[y_group], others, draws, uniform(state))
-            listed = put_cell(work.cells, listed, x_group, y_group, count)
-            y_left[y_group] = y_left[y_group] - count
-            draws = draws - count
+        size = x_sizes[x_group]
+        listed = draw_cells(work.cells, listed, x_group, size, y_left, y_groups, rows_left, state)
+        state += np.uint64(y_groups) * GOLDEN
+        rows_left -= size
     return listed
+
+
+@inlined
+def permuted_kind(axis: Axis) -> int:
+    """Return the kind of a variable whose rare categories have been pooled already."""
+    return CLASSES if axis.nominal else ORDERED
 
 
 @stage
 def load_permutation(
     work: Workspace, pair: Pair, settings: Settings, key: np.uint64, number: int
 ) -> Pair:
-    """Load permutation ``number`` of a stream, which does not depend on the earlier ones."""
+    """Load permutation ``number`` of a stream."""
     compile_apart()
     n = pair.n
-    state = mix(key + np.uint64(number) * GOLDEN)
-    x_kind = CLASSES if pair.x.nominal else ORDERED
-    y_kind = CLASSES if pair.y.nominal else ORDERED
+    state = first_state(key, number)
+    x_kind = permuted_kind(pair.x)
+    y_kind = permuted_kind(pair.y)
     if draws_tables(n, pair.x.groups * pair.y.groups):
         listed = draw_table(work, n, pair.x.groups, pair.y.groups, state)
         return load_cells(work, settings, work.cells, listed, x_kind, y_kind, n)
     x = work.shuffled
     y = advance(work.shuffled, n)
     permuted = advance(work.shuffled, 2 * n)
-    for position in range(n):
-        state += GOLDEN
-        other = int(uniform(state) * (position + 1))
-        permuted[position] = permuted[other]
-        permuted[other] = y[position]
+    shuffle(y, n, state, permuted)
     return load_pair(work, settings, x, x_kind, permuted, y_kind, n)

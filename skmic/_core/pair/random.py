@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..._arrays import Ints
 from ..native.jit import compile_apart, inlined, kernel
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # The step from one state to the next
@@ -62,3 +63,26 @@ def hypergeometric(marked: int, others: int, draws: int, chance: float) -> int:
         if chance < 0:
             return low
     return start  # Also for the sliver of chance that rounding leaves over
+
+
+@inlined
+def stream_key(name: np.uint64, seed: int) -> np.uint64:
+    """Return the key of a stream of permutations."""
+    return mix(name + mix(np.uint64(seed) + GOLDEN))
+
+
+@inlined
+def first_state(key: np.uint64, number: int) -> np.uint64:
+    """Return the state from which one permutation of a stream is drawn, whatever came before."""
+    return mix(key + np.uint64(number) * GOLDEN)
+
+
+@inlined
+def shuffle(values: Ints, count: int, state: np.uint64, shuffled: Ints) -> np.uint64:
+    """Copy the values by the inside-out Fisher-Yates shuffle, and return the state."""
+    for position in range(count):
+        state += GOLDEN
+        other = int(uniform(state) * (position + 1))
+        shuffled[position] = shuffled[other]
+        shuffled[other] = values[position]
+    return state

@@ -1,1 +1,1 @@
-"""The shipped null tables: the files, how they are read, and how they are made."""
+"""The shipped null tables. examples/benchmarks/null_tables makes them."""

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ..._common.options import Options
 from ..._core.settings import APPROX, MIC, TIC_E_TEST, Settings, grid_budget
 from ..distribution import NullDistribution
 from ..summary import describe
@@ -16,8 +15,8 @@ from ..tail import Tail
 
 TABLE_VERSION = 1
 FIRST_N = 10
-LAST_EXACT_N = 150
-LAST_NODE = 10_000
+LAST_EXACT_N = 150  # Up to here, each n has its own simulation.
+LAST_NODE = 10_000  # Up to here, both ends of each step of the grid budget have one.
 LAST_N = 1_000_000
 TABLE_SETTINGS = (
     Settings(MIC, APPROX, 0.6, 0.0, 15.0),
@@ -38,9 +37,9 @@ def untied_settings(settings: Settings) -> Settings:
     return settings._replace(max_cells=max(settings.max_cells, 0.0))
 
 
-def has_table(options: Options) -> bool:
-    """Tell whether these options take a table for untied data of FIRST_N to LAST_N rows."""
-    return options.n_permutations is None and untied_settings(options.settings) in TABLE_SETTINGS
+def has_table(settings: Settings) -> bool:
+    """Tell whether these settings have a table for untied data of FIRST_N to LAST_N rows."""
+    return untied_settings(settings) in TABLE_SETTINGS
 
 
 @cache
@@ -89,15 +88,23 @@ def null_from_table(table: dict[str, Any], n: int, settings: Settings) -> NullDi
             spread = math.sqrt(variance)
         mean = mean / n
         spread = spread / n
+        # The first Cornish-Fisher term moves each quantile by the skewness.
         shape = table["shapes"][0] + extra_skew * table["shapes"][1]
         knots = mean + spread * np.maximum.accumulate(shape)
         survival = np.append(1.0, table["shape_survival"])
         trials = int(table["node_trials"].sum())
         scale = spread * float(table["shape_tail_scale"])
         tail = Tail(float(knots[-1]), float(survival[-1]), scale)
-    least_pvalue = math.exp(-math.lgamma(n + 1))
+    least_pvalue = math.exp(-math.lgamma(n + 1))  # One of the n! permutations
     return NullDistribution(
-        *describe(settings, n), trials, mean, knots, survival, tail, least_pvalue, 1.0
+        **describe(settings, n),
+        n_permutations=trials,
+        mean=mean,
+        _knots=knots,
+        _survival=survival,
+        _tail=tail,
+        _least_pvalue=least_pvalue,
+        _highest_score=1.0,
     )
 
 

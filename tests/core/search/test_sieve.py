@@ -4,14 +4,13 @@ import pytest
 from hypothesis import given, settings
 from numpy.testing import assert_array_equal
 
-from skmic._common.options import check_options
 from skmic._core.entries.batch import load_from_batch
 from skmic._core.search.dense import dense_search
 from skmic._core.search.sieve import sifted_search
 from skmic._core.sweep.schedule import count_sweeps, load_sweep
 from skmic._core.workspace import carve
-from skmic._scoring.dataset import read_dataset
 from skmic._scoring.kernels import call_kernel
+from tests.core.ways import read
 from tests.samples import grid_options, pairs
 
 
@@ -36,6 +35,5 @@ def gains_both_ways(scratch, kernel_settings, batch):
 @given(pairs(3000), grid_options())
 @pytest.mark.slow
 def test_sifting_keeps_every_gain_of_the_dense_search(pair, options):
-    options = check_options(options)
-    loaded = read_dataset(*pair, options).pairs
-    assert_array_equal(*call_kernel(gains_both_ways, loaded, options.settings, is_tuned=True))
+    loaded, grid = read(*pair, **options)
+    assert_array_equal(*call_kernel(gains_both_ways, loaded, grid, is_tuned=True))

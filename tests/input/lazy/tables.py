@@ -19,7 +19,7 @@ from skmic import (
     tic,
     top_pairs,
 )
-from skmic._null.sources import cache_slot
+from tests.internals import forget_nulls
 
 RNG = np.random.default_rng(0)
 ROWS = 300
@@ -134,7 +134,7 @@ def check_random_query(library, seed, folder, rows=600):
 
 
 def everything(X, y=Y, **options):
-    cache_slot.cache_clear()
+    forget_nulls()
     few = {"n_permutations": 20, **options}
     selectors = MICSelector(4, **options), MRMRSelector(3, **options), JointSelector(5, **options)
     fitted = [selector.fit(X, y) for selector in selectors]

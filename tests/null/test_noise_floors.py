@@ -39,5 +39,5 @@ def test_silent_where_the_result_is_right(flagged):
 
 
 def test_silent_on_a_uniform_table_without_testing_a_column(monkeypatch):
-    monkeypatch.delattr("skmic._null.quick_check._rough_pvalue")
+    monkeypatch.delattr("skmic._null.noise_floors._rough_pvalue")
     assert sorted(rank_features(*planted())["feature"][:3]) == [0, 1, 2]
