@@ -4,12 +4,18 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-import skmic._null.tables.simulation
-from skmic._common.options import check_options
+from examples.benchmarks.null_tables import simulation
+from examples.benchmarks.null_tables.build import build_table
+from examples.benchmarks.null_tables.simulation import (
+    SEED,
+    planned_tall_trials,
+    planned_trials,
+    run_trials,
+    simulate,
+)
 from skmic._core.settings import grid_budget
-from skmic._null.permutation import simulate, untied_pair
+from skmic._engine.executor import SERIAL
 from skmic._null.summary import STEP_RATIO, survival_steps
-from skmic._null.tables.build import build_table
 from skmic._null.tables.lookup import (
     FIRST_N,
     LAST_EXACT_N,
@@ -20,7 +26,6 @@ from skmic._null.tables.lookup import (
     null_from_table,
     table_null,
 )
-from skmic._null.tables.simulation import SEED, planned_tall_trials, planned_trials, run_trials
 
 
 def test_the_tables_are_small():
@@ -61,16 +66,15 @@ def test_thinning_raises_p_only_slightly(rng):
 @pytest.mark.slow
 def test_the_generator_resumes_and_agrees_with_the_shipped_table(tmp_path, monkeypatch):
     settings = TABLE_SETTINGS[1]
-    options = check_options({"alpha": settings.alpha, "c": settings.c})
     trials = planned_trials(settings, effort=0.003)
-    first = run_trials({20: trials[20]}, tmp_path, options)
+    first = run_trials({20: trials[20]}, tmp_path, settings, SERIAL)
 
-    def all_but_20(pair, *arguments):
-        assert pair.x.n_rows != 20
-        return simulate(pair, *arguments)
+    def all_but_20(n, *arguments):
+        assert n != 20
+        return simulate(n, *arguments)
 
-    monkeypatch.setattr(skmic._null.tables.simulation, "simulate", all_but_20)
-    scores = run_trials(trials, tmp_path, options)
+    monkeypatch.setattr(simulation, "simulate", all_but_20)
+    scores = run_trials(trials, tmp_path, settings, SERIAL)
     assert_array_equal(scores[20], first[20])
     table = build_table(scores, settings, 0)
     for n in (20, 100, 5000):
@@ -83,9 +87,7 @@ def test_the_generator_resumes_and_agrees_with_the_shipped_table(tmp_path, monke
 @pytest.mark.slow
 def test_a_tall_null_has_the_mean_and_spread_of_fresh_permutations(settings):
     n, count = 17_777, 300
-    scores = simulate(
-        untied_pair(n), count, check_options({"random_state": 1})._replace(settings=settings)
-    )
+    scores = simulate(n, count, settings, seed=1)
     null = table_null(n, settings)
     assert abs(null.mean - scores.mean()) < 0.2 * scores.std()
     variance = -np.diff(null._survival) @ (null._knots - null.mean) ** 2

@@ -9,11 +9,12 @@ from scipy.interpolate import make_smoothing_spline
 from scipy.special import ndtri
 from scipy.stats import skew
 
-from ..._arrays import Floats
-from ..._core.settings import MIC, Settings, grid_budget
-from ..summary import STEP_RATIO, describe, survival_steps
-from ..tail import fit_tail
-from .lookup import FIRST_N, LAST_EXACT_N, LAST_NODE, TABLE_VERSION, two_row_grid
+from skmic._arrays import Floats
+from skmic._core.settings import MIC, Settings, grid_budget
+from skmic._null.summary import STEP_RATIO, describe, survival_steps
+from skmic._null.tables.lookup import FIRST_N, LAST_EXACT_N, LAST_NODE, TABLE_VERSION, two_row_grid
+from skmic._null.tail import fit_tail
+
 from .simulation import SMOOTH_FROM_N, wavers
 
 _SMOOTH_SPREAD_FROM_N = 500
@@ -133,8 +134,13 @@ def tall_part(scores: dict[int, Floats], settings: Settings) -> dict[str, Any]:
 
 def build_table(scores: dict[int, Floats], settings: Settings, seed: int) -> dict[str, Any]:
     """Summarise the sorted scores of each planned n."""
-    statistic, _, options = describe(settings, 0)
-    header = {"version": TABLE_VERSION, "statistic": statistic, "options": options, "seed": seed}
+    described = describe(settings, 0)
+    header = {
+        "version": TABLE_VERSION,
+        "statistic": described["statistic"],
+        "options": described["options"],
+        "seed": seed,
+    }
     return (
         {"header": json.dumps(header)}
         | _exact_part(scores, settings)

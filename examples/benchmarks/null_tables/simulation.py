@@ -6,13 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._arrays import Floats
-from ..._common.atomic import save_arrays
-from ..._common.options import Options
-from ..._core.settings import Settings, grid_budget
-from ..._engine.executor import Task
-from ..permutation import simulate, untied_pair
-from .lookup import FIRST_N, LAST_EXACT_N, LAST_N, LAST_NODE, table_name
+from skmic._arrays import Floats
+from skmic._common.atomic import save_arrays
+from skmic._core.entries.batch import Runs
+from skmic._core.settings import Settings, grid_budget
+from skmic._engine.executor import Executor, Task
+from skmic._null.permuters import FREE
+from skmic._null.tables.lookup import FIRST_N, LAST_EXACT_N, LAST_N, LAST_NODE, table_name
+from skmic._tables.pairs import Pairs
 
 SEED = 20111216
 SMOOTH_FROM_N = 2_000
@@ -49,22 +50,30 @@ def planned_tall_trials(settings: Settings, effort: float = 1.0) -> dict[int, in
     return {} if settings.max_cells else trials
 
 
-def _simulate_to_file(path: Path, n: int, count: int, options: Options) -> None:
-    save_arrays(path, {"scores": np.sort(simulate(untied_pair(n), count, options))})
+def simulate(n: int, count: int, settings: Settings, seed: int = SEED) -> Floats:
+    """Return the scores of the first permutations of ``n`` points without ties."""
+    first = np.zeros(1, np.int64)
+    runs = Runs(firsts=first, lengths=np.array([count], np.int64), streams=first)
+    return FREE.permute(Pairs.untied(n), runs, settings, seed)
 
 
-def run_trials(trials: dict[int, int], folder: Path, options: Options) -> dict[int, Floats]:
+def _simulate_to_file(path: Path, n: int, count: int, settings: Settings) -> None:
+    save_arrays(path, {"scores": np.sort(simulate(n, count, settings))})
+
+
+def run_trials(
+    trials: dict[int, int], folder: Path, settings: Settings, executor: Executor
+) -> dict[int, Floats]:
     """Return the sorted scores for each n, simulating those that ``folder`` does not hold yet."""
-    settings = options.settings
-    name = f"{Path(table_name(settings)).stem}-seed{options.seed}"
+    name = f"{Path(table_name(settings)).stem}-seed{SEED}"
     paths = {n: folder / f"{name}-n{n}-trials{count}.npz" for n, count in trials.items()}
     folder.mkdir(parents=True, exist_ok=True)
     tasks = [
-        Task(partial(_simulate_to_file, paths[n], n, count, options), 1)
+        Task(partial(_simulate_to_file, paths[n], n, count, settings), 1)
         for n, count in trials.items()
         if not paths[n].exists()
     ]
-    list(options.executor.run(tasks, len(tasks), name))
+    list(executor.run(tasks, len(tasks), name))
     scores = {}
     for n, path in paths.items():
         with np.load(path) as archive:
