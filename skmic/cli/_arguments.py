@@ -16,6 +16,16 @@ class _Parser(argparse.ArgumentParser):
         sys.exit(2)
 
 
+class _OneColumn(argparse.Action):
+    """Store a column's name, and say which one counts if the flag is repeated."""
+
+    def __call__(self, _: Any, arguments: argparse.Namespace, name: Any, flag: Any = None) -> None:
+        earlier = getattr(arguments, self.dest)
+        if earlier not in (None, name):
+            say(f"{flag} names one column: took {name!r}, and not {earlier!r}")
+        setattr(arguments, self.dest, name)
+
+
 def _count_or_word(text: str) -> float | str:
     try:
         return float(text) if "." in text else int(text)
@@ -27,9 +37,8 @@ def _number_or_auto(text: str, kind: type = float) -> Any:
     try:
         return text if text == "auto" else kind(text)
     except ValueError:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is neither a {'whole ' * (kind is int)}number nor auto"
-        ) from None
+        number = "a whole number" if kind is int else "a number"
+        raise argparse.ArgumentTypeError(f"{text!r} is neither {number} nor auto") from None
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
@@ -113,9 +122,14 @@ def _add_command(commands: Any, name: str, purpose: str, k: int | str) -> argpar
         "Stata, SAS, SPSS or a GEO series matrix; - for standard input",
     )
     if name != "pairs":
-        several: dict[str, Any] = {"action": "append"} if name == "select" else {}
-        about = "the column to predict" + "; repeat for several" * bool(several)
-        add("--target", required=True, metavar="COLUMN", help=about, **several)
+        takes_several = name == "select"
+        add(
+            "--target",
+            action="append" if takes_several else _OneColumn,
+            required=True,
+            metavar="COLUMN",
+            help="the column to predict" + ("; repeat for several" if takes_several else ""),
+        )
         add(
             "--target-type",
             choices=["auto", "ordered", "nominal"],
@@ -134,7 +148,7 @@ def _add_command(commands: Any, name: str, purpose: str, k: int | str) -> argpar
             metavar="COLUMN",
             help="the IDs that match the two files (default: the columns with the most in common)",
         )
-    others = "; or a share, auto (a test) or cv (for a model)" * (name == "select")
+    others = "; or a share, auto (a test) or cv (for a model)" if name == "select" else ""
     add("--k", type=_count_or_word, default=k, help=f"how many to list{others} (default: {k})")
     add("-o", "--output", metavar="FILE", help="write the result as CSV")
     add("--plot", metavar="FILE", help="draw the result, as .png, .pdf or .svg")
@@ -162,8 +176,18 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         commands, "rank", "every column by its MIC with the target, best first", "all"
     )
     add = rank.add_argument
-    add("--strata", metavar="COLUMN", help="batches or sites, within which the target is permuted")
-    add("--groups", metavar="COLUMN", help="subjects, whose samples swap their target together")
+    add(
+        "--strata",
+        action="append",
+        metavar="COLUMN",
+        help="batches or sites, within which the target is permuted; repeat to cross several",
+    )
+    add(
+        "--groups",
+        action=_OneColumn,
+        metavar="COLUMN",
+        help="subjects, whose samples swap their target together",
+    )
     _add_scoring(rank, True)
     add = _add_command(
         commands, "select", "the columns that predict the target best together", "auto"
@@ -185,10 +209,20 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         "--min-features-to-select", type=int, default=0, metavar="N", help="the fewest for --k auto"
     )
     add("--tol", type=float, help="--k cv takes the fewest columns within this of the best score")
-    add("--event", metavar="COLUMN", help="1 for an event and 0 if censored; --target is the time")
+    add(
+        "--event",
+        action=_OneColumn,
+        metavar="COLUMN",
+        help="1 for an event and 0 if censored; --target is the time",
+    )
     add("--class-weight", choices=["balanced"], help="make all classes matter equally")
-    add("--weights", metavar="COLUMN", help="how much each row matters")
-    add("--groups", metavar="COLUMN", help="labels of rows that may be alike, such as a patient's")
+    add("--weights", action=_OneColumn, metavar="COLUMN", help="how much each row matters")
+    add(
+        "--groups",
+        action=_OneColumn,
+        metavar="COLUMN",
+        help="labels of rows that may be alike, such as a patient's",
+    )
     add("--reduced", metavar="FILE", help="write the picked columns and the target as CSV")
     pairs = _add_command(commands, "pairs", "the pairs of columns with the highest MIC", 100)
     pairs.add_argument(

@@ -9,10 +9,18 @@ import pandas as pd
 
 from .._common.checks import check_count, check_k
 from .._common.messages import few
-from .._common.options import check_options
+from .._common.parameters import (
+    GridOptions,
+    PermutationOptions,
+    ReadingOptions,
+    SignificanceOptions,
+)
+from .._engine.executor import Executor
+from .._files.interface import Read
 from .._files.missing import MissingCodes
 from .._pairwise import top_pairs
 from .._ranking import rank_features
+from .._scoring.cuts import warn_if_k_cuts_a_tie
 from .._scoring.loading import allow_plain
 from ._messages import printable, say
 from ._output import check_destinations, save_columns, save_picture, save_table, show
@@ -20,19 +28,14 @@ from ._tables import features_and_target, tables_to_pair, target_names
 
 Outcome = tuple[Any, Callable[[], Any]]  # A table, and a call that draws it
 
-_SHARED = ("nan_policy", "random_state", "n_jobs", "progress")
-_SCORING = (
-    "statistic",
-    "method",
-    "alpha",
-    "c",
-    "max_cells",
-    "adjusted",
-    "level",
-    "correction",
-    "test",
-    "n_permutations",
-)
+# The flags that the library takes as they are, by the class that checks them
+_FLAGS_OF: dict[Callable[..., object], tuple[str, ...]] = {
+    GridOptions: ("statistic", "method", "alpha", "c", "max_cells"),
+    ReadingOptions: ("nan_policy",),
+    PermutationOptions: ("adjusted", "n_permutations", "random_state"),
+    SignificanceOptions: ("level", "correction", "test"),
+    Executor: ("n_jobs", "progress"),
+}
 _SELECTING = ("keep", "min_features_to_select", "class_weight")
 _MEANINGS = {
     "gain": "gain is what a column adds to those above it, in nats a row",
@@ -46,11 +49,14 @@ _PLAIN_SECONDS = 0.15  # Beside a command's start, so much slower work goes unno
 
 def _options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the library's options, checked before any file is read."""
-    given = vars(arguments)
-    options = {name: given[name] for name in (*_SHARED, *_SCORING) if name in given}
-    if options.get("correction") == "none":
-        options["correction"] = None
-    check_options(options)
+    given = dict(vars(arguments))
+    if given.get("correction") == "none":
+        given["correction"] = None
+    options: dict[str, Any] = {}
+    for check, names in _FLAGS_OF.items():
+        own = {name: given[name] for name in names if name in given}
+        check(**own)
+        options |= own
     if arguments.command == "select":
         check_k("k", arguments.k, 1, 0, "all", "auto", "cv")
     else:
@@ -81,11 +87,21 @@ def _bars(table: Any, names: Any, arguments: argparse.Namespace) -> Any:
     return axes
 
 
+def _crossed_strata(read: Read, names: list[str]) -> Any:
+    """Return a label for each combination of these columns; missing where any of them is."""
+    columns = pd.DataFrame({name: read.dense(name) for name in names})
+    combinations = columns.groupby(list(columns), observed=True).ngroup()
+    return combinations.where(columns.notna().all(axis=1))
+
+
 def _rank(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     X, y, options["target"], read = features_and_target(arguments)
-    strata, groups = (name and read.dense(name) for name in (arguments.strata, arguments.groups))
+    strata = _crossed_strata(read, arguments.strata) if arguments.strata else None
+    groups = read.dense(arguments.groups) if arguments.groups else None
     table = pd.DataFrame(rank_features(X, y, strata=strata, groups=groups, **options))
-    table = table if arguments.k == "all" else table.head(arguments.k)
+    if arguments.k != "all":
+        warn_if_k_cuts_a_tie(table[arguments.statistic].to_numpy(), arguments.k)
+        table = table.head(arguments.k)
     return table, lambda: _bars(table, table["feature"], arguments)
 
 

@@ -17,31 +17,37 @@ from ._messages import say
 from ._samples import join_sheet
 from ._summary import describe_file, describe_table, describe_target, stored_values
 
-_ROLES = ("target", "event", "weights", "groups", "strata")
-_LISTS = ("drop", "categorical", "keep", "more_targets", "sample_id")
+# The flags that name one column, which is no feature
+_ROLES = ("target", "event", "weights", "groups")
+# The flags that name any number of columns; those of the first two are no features.
+_LISTS_OF_ROLES = ("strata", "more_targets")
+_LISTS = (*_LISTS_OF_ROLES, "drop", "categorical", "keep", "sample_id")
 _ALSO_FOR_SHEET = ("categorical", "missing", "target", "named", "decimal", "dates")
 _TRUTHS = {"true": 1, "yes": 1, "false": 0, "no": 0}
 
 
+def _listed(arguments: argparse.Namespace, flags: tuple[str, ...]) -> list[str]:
+    return [name for flag in flags for name in vars(arguments).get(flag) or ()]
+
+
 def _roles(arguments: argparse.Namespace) -> list[str]:
     """Return the columns that are no features: the targets, weights, groups and strata."""
-    names = [name for role in _ROLES if (name := vars(arguments).get(role)) is not None]
-    return [*names, *vars(arguments).get("more_targets", ())]
+    names = [vars(arguments).get(role) for role in _ROLES]
+    return [name for name in names if name is not None] + _listed(arguments, _LISTS_OF_ROLES)
 
 
 def _named(arguments: argparse.Namespace) -> list[str]:
-    listed = (name for flag in _LISTS for name in vars(arguments).get(flag, ()))
-    return [*_roles(arguments), *listed]
+    return list(dict.fromkeys(_roles(arguments) + _listed(arguments, _LISTS)))
 
 
 def _hints(arguments: argparse.Namespace) -> Hints:
     given = vars(arguments)
-    labels = [given.get("groups"), given.get("strata"), *given.get("sample_id", ())]
-    return Hints(**{name: given[name] for name in Hints._fields if name in given})._replace(
-        named=_named(arguments),
-        categorical=[*arguments.categorical, *filter(None, labels)],
-        is_paired=bool(given.get("second_file")),
-    )
+    labels = _listed(arguments, ("categorical", "strata", "sample_id"))
+    if given.get("groups"):
+        labels.append(given["groups"])
+    hints = Hints(**{name: given[name] for name in Hints._fields if name in given})
+    is_paired = bool(given.get("second_file"))
+    return hints._replace(named=_named(arguments), categorical=labels, is_paired=is_paired)
 
 
 def _read(path: str, hints: Hints) -> Read:
@@ -78,7 +84,9 @@ def _respell(arguments: argparse.Namespace, reads: list[Read]) -> None:
                 hint = "A flag names one column: repeat the flag for each, as in --drop a --drop b."
             raise ValueError(f"There is no column {name!r}. {hint}")
     given |= {role: match_name(given[role], names) for role in _ROLES if given.get(role)}
-    given |= {flag: [match_name(n, names) for n in given[flag]] for flag in _LISTS if flag in given}
+    given |= {
+        flag: [match_name(n, names) for n in given[flag]] for flag in _LISTS if given.get(flag)
+    }
 
 
 def _beyond_the_rest(values: Any) -> Any:

@@ -104,3 +104,27 @@ def test_gut_bacteria_with_their_subjects(skmic):
     blind, fair = (skmic(*command, *flags) for flags in ((), ("--groups", "subject")))
     assert "1,595 rows, 87 columns" in fair.err
     assert fair.table["significant"].sum() < 30 < blind.table["significant"].sum()
+
+
+def test_several_strata_are_crossed(skmic, rng):
+    site, sex = rng.integers(2, size=(2, 400))
+    X = pd.DataFrame(2 * site[:, None] + rng.normal(size=(400, 10))).add_prefix("x")
+    y = rng.random(400) < 0.15 + 0.7 * site
+    X.assign(site=site, sex=sex, y=y).to_csv("study.csv", index=False)
+    flags = ["--level", 0.05, "--strata", "site", "--strata", "sex"]
+    found = skmic("rank", "study.csv", "--target", "y", *flags).table
+    expected = rank_features(X, y, level=0.05, strata=2 * site + sex, adjusted=True)
+    assert found["pvalue"].tolist() == pytest.approx(expected["pvalue"], rel=1e-4)
+    assert not found["significant"].any()
+
+
+@pytest.mark.parametrize(
+    ("command", "flag"), [("rank", "--target"), ("select", "--groups"), ("select", "--weights")]
+)
+def test_a_repeated_flag_for_one_column_says_which_it_took(skmic, command, flag, rng):
+    table = pd.DataFrame(rng.integers(1, 20, (60, 4)), columns=["a", "b", "x", "y"])
+    table.to_csv("study.csv", index=False)
+    target = [] if flag == "--target" else ["--target", "y"]
+    run = skmic(command, "study.csv", *target, flag, "a", flag, "b")
+    assert run.status == 0
+    assert f"{flag} names one column: took 'b', and not 'a'" in run.err
