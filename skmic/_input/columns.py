@@ -87,7 +87,7 @@ def encode_in_order(values: list[Any], categories: Iterable[Any]) -> Column:
     labels = [category for category in categories if category in present]
     code_of = {label: code for code, label in enumerate(labels)}
     codes = np.fromiter(map(code_of.__getitem__, values), np.int32, len(values))
-    return Column(codes, object_array(labels), True)
+    return Column(codes, object_array(labels), has_order=True)
 
 
 def encode_array(values: NDArray[Any], where: str) -> Column:
@@ -104,4 +104,4 @@ def encode_array(values: NDArray[Any], where: str) -> Column:
         raise infinity_error(where)
     missing = np.isnan(values)
     labels, codes = np.unique(values[~missing], return_inverse=True)
-    return spread(Column(codes.astype(np.int32), labels, True), missing)
+    return spread(Column(codes.astype(np.int32), labels, has_order=True), missing)

@@ -46,12 +46,10 @@ def named_columns(option: str, given: Any, count: int, names: list[Any] | None) 
     for item in items:
         if isinstance(item, (int, np.integer)):
             if not -count <= item < count:
-                hint = " Integers are positions; to go by label, pass a mask." * (
-                    item in (names or ())
-                )
-                raise ValueError(
-                    f"{option} has the index {item}, but there are {count} columns.{hint}"
-                )
+                message = f"{option} has the index {item}, but there are {count} columns."
+                if names and item in names:
+                    message += " Integers are positions; to go by label, pass a mask."
+                raise ValueError(message)
             columns.append(int(item) % count)
         elif names is not None and item in names:
             columns += [column for column, name in enumerate(names) if name == item]
@@ -72,6 +70,12 @@ def nominal_mask(declared: Any, count: int, names: list[Any] | None) -> Mask | N
     return mask
 
 
+def _names(data: Any) -> list[Any]:
+    if not frames.is_frame_or_series(data):
+        return []
+    return frames.column_names(data) or []
+
+
 def split_between(declared: Any, X: Any, Y: Any) -> tuple[Any, Any]:
     """Share ``categorical_features`` between two tables.
 
@@ -79,10 +83,9 @@ def split_between(declared: Any, X: Any, Y: Any) -> tuple[Any, Any]:
     """
     if isinstance(declared, str) or not np.iterable(declared):
         return declared, declared
-    x_names, y_names = (
-        (frames.column_names(data) if frames.is_frame_or_series(data) else None) or []
-        for data in (X, Y)
-    )
+    x_names = _names(X)
+    y_names = _names(Y)
     items = list(declared)
     for_y = [item for item in items if isinstance(item, str) and item in y_names]
-    return [item for item in items if item in x_names or item not in for_y], for_y or "auto"
+    for_x = [item for item in items if item in x_names or item not in for_y]
+    return for_x, for_y or "auto"

@@ -46,8 +46,8 @@ class Opened(NamedTuple):
     n_rows: int
     n_columns: int
     names: list[Any] | None
-    one_dimensional: bool
-    argument: str
+    argument: str  # Its name in the call, for messages
+    one_dimensional: bool = False
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -101,17 +101,18 @@ def open_data(data: Any, argument: str) -> Opened:
         data = frames.lift(data)
         if sparse.issparse(data):
             if data.ndim == 2:
-                return Opened(data.tocsc(), data.shape[0], data.shape[1], None, False, argument)
+                return Opened(data.tocsc(), data.shape[0], data.shape[1], None, argument)
             data = data.toarray()
         elif frames.is_frame_or_series(data):
             names = frames.column_names(data)
             matrix = frames.as_sparse_matrix(data)
             if matrix is not None:
-                return Opened(matrix, data.shape[0], data.shape[1], names, False, argument)
+                return Opened(matrix, data.shape[0], data.shape[1], names, argument)
             plain = frames.as_plain_array(data)
             if plain is None:
                 series = frames.split_columns(data)
-                return Opened(series, len(data), len(series), names, names is None, argument)
+                is_series = names is None
+                return Opened(series, len(data), len(series), names, argument, is_series)
             data = plain
     array = as_array(data, argument)
     if array.ndim == 0:
@@ -123,7 +124,8 @@ def open_data(data: Any, argument: str) -> Opened:
     if array.ndim > 2:
         raise ValueError(f"{argument} must have one or two dimensions; got shape {array.shape}.")
     content = array[:, None] if array.ndim == 1 else array
-    return Opened(content, len(content), content.shape[1], names, array.ndim == 1, argument)
+    n_rows, n_columns = content.shape
+    return Opened(content, n_rows, n_columns, names, argument, one_dimensional=array.ndim == 1)
 
 
 def check_shape(opened: Opened) -> None:
@@ -142,7 +144,8 @@ def _read_dense(opened: Opened, kinds: Indices, allows_missing: bool) -> Dense:
     values = opened.content
     missing = None
     if isinstance(values, np.ma.MaskedArray):
-        values, missing = np.asarray(values.data), np.ma.getmaskarray(values)
+        missing = np.ma.getmaskarray(values)
+        values = np.asarray(values.data)
     if values.dtype.kind == "f" and np.count_nonzero(np.isfinite(values)) < values.size:
         infinite = np.isinf(values) if missing is None else np.isinf(values) & ~missing
         opened.refuse(infinity_error, np.flatnonzero(infinite.any(axis=0)))

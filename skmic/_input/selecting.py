@@ -62,7 +62,8 @@ def select_columns(data: Any, columns: Indices, container: str) -> Any:
         selected = data.take(columns, axis=1)
         if container == "pandas":
             return selected
-        if container == "default" and (matrix := as_sparse_matrix(selected)) is not None:
+        matrix = as_sparse_matrix(selected) if container == "default" else None
+        if matrix is not None:
             return matrix.tocsr()
     if container in ("pandas", "polars") and len(columns):
         frame = wrap_frame(data)[:, columns.tolist()]

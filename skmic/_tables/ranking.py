@@ -18,9 +18,9 @@ from .._core.ranking.by_range import SCRATCH_BYTES, count_whole_numbers
 from .._core.ranking.by_sort import dense_ranks, pack_floats, unpack_ranks
 from .._core.settings import MISSING
 
-FEWEST_ROWS_TO_HASH = 200
-_FEWEST_CELLS_FOR_SPECIAL_WAYS = 4096
-_FEWEST_COLUMNS_FOR_VECTORS = 32
+FEWEST_ROWS_TO_HASH = 200  # Shorter columns are sorted as quickly.
+_FEWEST_CELLS_FOR_SPECIAL_WAYS = 4096  # On fewer, choosing a way takes longer than a plain sort.
+_FEWEST_COLUMNS_FOR_VECTORS = 32  # A shorter row does not fill a vector register with bytes.
 _SAMPLED_CELLS = 2**17  # To guess the range of whole numbers
 _RUN = 256  # NumPy sorts up to this many in registers, and more much slower on some CPUs.
 _MOST_ROWS_TO_PACK = 2**16  # With more, the rows would displace bits that tell values apart.
@@ -32,6 +32,14 @@ class Tally(NamedTuple):
     columns: Indices
     cells: Ints
     starts: Indices
+
+
+class _Entries(NamedTuple):
+    """The distinct values of each column, as entries in the order in which they were met."""
+
+    columns_with_few: Indices  # The columns that have at most MOST_VALUES
+    code_of_entry: Ints  # By those columns
+    n_entries: Ints  # By every column
 
 
 def _transposed(values: NDArray[Any]) -> NDArray[Any]:
@@ -50,17 +58,19 @@ def _by_argsort(by_column: NDArray[Any]) -> Ints:
 def _by_sort(by_column: NDArray[Any]) -> Ints:
     if by_column.dtype.kind != "f" or by_column.shape[1] > _MOST_ROWS_TO_PACK:
         return _by_argsort(by_column)
+    # Sorting numbers is quicker than argsort, so each value's lowest bits give way to its row.
     count, n = by_column.shape
     row_mask = np.uint64(2 ** (n - 1).bit_length() - 1)
+    # NumPy sorts short runs, which are then merged in pairs.
     runs = 2 ** ((n - 1) // _RUN).bit_length()
-    run = -(-n // runs)
+    run = (n + runs - 1) // runs
     packed = np.empty((count + 1, runs * run), np.uint64)
     codes = np.empty(by_column.shape, np.int32)
     failed = np.empty(count, bool)
     pack_floats(by_column.view(np.uint64), row_mask, packed)
     packed[:count].reshape(-1, run).sort()
     unpack_ranks(by_column, row_mask, packed, run, codes, failed)
-    if failed.any():
+    if failed.any():  # Some of their values differ only in the bits that gave way.
         codes[failed] = _by_argsort(by_column[failed])
     return codes
 
@@ -70,6 +80,7 @@ def _by_sorting_the_unusual(by_column: NDArray[Any]) -> Ints:
     if by_column.shape[1] < _FEWEST_CELLS_FOR_SPECIAL_WAYS:
         return _by_sort(by_column)
     sample = np.sort(by_column[:, :: by_column.shape[1] // MOST_VALUES])
+    # A value that fills most of a sorted sample lies in its middle.
     usual = sample[:, MOST_VALUES // 2, None]
     is_filled = np.count_nonzero(sample == usual, axis=1) > MOST_VALUES * 3 // 4
     if not is_filled.any():
@@ -85,10 +96,8 @@ def _by_sorting_the_unusual(by_column: NDArray[Any]) -> Ints:
     return codes
 
 
-def _read(
-    values: NDArray[Any], missing: Mask | None, labels: Ints | None, out: Ints
-) -> tuple[Indices, Ints, Ints]:
-    """Return the columns with few values, their entries' codes, and every column's entries."""
+def _read(values: NDArray[Any], missing: Mask | None, labels: Ints | None, out: Ints) -> _Entries:
+    """Hash the values. Write each cell's entry or, given the rows' labels, the count of each."""
     count = values.shape[1]
     bits = values.view(f"u{values.itemsize}")
     found = Dictionaries(
@@ -104,25 +113,29 @@ def _read(
         # Unused entries hold 0, which can only make the codes skip a value.
         distinct = found.keys[columns, 1 : most + 1].astype(bits.dtype).view(values.dtype)
         code_of_entry[:, 1 : most + 1] = _by_argsort(_transposed(distinct.T))
-    return columns, code_of_entry, found.sizes
+    return _Entries(columns, code_of_entry, found.sizes)
 
 
 def _guess_ends(values: NDArray[Any]) -> NDArray[Any] | None:
     """Return the least and greatest of a sample, if these look like a few whole numbers."""
-    if not (values.dtype.isnative and values.dtype.char in "bhilqBHILQfd") or (values[0] % 1).any():
+    has_kernel = values.dtype.isnative and values.dtype.char in "bhilqBHILQfd"
+    if not has_kernel or (values[0] % 1).any():
         return None
     sample = values[:: max(values.size // _SAMPLED_CELLS, 1)]
     ends = np.array([sample.min(), sample.max()])
     return ends if ends.item(1) - ends.item(0) < MOST_VALUES else None
 
 
-def _count_whole_numbers(
-    values: NDArray[Any], labels: Ints, out: Ints
-) -> tuple[Indices, Ints, Ints] | None:
+def _count_whole_numbers(values: NDArray[Any], labels: Ints, out: Ints) -> _Entries | None:
     """Do as ``_read`` for long rows of whole numbers in a narrow range; None for other arrays."""
-    values, count = values.view(np.uint8) if values.dtype == bool else values, values.shape[1]
-    has_rows = values.strides[1] == values.itemsize and values.flags.aligned
-    if not has_rows or count < _FEWEST_COLUMNS_FOR_VECTORS or (ends := _guess_ends(values)) is None:
+    if values.dtype == bool:
+        values = values.view(np.uint8)
+    count = values.shape[1]
+    has_contiguous_rows = values.strides[1] == values.itemsize and values.flags.aligned
+    if not has_contiguous_rows or count < _FEWEST_COLUMNS_FOR_VECTORS:
+        return None
+    ends = _guess_ends(values)
+    if ends is None:
         return None
     order = labels.argsort().astype(np.int64)
     zeros = np.zeros(SCRATCH_BYTES, np.uint8)
@@ -132,7 +145,7 @@ def _count_whole_numbers(
         return None
     code_of_entry = np.tile(np.arange(-1, MOST_VALUES, dtype=np.int32), (count, 1))
     sizes = np.full(count, int(ends[1] - ends[0]) + 1, np.int32)
-    return np.arange(count, dtype=np.int64), code_of_entry, sizes
+    return _Entries(np.arange(count, dtype=np.int64), code_of_entry, sizes)
 
 
 def _by_hash_or_sort(by_column: NDArray[Any]) -> Ints:
@@ -141,10 +154,11 @@ def _by_hash_or_sort(by_column: NDArray[Any]) -> Ints:
     first = np.sort(by_column[:, : MOST_VALUES + 1])
     if not (first[:, 1:] <= first[:, :-1]).any():
         return _by_sort(by_column)
-    few, code_of_entry, sizes = _read(by_column.T, None, None, codes)
-    recode(code_of_entry, few, codes)
-    if len(few) < len(by_column):
-        codes[sizes > MOST_VALUES] = _by_sorting_the_unusual(by_column[sizes > MOST_VALUES])
+    entries = _read(by_column.T, missing=None, labels=None, out=codes)
+    recode(entries.code_of_entry, entries.columns_with_few, codes)
+    has_many = entries.n_entries > MOST_VALUES
+    if has_many.any():
+        codes[has_many] = _by_sorting_the_unusual(by_column[has_many])
     return codes
 
 
@@ -168,6 +182,7 @@ def tally_columns(
     values: NDArray[Any], missing: Mask | None, classes: Ints, class_sizes: Ints
 ) -> Tally:
     """Count the columns that have few values against each row's class."""
+    # There is a count for each class and entry, and one more of each for missing values.
     counts = np.zeros((values.shape[1], (MOST_VALUES + 1) * (len(class_sizes) + 1)), np.int32)
     labels = (classes + 1) * (MOST_VALUES + 1)
     found = _count_whole_numbers(values, labels, counts) if missing is None else None

@@ -76,7 +76,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_scoring(parser: argparse.ArgumentParser, adjusted: bool) -> None:
+def _add_scoring(parser: argparse.ArgumentParser, *, adjusted: bool) -> None:
     add = parser.add_argument_group("scores and p-values").add_argument
     add(
         "--adjusted",
@@ -188,7 +188,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         metavar="COLUMN",
         help="subjects, whose samples swap their target together",
     )
-    _add_scoring(rank, True)
+    _add_scoring(rank, adjusted=True)
     add = _add_command(
         commands, "select", "the columns that predict the target best together", "auto"
     ).add_argument
@@ -228,7 +228,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     pairs.add_argument(
         "second_file", nargs="?", metavar="FILE2", help="pair FILE's columns with this file's"
     )
-    _add_scoring(pairs, False)
+    _add_scoring(pairs, adjusted=False)
     purpose = "compile and cache every kernel now, as when building an image"
     commands.add_parser("precompile", help=purpose, description=purpose)
     arguments = parser.parse_args(argv)

@@ -82,7 +82,8 @@ def _bars(table: Any, names: Any, arguments: argparse.Namespace) -> Any:
     if "significant" in table:
         report["significant"] = table["significant"].to_numpy()
     axes = _plot_scores(report)
-    axes.set_xlabel(arguments.statistic.upper() + ", adjusted for chance" * arguments.adjusted)
+    label = arguments.statistic.upper()
+    axes.set_xlabel(f"{label}, adjusted for chance" if arguments.adjusted else label)
     _name_target(axes, arguments)
     return axes
 

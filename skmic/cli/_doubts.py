@@ -12,10 +12,12 @@ from ._summary import stored_values
 
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d,]*\.?\d*(e[-+]?\d+)?", re.I)
 _FLAGGED = re.compile(rf"[<>~]?{_NUMBER.pattern} ?[a-z*]{{0,2}}")  # As 81.3e is for an estimate
-_JUDGED_ROWS = 10_000
-_MOST_CLASS_CODES = 20
+_JUDGED_ROWS = 10_000  # Enough to tell what most of a column is
+_MOST_CLASS_CODES = 20  # So few numbers among categories may be codes for classes.
+# Surveys and instruments write a missing value as 999, 997 or the like, or as a negative number.
 _NINES = re.compile(r"99+[789]?(\.9+)?")
-_LARGEST_NEGATIVE_CODE = -9
+_LARGEST_NEGATIVE_CODE = -9  # Nearer to zero, it may be a point on a scale.
+# Unlike an outlier, a code comes again and again, and well apart from the real values.
 _FEWEST_TIMES = 3
 _LEAST_SHARE = 0.01
 _TIMES_THE_SPACING = 5
@@ -55,15 +57,20 @@ def _extreme_code(column: Any) -> str | None:
 def point_out_doubts(frame: Any, categorical: list[str], told: set[tuple[str, str]]) -> None:
     """Name numbers read as categories, and likely codes for a missing value, once for each."""
     hidden = {}
-    codes = dict[str, list[str]]()
+    codes: dict[str, list[str]] = {}
     for name, column in frame.items():
         if name in categorical or ("doubts", name) in told:
             continue
-        told.update([("doubts", name)] * bool(len(column)))  # A lazy table first comes empty.
-        if column.dtype.kind in "fi" and (code := _extreme_code(column)):
-            codes.setdefault(code, []).append(name)
-        elif column.dtype.kind == "O" and (cell := _hidden_numbers(column)):
-            hidden[name] = cell
+        if len(column):  # A lazy table first comes empty.
+            told.add(("doubts", name))
+        if column.dtype.kind in "fi":
+            code = _extreme_code(column)
+            if code:
+                codes.setdefault(code, []).append(name)
+        elif column.dtype.kind == "O":
+            cell = _hidden_numbers(column)
+            if cell:
+                hidden[name] = cell
     if hidden:
         name, cell = next(iter(hidden.items()))
         say(

@@ -1,6 +1,7 @@
 """Results on a terminal, in a pipe and in files."""
 
 import io
+import math
 import os
 import re
 import stat
@@ -105,7 +106,9 @@ def _width(text: str) -> int:
 
 def _cell(value: Any, is_pvalue: bool) -> str:
     if isinstance(value, float):
-        return "" if value != value else f"{value:.2g}" if is_pvalue else f"{value:.3f}"  # noqa: PLR0124
+        if math.isnan(value):
+            return ""
+        return f"{value:.2g}" if is_pvalue else f"{value:.3f}"
     text = printable(str(value))
     return text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 1] + "…"
 

@@ -45,23 +45,33 @@ def _as_text(value: Any) -> str:
 def _candidates(read: Read, likely: list[str], given: list[str]) -> list[_Ids]:
     """Return the columns that a flag names, or else the labels and the likely columns."""
     names = read.frame.columns.tolist()
-    named = [name for each in given if (name := match_name(each, names)) in names]
-    found = {name: read.written(name) for name in named or likely}
-    labels = {} if named or read.labels is None else {None: read.labels}
-    ids = [_Ids(read.name, k, list(map(_as_text, cells))) for k, cells in (labels | found).items()]
-    return [each for each in ids if 2 * len(set(each.texts)) >= len(each.texts)] or ids[:1]
+    matches = [match_name(each, names) for each in given]
+    named = [name for name in matches if name in names]
+    cells_by_column: dict[str | None, Any] = {}
+    if not named and read.labels is not None:
+        cells_by_column[None] = read.labels
+    for name in named or likely:
+        cells_by_column[name] = read.written(name)
+    candidates = [
+        _Ids(read.name, column, [_as_text(cell) for cell in cells])
+        for column, cells in cells_by_column.items()
+    ]
+    mostly_distinct = [ids for ids in candidates if 2 * len(set(ids.texts)) >= len(ids.texts)]
+    return mostly_distinct or candidates[:1]
 
 
 def _rows(own: _Ids, other: _Ids) -> list[tuple[int, int]]:
     """Return the rows of each ID in common, in the order of the IDs."""
-    first, second = ({text: row for row, text in enumerate(ids.texts)} for ids in (own, other))
-    return [(first[text], second[text]) for text in sorted(first.keys() & second.keys() - {""})]
+    own_row = {text: row for row, text in enumerate(own.texts) if text}
+    other_row = {text: row for row, text in enumerate(other.texts) if text}
+    return [(own_row[text], other_row[text]) for text in sorted(own_row.keys() & other_row.keys())]
 
 
 def _choose(pairs: list[tuple[_Ids, _Ids]]) -> tuple[_Ids, _Ids]:
     """Return the columns with the most IDs in common, unless others match the rows otherwise."""
     matches = [set(_rows(*pair)) for pair in pairs]
-    best, (own, other) = max(zip(matches, pairs, strict=True), key=lambda each: len(each[0]))
+    best = max(matches, key=len)
+    own, other = pairs[matches.index(best)]
     examples = f"The IDs are such as {own.example} and {other.example}"
     if not best:
         raise ValueError(f"No sample is in both files. {examples}, and match as text. {_ADVICE}")
@@ -89,29 +99,28 @@ def join_sheet(read: Read, sheet: Read, wanted: list[str], given: list[str]) -> 
         for place, (name, dtype) in enumerate(frame.dtypes.items())
         if not place or dtype.kind == "O" or name.casefold() in shared or ID_NAME.search(name)
     ]
-    sides = _candidates(read, likely, given), _candidates(sheet, list(sheet.frame), given)
-    own, other = _choose(list(product(*sides)))
+    in_table = _candidates(read, likely, given)
+    in_sheet = _candidates(sheet, list(sheet.frame), given)
+    own, other = _choose(list(product(in_table, in_sheet)))
     rows, sheet_rows = np.transpose(_rows(own, other))
     say(f"matched {len(rows):,} samples by {own} and {other}")
     for ids, kept in ((own, rows), (other, sheet_rows)):
         lost = sorted(np.delete(np.array(ids.texts, object), kept))
-        say(f"{ids.file}: left out {len(lost):,} samples" + f", {few(lost, 3)}" * bool(lost))
+        examples = f", {few(lost, 3)}" if lost else ""
+        say(f"{ids.file}: left out {len(lost):,} samples{examples}")
     taken = [name for name in dict.fromkeys(wanted) if name in sheet.frame]
     twice = [name for name in taken if name in frame and name != own.column]
     if twice:
         say(f"took {few(twice)} from {sheet.name}, and left out the same in {read.name}")
-    sides_of_join = frame.drop(columns=taken, errors="ignore"), sheet.frame[taken]
-    parts = [
-        f.iloc[k].reset_index(drop=True)
-        for f, k in zip(sides_of_join, (rows, sheet_rows), strict=True)
-    ]
+    from_table = frame.drop(columns=taken, errors="ignore").iloc[rows].reset_index(drop=True)
+    from_sheet = sheet.frame[taken].iloc[sheet_rows].reset_index(drop=True)
+    joined = pd.concat([from_table, from_sheet], axis=1)
+    if own.column not in taken:
+        joined = joined.drop(columns=[own.column], errors="ignore")
     labels = pd.Series(np.array(own.texts, object)[rows], name=own.column or other.column or "ID")
 
     def as_written(name: str) -> Any:
         source, kept = (sheet, sheet_rows) if name in taken else (read, rows)
         return source.written(name).iloc[kept].reset_index(drop=True)
 
-    joined = pd.concat(parts, axis=1).drop(
-        columns=[own.column] * (own.column not in taken), errors="ignore"
-    )
     return read._replace(frame=joined, as_written=as_written, labels=labels)

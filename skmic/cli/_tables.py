@@ -136,7 +136,8 @@ def _features(read: Read, others: list[str], arguments: argparse.Namespace) -> A
 
 def _read_study(arguments: argparse.Namespace) -> Read:
     """Read the file, and add what the flags name in any sample sheet."""
-    read = _read(arguments.file, hints := _hints(arguments))
+    hints = _hints(arguments)
+    read = _read(arguments.file, hints)
     if arguments.samples is None:
         _refuse_idle_flags(arguments, [read])
         _respell(arguments, [read])

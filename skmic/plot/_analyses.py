@@ -39,7 +39,8 @@ def plot_equitability(
         median, low, high = np.transpose(bands)
         style = line_style(index)
         axes.fill_between(levels, low, high, color=style["color"], alpha=0.12, linewidth=0)
-        lines += axes.plot(levels, median, linewidth=1, marker="o" * (len(levels) == 1), **style)
+        marker = "o" if len(levels) == 1 else ""  # One point makes no line.
+        lines += axes.plot(levels, median, linewidth=1, marker=marker, **style)
     widths = f"width {result.mean_width:.2f} on average, {result.worst_width:.2f} at worst"
     axes.set_title(f"{result.measure}\n{widths}", fontsize="medium", **AS_TYPED)
     axes.set(xlabel="R²", ylabel="Score")

@@ -21,16 +21,10 @@ def _unpack_scores(
     result: Any, pvalues: Any, level: float, correction: Correction
 ) -> tuple[Any, Any, Any]:
     """Return scores, names or None, and which are significant or None."""
-    if (
-        hasattr(result, "keys")
-        and "feature" in (keys := set(result.keys()))
-        and keys & {"mic", "tic"}
-    ):
-        return (
-            result["mic" if "mic" in keys else "tic"],
-            result["feature"],
-            result.get("significant"),
-        )
+    keys = set(result.keys()) if hasattr(result, "keys") else set()
+    if "feature" in keys and keys & {"mic", "tic"}:
+        statistic = "mic" if "mic" in keys else "tic"
+        return result[statistic], result["feature"], result.get("significant")
     names = getattr(result, "feature_names_in_", None)
     if hasattr(result, "fit"):
         if not hasattr(result, "scores_"):

@@ -5,15 +5,40 @@ import sys
 import uuid
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._arrays import Indices
 from ..._tables.source import OutOfStepError, Source
 
+# A chunk is stored in pieces, so that reading a few columns does not load them all.
 _PIECES_A_CHUNK = 128
+
+
+class _Receipt(NamedTuple):
+    """What is known of a chunk without fetching it."""
+
+    n_rows: int
+    n_columns: int
+    stamp: str | None  # New each time that the chunk is computed; None if that does not matter
+
+
+class _Pieces(NamedTuple):
+    """A file of pickles of some columns each. Those keep every dtype, which Parquet does not."""
+
+    path: Path
+    offsets: list[int]
+
+
+class _Stored(NamedTuple):
+    """A collection that has run."""
+
+    empty: Any  # The table without its rows
+    chunks: list[Any]  # Row after row, each as ``_keep`` returns it, or as a Dask future of that
+    receipts: list[_Receipt]
 
 
 def _cells(table: Any) -> Any:
@@ -24,26 +49,25 @@ def _first_columns(count: int) -> Indices:
     return np.append(np.arange(0, count, count // _PIECES_A_CHUNK + 1), count)
 
 
-def _keep(chunk: Any, folder: Path | None) -> tuple[tuple[int, int, str], Any]:
-    """Return a chunk's shape and a fresh stamp, with the chunk or the places of its pieces.
-
-    The pieces are pickles of some columns each. Those keep every dtype, which Parquet does not.
-    """
+def _keep(chunk: Any, folder: Path | None) -> tuple[_Receipt, Any]:
+    """Return a receipt, with the chunk itself or, if there is a folder, its pieces there."""
     stamp = uuid.uuid4().hex
-    firsts = _first_columns(chunk.shape[1])
-    places = []
-    if folder:
-        with (path := folder.with_name(stamp)).open("wb") as file:
-            for columns in map(slice, firsts[:-1], firsts[1:]):
-                places.append((path, file.tell()))
-                pickle.dump(_cells(chunk)[:, columns], file, pickle.HIGHEST_PROTOCOL)
-    return (chunk.shape[0], chunk.shape[1], stamp), places if folder else chunk
+    receipt = _Receipt(n_rows=chunk.shape[0], n_columns=chunk.shape[1], stamp=stamp)
+    if not folder:
+        return receipt, chunk
+    pieces = _Pieces(folder.with_name(stamp), offsets=[])
+    with pieces.path.open("wb") as file:
+        for first, end in pairwise(_first_columns(receipt.n_columns)):
+            pieces.offsets.append(file.tell())
+            pickle.dump(_cells(chunk)[:, first:end], file, pickle.HIGHEST_PROTOCOL)
+    return receipt, pieces
 
 
 def _join(parts: list[Any], axis: int) -> Any:
     if hasattr(parts[0], "iloc"):
         return sys.modules["dask.dataframe"].dispatch.concat(parts, axis)
-    return sys.modules["dask.array"].core.concatenate3([parts] if axis else [[p] for p in parts])
+    grid = [parts] if axis else [[part] for part in parts]
+    return sys.modules["dask.array"].core.concatenate3(grid)
 
 
 def _runs(columns: Indices, firsts: Indices) -> list[tuple[int, Indices]]:
@@ -53,58 +77,65 @@ def _runs(columns: Indices, firsts: Indices) -> list[tuple[int, Indices]]:
     return [(int(owners[run[0]]), columns[run] - firsts[owners[run]]) for run in runs]
 
 
-def _take(kept: Any, expected_stamp: str | None, columns: Indices) -> Any:
-    (_, count, stamp), held = kept
-    if expected_stamp not in (None, stamp):
+def _take(kept: tuple[_Receipt, Any], expected_stamp: str | None, columns: Indices) -> Any:
+    receipt, held = kept
+    if expected_stamp not in (None, receipt.stamp):
         raise OutOfStepError("A worker was lost, and its rows may have come back in another order.")
-    if not isinstance(held, list):
+    if not isinstance(held, _Pieces):
         return _cells(held)[:, columns]
     parts = []
-    with held[0][0].open("rb") as file:
-        for piece, own in _runs(columns, _first_columns(count)):
-            file.seek(held[piece][1])
-            parts.append(_cells(pickle.load(file))[:, own])
-    return _join(parts, 1)
+    with held.path.open("rb") as file:
+        for piece, own_columns in _runs(columns, _first_columns(receipt.n_columns)):
+            file.seek(held.offsets[piece])
+            parts.append(_cells(pickle.load(file))[:, own_columns])
+    return _join(parts, axis=1)
 
 
 class _Chunks(Source):
-    """The data are the empty table, the chunks row after row, and their shapes and stamps."""
+    """A source whose data are a ``_Stored`` collection."""
 
     is_graph = True
 
     def empty(self) -> Any:
-        return self.data[0]
+        return self.data.empty
 
     def count_rows(self) -> int:
-        return int(
-            sum(rows * count for rows, count, _ in self.data[2]) // max(self.data[0].shape[1], 1)
-        )
+        n_cells = sum(receipt.n_rows * receipt.n_columns for receipt in self.data.receipts)
+        return int(n_cells // max(self.data.empty.shape[1], 1))
 
     def select(self, columns: Indices, call: Callable[[Any], Any] | None = None) -> Any:
-        (empty, chunks, facts) = self.data
+        stored = self.data
         call = call or sys.modules["dask"].delayed
-        firsts = np.cumsum([0, *(count for _, count, _ in facts)])
-        across = firsts.searchsorted(empty.shape[1])
-        kept = list(zip(chunks, facts, strict=True))
-        parts = [
-            call(_join)([call(_take)(chunk, told[2], own) for chunk, told in kept[j::across]], 0)
-            for j, own in _runs(columns, firsts)
-        ]
-        return call(_join)(parts, 1)
+        firsts = np.cumsum([0, *(receipt.n_columns for receipt in stored.receipts)])
+        chunks_across = firsts.searchsorted(stored.empty.shape[1])
+        kept = list(zip(stored.chunks, stored.receipts, strict=True))
+        strips = []
+        for strip, own_columns in _runs(columns, firsts):
+            parts = [
+                call(_take)(chunk, receipt.stamp, own_columns)
+                for chunk, receipt in kept[strip::chunks_across]
+            ]
+            strips.append(call(_join)(parts, axis=0))
+        return call(_join)(strips, axis=1)
 
     def read(self, columns: Indices) -> Any:
-        is_here = isinstance(self.data[1][0], tuple)
+        is_here = isinstance(self.data.chunks[0], tuple)
         return self.select(columns, lambda call: call) if is_here else super().read(columns)
 
 
 def _lowered_together(collections: list[Any]) -> list[Any]:
     """Turn frames' steps into tasks' steps through one cache, so that those they share stay so."""
-    cache = dict[str, Any]()
-    steps = [getattr(each, "expr", None) for each in collections]
-    names: list[Any] = []
-    while names != (names := [getattr(step, "_name", None) for step in steps]):
+    cache: dict[str, Any] = {}
+    steps = [getattr(collection, "expr", None) for collection in collections]
+    while True:
+        names = [getattr(step, "_name", None) for step in steps]
         steps = [step if step is None else step.lower_once(cache) for step in steps]
-    return [c if s is None else type(c)(s) for c, s in zip(collections, steps, strict=True)]
+        if names == [getattr(step, "_name", None) for step in steps]:
+            break
+    return [
+        collection if step is None else type(collection)(step)
+        for collection, step in zip(collections, steps, strict=True)
+    ]
 
 
 def _get_as_tasks(client: Any, graph: Any, keys: Any, **options: Any) -> Any:
@@ -141,7 +172,10 @@ def store_dask(sources: Sequence[Source], paths: list[Path], cluster: Any) -> Se
             chunks = chunks.ravel() if isinstance(chunks, np.ndarray) else chunks
             kept.append([dask.delayed(_keep)(chunk, folder) for chunk in chunks])
     (kept,) = run(kept, **how)
-    (facts,) = dask.compute([[each[0] for each in own] for own in kept], **how)
+    (receipts,) = dask.compute([[chunk[0] for chunk in own] for own in kept], **how)
     if not any(source.unsure_steps() for source in sources):  # A lost chunk can be computed again.
-        facts = [[(rows, count, None) for rows, count, _ in own] for own in facts]
-    return list(map(_Chunks, zip([source.empty() for source in sources], kept, facts, strict=True)))
+        receipts = [[receipt._replace(stamp=None) for receipt in own] for own in receipts]
+    return [
+        _Chunks(_Stored(source.empty(), own_chunks, own_receipts))
+        for source, own_chunks, own_receipts in zip(sources, kept, receipts, strict=True)
+    ]
