@@ -22,9 +22,13 @@ from .names import distinct_names
 from .unpack import check_size
 
 LARGE_FROM_BYTES = 2**20
+# The plan for a large file is guessed from so much of it.
 _SAMPLE_CELLS = 2**15
 _FEWEST_SAMPLE_ROWS = 8
 _TIMES_AS_TEXT = 4  # The memory for cells that are typed as text, over that for plain numbers
+_OFFSET_BYTES = 8  # What Arrow adds to each cell of text
+_FEWEST_ROWS_WITH_A_TOTAL = 4
+_ROUNDING = 1e-3  # Of a total as it is written
 _UNNAMED = re.compile(r"|Unnamed: 0|__index_level_0__")
 
 
@@ -33,10 +37,9 @@ def _blocks(
 ) -> Iterator[RowBatch]:
     left_out = LeftOut()
     short = list[int]()
-    rows = data_rows(
-        grid.rows(plan), layout, hints.is_paired and not hints.variables_in_rows, left_out
-    )
-    yield from in_blocks(rows, layout, name, grid.delimiter == " ", short)
+    keeps_empty = hints.is_paired and not hints.variables_in_rows
+    rows = data_rows(grid.rows(plan), layout, left_out, keeps_empty=keeps_empty)
+    yield from in_blocks(rows, layout, name, short, is_spaced=grid.delimiter == " ")
     notes += left_out.notes()
     if short:
         notes.append(
@@ -50,17 +53,18 @@ def _plan(grid: TextRows, layout: Layout, names: list[str], name: str, hints: Hi
         return None
     end = layout.first_line + max(_SAMPLE_CELLS // layout.width, _FEWEST_SAMPLE_ROWS)
     first = takewhile(lambda row: isinstance(row, Row) and row.line < end, grid.rows(None))
-    rows = in_blocks(data_rows(first, layout, False, LeftOut()), layout, name, False, [])
-    sample = next(rows, None)
+    rows = data_rows(first, layout, LeftOut(), keeps_empty=False)
+    sample = next(in_blocks(rows, layout, name, short=[], is_spaced=False), None)
     if sample is None:
         return None
     is_plain, mark = guess_plain(sample, names, grid.usual_mark, hints)
-    # Words among the numbers stop the columnar reader, but these rows may have none.
-    unusual = (
-        layout.repeat[:1] if layout.repeat and not layout.kinds.compare(layout.repeat)[1] else []
-    )
-    plan = Plan(layout.width, is_plain, mark, hints.missing.matched, layout.first_line, unusual)
-    return plan if is_plain.any() else None
+    if not is_plain.any():
+        return None
+    # Words among the numbers stop the columnar reader, but a repeated header may have none.
+    unusual = []
+    if layout.repeat and not layout.kinds.compare(layout.repeat).misfits:
+        unusual = layout.repeat[:1]
+    return Plan(layout.width, is_plain, mark, hints.missing.matched, layout.first_line, unusual)
 
 
 def _text_of(blocks: list[RowBatch], variables: Indices, samples: Indices | None) -> list[Any]:
@@ -70,7 +74,9 @@ def _text_of(blocks: list[RowBatch], variables: Indices, samples: Indices | None
     chunks = []
     first = 0
     for block in blocks:
-        is_wanted = np.isin(np.arange(first, first := first + len(block.lines)), variables)
+        end = first + len(block.lines)
+        is_wanted = np.isin(np.arange(first, end), variables)
+        first = end
         if is_wanted.any():
             chunks.append(block.text(samples).filter(np.repeat(is_wanted, len(samples))))
     return chunks
@@ -81,29 +87,47 @@ def _frame(numbers: Floats, others: dict[int, Any], names: list[str]) -> Any:
     parts = []
     for are_others, run in groupby(range(len(names)), others.__contains__):
         places = list(run)
-        part = (
-            {k: others[k] for k in places} if are_others else numbers[:, places[0] : places[-1] + 1]
-        )
-        parts.append(pd.DataFrame(part, copy=False))
+        if are_others:
+            parts.append(pd.DataFrame({place: others[place] for place in places}, copy=False))
+        else:
+            parts.append(pd.DataFrame(numbers[:, places[0] : places[-1] + 1], copy=False))
     frame = pd.concat(parts, axis=1) if len(parts) > 1 else parts[0]
     frame.columns = names
     return frame
 
 
+def _is_labelled_as_total(frame: Any) -> bool:
+    """Tell whether the last row starts with a word for a total that no other row has there."""
+    for place, cell in enumerate(frame.iloc[-1, :2]):
+        if TOTAL.fullmatch(str(cell)) and not (frame.iloc[:-1, place] == cell).any():
+            return True
+    return False
+
+
 def _ends_in_total(frame: Any) -> bool:
     """Tell whether the last row is labelled as a total or a mean, and is one."""
-    labels = ((cell, frame.iloc[:-1, k]) for k, cell in enumerate(frame.iloc[-1, :2]))
-    is_total = (TOTAL.fullmatch(str(cell)) and not (above == cell).any() for cell, above in labels)
-    if len(frame) < 4 or not any(is_total):
+    if len(frame) < _FEWEST_ROWS_WITH_A_TOTAL or not _is_labelled_as_total(frame):
         return False
     numbers = frame.select_dtypes("floating").astype(float)
     above = numbers.iloc[:-1]
     last = numbers.iloc[-1].to_numpy()
-    is_sum, is_mean = np.isclose([above.sum(), above.mean()], last, rtol=1e-3) & (last != 0)
-    filled = max(np.count_nonzero(~np.isnan(last)), 1)
-    return bool(
-        is_mean.sum() == filled or (is_sum.any() and 2 * (is_sum | is_mean).sum() >= filled)
-    )
+    is_sum = np.isclose(above.sum(), last, rtol=_ROUNDING) & (last != 0)
+    is_mean = np.isclose(above.mean(), last, rtol=_ROUNDING) & (last != 0)
+    n_filled = max(np.count_nonzero(~np.isnan(last)), 1)
+    if is_mean.sum() == n_filled:
+        return True
+    return bool(is_sum.any() and 2 * (is_sum | is_mean).sum() >= n_filled)
+
+
+def _could_label_rows(column: Any) -> bool:
+    present = column.dropna()
+    has_fractions = present.dtype.kind == "f" and any(present % 1)
+    return present.is_unique and not has_fractions
+
+
+def _only_counts_rows(texts: list[str]) -> bool:
+    from_zero = [str(number) for number in range(len(texts) + 1)]
+    return texts in (from_zero[:-1], from_zero[1:])
 
 
 def _without_index(read: Read, given: list[str]) -> Read:
@@ -113,20 +137,18 @@ def _without_index(read: Read, given: list[str]) -> Read:
     names = read.frame.columns.tolist()
     unnamed = [names[place] for place, text in enumerate(given) if _UNNAMED.fullmatch(text.strip())]
     useless = [column for column in unnamed if frame[column].isna().all()]
-    read.notes.extend([f"left out {few(useless)}: unnamed and empty"] * bool(useless))
+    if useless:
+        read.notes.append(f"left out {few(useless)}: unnamed and empty")
     leading = next((column for column in names if column not in useless), "")
-    column = frame[leading].dropna() if leading in unnamed else None
-    if (
-        column is not None
-        and column.is_unique
-        and (column.dtype.kind != "f" or not any(column % 1))
-    ):
+    if leading in unnamed and _could_label_rows(frame[leading]):
         useless.append(leading)
         read.notes.append("left out the unnamed index column")
         texts = read.written(leading).tolist()
-        is_count = any(texts == list(map(str, range(k, k + len(texts)))) for k in (0, 1))
-        labels = labels if is_count else texts
-    return read._replace(frame=frame.drop(columns=useless) if useless else frame, labels=labels)
+        if not _only_counts_rows(texts):
+            labels = texts
+    if useless:
+        frame = frame.drop(columns=useless)
+    return read._replace(frame=frame, labels=labels)
 
 
 def read_grid(grid: TextRows, name: str, hints: Hints, flags: str) -> Read:
@@ -138,14 +160,17 @@ def read_grid(grid: TextRows, name: str, hints: Hints, flags: str) -> Read:
     if width < 2 and (in_rows or not hints.is_paired):
         raise ValueError(f"{name} has one column, read as {grid.description}. Pass --delimiter.")
     given = layout.header or [str(place + 1) for place in range(width)]
-    names = columns = distinct_names(given)
+    columns = distinct_names(given)
+    names = columns  # Of the variables
     is_annotated = in_rows and hints.annotations(columns[1:], [])
     plan = None if is_annotated else _plan(grid, layout, names, name, hints.for_names(names))
     source = _blocks(grid, layout, plan, name, hints, notes)
     if plan:
         blocks, numbers, is_text = read_plain(source, plan, grid.size, grid.most_rows, hints)
         hints = hints._replace(decimal=plan.mark)
-    elif not (blocks := list(source)):
+    else:
+        blocks = list(source)
+    if not blocks:
         raise ValueError(f"{name} has no rows of data.")
     lines = np.concatenate([block.lines for block in blocks])
     samples = None
@@ -153,7 +178,8 @@ def read_grid(grid: TextRows, name: str, hints: Hints, flags: str) -> Read:
     dropped = []
     if in_rows:
         given = [text for block in blocks for text in block.text(np.array([0])).to_pylist()]
-        dropped = hints.annotations(columns[1:], names := distinct_names(given))
+        names = distinct_names(given)
+        dropped = hints.annotations(columns[1:], names)
         samples = np.flatnonzero(~np.isin(columns[1:], dropped)) + 1
         if not len(samples):
             raise ValueError(f"No sample of {name} is left.")
@@ -171,8 +197,10 @@ def read_grid(grid: TextRows, name: str, hints: Hints, flags: str) -> Read:
         variables = np.flatnonzero(is_text | np.isin(names, hints.categorical))
     if len(variables):
         chunks = _text_of(blocks, variables, samples)
-        check_size(_TIMES_AS_TEXT * sum(c.nbytes - 8 * len(c) for c in chunks), name)
-        cells = Cells.read(chunks, len(variables if samples is None else samples), in_rows, hints)
+        text_bytes = sum(chunk.nbytes - _OFFSET_BYTES * len(chunk) for chunk in chunks)
+        check_size(_TIMES_AS_TEXT * text_bytes, name)
+        cells_a_row = len(variables if samples is None else samples)
+        cells = Cells.read(chunks, cells_a_row, hints, in_rows=in_rows)
         typed, found, remarks = type_columns(
             cells, [names[k] for k in variables], grid.usual_mark, place_of, hints
         )
@@ -193,4 +221,5 @@ def read_grid(grid: TextRows, name: str, hints: Hints, flags: str) -> Read:
         chunks = _text_of(blocks, np.array([names.index(column)]), samples)
         return pc.utf8_trim_whitespace(pa.concat_arrays(chunks)).to_pandas()[: len(frame)]
 
-    return _without_index(Read(name, frame, notes, as_written, None, labels, flags, dropped), given)
+    read = Read(name, frame, notes, as_written, labels=labels, flags=flags, dropped=dropped)
+    return _without_index(read, given)

@@ -35,13 +35,14 @@ class Hints(NamedTuple):
     def annotations(self, columns: list[str], variables: list[str]) -> list[str]:
         """With variables in rows, return the file's own columns that --drop names."""
         wanted = (name for name in self.drop if match_name(name, variables) not in variables)
-        return [found for name in wanted if (found := match_name(name, columns)) in columns]
+        matched = (match_name(name, columns) for name in wanted)
+        return [name for name in matched if name in columns]
 
     def for_names(self, names: list[str]) -> "Hints":
         """Spell the columns as the file does."""
-        unused = (
-            set(names) - {match_name(n, names) for n in self.named} if self.is_sample_sheet else ()
-        )
+        unused = set[str]()
+        if self.is_sample_sheet:
+            unused = set(names) - {match_name(name, names) for name in self.named}
         return self._replace(
             drop=[*unused, *(match_name(name, names) for name in self.drop)],
             categorical=[match_name(name, names) for name in self.categorical],
@@ -72,7 +73,7 @@ class Read(NamedTuple):
 
     def written(self, name: str) -> Any:
         """Return a column's cells as the file has them, with whole numbers as such."""
-        column = (self.as_written or self.dense)(name)
+        column = self.as_written(name) if self.as_written else self.dense(name)
         if column.dtype.kind == "f":
             present = column.dropna().astype(float)
             if (present.abs() < EXACT_FLOAT_INTEGERS).all() and not (present % 1).any():

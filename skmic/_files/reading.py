@@ -20,6 +20,10 @@ from .typed.parquet import open_by_columns
 from .typed.sparse import is_libsvm, read_libsvm
 from .unpack import read_bytes
 
+# The flags that apply to a format
+_LAYOUT_FLAGS = "no_header header_row decimal dates"
+_BINARY_FLAGS = {"Parquet": "", "SPSS portable": "", "SAS transport": "encoding sheet"}
+
 
 def _read_typed(kind: str, reader: Reader, content: bytes, name: str, hints: Hints) -> Read:
     try:
@@ -45,44 +49,54 @@ def _turned(read: Read, hints: Hints) -> Read:
         frame = frame.drop(columns=read.dropped).T.infer_objects()
     frame.columns = distinct_names(list(map(str, frame.columns)))
     labels = None if frame.index.equals(pd.RangeIndex(len(frame))) else frame.index.tolist()
-    read.notes.extend(["left out the unnamed index"] * bool(labels and not hints.variables_in_rows))
+    if labels and not hints.variables_in_rows:
+        read.notes.append("left out the unnamed index")
     return read._replace(frame=frame.reset_index(drop=True), labels=labels)
+
+
+def _read_typed_text(kind: str, reader: Reader, content: bytes, name: str, hints: Hints) -> Read:
+    read = _read_typed(kind, reader, content, name, hints)
+    if not content.endswith(b"\n"):
+        warn(f"The last line of {name} has no end, so the file may be cut short.", DataWarning)
+    skipped = len(re.findall(rb"(?m)^[ \t\r]*[%#\n]", content))
+    if skipped:
+        read.notes.append(f"left out {skipped:,} lines: comment or empty")
+    return read
 
 
 def _read_any(path: str, hints: Hints) -> Read:
     name = "standard input" if path == "-" else path
     needs_whole = bool(hints.variables_in_rows or hints.samples or hints.is_sample_sheet)
-    if path != "-" and (read := open_by_columns(path, needs_whole)):
-        return read if read.source else _turned(read, hints)
+    by_columns = None if path == "-" else open_by_columns(path, needs_whole)
+    if by_columns:
+        return by_columns if by_columns.source else _turned(by_columns, hints)
+
     content = read_bytes(path, name)
-    layout = "no_header header_row decimal dates"
-    found = binary_reader(content)
-    if found:
-        flags = {"Parquet": "", "SPSS portable": "", "SAS transport": "encoding sheet"}
-        return _read_typed(*found, content, name, hints)._replace(
-            flags=flags.get(found[0], "encoding")
-        )
+    binary = binary_reader(content)
+    if binary:
+        kind, reader = binary
+        read = _read_typed(kind, reader, content, name, hints)
+        return read._replace(flags=_BINARY_FLAGS.get(kind, "encoding"))
     if content.startswith(WORKBOOKS):
-        return read_grid(workbook_grid(content, name, hints), name, hints, f"{layout} sheet")
+        grid = workbook_grid(content, name, hints)
+        return read_grid(grid, name, hints, flags=f"{_LAYOUT_FLAGS} sheet")
     refuse_binary(content, name, hints)
+
     content, encoding = as_utf8(content, name, hints.encoding, hints.named)
     if is_geo(content):
         hints = hints._replace(variables_in_rows=True)
         grid = geo_grid(content, name, encoding, hints)
-        return read_grid(grid, name, hints, f"{layout} encoding")
-    arff = is_arff(content)
-    if arff or is_libsvm(content):
-        kind, reader = ("ARFF", read_arff) if arff else ("libsvm", read_libsvm)
-        read = _read_typed(kind, reader, content, name, hints)
-        if not content.endswith(b"\n"):
-            warn(f"The last line of {name} has no end, so the file may be cut short.", DataWarning)
-        skipped = len(re.findall(rb"(?m)^[ \t\r]*[%#\n]", content))
-        if skipped:
-            read.notes.append(f"left out {skipped:,} lines: comment or empty")
-        read.notes.extend(["left out the query IDs"] * (not arff and b" qid:" in content))
-        return read._replace(flags="encoding" if arff else "encoding no_header")
+        return read_grid(grid, name, hints, flags=f"{_LAYOUT_FLAGS} encoding")
+    if is_arff(content):
+        read = _read_typed_text("ARFF", read_arff, content, name, hints)
+        return read._replace(flags="encoding")
+    if is_libsvm(content):
+        read = _read_typed_text("libsvm", read_libsvm, content, name, hints)
+        if b" qid:" in content:
+            read.notes.append("left out the query IDs")
+        return read._replace(flags="encoding no_header")
     grid = delimited_grid(content, name, encoding, hints)
-    return read_grid(grid, name, hints, f"{layout} encoding delimiter")
+    return read_grid(grid, name, hints, flags=f"{_LAYOUT_FLAGS} encoding delimiter")
 
 
 def read_table(path: str, hints: Hints) -> Read:
@@ -90,5 +104,5 @@ def read_table(path: str, hints: Hints) -> Read:
     read = _read_any(path, hints)
     names = read.frame.columns.tolist()
     clean = partial(hints.missing.in_frame, categorical=hints.for_names(names).categorical)
-    source = read.source and read.source.only(names, clean)
+    source = read.source.only(names, clean) if read.source else None
     return read._replace(frame=clean(read.frame), source=source)

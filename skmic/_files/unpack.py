@@ -14,9 +14,10 @@ from typing import Any
 from .._common.memory import check_fits_in_memory
 
 MEMORY_A_BYTE = 3  # For the text and its numbers
+# By the first bytes of a compressed file
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
 _OPENERS |= {f"BZh{level}1AY".encode(): bz2.open for level in range(1, 10)}
-_PIECE = 2**24
+_PIECE_BYTES = 2**24
 
 
 def check_size(size: int, name: str) -> None:
@@ -26,7 +27,7 @@ def check_size(size: int, name: str) -> None:
 
 def _read_all(stream: Any, name: str) -> bytes:
     content = io.BytesIO()
-    while piece := stream.read(_PIECE):
+    for piece in iter(lambda: stream.read(_PIECE_BYTES), b""):
         content.write(piece)
         check_size(content.tell(), name)
     return content.getvalue()

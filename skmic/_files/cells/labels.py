@@ -15,6 +15,8 @@ from .dates import read_dates
 from .numbers import read_numbers
 
 _TRUTHS = {"true", "false", "yes", "no"}
+_MOST_SPELLINGS = 9  # Of those
+_JUDGED_CELLS = 100_000
 
 
 def _encode(texts: Any) -> tuple[list[str], Any]:
@@ -36,7 +38,8 @@ def _warn_of_spellings(labels: list[str], name: str) -> None:
     spellings: dict[str, str] = {}
     for label in labels:
         plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
-        if len(plain) > 1 and (other := spellings.setdefault(plain, label)) != label:
+        other = spellings.setdefault(plain, label)
+        if len(plain) > 1 and other != label:
             warn(
                 f"Column {name!r} has both {other!r} and {label!r}, which count as different.",
                 DataWarning,
@@ -47,22 +50,23 @@ def _warn_of_spellings(labels: list[str], name: str) -> None:
 def dates_or_labels(texts: Any, name: str, date_order: str | None) -> Any:
     """Read a column whose missing values are nulls."""
     labels, codes = _encode(texts)
-    if labels and (moments := read_dates(labels, name, date_order)) is not None:
+    moments = read_dates(labels, name, date_order) if labels else None
+    if moments is not None:
         return moments.take(codes, allow_fill=True, fill_value=pd.NaT)
-    if 2 < len(labels) < 10 and {label.lower() for label in labels} <= _TRUTHS:
+    if 2 < len(labels) <= _MOST_SPELLINGS and {label.lower() for label in labels} <= _TRUTHS:
         labels = [label.lower() for label in labels]
     if 2 * len(labels) < len(codes):
         _warn_of_spellings(labels, name)
     return np.array([*labels, None], object)[codes]
 
 
-def passes_for_labels(texts: Any, stray: int, is_target: bool) -> bool:
+def passes_for_labels(texts: Any, stray: int, *, is_target: bool) -> bool:
     """Tell whether the library would take a column of text, and not see numbers in it."""
-    labels = object_array(
-        [*{texts[stray].as_py(), *texts[:100_000].unique().drop_null().to_pylist()}]
-    )
+    distinct = set(texts[:_JUDGED_CELLS].unique().drop_null().to_pylist())
+    distinct.add(texts[stray].as_py())
+    column = Column(np.empty(0, np.int32), object_array(list(distinct)), has_order=False)
     try:
-        check_text(Column(np.empty(0, np.int32), labels, False), "The target", is_target)
+        check_text(column, "The target", is_target)
     except NumbersAsTextError:
         return False
     return True

@@ -1,7 +1,7 @@
 """Gather the rows that are data into blocks, and count every other line with its reason."""
 
 import re
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
@@ -15,69 +15,87 @@ from .head import Layout
 
 _CELLS_A_BLOCK = 2**18
 TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|合計|合计):?", re.I)
-_MOST_NOTES = 1000  # Rows under a table
+# So many rows are held back, as they may be notes under the table. A wide table holds fewer.
+_MOST_NOTES = 1000
+_FEWEST_NOTES = 10
+_MOST_CELLS_HELD = 1_000_000
 
 
 class LeftOut:
     """The lines that are no data, by reason."""
 
     def __init__(self) -> None:
-        self._lines: dict[str, list[int]] = {}  # Their number, and the first
+        self._counts = Counter[str]()
+        self._first_lines: dict[str, int] = {}
 
     def add(self, reason: str, line: int) -> None:
         """Count a line."""
-        self._lines.setdefault(reason, [0, line])[0] += 1
+        self._counts[reason] += 1
+        self._first_lines.setdefault(reason, line)
 
     def notes(self) -> list[str]:
         """Return a phrase for each reason."""
-        return [
-            f"left out line {first:,}: {reason}"
-            if count == 1
-            else f"left out {count:,} lines from line {first:,} on: {reason}"
-            for reason, (count, first) in self._lines.items()
-        ]
+        notes = []
+        for reason, count in self._counts.items():
+            first = self._first_lines[reason]
+            if count == 1:
+                notes.append(f"left out line {first:,}: {reason}")
+            else:
+                notes.append(f"left out {count:,} lines from line {first:,} on: {reason}")
+        return notes
 
 
 def _is_comment(row: Row, layout: Layout) -> bool:
     """Tell a comment from a row whose first cell is a label such as #1."""
     if not row.is_marked:
         return False
-    fits, misfits = layout.kinds.compare(row.cells)
-    if layout.kinds.compare(row.cells[:1])[1] or misfits >= max(fits, 1):
+    if layout.kinds.compare(row.cells[:1]).misfits or layout.kinds.is_wording(row.cells):
         return True
-    return len(row.cells) > layout.width or (len(row.cells) < layout.width and not fits)
+    if len(row.cells) < layout.width:
+        return not layout.kinds.compare(row.cells).fits
+    return len(row.cells) > layout.width
 
 
-def _is_note(row: Row, is_set_off: bool, layout: Layout) -> bool:
+def _is_note(row: Row, layout: Layout, *, is_set_off: bool) -> bool:
     """Tell whether a row under the last data is a remark. One that could be data is data."""
-    (fits, misfits) = layout.kinds.compare(row.cells)
+    fits, misfits = layout.kinds.compare(row.cells)
     label = row.cells[0].strip()
-    is_short = row.filled < layout.width
-    if TOTAL.fullmatch(label) and layout.kinds.compare([label])[1]:
+    if TOTAL.fullmatch(label) and layout.kinds.compare([label]).misfits:
         return True
-    if (
-        label.endswith(":")
-        and row.filled <= 2
-        and (misfits or is_set_off or (is_short and not fits))
-    ):
+
+    is_brief = row.filled <= 2  # A label and its value
+    is_unlike_data = row.filled < layout.width and not fits
+    if is_brief and label.endswith(":") and (misfits or is_set_off or is_unlike_data):
         return True
     if is_set_off:
-        return misfits >= max(fits, 1) or (is_short and row.filled <= 2 and not fits)
+        return layout.kinds.is_wording(row.cells) or (is_brief and is_unlike_data)
+
+    if layout.width == 1 or fits:
+        return False
     is_sentence = row.extent == 1 or len(row.cells) != layout.width
-    return layout.width > 1 and is_sentence and not fits and (misfits > 0 or len(row.cells) == 1)
+    return is_sentence and (misfits > 0 or len(row.cells) == 1)
 
 
 def _first_note(rows: deque[Row], layout: Layout) -> int:
     """Return the place from which the last rows are all notes or empty."""
+    # Go up for as long as the rows would be notes under an empty line.
     start = len(rows)
-    while start and (rows[start - 1].is_empty or _is_note(rows[start - 1], True, layout)):
+    for row in reversed(rows):
+        if not (row.is_empty or _is_note(row, layout, is_set_off=True)):
+            break
         start -= 1
+
+    # Come down again, now knowing which of them do stand under one.
     first = len(rows)
     is_set_off = False
     for place in range(start, len(rows)):
-        is_set_off |= rows[place].is_empty
-        if not rows[place].is_empty:
-            first = min(first, place) if _is_note(rows[place], is_set_off, layout) else len(rows)
+        if rows[place].is_empty:
+            is_set_off = True
+        elif _is_note(rows[place], layout, is_set_off=is_set_off):
+            first = min(first, place)
+        else:
+            first = len(rows)
+
     while start < first < len(rows) and rows[first - 1].is_empty:
         first -= 1
     return first
@@ -87,7 +105,8 @@ def _without_notes(
     pieces: Iterable[Row | RowBatch], layout: Layout, left_out: LeftOut
 ) -> Iterator[Row | RowBatch]:
     held: deque[Row] = deque()
-    most = max(min(_MOST_NOTES, _MOST_NOTES**2 // layout.width), 10)
+    most = min(_MOST_NOTES, _MOST_CELLS_HELD // layout.width)
+    most = max(most, _FEWEST_NOTES)
     for piece in pieces:
         if isinstance(piece, RowBatch):
             yield from (held.popleft() for _ in range(len(held)))
@@ -114,7 +133,7 @@ def _without_notes(
 
 
 def data_rows(
-    pieces: Iterable[Row | RowBatch], layout: Layout, keeps_empty: bool, left_out: LeftOut
+    pieces: Iterable[Row | RowBatch], layout: Layout, left_out: LeftOut, *, keeps_empty: bool
 ) -> Iterator[Row | RowBatch]:
     """Yield the data. An empty row holds its place if ``keeps_empty``, unless it has no cells."""
     for piece in _without_notes(pieces, layout, left_out):
@@ -129,7 +148,9 @@ def data_rows(
 def _take_columns(cells: Any, width: int, columns: Indices) -> Any:
     if len(columns) == width:
         return cells
-    return cells.take((np.arange(0, len(cells), width)[:, None] + columns).ravel())
+    row_starts = np.arange(0, len(cells), width)
+    places = row_starts[:, None] + columns
+    return cells.take(places.ravel())
 
 
 def _block(rows: list[Row], width: int) -> RowBatch:
@@ -138,7 +159,12 @@ def _block(rows: list[Row], width: int) -> RowBatch:
 
 
 def in_blocks(
-    pieces: Iterable[Row | RowBatch], layout: Layout, name: str, is_spaced: bool, short: list[int]
+    pieces: Iterable[Row | RowBatch],
+    layout: Layout,
+    name: str,
+    short: list[int],
+    *,
+    is_spaced: bool,
 ) -> Iterator[RowBatch]:
     """Yield the blocks, and add to ``short`` the lines that are filled with missing values."""
     rows: list[Row] = []
@@ -160,8 +186,10 @@ def in_blocks(
                     f"{'header' if layout.header else 'first row'} {width}. Quote any text that "
                     "holds the delimiter, or pass --delimiter or --header-row."
                 )
-            short += [piece.line] * is_short
-            piece = piece._replace(cells=(piece.cells + [""] * width)[:width])
+            if is_short:
+                short.append(piece.line)
+            padded = piece.cells + [""] * width
+            piece = piece._replace(cells=padded[:width])
         rows.append(piece)
     if rows:
         yield _block(rows, width)

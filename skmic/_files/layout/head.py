@@ -10,6 +10,7 @@ from ..names import match_name
 from .header import are_row_names, check_header, could_be_data, is_units, labels_samples
 from .kinds import Kinds
 
+# The layout is judged from so many rows; from fewer, if they have many cells.
 _MOST_ROWS = 400
 _FEWEST_ROWS = 12
 _MOST_CELLS = 2**18
@@ -29,7 +30,7 @@ class Layout(NamedTuple):
     notes: list[str]
 
 
-def _head(rows: Iterable[Row], is_spaced: bool) -> tuple[list[Row], dict[int, int]]:
+def _head(rows: Iterable[Row], *, is_spaced: bool) -> tuple[list[Row], dict[int, int]]:
     """Return the first rows that are not empty, and by their lines the empty rows above them.
 
     Comments do not count towards the limit, however many they are.
@@ -45,8 +46,9 @@ def _head(rows: Iterable[Row], is_spaced: bool) -> tuple[list[Row], dict[int, in
             row = row._replace(cells=[" ".join(row.cells[:2]), *row.cells[2:]])
         empty_above[row.line] = place - len(head)
         head.append(row)
-        count = count + (not row.is_marked)
-        cells = cells + len(row.cells) * (not row.is_marked)
+        if not row.is_marked:
+            count += 1
+            cells += len(row.cells)
         if count == _MOST_ROWS or (count >= _FEWEST_ROWS and cells > _MOST_CELLS):
             break
     return head, empty_above
@@ -59,11 +61,14 @@ def _usual_rows(head: list[Row]) -> list[Row]:
     cells = Counter[int]()
     for row in rows:
         cells[len(row.cells)] += row.filled
-    ((length, _),) = cells.most_common(1)
+    length, _ = cells.most_common(1)[0]
     rows = [row for row in rows if len(row.cells) == length]
     fullest = max(row.filled for row in rows)
     rows = [row for row in rows if 3 * row.filled > fullest]
-    return rows[max(len(rows) // 3, len(rows) > 1) :]
+    if len(rows) == 1:
+        return rows
+    # The first third may still hold the header and the units.
+    return rows[max(len(rows) // 3, 1) :]
 
 
 def _names_in(row: Row) -> int:
@@ -79,7 +84,9 @@ def _is_title(row: Row, later: Iterable[Row], empty_above: dict[int, int], kinds
         is_as_full = more >= -1 or row.is_marked  # R's header is short of one name.
         if is_set_off and row.cells[0].endswith(":") and row.filled <= 2:
             return True
-        if (more > 0 and (is_set_off or is_wording)) or (is_set_off and is_wording and is_as_full):
+        if more > 0 and (is_set_off or is_wording):
+            return True
+        if is_as_full and is_set_off and is_wording:
             return True
         if not is_wording:
             return False
@@ -92,7 +99,7 @@ def _find_start(
     """Return the table's first row, which is nearly as full as any below it."""
     fullest = max(row.filled for row in usual)
     length = len(usual[0].cells)
-    data = (row for row in head if not row.is_marked or kinds.compare(row.cells)[0])
+    data = (row for row in head if not row.is_marked or kinds.compare(row.cells).fits)
     length_at = {row.line: len(row.cells) for row in data}
 
     def may_start(row: Row) -> bool:
@@ -101,16 +108,18 @@ def _find_start(
             return False
         if row.is_marked and not (no_header or fits or length_at.get(row.line + 1) == length):
             return False  # A comment holds the names only right above the data.
+        is_more_than_a_title = row.filled >= min(2, fullest)
         if no_header:
-            return row.filled >= min(2, fullest) or (len(row.cells) == length and fits > misfits)
-        return row.filled >= max(fullest - 1, min(2, fullest)) or row.filled > max(fullest / 2, 2)
+            return is_more_than_a_title or (len(row.cells) == length and fits > misfits)
+        is_nearly_full = is_more_than_a_title and row.filled >= fullest - 1
+        is_mostly_full = row.filled > max(fullest / 2, 2)
+        return is_nearly_full or is_mostly_full
 
     starts = [row for row in head if may_start(row)] or head
     for place, row in enumerate(starts):
         is_data = no_header and not kinds.is_wording(row.cells)
-        if is_data or not _is_title(
-            row, starts[place + 1 : place + _FEWEST_ROWS], empty_above, kinds
-        ):
+        later = starts[place + 1 : place + _FEWEST_ROWS]
+        if is_data or not _is_title(row, later, empty_above, kinds):
             return row
     return starts[-1]
 
@@ -137,12 +146,48 @@ def short_header_error(name: str, names: int) -> ValueError:
     )
 
 
+def _layout_under(first: Row, body: list[Row], kinds: Kinds, name: str, hints: Hints) -> Layout:
+    """Return the layout of a table whose first row holds the names."""
+    in_rows = hints.variables_in_rows
+    header = first.cells
+    has_row_names = _lacks_a_name(first, body)
+    if has_row_names:
+        longer_rows = [row for row in body if len(row.cells) > len(header)]
+        if not (in_rows or are_row_names(header, longer_rows)):
+            raise short_header_error(name, len(header))
+        header = ["", *header]
+
+    notes = []
+    if in_rows:
+        notes.append("took the first row as the samples' labels (--no-header)")
+    elif not hints.header_row:
+        notes += check_header(first._replace(cells=header), body, kinds, name)
+    if has_row_names and not in_rows:
+        notes.append("took the first cells as row names, since the header is one name short")
+
+    last_above_data = first
+    for place, row in enumerate(body[:-1][:_MOST_UNIT_ROWS]):
+        if not is_units(row, body[place + 1 :], kinds):
+            break
+        last_above_data = row
+    return Layout(
+        header=header,
+        header_line=first.line,
+        first_line=last_above_data.line + 1,
+        width=len(header),
+        kinds=kinds,
+        repeat=None if in_rows or could_be_data(header, body, kinds) else first.cells,
+        has_row_names=has_row_names,
+        notes=notes,
+    )
+
+
 def find_layout(grid: TextRows, name: str, hints: Hints) -> Layout:
     """Guess the layout from the first rows."""
     top = hints.header_row or 1
     in_rows = hints.variables_in_rows
     rows = (row for row in grid.rows(None) if isinstance(row, Row) and row.line >= top)
-    head, empty_above = _head(rows, grid.delimiter == " ")
+    head, empty_above = _head(rows, is_spaced=grid.delimiter == " ")
     if not head:
         raise ValueError(f"{name} is empty.")
     usual = _usual_rows(head)
@@ -155,26 +200,13 @@ def find_layout(grid: TextRows, name: str, hints: Hints) -> Layout:
     if hints.no_header or (in_rows and _is_variable(first, body, hints)):
         width = max(len(row.cells) for row in [first, *usual, *body[:_FEWEST_ROWS]])
         return Layout(
-            None, 0, top if first is head[0] else first.line, width, kinds, None, False, []
+            header=None,
+            header_line=0,
+            first_line=top if first is head[0] else first.line,
+            width=width,
+            kinds=kinds,
+            repeat=None,
+            has_row_names=False,
+            notes=[],
         )
-
-    header = first.cells
-    has_row_names = _lacks_a_name(first, body)
-    if has_row_names:
-        if not (in_rows or are_row_names(header, [r for r in body if len(r.cells) > len(header)])):
-            raise short_header_error(name, len(header))
-        header = ["", *header]
-    notes = ["took the first row as the samples' labels (--no-header)"] * in_rows
-    if not (in_rows or hints.header_row):
-        notes = check_header(first._replace(cells=header), body, kinds, name)
-    if has_row_names and not in_rows:
-        notes.append("took the first cells as row names, since the header is one name short")
-    last = first
-    for place, row in enumerate(body[:-1][:_MOST_UNIT_ROWS]):
-        if not is_units(row, body[place + 1 :], kinds):
-            break
-        last = row
-    repeat = None if in_rows or could_be_data(header, body, kinds) else first.cells
-    return Layout(
-        header, first.line, last.line + 1, len(header), kinds, repeat, has_row_names, notes
-    )
+    return _layout_under(first, body, kinds, name, hints)

@@ -12,7 +12,9 @@ from ..grid import Row
 from .kinds import ABSENT, NUMBER, WORD, Kinds, judged_columns, kind_of
 
 _LONG_RUN = 8  # So many numbers are not in order by chance.
-_LEAST_YEAR = 1000
+_LEAST_YEAR = 1000  # A count from a larger number is one of years, and not of rows.
+_NEARLY_ALL = 0.95
+_ROWS_A_LABEL = 5  # With so many, a column's labels recur, and a new word stands out.
 _ID_NAME = re.compile(r"(^|[\W_])(id|name|key|index|no|nr|row|case|sample|subject|patient)$", re.I)
 
 
@@ -37,11 +39,13 @@ def _column(rows: list[Row], column: int) -> list[str]:
 def _is_unlike(cell: str, below: list[str]) -> bool:
     """Tell whether a number would stand out in its column."""
     own = _values([cell])
-    if not (len(own) and len(values := _values(below))):
+    values = _values(below)
+    if not (len(own) and len(values)):
         return False
     reach = np.ptp(values)
     is_far = not values.min() - reach <= own[0] <= values.max() + reach
-    return is_far or bool(own[0] % 1 == 0 and np.mean(values % 1 != 0) > 0.95)
+    is_whole_among_fractions = own[0] % 1 == 0 and np.mean(values % 1 != 0) > _NEARLY_ALL
+    return bool(is_far or is_whole_among_fractions)
 
 
 def _recurring(header: list[str], rows: list[Row], kinds: Kinds) -> list[bool]:
@@ -49,7 +53,8 @@ def _recurring(header: list[str], rows: list[Row], kinds: Kinds) -> list[bool]:
     found = []
     others = [row for row in rows if row.cells != header]
     for column in judged_columns(len(header)):
-        if column in kinds.of_column or not (cell := header[column].strip()):
+        cell = header[column].strip()
+        if column in kinds.of_column or not cell:
             continue
         labels = Counter(_column(others, column))
         if cell in labels or 2 * len(labels) <= labels.total():
@@ -60,7 +65,17 @@ def _recurring(header: list[str], rows: list[Row], kinds: Kinds) -> list[bool]:
 def could_be_data(header: list[str], rows: list[Row], kinds: Kinds) -> bool:
     """Tell whether a later row that equals the header could be data."""
     labels = [k for k in judged_columns(len(header)) if k not in kinds.of_column and header[k]]
-    return not kinds.compare(header)[1] and sum(_recurring(header, rows, kinds)) == len(labels)
+    if kinds.compare(header).misfits:
+        return False
+    return sum(_recurring(header, rows, kinds)) == len(labels)
+
+
+def _is_a_sequence(values: Floats) -> bool:
+    """Tell whether numbers count positions or years, or are many and evenly spaced."""
+    steps = set(np.diff(values))
+    if steps == {1} and (values[0] in (0, 1) or values[0] > _LEAST_YEAR):
+        return True
+    return len(steps) == 1 and len(values) > 3 and 0 not in steps
 
 
 def _are_names(header: list[str], rows: list[Row], kinds: Kinds) -> bool:
@@ -68,25 +83,25 @@ def _are_names(header: list[str], rows: list[Row], kinds: Kinds) -> bool:
     numeric = [
         k for k, cell in enumerate(header) if kinds.of_column.get(k) == NUMBER == kind_of(cell)
     ]
-    if len(numeric) < kinds.compare(header)[0]:
+    if len(numeric) < kinds.compare(header).fits:
         return False  # A date above dates
+    if any(_recurring(header, rows, kinds)):
+        return False
+    if _is_a_sequence(_values(header)):
+        return True
+
     values = _values([header[k] for k in numeric])
-    recurring = _recurring(header, rows, kinds)
-    every = _values(header)
-    steps = set(np.diff(every))
-    counts_up = steps == {1} and (every[0] in (0, 1) or every[0] > _LEAST_YEAR)
-    if (counts_up or (len(steps) == 1 and len(every) > 3 and 0 not in steps)) and not any(
-        recurring
-    ):
+    n_unlike = sum(_is_unlike(header[k], _column(rows, k)) for k in numeric)
+    # A fraction that stands out may be an outlier.
+    is_unlike = 2 * n_unlike > len(numeric) and not (values % 1).any()
+    if is_unlike and any(kind_of(cell) == WORD for cell in header):
         return True
-    is_unlike = 2 * sum(_is_unlike(header[k], _column(rows, k)) for k in numeric) > len(numeric)
-    has_word = any(kind_of(cell) == WORD for cell in header) and not any(recurring)
-    is_unlike &= not (values % 1).any()  # Else it may be an outlier.
-    if has_word and is_unlike:
-        return True
-    ordered = sum(_is_in_order(_values([*row.cells[:_LONG_RUN], *row.cells[-2:]])) for row in rows)
-    is_long = len(values) >= _LONG_RUN and 2 * ordered < len(rows)
-    return _is_in_order(values) and (is_unlike or is_long) and not any(recurring)
+
+    # A long run in order counts only if the data's own rows are not in order too.
+    ends_of_rows = ([*row.cells[:_LONG_RUN], *row.cells[-2:]] for row in rows)
+    n_in_order = sum(_is_in_order(_values(cells)) for cells in ends_of_rows)
+    is_long = len(values) >= _LONG_RUN and 2 * n_in_order < len(rows)
+    return _is_in_order(values) and (is_unlike or is_long)
 
 
 def check_header(header: Row, rows: list[Row], kinds: Kinds, name: str) -> list[str]:
@@ -111,9 +126,12 @@ def are_row_names(header: list[str], rows: list[Row]) -> bool:
     kinds = set(map(kind_of, cells))
     values = _values(cells)
     is_count = kinds == {NUMBER} and _is_in_order(values) and not (values % 1).any()
+    if len(set(cells)) < len(cells):
+        return False
+    if rows[0].starts_quoted:  # As R writes them
+        return True
     is_label = WORD in kinds or (is_count and values[:1].sum() < _LEAST_YEAR)
-    is_label = rows[0].starts_quoted or (is_label and not _ID_NAME.search(header[0]))
-    return is_label and len(set(cells)) == len(cells)
+    return is_label and not _ID_NAME.search(header[0])
 
 
 def is_units(row: Row, below: list[Row], kinds: Kinds) -> bool:
@@ -127,11 +145,13 @@ def is_units(row: Row, below: list[Row], kinds: Kinds) -> bool:
     if fits or any(word in later and later != {word, ""} for word, later in words.values()):
         return False
     unlike_labels = sum(
-        word not in later and 5 * len(later) < len(below) for word, later in words.values()
+        word not in later and _ROWS_A_LABEL * len(later) < len(below)
+        for word, later in words.values()
     )
     if misfits == 1 and len(words) > 1 and len(kinds.of_column) == 1:
         misfits = 0  # With one column to judge by, it may be a row with a bad cell.
-    return bool(misfits) or unlike_labels > 1 + (not kinds.of_column)
+    needed = 2 if kinds.of_column else 3  # Words alone are weaker evidence.
+    return bool(misfits) or unlike_labels >= needed
 
 
 def labels_samples(first: list[str]) -> bool:

@@ -62,7 +62,8 @@ class _Cursor:
         for cells in reader:
             row = Row(self.line, cells, self._starts_quoted)
             self.line = first + reader.line_num
-            if not self._is_reading or (self.line > row.line + 2 and self._swallowed_rows(cells)):
+            has_inner_lines = self.line > row.line + 2
+            if not self._is_reading or (has_inner_lines and self._swallowed_rows(cells)):
                 raise ValueError(
                     f"{self.name} has a quote on line {row.line:,} that is not closed."
                 )
@@ -92,7 +93,10 @@ def _rows(
     while cursor.place < len(content):
         if plan is None:
             yield from cursor.rows_to(len(content))
-        elif cursor.place + _FEWEST_BYTES < len(content) and (block := cursor.block(size, plan)):
+            continue
+        is_near_end = cursor.place + _FEWEST_BYTES >= len(content)
+        block = None if is_near_end else cursor.block(size, plan)
+        if block:
             size = min(2 * size, _MOST_BYTES)
             yield block
         elif size > _FEWEST_BYTES and cursor.line >= plan.first_line:
@@ -118,6 +122,5 @@ def delimited_grid(
     marks = (DELIMITERS | {" ": "spaces"}).get(delimiter, repr(delimiter))
     rows = partial(_rows, content, name, delimiter, start)
     size = len(content) if delimiter.isascii() else 0
-    return TextRows(
-        rows, f"{encoding} text with {marks}", delimiter, size, count_lines(content) + 1
-    )
+    description = f"{encoding} text with {marks}"
+    return TextRows(rows, description, delimiter, size, most_rows=count_lines(content) + 1)

@@ -9,9 +9,8 @@ from ..interface import Hints
 from ..names import match_name
 from .delimited import delimited_grid
 
-_BEGIN, _END = (
-    re.compile(rb'^"?!series_matrix_table_%s.*\n?' % word, re.M) for word in (b"begin", b"end")
-)
+_BEGIN = re.compile(rb'^"?!series_matrix_table_begin.*\n?', re.M)
+_END = re.compile(rb'^"?!series_matrix_table_end.*\n?', re.M)
 
 
 def is_geo(content: bytes) -> bool:
@@ -32,33 +31,48 @@ def _facts(notes: str) -> dict[str, list[str]]:
             if not (colon and "characteristics" in kind):
                 name = kind.removeprefix("!")
                 value = cell.strip()
-            own = found.setdefault(name, {}).setdefault(kind[-3:], [""] * len(cells))
-            own[sample : sample + 1] = ["; ".join(filter(None, [*own[sample : sample + 1], value]))]
-    return {
-        name + f":{channel}" * (len(set(map(tuple, channels.values()))) > 1): values
-        for name, channels in found.items()
-        for channel, values in channels.items()
-    }
+            channel = kind[-len("ch1") :]
+            values = found.setdefault(name, {}).setdefault(channel, [""] * len(cells))
+            if sample < len(values):
+                values[sample] = "; ".join(text for text in (values[sample], value) if text)
+            else:  # A line that is longer than the first of its name
+                values.append(value)
+
+    facts = {}
+    for name, channels in found.items():
+        differ = len({tuple(values) for values in channels.values()}) > 1
+        for channel, values in channels.items():
+            facts[f"{name}:{channel}" if differ else name] = values
+    return facts
+
+
+def _as_line(cells: list[str]) -> str:
+    quoted = ('"' + cell.replace('"', '""') + '"' for cell in cells)
+    return "\t".join(quoted) + "\n"
 
 
 def geo_grid(content: bytes, name: str, encoding: str, hints: Hints) -> TextRows:
     """Open the matrix, with a further row for each note on the samples that a flag names."""
     begin = _BEGIN.search(content)
-    end = _END.search(content, content.rfind(b"\n", 0, content.rfind(b"!series_matrix_table_end")))
+    # The table is long, so look for its end from behind.
+    last_mention = content.rfind(b"!series_matrix_table_end")
+    end = _END.search(content, content.rfind(b"\n", 0, last_mention))
     if not (begin and end):
         raise ValueError(f"{name} is a GEO series matrix that is cut short: its table has no end.")
+
     facts = _facts(content[: begin.start()].decode())
-    wanted = dict.fromkeys(match_name(each, list(facts)) for each in hints.named)
-    split = [each for each in facts if match_name(each[:-4], [*wanted]) in wanted and ":ch" in each]
+    wanted = list(dict.fromkeys(match_name(each, list(facts)) for each in hints.named))
+    by_channel = [each for each in facts if ":ch" in each]
+    split = [each for each in by_channel if match_name(each[: -len(":ch1")], wanted) in wanted]
     if split:
         raise ValueError(f"The channels of {name} differ. Name one of {few(split)}.")
-    rows = ([each, *facts[each]] for each in wanted if each in facts)
-    added = "".join("\t".join('"' + c.replace('"', '""') + '"' for c in row) + "\n" for row in rows)
+    added = "".join(_as_line([each, *facts[each]]) for each in wanted if each in facts)
     table = content[: end.start()] + added.encode()
-    grid = delimited_grid(table, name, encoding, hints._replace(delimiter="\t"), begin.end())
-    offered = [each for each in facts if not each.startswith("Sample_")]
-    offer = f", of which --target can name {', '.join(map(repr, offered))}" if offered else ""
-    notes = content.count(b"\n", 0, begin.end()) + len(content[end.start() :].splitlines())
-    return grid._replace(
-        description=f"a GEO series matrix; left out {notes:,} lines of notes{offer}"
-    )
+    grid = delimited_grid(table, name, encoding, hints._replace(delimiter="\t"), start=begin.end())
+
+    n_notes = content.count(b"\n", 0, begin.end()) + len(content[end.start() :].splitlines())
+    description = f"a GEO series matrix; left out {n_notes:,} lines of notes"
+    offered = [repr(each) for each in facts if not each.startswith("Sample_")]
+    if offered:
+        description += f", of which --target can name {', '.join(offered)}"
+    return grid._replace(description=description)

@@ -19,6 +19,7 @@ _ENTRY = re.compile(rf"\s*(\d+)\s+({_QUOTED}|[^,]*?)\s*(?:,|$)")
 _ATTRIBUTE = re.compile(
     rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\{{.*\}}|\w+)\s*({_QUOTED}|\S*)", re.I
 )
+_EXACT_DIGITS = 15  # Of a double
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
 _UNCOMMENTED = re.compile(rf"(?:(?<![^\s,{{])(?:{_QUOTED})|[^%])*+")
 # The letters of Java's SimpleDateFormat, and those of strptime for one to four of them
@@ -47,7 +48,8 @@ def _unquoted(text: str) -> str | None:
 
 def _values(text: str) -> list[str | None]:
     if not re.search("['\"\t]", text):
-        return [None if (cell := each.strip()) == "?" else cell for each in text.split(",")]
+        cells = (each.strip() for each in text.split(","))
+        return [None if cell == "?" else cell for cell in cells]
     values = []
     place = 0
     while found := _VALUE.match(text, place):
@@ -76,7 +78,11 @@ def _dates(texts: Any, java: str) -> Any:
     """Follow the declared format. Only ISO 8601 may stand in for it, as that is never in doubt."""
 
     def translated(part: re.Match[str]) -> str:
-        return "%" + _JAVA_DATES[part[2]][min(len(part[0]), 4) - 1] if part[2] else part[1] or ""
+        quoted, letter = part.groups()
+        if not letter:
+            return quoted or ""
+        length = min(len(part[0]), 4)
+        return "%" + _JAVA_DATES[letter][length - 1]
 
     with suppress(KeyError, ValueError):
         form = re.sub(r"'([^']*)'|([a-zA-Z])\2*", translated, java)
@@ -110,7 +116,10 @@ def _entries(line: str, width: int) -> dict[int, str | None]:
 
 def _lines(content: bytes) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(content.splitlines(), 1):
-        text = (_UNCOMMENTED.findall(line.decode())[0] if b"%" in line else line.decode()).strip()
+        text = line.decode()
+        if "%" in text:
+            text = _UNCOMMENTED.findall(text)[0]
+        text = text.strip()
         if text:
             yield number, text
 
@@ -118,7 +127,8 @@ def _lines(content: bytes) -> Iterator[tuple[int, str]]:
 def _number(text: str | None) -> float | int:
     if not text:
         return np.nan
-    return int(text) if len(text) > 15 and text.lstrip("-").isdigit() else float(text)
+    is_long_and_whole = len(text) > _EXACT_DIGITS and text.lstrip("-").isdigit()
+    return int(text) if is_long_and_whole else float(text)
 
 
 def _dense_column(attribute: _Attribute, rows: list[int], values: list[Any], n: int) -> Any:
@@ -143,10 +153,12 @@ def read_arff(content: bytes, _: str, hints: Hints) -> Any:
         for number, line in lines:  # noqa: B007 - an error names it
             if line.lower().startswith("@data"):
                 break
-            attributes += [] if line.lower().startswith("@relation") else [_attribute(line)]
+            if not line.lower().startswith("@relation"):
+                attributes.append(_attribute(line))
         else:
             raise ValueError("no @data follows")
-        rows, values = ([list[Any]() for _ in attributes] for _ in range(2))
+        rows = [list[int]() for _ in attributes]
+        values = [list[Any]() for _ in attributes]
         allowed = [{*each.labels, None} for each in attributes]
         for number, line in lines:  # noqa: B007
             for place, text in _entries(line, len(attributes)).items():
@@ -166,9 +178,11 @@ def read_arff(content: bytes, _: str, hints: Hints) -> Any:
     names = distinct_names([each.name for each in attributes])
     thin = [k for k, each in enumerate(attributes) if is_sparse and each.kind == "numeric"]
     starts = np.cumsum([0, *(len(rows[k]) for k in thin)])
-    stored = [value for k in thin for value in values[k]], [row for k in thin for row in rows[k]]
-    matrix = sparse.csc_array((*stored, starts), (n, len(thin)), float)
+    stored_values = [value for k in thin for value in values[k]]
+    stored_rows = [row for k in thin for row in rows[k]]
+    shape = (n, len(thin))
+    matrix = sparse.csc_array((stored_values, stored_rows, starts), shape=shape, dtype=float)
     frame = sparse_frame(matrix, [names[k] for k in thin])
     rest = sorted(set(range(len(names))) - set(thin))
     dense = {names[k]: _dense_column(attributes[k], rows[k], values[k], n) for k in rest}
-    return pd.concat([frame, pd.DataFrame(dense, range(n))], axis=1)[names]
+    return pd.concat([frame, pd.DataFrame(dense, index=range(n))], axis=1)[names]

@@ -14,18 +14,27 @@ from ..._common.messages import few, import_extra
 from ..interface import Hints
 from ..names import distinct_names, match_name
 
-_TRANSPORT_RECORD = 80
+_TRANSPORT_RECORD = 80  # Bytes
+_MEMBER_NAME = slice(120, 152)  # Where a data set's name lies, after its header record
 # A damaged file can crash ReadStat, so it runs in a process of its own.
 _READ = """
-import datetime, io, pickle, sys, pyreadstat
-content, options = sys.stdin.buffer.read(), {"encoding": sys.argv[2]} if sys.argv[2] else {}
-read = lambda **more: getattr(pyreadstat, sys.argv[1])(io.BytesIO(content), **options, **more)
-frame, facts = read(dates_as_pandas_datetime=True)
+import datetime, io, pickle, sys
+import pyreadstat
+
+reader = getattr(pyreadstat, sys.argv[1])
+options = {"encoding": sys.argv[2]} if sys.argv[2] else {}
+content = sys.stdin.buffer.read()
+frame, facts = reader(io.BytesIO(content), dates_as_pandas_datetime=True, **options)
+
+# A duration is taken for a time of day, which wraps at 24 hours. It then stays in seconds.
 times = [name for name in frame if datetime.time in map(type, frame[name].dropna()[:1])]
-counts = read(disable_datetime_conversion=True, usecols=times)[0] if times else {}
-for name in times:  # A duration is taken for a time of day, which wraps at 24 hours.
-    if not frame[name][counts[name].dropna().sort_values().index].is_monotonic_increasing:
-        frame[name] = counts[name]
+if times:
+    options.update(disable_datetime_conversion=True, usecols=times)
+    seconds, _ = reader(io.BytesIO(content), **options)
+for name in times:
+    ascending = seconds[name].dropna().sort_values().index
+    if not frame[name][ascending].is_monotonic_increasing:
+        frame[name] = seconds[name]
 pickle.dump((frame, facts.variable_value_labels), sys.stdout.buffer, pickle.HIGHEST_PROTOCOL)
 """
 _MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(?:ER|V8)  HEADER RECORD!{7}")
@@ -34,8 +43,10 @@ _MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(?:ER|V8)  HEADER RECORD!{7}")
 def _one_member(content: bytes, wanted: str | None) -> bytes:
     """Return a SAS transport library with one data set. ReadStat takes the rest for its rows."""
     head, *rests = _MEMBER.split(content)
-    members = zip(_MEMBER.findall(content), rests, strict=True)
-    by_name = {rest[120:152].split(b"SASDATA")[0].strip().decode(): m + rest for m, rest in members}
+    by_name = {}
+    for header, rest in zip(_MEMBER.findall(content), rests, strict=True):
+        name, _, _ = rest[_MEMBER_NAME].partition(b"SASDATA")
+        by_name[name.strip().decode()] = header + rest
     chosen = match_name(wanted, [*by_name]) if wanted else next(iter(by_name), "")
     if chosen not in by_name or (len(rests) > 1 and not wanted):
         raise ValueError(f"its data sets are {few([*by_name])}; name one with --sheet")
@@ -54,9 +65,9 @@ def _with_labels(column: Any, labels: dict[Any, str]) -> Any:
     """Make categories of a column whose values all have labels. Others label only a few codes."""
     if not column.dropna().isin(list(labels)).all():
         return column
-    return column.map(dict(zip(labels, distinct_names(list(labels.values())), strict=True))).astype(
-        "category"
-    )
+    names = distinct_names(list(labels.values()))
+    name_of_code = dict(zip(labels, names, strict=True))
+    return column.map(name_of_code).astype("category")
 
 
 def read_statistics(reader: str, content: bytes, name: str, hints: Hints) -> Any:
@@ -73,7 +84,9 @@ def read_statistics(reader: str, content: bytes, name: str, hints: Hints) -> Any
     if done.returncode:
         lines = done.stderr.decode(errors="replace").splitlines() if done.returncode == 1 else []
         cause = lines[-1].partition(": ")[2] if lines else "the reader crashed on it"
-        raise ValueError(cause + ". Pass --encoding" * bool(re.search("codec|encod|charac", cause)))
+        if re.search("codec|encod|charac", cause):
+            cause += ". Pass --encoding"
+        raise ValueError(cause)
     frame, value_labels = pickle.loads(done.stdout)
     for column in hints.missing.in_frame(frame, hints.for_names([*frame]).categorical):
         labels = value_labels.get(column)
