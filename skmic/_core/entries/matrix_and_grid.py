@@ -108,6 +108,7 @@ def trace_best_grid(
     x_count = columns
     y_count = sweep.rows
     if sweep.rows_on_x:
-        x_edges, y_edges, x_count, y_count = y_edges, x_edges, y_count, x_count
+        x_edges, y_edges = y_edges, x_edges
+        x_count, y_count = y_count, x_count
     _bin_codes(pair.x, x_edges, x_count, address(x_bins))
     _bin_codes(pair.y, y_edges, y_count, address(y_bins))

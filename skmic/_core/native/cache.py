@@ -70,7 +70,8 @@ def _round_modification_time(source: str) -> None:
     Before 0.68, Numba stamps a cache with the exact time of its source file.
     """
     with suppress(OSError):
-        if numba.version_info.short < (0, 68) and (times := os.stat(source)).st_mtime % 1:
+        times = os.stat(source)
+        if numba.version_info.short < (0, 68) and times.st_mtime % 1:
             os.utime(source, (times.st_atime, int(times.st_mtime)))
 
 

@@ -86,16 +86,18 @@ def load_cells(
         x_codes = max(x_codes, cells[start] + 1)
         y_codes = max(y_codes, cells[start + 1] + 1)
         n += cells[start + 2]
-    x_sizes = code_sizes(work, rows, False)
-    y_sizes = code_sizes(work, rows, True)
+    x_sizes = code_sizes(work, rows, of_y=False)
+    y_sizes = code_sizes(work, rows, of_y=True)
     for code in range(max(x_codes, y_codes)):
         x_sizes[code] = y_sizes[code] = 0
     for start in range(0, 3 * listed, 3):
         x_sizes[cells[start]] += cells[start + 2]
         y_sizes[cells[start + 1]] += cells[start + 2]
     budget = grid_budget(n, settings)
-    y = with_stride(make_axis(y_sizes, y_codes, y_kind, rows, budget, False), 1)
-    x = with_stride(make_axis(x_sizes, x_codes, x_kind, rows, budget, False), y.groups + 1)
+    y = make_axis(y_sizes, y_codes, y_kind, rows, budget, has_points=False)
+    x = make_axis(x_sizes, x_codes, x_kind, rows, budget, has_points=False)
+    y = with_stride(y, 1)
+    x = with_stride(x, y.groups + 1)
     _find_spans(x, y, cells, listed, np.int64(0))
     _find_spans(y, x, cells, listed, np.int64(1))
     _fill_joint(work.joint, x, y, cells, listed)

@@ -73,8 +73,8 @@ def load_points(
 ) -> Pair:
     """Load two columns of codes below ``rows``; a negative code is a missing value."""
     compile_apart()
-    x_sizes = code_sizes(work, rows, False)
-    y_sizes = code_sizes(work, rows, True)
+    x_sizes = code_sizes(work, rows, of_y=False)
+    y_sizes = code_sizes(work, rows, of_y=True)
     for code in range(rows):
         x_sizes[code] = y_sizes[code] = 0
     n = 0
@@ -84,8 +84,8 @@ def load_points(
             y_sizes[y[row]] += 1
             n += 1
     budget = grid_budget(n, settings)
-    x_axis = make_axis(x_sizes, rows, x_kind, rows, budget, True)
-    y_axis = make_axis(y_sizes, rows, y_kind, rows, budget, True)
+    x_axis = make_axis(x_sizes, rows, x_kind, rows, budget, has_points=True)
+    y_axis = make_axis(y_sizes, rows, y_kind, rows, budget, has_points=True)
     x_groups = work.steps
     y_groups = work.row_labels
     point = 0
@@ -106,7 +106,8 @@ def load_points(
         _fill_joint(work.joint, few, many)
     else:
         for fact in range(STRIP_FACTS):
-            strip_memory(work, n, False)[fact] = strip_memory(work, n, True)[fact] = 0
+            strip_memory(work, n, way=False)[fact] = 0
+            strip_memory(work, n, way=True)[fact] = 0
     tabulate_entropy(work, n)
     return Pair(n, pair_budget(n, settings, x_axis, y_axis), x_axis, y_axis)
 

@@ -24,7 +24,7 @@ class Earlier(NamedTuple):
     raised_best: bool
 
 
-NO_EARLIER = Earlier(0, 0, 0, 0, False)
+NO_EARLIER = Earlier(rows=0, clumps=0, merged_to=0, top=0, raised_best=False)
 
 
 @inlined

@@ -85,7 +85,8 @@ def unpack_ranks(
         merged = run
         while merged < length:
             _merge_pairs(keys, merged, length, spare)
-            keys, spare, merged = spare, keys, 2 * merged
+            keys, spare = spare, keys
+            merged *= 2
         out = advance(address(ranks), column * n)
         rank = 0
         previous = own[np.int64(keys[0] & row_mask)]
