@@ -4,16 +4,23 @@ import importlib
 import inspect
 import warnings
 from collections.abc import Sequence
+from types import FrameType
 from typing import Any
 
 from .exceptions import SkmicWarning
+
+
+def _is_on_the_way(frame: FrameType) -> bool:
+    """Tell whether a frame is skmic's own, or that of a context manager that skmic entered."""
+    package, _, _ = frame.f_globals.get("__name__", "").partition(".")
+    return package in ("skmic", "contextlib")
 
 
 def warn(message: str, category: type[SkmicWarning]) -> None:
     """Issue a warning from the first caller outside skmic."""
     frame = inspect.currentframe()
     stack_level = 1
-    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "skmic":
+    while frame is not None and _is_on_the_way(frame):
         frame = frame.f_back
         stack_level += 1
     warnings.warn(message, category, stacklevel=stack_level)

@@ -1,6 +1,7 @@
 """Read y as one target, as several, or as censored survival times."""
 
 import re
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
@@ -53,15 +54,18 @@ def _as_classes(column: Table, codes: Ints, sizes: Any) -> Classes:
 
 def _as_numbers(column: Table, codes: Ints) -> Numbers:
     positions = column.numbers(np.arange(1))[0]
-    values = column.values_of(0)
-    is_numeric = values.dtype.kind in "fiu" or (
-        values.dtype == object and isinstance(values[0], (Real, Decimal))
-    )
+    given = column.values_of(0)
+    values = positions
+    if given.dtype.kind in "fiu" or (
+        given.dtype == object and isinstance(given[0], (Real, Decimal))
+    ):
+        with suppress(OverflowError):  # Python's integers may be too large for a float.
+            values = np.asarray(given, float)
     return Numbers(
         codes,
         weights=(codes != MISSING).astype(float),
         positions=positions,
-        values=np.asarray(values, float) if is_numeric else positions,
+        values=values,
     )
 
 
