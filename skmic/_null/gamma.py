@@ -47,8 +47,11 @@ def _fitted_tail(observed: Floats, ascending: Floats, df: float, largest_scale: 
     by_skewness = float(deviations**2 @ deviations) / (2 * count * variance + 1e-9)
     by_skewness = max(_SCALE_MARGIN * by_skewness, _LEAST_SCALE)
     by_skewness = min(by_skewness, _ABOVE_LARGEST_SCALE * largest_scale)
-    # With a shape of at least 1, the scale is at most the standard deviation.
-    prior_scale = min(max(math.sqrt(variance), 1.0), largest_scale)
+    # The scale lies between that of an unshifted gamma and that of one with a shape of 1.
+    if_unshifted = variance / max(float(ascending.mean()), _TIED_WITHIN)
+    if_exponential = math.sqrt(variance)
+    prior_scale = _SCALE_MARGIN * math.sqrt(if_unshifted * if_exponential)
+    prior_scale = min(max(prior_scale, 1.0), largest_scale)
     scale = prior_scale + count / (count + _PRIOR_PERMUTATIONS) * (by_skewness - prior_scale)
     shape = max(variance / scale**2, 1.0)
 
