@@ -4,10 +4,42 @@ Some fixtures lower the size from which a large table takes another path, so tha
 it too. Others count work, which stands in for time.
 """
 
+from contextlib import ExitStack, contextmanager
+from unittest import mock
+
 import pytest
 
 from skmic._null import permuters
 from skmic._null.whole_nulls import cache_slot
+
+_LIMITS = {
+    "block_cells": "skmic._engine.executor.FEWEST_BLOCK_CELLS",
+    "pairs_a_tile": "skmic._engine.tiles._MOST_PAIRS_A_TILE",
+    "held_permutations": "skmic._null.permutations._HELD_AT_ONCE",
+    "permuted_cells": "skmic._null.permutations.CHUNK_CELLS",
+    "seconds_for_workers": "skmic._joint.binning._WORTH_WORKERS_SECONDS",
+    "large_file_bytes": "skmic._files.from_text.LARGE_FROM_BYTES",
+    "sample_cells": "skmic._files.from_text._SAMPLE_CELLS",
+    "fewest_block_bytes": "skmic._files.text.delimited._FEWEST_BYTES",
+    "most_block_bytes": "skmic._files.text.delimited._MOST_BYTES",
+    "parquet_cells": "skmic._files.typed.parquet.MOST_CELLS_AT_ONCE",
+}
+
+
+@contextmanager
+def limits(**values):
+    """Set some of the sizes at which work is split, or takes another path."""
+    with ExitStack() as stack:
+        for name, value in values.items():
+            stack.enter_context(mock.patch(_LIMITS[name], value))
+        yield
+
+
+@pytest.fixture
+def set_limits():
+    """Give a function that sets ``limits`` for the rest of the test."""
+    with ExitStack() as stack:
+        yield lambda **values: stack.enter_context(limits(**values))
 
 
 def forget_nulls():
@@ -16,9 +48,9 @@ def forget_nulls():
 
 
 @pytest.fixture
-def small_blocks(monkeypatch):
+def small_blocks(set_limits):
     """Read a lazy table of more than 1,000 cells a block at a time."""
-    monkeypatch.setattr("skmic._engine.executor.FEWEST_BLOCK_CELLS", 1000)
+    set_limits(block_cells=1000)
 
 
 @pytest.fixture

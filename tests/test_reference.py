@@ -53,6 +53,7 @@ def test_spellman_against_the_authors_program(spellman):
     assert_allclose(scores, known["MIC (strength)"][spellman.columns], rtol=0, atol=2e-5)
 
 
+@pytest.mark.filterwarnings("ignore:.*cuts through a tie")
 def test_spellman_top_pairs_are_the_top_of_all_pairs(spellman):
     genes = spellman.to_numpy()[:, :700]
     i, j = np.triu_indices(700, 1)

@@ -87,13 +87,14 @@ def peak_bytes(call):
 
 @pytest.mark.parametrize("k", [600_000, 900_000])
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*cuts through a tie")
 def test_top_pairs_takes_what_its_guard_assumes(k, rng):
     table = rng.random((6, 1300))
     assert peak_bytes(lambda: top_pairs(table, k=k)) < BYTES_A_PAIR * min(1.25 * k, 1300 * 1299 / 2)
 
 
-def test_top_pairs_holds_nothing_for_each_tile(rng, monkeypatch):
-    monkeypatch.setattr("skmic._engine.tiles._MOST_PAIRS_A_TILE", 1)
+def test_top_pairs_holds_nothing_for_each_tile(rng, set_limits):
+    set_limits(pairs_a_tile=1)
     table = rng.random((40, 70))
     assert peak_bytes(lambda: top_pairs(table, k=20)) < 200 * 2415
 
@@ -104,14 +105,14 @@ def test_power_analysis_is_linear_in_its_trials():
 
 
 @pytest.mark.slow
-def test_a_given_number_of_permutations_is_held_for_a_few_columns_at_a_time(rng, monkeypatch):
+def test_a_given_number_of_permutations_is_held_for_a_few_columns_at_a_time(rng, set_limits):
     table = rng.integers(2 + np.arange(40) % 5, size=(30, 40))
 
     def adjusted():
         return mic(table, table[:, 1], adjusted=True, n_permutations=5000)
 
     at_once = adjusted()
-    monkeypatch.setattr("skmic._null.permutations._HELD_AT_ONCE", 10_000)
+    set_limits(held_permutations=10_000)
     assert adjusted().tolist() == at_once.tolist()
     assert peak_bytes(adjusted) < 40 * 5000 * 8 / 2
 

@@ -1,13 +1,13 @@
 """One frame, saved in every format that the command reads."""
 
 from pathlib import Path
-from unittest import mock
 
 import pyreadstat
 import pytest
 from sklearn.datasets import dump_svmlight_file
 
 from tests.files.saving import save, text
+from tests.internals import limits
 
 
 def _arff(frame, path):
@@ -44,9 +44,5 @@ def in_format(request):
         return "table.xlsx"
 
     write.kind, least = request.param, 0 if "large" in request.param else 2**30
-    with (
-        mock.patch("skmic._files.from_text.LARGE_FROM_BYTES", least),
-        mock.patch("skmic._files.text.delimited._FEWEST_BYTES", 64),
-        mock.patch("skmic._files.typed.parquet.MOST_CELLS_AT_ONCE", least),
-    ):
+    with limits(large_file_bytes=least, fewest_block_bytes=64, parquet_cells=least):
         yield write

@@ -26,10 +26,8 @@ def test_a_number_matches_however_it_is_written(skmic, in_format, coded, code):
     assert "--missing '-998' matches no cell" in run.err
 
 
-def test_a_word_that_only_a_late_block_holds_counts_as_matched(skmic, coded, monkeypatch):
-    monkeypatch.setattr("skmic._files.from_text.LARGE_FROM_BYTES", 0)
-    monkeypatch.setattr("skmic._files.from_text._SAMPLE_CELLS", 20)
-    monkeypatch.setattr("skmic._files.text.delimited._FEWEST_BYTES", 64)
+def test_a_word_that_only_a_late_block_holds_counts_as_matched(skmic, coded, set_limits):
+    set_limits(large_file_bytes=0, sample_cells=20, fewest_block_bytes=64)
     lines = text(coded).splitlines(keepends=True)
     lines[150] = "1,lost\n"
     run = skmic("rank", save("".join(lines)), "--target", "label", "--missing", "lost")

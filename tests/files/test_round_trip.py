@@ -2,7 +2,6 @@
 
 import gzip
 import re
-from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from hypothesis import HealthCheck, event, given, settings
 from hypothesis import strategies as st
 
 from tests.files.saving import read, text
+from tests.internals import limits
 
 COLUMNS = {
     "decimals": lambda rng, n: rng.normal(0, 10.0 ** rng.integers(4), n).round(rng.integers(1, 5)),
@@ -71,8 +71,7 @@ def test_a_table_reads_back(seed, kinds, form, extras, packing):
     table = table.astype({name: object for name in table if table[name].dtype.kind not in "if"})
     content = dressed(table, form, extras)
     content = gzip.compress(content.encode()) if packing == "gzip" else content.encode(packing)
-    large = mock.patch("skmic._files.from_text.LARGE_FROM_BYTES", 0 if "large" in extras else 2**20)
-    with large, mock.patch("skmic._files.text.delimited._FEWEST_BYTES", 64):
+    with limits(large_file_bytes=0 if "large" in extras else 2**20, fewest_block_bytes=64):
         try:
             frame = read(content).frame
         except ValueError as error:

@@ -67,7 +67,8 @@ def test_a_pvalue_of_one_in_ten_thousand_is_near_a_long_simulation(x, y, copies,
     null = null_distribution(x, y, n_permutations=150_000, random_state=99)
     column, truth = shuffle_at(1e-4, x, y, null, rng)
     table = np.tile(column[:, None], copies)
-    pvalues = [mic_test(table, y, random_state=seed).pvalue[0] for seed in range(9)]
+    # One estimate varies by a factor of two, so the median needs many.
+    pvalues = [mic_test(table, y, random_state=seed).pvalue[0] for seed in range(41)]
     assert 0.8 < np.median(pvalues) / truth < 5
 
 

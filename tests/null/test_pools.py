@@ -60,9 +60,9 @@ def test_a_ceiling_that_chance_often_reaches_is_not_taken_for_a_rare_score(rng):
         assert pvalues[column] > own.pvalue(scores[column]) / 3
 
 
-def test_blocks_workers_and_sparsity_change_no_bit(rng, monkeypatch):
+def test_blocks_workers_and_sparsity_change_no_bit(rng, set_limits):
     X = counts(rng, 400)
     expected = mic_test(X, Y, adjusted=True)
     assert_array_equal(mic_test(sparse.csc_array(X), Y, adjusted=True, n_jobs=2), expected)
-    monkeypatch.setattr("skmic._null.permutations.CHUNK_CELLS", 7 * N)
+    set_limits(permuted_cells=7 * N)
     assert_array_equal(mic_test(X, Y, adjusted=True), expected)

@@ -27,6 +27,7 @@ def test_each_pair_is_mic_with_the_earlier_column_as_x(options):
 
 @pytest.mark.parametrize("k", [0, 1, 17, 500, 10**12, "all"])
 @pytest.mark.parametrize("options", [{}, {"max_cells": 4}, {"adjusted": True, "n_permutations": 3}])
+@pytest.mark.filterwarnings("ignore:.*cuts through a tie")
 def test_top_pairs_are_the_top_of_the_matrix(k, options):
     scores = pairwise_mic(X, **options)[ABOVE]
     best = np.argsort(-scores, kind="stable")[: None if k == "all" else k]

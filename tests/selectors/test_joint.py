@@ -46,8 +46,8 @@ def test_picks_ignore_row_order_class_names_and_increasing_transforms(table, cla
 
 @pytest.mark.parametrize("backend", ["threading", "loky"])
 @pytest.mark.slow
-def test_workers_change_nothing(backend, rng, monkeypatch):
-    monkeypatch.setattr("skmic._joint.binning._WORTH_WORKERS_SECONDS", 0)
+def test_workers_change_nothing(backend, rng, set_limits):
+    set_limits(seconds_for_workers=0)
     X = rng.normal(size=(300, 2000))
     y = X[:, 5] * X[:, 1900] + X[:, 1000]
     with joblib.parallel_config(backend):

@@ -9,6 +9,7 @@ from pandas.testing import assert_frame_equal
 
 from skmic._files.text import delimited
 from tests.files.saving import read, text
+from tests.internals import limits
 
 RNG = np.random.default_rng(0)
 TABLE = pd.DataFrame({"name": RNG.choice(["a", "b, c"], 12_000), "count": RNG.poisson(3, 12_000)})
@@ -16,10 +17,8 @@ TABLE["size"] = RNG.normal(size=12_000).round(4)
 
 
 @pytest.fixture(autouse=True)
-def small_blocks(monkeypatch):
-    monkeypatch.setattr(delimited, "_FEWEST_BYTES", 2**9)
-    monkeypatch.setattr(delimited, "_MOST_BYTES", 2**13)
-    monkeypatch.setattr("skmic._files.from_text._SAMPLE_CELLS", 300)
+def small_blocks(set_limits):
+    set_limits(fewest_block_bytes=2**9, most_block_bytes=2**13, sample_cells=300)
 
 
 def both_ways(content, **hints):
@@ -30,8 +29,7 @@ def both_ways(content, **hints):
         taken.append(len(block.lines) if block else 0)
         return block
 
-    large = mock.patch("skmic._files.from_text.LARGE_FROM_BYTES", 0)
-    with large, mock.patch.object(delimited, "read_block", recording):
+    with limits(large_file_bytes=0), mock.patch.object(delimited, "read_block", recording):
         found = read(content, **hints)
     assert_frame_equal(found.frame, expected.frame, check_dtype=False, check_exact=True)
     assert sorted(found.notes) == sorted(expected.notes)
@@ -71,8 +69,8 @@ def test_short_numbers_are_held_in_single_precision_only_while_that_is_exact():
     assert both_ways(content + "16777217;0;0;0;0;0,1\n").frame.iloc[-1, 0] == 16777217
 
 
-def test_dropped_numbers_are_not_kept_as_text(monkeypatch):
-    monkeypatch.setattr("skmic._files.from_text.LARGE_FROM_BYTES", 0)
+def test_dropped_numbers_are_not_kept_as_text(set_limits):
+    set_limits(large_file_bytes=0)
     assert read(text(TABLE), drop=["size"]).frame["size"].dtype == float
 
 
@@ -83,8 +81,8 @@ def test_variables_in_rows():
 
 
 @pytest.mark.parametrize("line", [9000, 12_002])
-def test_a_bad_cell_is_named_with_its_line(line, monkeypatch):
-    monkeypatch.setattr("skmic._files.from_text.LARGE_FROM_BYTES", 0)
+def test_a_bad_cell_is_named_with_its_line(line, set_limits):
+    set_limits(large_file_bytes=0)
     lines = text(TABLE).splitlines()
     lines.insert(line - 1, "a,1,0.5x")
     with pytest.raises(ValueError, match=f"'size' holds numbers, but line {line:,} has '0.5x'"):

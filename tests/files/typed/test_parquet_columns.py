@@ -12,10 +12,9 @@ from tests.files.saving import assert_ranks_as
 
 
 @pytest.fixture(params=["whole", "by columns"])
-def way(request, monkeypatch):
+def way(request, set_limits):
     if request.param == "by columns":
-        monkeypatch.setattr("skmic._files.typed.parquet.MOST_CELLS_AT_ONCE", 0)
-        monkeypatch.setattr("skmic._engine.executor.FEWEST_BLOCK_CELLS", 200)
+        set_limits(parquet_cells=0, block_cells=200)
     return request.param
 
 

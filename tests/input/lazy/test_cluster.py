@@ -27,6 +27,7 @@ from tests.input.lazy.tables import (
     check_random_query,
     everything,
 )
+from tests.internals import limits
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no better than chance")
 
@@ -81,8 +82,8 @@ def test_what_is_sent_for_all_pairs_grows_with_the_columns(client, rng, monkeypa
 
         with monkeypatch.context() as patch, joblib.parallel_config(backend="dask"):
             patch.setattr(client, "submit", measuring)
-            patch.setattr("skmic._engine.tiles._MOST_PAIRS_A_TILE", 100)
-            found = top_pairs(X, k=5, max_cells=4)
+            with limits(pairs_a_tile=100):
+                found = top_pairs(X, k=5, max_cells=4)
         assert_same_bits(found.values(), top_pairs(X, k=5, max_cells=4).values())
         return sum(sizes)
 

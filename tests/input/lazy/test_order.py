@@ -129,7 +129,7 @@ def test_the_store_is_gone_after_an_error_or_ctrl_c(store, error, monkeypatch):
         assert list(store.glob("*/*"))
         raise error
 
-    monkeypatch.setattr("skmic._null.assessment.score_features", fail)
+    monkeypatch.setattr("skmic._scores.score_features", fail)
     with pytest.raises(error):
         mic(dd.from_pandas(TABLE, 3).dropna(), Y)
     assert list(store.iterdir()) == []
