@@ -130,7 +130,7 @@ def mic_test(
     -----
     This is a permutation test. Its null hypothesis is that the feature is independent of the
     target, and that the samples, or the ``groups``, are exchangeable within any ``strata``. A
-    p-value is never 0; beyond the simulated range it is an estimated upper bound.
+    p-value is never 0; beyond the simulated range it is extrapolated, and errs upwards.
 
     References
     ----------
@@ -202,7 +202,7 @@ def tic_test(
     -----
     This is a permutation test. Its null hypothesis is that the feature is independent of the
     target, and that the samples, or the ``groups``, are exchangeable within any ``strata``. A
-    p-value is never 0; beyond the simulated range it is an estimated upper bound.
+    p-value is never 0; beyond the simulated range it is extrapolated, and errs upwards.
 
     References
     ----------
