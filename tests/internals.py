@@ -11,6 +11,7 @@ import pytest
 
 from skmic._null import permuters
 from skmic._null.whole_nulls import cache_slot
+from skmic._selectors import mrmr
 
 _LIMITS = {
     "block_cells": "skmic._engine.executor.FEWEST_BLOCK_CELLS",
@@ -66,4 +67,18 @@ def permutations(monkeypatch):
 
     forget_nulls()
     monkeypatch.setattr(permuters, "_run", counting)
+    return counts
+
+
+@pytest.fixture
+def pairs_scored_by_mrmr(monkeypatch):
+    """List the number of pairs that each step of mRMR scores."""
+    counts = []
+    score_pairs = mrmr.score_pairs
+
+    def counting(pairs, *others):
+        counts.append(len(pairs))
+        return score_pairs(pairs, *others)
+
+    monkeypatch.setattr(mrmr, "score_pairs", counting)
     return counts

@@ -25,8 +25,12 @@ def save(content, name="file"):
     return name
 
 
-def read(content, missing=(), **hints):
-    return read_table(save(content), Hints(missing=MissingCodes(missing), **hints))
+def read_path(path, missing=(), **hints):
+    return read_table(path, Hints(missing=MissingCodes(missing), **hints))
+
+
+def read(content, **hints):
+    return read_path(save(content), **hints)
 
 
 def assert_ranks_as(run, frame):

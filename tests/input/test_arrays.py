@@ -9,7 +9,6 @@ from numpy.testing import assert_array_equal
 from scipy import sparse
 
 from skmic import mic, pairwise_mic, rank_features
-from skmic._tables.base import CHUNK_CELLS
 from tests.samples import planted
 
 X, Y = planted(80, 3)
@@ -148,7 +147,7 @@ def test_sparse_data_is_made_dense_a_chunk_at_a_time(monkeypatch, rng):
     monkeypatch.setattr(sparse.csc_array, "toarray", recording)
     matrix = sparse.csc_array(rng.random((500, 3000)) < 0.01)
     rank_features(matrix, rng.random(500), max_cells=4)
-    assert 0 < max(sizes) <= CHUNK_CELLS < np.prod(matrix.shape)
+    assert 0 < max(sizes) < np.prod(matrix.shape) / 5
 
 
 @pytest.mark.parametrize("dtype", [np.int8, np.uint8, np.int64, np.uint64])

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.stats import false_discovery_control, hypergeom
+from scipy.stats import hypergeom
 
 from skmic import (
     MICSelector,
@@ -17,7 +17,7 @@ from skmic import (
     tic_test,
     top_pairs,
 )
-from skmic._null.corrections import correct
+from tests.null.textbook import CORRECTIONS, correct
 from tests.samples import make_pair, planted
 
 X, Y = planted()
@@ -134,13 +134,14 @@ def test_noise_at_a_reachable_level_gets_none():
     assert not rank_features(X[:, 3:].round(1), Y, level=0.001)["significant"].any()
 
 
-def test_corrections():
-    pvalues = np.array([0.04, 0.01, 0.6, 0.012])
-    assert_allclose(correct(pvalues, "bonferroni"), [0.16, 0.04, 1, 0.048])
-    assert_allclose(correct(pvalues, "holm"), [0.08, 0.04, 0.6, 0.04])
-    assert_array_equal(correct(pvalues, "fdr_bh"), false_discovery_control(pvalues))
-    assert_array_equal(correct(pvalues, "fdr_by"), false_discovery_control(pvalues, method="by"))
-    assert_array_equal(correct(pvalues, None), pvalues)
+@pytest.mark.parametrize("correction", CORRECTIONS)
+@pytest.mark.parametrize("n_related", [0, 5, 60])
+def test_each_correction_is_that_of_its_paper(correction, n_related, rng):
+    y = rng.normal(size=100)
+    table = rng.normal(size=(100, 100))
+    table[:, :n_related] += y[:, None]
+    report = rank_features(table, y, level=0.05, correction=correction)
+    assert_allclose(report["corrected_pvalue"], correct(report["pvalue"], correction), rtol=1e-12)
 
 
 def test_a_level_that_ties_put_out_of_reach_gets_a_warning():
@@ -152,13 +153,6 @@ def test_a_level_that_ties_put_out_of_reach_gets_a_warning():
     flag = np.arange(100) == 0
     with pytest.warns(UserWarning, match="out of reach.*p-value is 0.01,"):
         top_pairs(np.c_[flag, flag], level=0.001)
-
-
-def test_storeys_correction_scales_by_the_share_of_true_nulls(rng):
-    pvalues = np.r_[rng.random(600) / 1e3, rng.random(400)]
-    share = 2 * (np.sum(pvalues > 0.5) + 1) / 1000
-    assert_allclose(correct(pvalues, "fdr_storey")[:600], share * correct(pvalues, "fdr_bh")[:600])
-    assert correct(np.array([0.9, 1e-3]), "fdr_storey").tolist() == [0.9, 2e-3]
 
 
 def test_tic_e_tests_while_mic_scores(permutations):

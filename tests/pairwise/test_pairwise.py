@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 from skmic import mic, mic_test, pairwise_mic, tic, top_pairs
-from skmic._null.corrections import correct
+from tests.null.textbook import CORRECTIONS, correct
 from tests.samples import planted
 
 X, Y = planted(60, 67)
@@ -36,9 +36,7 @@ def test_top_pairs_are_the_top_of_the_matrix(k, options):
         assert_array_equal(list(found.values())[:3], [ABOVE[0][best], ABOVE[1][best], scores[best]])
 
 
-@pytest.mark.parametrize(
-    "correction", ["fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni", None]
-)
+@pytest.mark.parametrize("correction", CORRECTIONS)
 def test_significant_pairs_are_corrected_over_all_pairs(correction):
     table, _ = planted(100, 67)
     table[:, 3:30] += 4 * table[:, :1]

@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-import skmic._selectors.mrmr
 from skmic import MRMRSelector, mic, mic_test, pairwise_mic
 from tests.samples import planted
 
@@ -21,21 +20,14 @@ def test_mrmr_follows_its_rule():
     assert_array_equal(selector.scores_, relevance)
 
 
-def test_mrmr_takes_one_from_each_group(rng, monkeypatch):
+def test_mrmr_takes_one_from_each_group(rng, pairs_scored_by_mrmr):
     sources = rng.normal(size=(1000, 5))
     copies = np.tile(sources, 4) + 0.05 * rng.normal(size=(1000, 20))
     table = np.c_[sources, copies, rng.normal(size=(1000, 200))]
-    scored, score_pairs = [], skmic._selectors.mrmr.score_pairs
-
-    def counting(pairs, *others):
-        scored.append(len(pairs.i))
-        return score_pairs(pairs, *others)
-
-    monkeypatch.setattr(skmic._selectors.mrmr, "score_pairs", counting)
     picked = MRMRSelector(5).fit(table, sources.sum(axis=1)).selection_order_
     assert picked.max() < 25
     assert sorted(picked % 5) == [0, 1, 2, 3, 4]
-    assert 0 < sum(scored) <= 4 * 225
+    assert 0 < sum(pairs_scored_by_mrmr) <= 4 * 225
 
 
 def test_mrmr_picks_a_constant_last():

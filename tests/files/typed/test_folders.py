@@ -8,8 +8,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from skmic._files.interface import Hints
-from skmic._files.reading import read_table
+from tests.files.saving import read_path
 
 WRITERS = {
     "pandas": lambda table: pd.DataFrame(table).to_parquet("t", partition_cols=["key"]),
@@ -31,7 +30,7 @@ WRITERS = {
 )
 def test_a_partition_key_keeps_its_type(writer, keys):
     WRITERS[writer]({"x": [0, 1], "key": keys})
-    assert read_table("t", Hints()).frame.sort_values("x")["key"].tolist() == keys
+    assert read_path("t").frame.sort_values("x")["key"].tolist() == keys
 
 
 def table_with(*records):
@@ -40,7 +39,7 @@ def table_with(*records):
         pd.DataFrame({"x": [1, 2]}).to_parquet(Path("t", name))
     for name, actions in records:
         Path("t", name).write_text("".join(json.dumps(action) + "\n" for action in actions))
-    return read_table("t", Hints())
+    return read_path("t")
 
 
 OLD, NEW = ({"add": {"path": f"{name}.parquet"}} for name in ("old", "new"))
