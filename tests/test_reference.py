@@ -84,6 +84,7 @@ def test_datasaurus():
         assert score == pytest.approx(value, abs=5e-7)
 
 
+@pytest.mark.slow
 def test_tic_e_finds_most_of_the_datasaurus():
     table = pd.read_csv(outside_data("datasaurus.tsv"), sep="\t", index_col=0).T
     found = top_pairs(table, level=0.05, test="tic_e")

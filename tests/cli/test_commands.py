@@ -207,6 +207,7 @@ IN_ROWS = {"header": None, "index_col": 0}
     ],
 )
 @pytest.mark.filterwarnings("ignore::pandas.errors.DtypeWarning")
+@pytest.mark.slow
 def test_real_files_score_as_in_python(skmic, name, target, flags, reading):
     path = outside_data(name)
     table = skmic("rank", path, "--target", target, "--no-adjusted", *flags.split()).table
@@ -217,6 +218,7 @@ def test_real_files_score_as_in_python(skmic, name, target, flags, reading):
     assert table["feature"][0] in X.columns[scores == scores.max()]
 
 
+@pytest.mark.slow
 def test_the_datasaurus(skmic):
     path = outside_data("datasaurus.tsv")
     table = skmic("pairs", path, "--variables-in-rows", "--level", 0.05, "--test", "tic_e").table

@@ -98,6 +98,7 @@ def test_a_faulty_design_names_the_flags(skmic, study):
     assert "as --strata instead. skmic select" in skmic(*RANK, "--groups", "site").error
 
 
+@pytest.mark.slow
 def test_gut_bacteria_with_their_subjects(skmic):
     data, sheet = (outside_data(f"tables/hmp2_{name}.tsv") for name in ("taxonomy", "metadata"))
     command = "rank", data, "--samples", sheet, "--target", "diagnosis", "--level", 0.05

@@ -47,6 +47,7 @@ def test_exhaustive_matches_the_oracle(pair, options):
 
 @settings(max_examples=600)
 @given(pairs(1500), grid_options())
+@pytest.mark.slow
 def test_bounded_search_equals_dense(pair, options):
     assert mic(*pair, **options) == pytest.approx(
         characteristic_matrix(*pair, **options).mic, abs=1e-12
@@ -64,6 +65,7 @@ def test_exhaustive_is_bounded_exactly_and_never_below_approx(pair, options):
 
 @pytest.mark.parametrize("method", ["approx", "equi"])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_bounded_search_equals_dense_on_large_samples(kind, method):
     pair = make_pair(kind, 12_000)
     dense = characteristic_matrix(*pair, method=method).mic

@@ -109,6 +109,7 @@ def test_weighted_scores_are_those_of_cross_val_score():
         {"scoring": "roc_auc_ovr"},
     ],
 )
+@pytest.mark.slow
 def test_a_classifier_or_a_scorer_for_classes_means_classes(options):
     iris, species = load_iris(return_X_y=True)
     selector = JointSelectorCV(cv=3, **options).fit(iris, species)
@@ -147,6 +148,7 @@ def test_groups_are_named_only_if_the_folds_split_them():
         JointSelectorCV(ks=[2], cv=SPLITTERS["shuffled"]).fit(X, NUMBER, groups=GROUPS)
 
 
+@pytest.mark.slow
 def test_threads_keep_scikit_learns_configuration():
     scale = (StandardScaler(), make_column_selector(dtype_include="number"))  # It needs a frame.
     model = make_pipeline(SimpleImputer(), make_column_transformer(scale), Ridge())

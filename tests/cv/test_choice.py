@@ -19,6 +19,7 @@ from skmic.plot import plot_cv
         ({"estimator": LogisticRegression(), "scoring": "neg_log_loss"}, -np.log(2)),
     ],
 )
+@pytest.mark.slow
 def test_noise_gets_a_warning_with_the_level_of_chance(options, chance, rng):
     with pytest.warns(SelectionWarning, match="No count of features scores clearly above chance"):
         selector = JointSelectorCV(ks=[1, 5], **options).fit(
@@ -27,6 +28,7 @@ def test_noise_gets_a_warning_with_the_level_of_chance(options, chance, rng):
     assert selector.chance_score_ == pytest.approx(chance, abs=0.03)
 
 
+@pytest.mark.slow
 def test_the_command_and_the_plot_name_the_measure(skmic, linear):
     X, y = linear
     pd.DataFrame(X).add_prefix("x").assign(y=y).to_csv("data.csv", index=False)

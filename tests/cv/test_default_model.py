@@ -89,6 +89,7 @@ def test_it_ranks_and_predicts_several_labels(scoring, form, linear):
     assert (selector.k_, selector.score_ > 0.9) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_rare_label_decides_neither_the_score_nor_the_count(rng):
     X = rng.normal(size=(400, 30))
     Y = X[:, :6] + 0.5 * rng.normal(size=(400, 6)) > 0
@@ -130,6 +131,7 @@ def test_leave_one_out_scores_about_as_eight_folds_do(small):
     assert np.isnan(one.cv_results_["split39_test_score"]).all()
 
 
+@pytest.mark.slow
 def test_leave_one_out_pools_the_predictions_for_auc_and_r2(small):
     X, y = small
     for model, target, scoring, metric, method in (

@@ -47,6 +47,7 @@ OUTCOMES = {
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
+@pytest.mark.slow
 def test_under_a_cap_on_memory():
     lines = run_python(CAPPED.replace("CALLS", repr(list(OUTCOMES)))).splitlines()
     for line, expected in zip(lines, OUTCOMES.values(), strict=True):
@@ -93,6 +94,7 @@ def test_top_pairs_takes_what_its_guard_assumes(k, rng):
     assert peak_bytes(lambda: top_pairs(table, k=k)) < BYTES_A_PAIR * min(1.25 * k, 1300 * 1299 / 2)
 
 
+@pytest.mark.slow
 def test_top_pairs_holds_nothing_for_each_tile(rng, set_limits):
     set_limits(pairs_a_tile=1)
     table = rng.random((40, 70))

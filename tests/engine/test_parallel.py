@@ -196,6 +196,7 @@ def test_all_cores_are_used_inside_a_process_pool():
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
+@pytest.mark.slow
 def test_progress_moves_inside_a_long_column(n_jobs, monkeypatch, capsys, rng):
     monkeypatch.setattr("skmic._engine.progress._REDRAW_SECONDS", 0.001)
     mic(rng.random((300_000, 2)), rng.random(300_000), progress=True, n_jobs=n_jobs)

@@ -133,6 +133,7 @@ def test_interval_widths_of_known_curves():
     assert interval_widths(levels, blind, [False, True]).max() < 0.002
 
 
+@pytest.mark.slow
 def test_the_analysis_is_seeded_and_takes_any_callable():
     named = equitability_analysis("mic", n=300, noise_model=4, n_trials=8)
     own = equitability_analysis(lambda x, y: mic(x, y), n=300, noise_model=4, n_trials=8, n_jobs=2)
@@ -152,6 +153,7 @@ def test_power_is_the_level_for_noise_and_one_for_a_clear_line():
     assert result.power[1, 0] < 0.2 < 0.99 < result.power[1, 1]
 
 
+@pytest.mark.slow
 def test_distance_correlation_of_a_constant_or_a_far_offset():
     x = np.arange(50.0)
     assert MEASURES["dcor"](x, np.full(50, 0.1)) == 0

@@ -21,6 +21,7 @@ def numbers(rng):
     return pd.DataFrame({"label": rng.integers(2, size=30), "x": rng.random(30)})
 
 
+@pytest.mark.slow
 def test_a_flag_without_a_meaning_in_the_format_is_refused(skmic, in_format, numbers):
     path = in_format(numbers)
     for flag, kinds in APPLY_TO.items():

@@ -123,6 +123,7 @@ def test_a_cyrillic_code_page(skmic, frame):
     ],
 )
 @pytest.mark.parametrize("is_named", [False, True])
+@pytest.mark.slow
 def test_names_in_a_code_page(skmic, frame, encoding, names, is_named):
     frame = frame[["Größe", "count", "rate", "y"]].set_axis([*names, "y"], axis=1)
     flags = ["--drop", names[0]] * is_named

@@ -17,6 +17,7 @@ def coded(rng):
 
 
 @pytest.mark.parametrize("code", ["-999", "-999.00"])
+@pytest.mark.slow
 def test_a_number_matches_however_it_is_written(skmic, in_format, coded, code):
     flags = ["--target", "label", "--nan-policy", "omit", "--no-adjusted"]
     run = skmic("rank", in_format(coded), *flags, f"--missing={code}", "--missing=-998")

@@ -58,6 +58,7 @@ def test_a_k_that_the_fit_cannot_serve_warns(rng):
 
 @pytest.mark.parametrize("slopes", [[1, 1, -1, -1], [1, -1, -1, 1], [1, -1, 1, -1, -1, 1, -1, 1]])
 @pytest.mark.parametrize("columns", [30, 2100])
+@pytest.mark.slow
 def test_a_slope_that_differs_by_category_is_found(slopes, columns, rng):
     kind = np.repeat(np.arange(len(slopes)), 150 - np.arange(len(slopes)))
     X = pd.DataFrame(rng.normal(size=(len(kind), columns)))

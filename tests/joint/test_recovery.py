@@ -99,6 +99,7 @@ def test_the_true_features_are_found(design):
 
 @pytest.mark.filterwarnings("ignore:No feature adds more")
 @pytest.mark.parametrize("design", [*PLANTED, noise, rare_flags_against_outliers])
+@pytest.mark.slow
 def test_auto_keeps_them_and_little_else(design):
     found, true, needless = outcomes(design, "auto")
     assert found >= 0.9 * true

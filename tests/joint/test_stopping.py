@@ -75,6 +75,7 @@ def test_noise_is_picked_no_more_often_than_the_level(design):
     assert picked <= binom.ppf(0.99, 150, 0.05)
 
 
+@pytest.mark.slow
 def test_a_higher_level_picks_noise_about_that_often():
     tables = (plain(np.random.default_rng(seed))[:2] for seed in range(150))
     picked = np.mean(

@@ -87,6 +87,7 @@ def test_picks_ignore_the_order_of_columns_and_all_names(classes, equal_sizes):
         assert_allclose(one.gains_, other.gains_, atol=1e-9)
 
 
+@pytest.mark.slow
 def test_noise_of_any_type_scores_alike_against_a_rare_class(rng):
     X = np.c_[rng.normal(size=(20_000, 300)), rng.integers(2, size=(20_000, 300))]
     scores = JointSelector(1, interactions=False).fit(X, np.arange(20_000) < 40).scores_

@@ -69,6 +69,7 @@ def test_rates_with_ties(make, rng):
 
 
 @pytest.mark.parametrize("data", ["continuous", "genotypes"])
+@pytest.mark.slow
 def test_scikit_learns_selectors_find_20_among_5000(data, rng):
     if data == "continuous":
         y = rng.random(200)

@@ -74,6 +74,7 @@ def test_a_pvalue_of_one_in_ten_thousand_is_near_a_long_simulation(x, y, copies,
 
 @pytest.mark.parametrize("count", [6, 24, 400, 5000])
 @pytest.mark.parametrize("shape", [1, 10, 100])
+@pytest.mark.slow
 def test_the_model_rejects_a_gamma_no_more_often_than_the_level(shape, count, rng):
     levels, gains = np.array([0.05, 1e-3, 1e-5]), np.linspace(0, 4 * shape + 60, 4000)
     rejected = []

@@ -25,6 +25,7 @@ def genotypes(rng):
 
 
 @pytest.mark.parametrize("make", [counts, incomplete, genotypes])
+@pytest.mark.slow
 def test_a_pooled_null_is_near_each_columns_own(make, rng, permutations):
     X = make(rng).astype(float)
     scores = mic(X, Y, nan_policy="omit")

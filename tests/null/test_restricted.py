@@ -38,6 +38,7 @@ def test_pvalues_and_means_are_those_of_every_permutation(rng, sizes, count):
 
 @pytest.mark.parametrize("test", [mic_test, tic_test])
 @pytest.mark.parametrize("sizes", [4, np.resize([1, 1, 2, 3, 15], 40)], ids=["equal", "unequal"])
+@pytest.mark.slow
 def test_the_level_holds_with_and_without_an_effect_of_the_design(rng, test, sizes):
     X, y, design = study(rng, 2000, sizes=sizes)
     options = {"max_cells": 9} if test is tic_test else {}

@@ -21,6 +21,7 @@ def test_a_search_compiles_once_and_tuning_waits_for_enough_work(tmp_path):
     assert compiled_by(is_tuned, "mic(x, x)") == ";;"
 
 
+@pytest.mark.slow
 def test_no_call_reaches_a_stage_that_it_did_not_load():
     code = """
         from itertools import product

@@ -40,6 +40,7 @@ SELECTORS = [MICSelector, MRMRSelector, JointSelector]
         for kind in ("dense", "sparse")
     },
 )
+@pytest.mark.slow
 def test_estimator_checks(estimator, check):
     check(estimator)
 

@@ -56,6 +56,7 @@ def test_workers_change_nothing(backend, rng, set_limits):
         assert_array_equal(found, expected)
 
 
+@pytest.mark.slow
 def test_sparse_input_gives_the_dense_picks_and_stays_sparse():
     X = sparse.random(4000, 5000, 0.005, "csc", random_state=0)
     y = X[:, :3].sum(axis=1).A1 > 0

@@ -39,6 +39,7 @@ def test_the_one_standard_error_rule_takes_fewer(rng):
     assert few.k_ == ks[means >= means.max() - spreads[means.argmax()] / 2][0] < best.k_
 
 
+@pytest.mark.slow
 def test_more_counts_are_tried_while_the_score_rises(rng):
     X = rng.normal(size=(1500, 220))
     selector = JointSelectorCV(Ridge(), cv=3, interactions=False).fit(X, X[:, :180].sum(axis=1))
@@ -46,6 +47,7 @@ def test_more_counts_are_tried_while_the_score_rises(rng):
 
 
 @pytest.mark.filterwarnings("ignore:No count of features")
+@pytest.mark.slow
 def test_noise_and_repeated_measures_score_at_chance(rng):
     selector = JointSelectorCV(ks=[2, 20], scoring="roc_auc")
     means = [
@@ -59,6 +61,7 @@ def test_noise_and_repeated_measures_score_at_chance(rng):
     assert selector.fit(X, y, groups=groups).cv_results_["mean_test_score"].max() < 0.7
 
 
+@pytest.mark.slow
 def test_every_kind_of_table_and_any_workers_give_one_result(linear):
     X, y = linear
     for estimator in (None, Ridge(solver="lsqr", tol=1e-12)):
@@ -68,6 +71,7 @@ def test_every_kind_of_table_and_any_workers_give_one_result(linear):
             assert_allclose(found["mean_test_score"], expected, rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_categories_and_missing_values(rng):
     frame = pd.DataFrame(rng.normal(size=(400, 10))).add_prefix("x")
     frame["kind"] = rng.choice(list("abcd"), 400)
@@ -84,6 +88,7 @@ def test_categories_and_missing_values(rng):
         JointSelectorCV(LogisticRegression(), nan_policy="omit").fit(frame, y)
 
 
+@pytest.mark.slow
 def test_survival_and_several_targets(rng):
     X, y = design(rng, 800)
     selector = JointSelectorCV(ks=[1, 4, 20]).fit(X, y)

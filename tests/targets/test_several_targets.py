@@ -69,6 +69,7 @@ def test_constant_targets_sparse_labels_and_column_vectors(rng):
 
 
 @pytest.mark.parametrize("count", [2, 10])
+@pytest.mark.slow
 def test_noise_is_picked_no_more_often_than_the_level(count):
     picked = 0
     for rng in map(np.random.default_rng, range(60)):

@@ -59,6 +59,7 @@ def test_columns_that_drive_only_the_censoring_are_not_picked(seed):
 
 
 @pytest.mark.parametrize("censoring", [lambda X: 2.2 + 0 * X[:, 0], lambda X: 3 * X[:, 0]])
+@pytest.mark.slow
 def test_noise_is_picked_no_more_often_than_the_level(censoring):
     picked = 0
     for rng in map(np.random.default_rng, range(100)):

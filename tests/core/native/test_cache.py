@@ -145,6 +145,7 @@ def test_works_frozen_without_its_sources(installed):
     assert not list(installed.rglob("*.nbi")), "nothing would tell such a cache from a stale one"
 
 
+@pytest.mark.slow
 def test_says_why_it_cannot_run_without_the_compiler():
     with pytest.raises(
         AssertionError, match="RuntimeError: skmic cannot run with NUMBA_DISABLE_JIT"

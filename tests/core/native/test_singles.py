@@ -1,5 +1,6 @@
 import numba
 import numpy as np
+import pytest
 
 from skmic._core.native import singles
 from skmic._core.native.pointers import address
@@ -12,6 +13,7 @@ def k_log_k(counts, results):
         singles.write(address(results), first, singles.in_nats(total))
 
 
+@pytest.mark.slow
 def test_the_logarithm_keeps_its_margin_for_every_count():
     counts = np.arange(1.0, singles.MOST_COUNTED + 1)
     results = np.empty(len(counts), np.float32)

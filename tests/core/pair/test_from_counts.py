@@ -1,6 +1,7 @@
 """A pair loaded from its table of counts scores as one loaded from its rows."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from numpy.testing import assert_allclose
 from scipy import sparse
@@ -12,6 +13,7 @@ from tests.samples import grid_options
 
 @settings(max_examples=25)
 @given(SEEDS, grid_options())
+@pytest.mark.slow
 def test_tables_of_counts_match_the_oracle(seed, options):
     rng = np.random.default_rng(seed)
     X, hidden = few_valued(rng, 220, 3, "f8")

@@ -17,6 +17,7 @@ from tests.samples import grid_options
     st.sampled_from([2, 5, 30, 90, 10**6]),
     grid_options(("approx", "equi")),
 )
+@pytest.mark.slow
 def test_no_shortcut_skips_the_best_sweep(seed, x_values, y_values, options):
     rng = np.random.default_rng(seed)
     y = rng.random(rng.integers(300, 3000))
@@ -32,6 +33,7 @@ def test_no_shortcut_skips_the_best_sweep(seed, x_values, y_values, options):
 
 @pytest.mark.parametrize("classes", [2, 3, 5])
 @pytest.mark.parametrize("flags", [False, True])
+@pytest.mark.slow
 def test_grids_that_differ_only_in_rounding_keep_the_higher(classes, flags, rng):
     # Rare values often have proportional counts, so that merging them loses no information.
     X = rng.poisson(rng.uniform(0.05, 3, 15_000), (60, 15_000)) * (rng.random((60, 15_000)) < 0.2)

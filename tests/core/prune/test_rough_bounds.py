@@ -3,6 +3,7 @@
 from unittest import mock
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -21,6 +22,7 @@ def assert_equals_plain(X, y, options):
 
 @settings(max_examples=300)
 @given(pairs(4000), grid_options())
+@pytest.mark.slow
 def test_the_screen_skips_no_sweep_that_counts(pair, options):
     assert_equals_plain(pair[0][:, None], pair[1], options)
 
@@ -32,6 +34,7 @@ def test_the_screen_skips_no_sweep_that_counts(pair, options):
     st.sampled_from([2, 30, 90, 10**6]),
     grid_options(),
 )
+@pytest.mark.slow
 def test_no_bound_skips_the_best_grid_of_any_shape(seed, x_values, y_values, options):
     rng = np.random.default_rng(seed)
     y = rng.random(rng.integers(60, 3000))
@@ -44,6 +47,7 @@ def test_no_bound_skips_the_best_grid_of_any_shape(seed, x_values, y_values, opt
 
 @settings(max_examples=60)
 @given(pairs(30_000, 5000), st.sampled_from([(9, 9), (2, 9), (2, 2), (3, 2)]), grid_options())
+@pytest.mark.slow
 def test_coarse_bounds_skip_no_sweep_that_counts_on_a_long_pair(pair, decimals, options):
     x, y = map(np.round, pair, decimals)
     assert_equals_plain(x[:, None], y, options | {"alpha": min(options["alpha"], 0.6)})
@@ -51,6 +55,7 @@ def test_coarse_bounds_skip_no_sweep_that_counts_on_a_long_pair(pair, decimals, 
 
 @settings(max_examples=60)
 @given(SEEDS, st.integers(3, 14), st.integers(3, 14), st.floats(0.02, 1))
+@pytest.mark.slow
 def test_coarse_bounds_keep_a_best_grid_of_many_rows_and_columns(seed, across, up, share):
     rng = np.random.default_rng(seed)
     x, y = rng.random((2, 8000))

@@ -64,6 +64,7 @@ def test_entries_stored_twice_are_summed_and_left_as_they_were(rng):
     st.booleans(),
     WAYS,
 )
+@pytest.mark.slow
 def test_whole_numbers_in_a_narrow_range(seed, dtype, distinct, at_top, ways):
     rng, whole = np.random.default_rng(seed), "i2" if "f" in dtype else dtype
     lowest = np.iinfo(whole).max - distinct + 1 if at_top else max(np.iinfo(whole).min, -5)

@@ -48,6 +48,7 @@ def both_ways(content, **hints):
     ],
 )  # fmt: skip
 @pytest.mark.parametrize("line", [9000, 12_001])
+@pytest.mark.slow
 def test_an_unusual_line(unusual, line):
     lines = text(TABLE).splitlines()
     lines.insert(line, unusual)

@@ -50,6 +50,7 @@ def test_an_arff_comment_may_end_any_line():
 @pytest.mark.parametrize(
     ("write", "form"), [(pyreadstat.write_sav, "DTIME11"), (pyreadstat.write_xport, "TIME8")]
 )
+@pytest.mark.slow
 def test_a_duration_does_not_wrap_at_a_day(write, form):
     seconds = {"stay": [-60.0, 7200, np.nan, 90_000], "clock": [60.0, 7200, np.nan, 3600]}
     found = read(by_readstat(write, seconds, variable_format=dict.fromkeys(seconds, form))).frame
@@ -58,6 +59,7 @@ def test_a_duration_does_not_wrap_at_a_day(write, form):
 
 
 @pytest.mark.parametrize("version", [5, 8])
+@pytest.mark.slow
 def test_a_transport_library_with_several_data_sets_asks_for_one(version):
     first, second = (
         by_readstat(pyreadstat.write_xport, table, file_format_version=version, table_name=name)
@@ -69,6 +71,7 @@ def test_a_transport_library_with_several_data_sets_asks_for_one(version):
     assert read(library, sheet="labs").frame.to_dict("list") == {"u": [3], "v": [4]}
 
 
+@pytest.mark.slow
 def test_readstat_takes_pythons_names_for_encodings():
     content = by_readstat(pyreadstat.write_xport, {"place": ["cafX"]}).replace(b"cafX", b"caf\xe9")
     assert read(content, encoding="latin-1").frame["place"].tolist() == ["café"]

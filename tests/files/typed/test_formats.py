@@ -77,6 +77,7 @@ FORMATS = {
 
 
 @pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.slow
 def test_a_format_gives_the_clean_result(skmic, frame, name):
     run = skmic("rank", save(FORMATS[name](frame)), "--target", "y")
     assert_ranks_as(run, frame)
@@ -84,6 +85,7 @@ def test_a_format_gives_the_clean_result(skmic, frame, name):
     assert read(FORMATS[name](frame)).frame["city"].tolist() == frame["city"].tolist()
 
 
+@pytest.mark.slow
 def test_a_sas_data_set():
     content = gzip.decompress((ROOT / "tests/data/made-up.sas7bdat.gz").read_bytes())
     frame = read(content).frame

@@ -91,6 +91,7 @@ def test_what_is_sent_for_all_pairs_grows_with_the_columns(client, rng, monkeypa
 
 
 @posix_only
+@pytest.mark.slow
 def test_ctrl_c_stops_the_workers_kernels(client, rng):
     def are_busy():
         return any(client.run(lambda: len(on_workers._running)).values())

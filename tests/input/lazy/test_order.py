@@ -33,6 +33,7 @@ def store(tmp_path_factory, monkeypatch):
 
 @pytest.mark.parametrize("library", ["Dask", "polars"])
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_random_queries_give_the_scores_of_the_collected_table(library, seed, tmp_path):
     check_random_query(library, seed, tmp_path)
 

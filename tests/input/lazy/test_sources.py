@@ -32,6 +32,7 @@ def test_the_same_bits_as_in_memory(name, options, tmp_path):
 
 
 @pytest.mark.parametrize("name", SOURCES)
+@pytest.mark.slow
 def test_no_read_takes_more_than_a_block_and_transform_reads_nothing(name, tmp_path, monkeypatch):
     (lazy, whole), widths = SOURCES[name](tmp_path), []
 

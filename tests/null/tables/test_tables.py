@@ -42,6 +42,7 @@ def test_the_tables_record_how_they_were_made(settings):
 
 
 @pytest.mark.parametrize("settings", TABLE_SETTINGS)
+@pytest.mark.slow
 def test_every_n_has_a_sound_null_that_jumps_only_with_the_budget(settings):
     previous = None
     for n in (*range(FIRST_N, LAST_NODE + 500), LAST_N):
