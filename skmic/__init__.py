@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ._scores import mic, mic_classif, mic_regression, tic
     from ._selectors import JointSelector, JointSelectorCV, MICSelector, MRMRSelector
     from ._significance import SignificanceResult, mic_cutoff, mic_test, null_distribution, tic_test
+    from ._smooth_significance import smooth_test
 else:
 
     def __getattr__(name: str) -> object:
@@ -42,6 +43,7 @@ _HOMES = (
     "._common.exceptions",
     "._scores",
     "._significance",
+    "._smooth_significance",
     "._ranking",
     "._matrix",
     "._grid",
@@ -78,6 +80,7 @@ __all__ = [
     "pairwise_mic",
     "precompile",
     "rank_features",
+    "smooth_test",
     "tic",
     "tic_test",
     "top_pairs",

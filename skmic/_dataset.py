@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from ._arrays import Floats, Indices
 from ._common.parameters import ReadingOptions
-from ._core.settings import MISSING
+from ._core.settings import CLASSES, MISSING
 from ._engine.executor import SERIAL, Executor
 from ._input.declared import split_between
 from ._input.errors import FEWEST_COMPLETE_ROWS
@@ -18,8 +18,15 @@ from ._input.lazy.arguments import line_up
 from ._input.lazy.blocks import open_lazy_features
 from ._input.lazy.libraries import columns_of
 from ._input.reading import Features, check_same_length, read_features
-from ._input.samples import Labels, check_class_weight, read_labels, read_weights
-from ._tables.base import Ranks, Table
+from ._input.samples import (
+    Covariate,
+    Labels,
+    check_class_weight,
+    read_covariates,
+    read_labels,
+    read_weights,
+)
+from ._tables.base import Dense, Ranks, Table
 from ._tables.pairs import Pairs
 from ._tables.source import Source
 from ._targets.base import Target
@@ -37,6 +44,7 @@ class Dataset:
     class_weight: Any
     groups: Labels | None
     strata: Labels | None
+    covariates: list[Covariate]
     given: dict[str, Any]  # The arguments as the user holds them, for the user's own objects
 
     @property
@@ -45,10 +53,34 @@ class Dataset:
         return self.features.table.n_rows
 
     @cached_property
+    def scored_target(self) -> Target:
+        """What MIC scores against: the first target, or the residuals of survival times."""
+        return self.targets[0].for_mic()
+
+    @property
+    def is_censored(self) -> bool:
+        """Whether the target is survival times."""
+        return self.scored_target is not self.targets[0]
+
+    @cached_property
     def pairs(self) -> Pairs:
-        """Each feature with the first target."""
-        ranks = Ranks(self.targets[0].codes[None], self.y_column.kinds)
+        """Each feature with the ranks of the scored target."""
+        ranks = Ranks(self.scored_target.codes[None], self.y_column.kinds)
         return Pairs.against(self.features.table, ranks)
+
+    def pairs_of_numbers(self) -> Pairs:
+        """Return each feature with the values of the scored target."""
+        column = self.y_column
+        if self.is_censored:
+            is_missing = self.scored_target.codes[:, None] == MISSING
+            column = Dense(self.scored_target.outputs(), column.kinds, is_missing)
+        return Pairs.against(self.features.table, column)
+
+    def with_classes(self, target: Target) -> "Dataset":
+        """Return the same data with another target of classes."""
+        codes = target.codes[:, None]
+        column = Dense(codes, np.array([CLASSES]), missing=codes == MISSING)
+        return replace(self, targets=[target], y_column=column)
 
     def weighted_targets(self, rows: Indices) -> list[Target]:
         """Return the targets of these samples, with the weights of the samples and the classes."""
@@ -99,17 +131,26 @@ def open_dataset(
     class_weight: Any = None,
     groups: Any = None,
     strata: Any = None,
-    for_mic: bool = True,
+    covariates: Any = None,
+    takes_survival: bool = False,
+    for_model: bool = False,
 ) -> Iterator[Dataset]:
     """Yield the checked data of a call. A lazy table can be read until the context ends."""
     if class_weight is not None:
         check_class_weight(class_weight)
     arguments = {"X": X, "y": y, "sample_weight": sample_weight, "strata": strata, "groups": groups}
+    arguments["covariates"] = covariates
     # MIC needs one block at a time, and a search for a model holds a byte for every cell.
-    with _lined_up(arguments, bytes_a_cell=0 if for_mic else 1) as given:
+    with _lined_up(arguments, bytes_a_cell=1 if for_model else 0) as given:
         features = _open_features(given.get("X"), options, executor)
         n_rows = features.table.n_rows
-        targets = read_targets(given.get("y"), n_rows, options, for_mic=for_mic)
+        targets = read_targets(
+            given.get("y"),
+            n_rows,
+            options,
+            takes_several=for_model,
+            takes_survival=takes_survival or for_model,
+        )
         weights = None if sample_weight is None else read_weights(given["sample_weight"], n_rows)
         yield Dataset(
             features=features,
@@ -119,6 +160,9 @@ def open_dataset(
             class_weight=class_weight,
             strata=None if strata is None else read_labels(given["strata"], n_rows, "strata"),
             groups=None if groups is None else read_labels(given["groups"], n_rows, "groups"),
+            covariates=[]
+            if covariates is None
+            else read_covariates(given["covariates"], n_rows, options),
             given=given,
         )
 

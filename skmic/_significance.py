@@ -63,7 +63,7 @@ class SignificanceResult(NamedTuple, Generic[Value_co]):
     pvalue: Value_co
 
 
-def _results_by_shape(
+def results_by_shape(
     test: Callable[Concatenate[Any, Rest], SignificanceResult],
 ) -> ByShape[Rest, SignificanceResult[float], SignificanceResult[Scores]]:
     return cast(ByShape[Rest, SignificanceResult[float], SignificanceResult[Scores]], test)
@@ -87,7 +87,7 @@ def _test(
     return SignificanceResult(assessment.scores, assessment.pvalues)
 
 
-@_results_by_shape
+@results_by_shape
 @fill_docstring
 def mic_test(
     X: Any,
@@ -160,7 +160,7 @@ def mic_test(
     )
 
 
-@_results_by_shape
+@results_by_shape
 @fill_docstring
 def tic_test(
     X: Any,

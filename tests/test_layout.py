@@ -12,8 +12,9 @@ import skmic
 PACKAGE, TESTS = Path(skmic.__file__).parent, Path(__file__).parent
 OTHERS = "*"
 STEPS = {
-    "": "_arrays _core _common _tables _engine _input _targets _dataset _scoring _null _joint _cv "
-    "* _pairwise _selectors _precompile _files __init__ equitability minepy plot cli __main__",
+    "": "_arrays _core _common _tables _engine _input _targets _dataset _scoring _smooth _null "
+    "_joint _cv * _pairwise _selectors _precompile _files __init__ equitability minepy plot cli "
+    "__main__",
     "_core": "native * ranking pair sweep search prune score entries joint",
     "_null": "tail storage distribution summary tables design design_effects permuters "
     "permutations *",

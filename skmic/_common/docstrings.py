@@ -20,10 +20,16 @@ _OPTIONS = {
     The target, matched to the rows by position.""",
     "strata": """strata : array-like of shape (n_samples,), optional
     A label for each sample, such as its batch or site. The target is permuted only within a
-    stratum, for p-values and for ``adjusted``. Plain scores do not change.""",
+    stratum, for p-values and for ``adjusted``. Plain scores do not change. The smooth test
+    takes strata as a categorical covariate.""",
     "groups": """groups : array-like of shape (n_samples,), optional
     A label for each sample, such as its subject. Whole groups swap their targets, within any
-    ``strata``, so a group must have one target and one stratum.""",
+    ``strata``, so a group must have one target and one stratum. For the smooth test, the target
+    may vary within a group.""",
+    "covariates": """\
+covariates : array-like or data frame of shape (n_samples,) or (n_samples, n_covariates), optional
+    Numbers and categories, such as age and batch. The smooth test then tells what each feature
+    says beyond them. Their effects need not be linear.""",
     "Y": """Y : array-like, sparse matrix or data frame, optional
     A second table with the same rows. By default ``X`` is paired with itself.""",
     "keep": """keep : mask, indices or names, optional
@@ -57,9 +63,9 @@ categorical_features : "auto", bool, mask, indices or names, default="auto"
     "correction": """correction : str or None, default="fdr_bh"
     The correction for multiple testing: "fdr_bh", "fdr_by", "fdr_storey", "holm" or
     "bonferroni".""",
-    "test": """test : {"same", "tic_e"}, default="same"
-    The statistic behind the p-values: the score's own, or TIC_e on 16 cells with ``c=5``,
-    which finds weaker signal. The scores stay as they are.""",
+    "test": """test : {"same", "tic_e", "smooth"}, default="same"
+    Where the p-values come from: permutations of the score, or of TIC_e on 16 cells with ``c=5``,
+    or :func:`smooth_test`, which finds the most. The scores stay as they are.""",
     "n_permutations": """n_permutations : int or "auto", default="auto"
     The most permutations for one null. "auto" spends them only where they can matter;
     a number always simulates.""",

@@ -27,6 +27,8 @@ REFERENCES = {
     'nonorthogonal problems", Technometrics 12.',
     "Holm1979": 'S. Holm (1979), "A simple sequentially rejective multiple test procedure", '
     "Scandinavian Journal of Statistics 6.",
+    "Kallenberg1999": 'W. C. M. Kallenberg and T. Ledwina (1999), "Data-driven rank tests for '
+    'independence", Journal of the American Statistical Association 94.',
     "Killick2012": 'R. Killick, P. Fearnhead and I. A. Eckley (2012), "Optimal detection of '
     'changepoints with a linear computational cost", Journal of the American Statistical '
     "Association 107.",
@@ -38,11 +40,16 @@ REFERENCES = {
     'information", Physical Review E 69.',
     "Liang1986": 'K.-Y. Liang and S. L. Zeger (1986), "Longitudinal data analysis using '
     'generalized linear models", Biometrika 73.',
+    "Liu2020": 'Y. Liu and J. Xie (2020), "Cauchy combination test: A powerful test with analytic '
+    'p-value calculation under arbitrary dependency structures", Journal of the American '
+    "Statistical Association 115.",
     "Peng2005": 'H. Peng, F. Long and C. Ding (2005), "Feature selection based on mutual '
     'information: criteria of max-dependency, max-relevance, and min-redundancy", IEEE '
     "Transactions on Pattern Analysis and Machine Intelligence 27.",
     "Phipson2010": 'B. Phipson and G. K. Smyth (2010), "Permutation p-values should never be '
     'zero", Statistical Applications in Genetics and Molecular Biology 9.',
+    "Pillai1955": 'K. C. S. Pillai (1955), "Some new test criteria in multivariate analysis", '
+    "Annals of Mathematical Statistics 26.",
     "Reshef2011": 'D. N. Reshef et al. (2011), "Detecting novel associations in large data sets", '
     "Science 334.",
     "Reshef2013": "D. N. Reshef, Y. A. Reshef, M. Mitzenmacher and P. C. Sabeti (2013), "
@@ -50,8 +57,12 @@ REFERENCES = {
     "Reshef2016": "Y. A. Reshef, D. N. Reshef, H. K. Finucane, P. C. Sabeti and M. Mitzenmacher "
     '(2016), "Measuring dependence powerfully and equitably", Journal of Machine Learning '
     "Research 17.",
+    "Robinson2003": 'J. Robinson, E. Ronchetti and G. A. Young (2003), "Saddlepoint approximations '
+    'and tests based on multivariate M-estimates", Annals of Statistics 31.',
     "Romano2016": 'S. Romano, N. X. Vinh, J. Bailey and K. Verspoor (2016), "A framework to adjust '
     'dependency measure estimates for chance".',
+    "Shah2020": 'R. D. Shah and J. Peters (2020), "The hardness of conditional independence '
+    'testing and the generalised covariance measure", Annals of Statistics 48.',
     "Storey2002": 'J. D. Storey (2002), "A direct approach to false discovery rates", Journal of '
     "the Royal Statistical Society B 64.",
     "Strasser1999": 'H. Strasser and C. Weber (1999), "On the asymptotic theory of permutation '

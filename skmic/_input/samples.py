@@ -1,4 +1,4 @@
-"""Read what is known of each sample beside its target: a weight, a group and a stratum."""
+"""Read what is known of each sample beside its target: a weight, a design and covariates."""
 
 from collections.abc import Mapping
 from numbers import Real
@@ -8,9 +8,10 @@ import numpy as np
 
 from .._arrays import Floats, Ints, Mask
 from .._common.checks import is_word
-from .._core.settings import MISSING, ORDERED
+from .._common.parameters import ReadingOptions
+from .._core.settings import CATEGORIES, MISSING, ORDERED
 from .._tables.base import Table
-from .reading import read_column
+from .reading import check_same_length, open_data, read_column, read_opened
 
 
 class Labels(NamedTuple):
@@ -22,6 +23,14 @@ class Labels(NamedTuple):
     def of_row(self, row: int) -> Any:
         """Return a sample's label as the user wrote it."""
         return self.column.values_of(0)[[row]].tolist()[0]
+
+
+class Covariate(NamedTuple):
+    """A variable that a test adjusts for."""
+
+    name: str  # For messages
+    codes: Ints
+    is_ordered: bool
 
 
 def _refuse_rows(is_faulty: Mask, fault: str, advice: str = "") -> None:
@@ -54,6 +63,26 @@ def read_labels(data: Any, n_rows: int, argument: str) -> Labels:
     codes = column.ranks().codes[0]
     _refuse_rows(codes == MISSING, f"{argument} is missing", "Give such a row a label of its own.")
     return Labels(codes, column)
+
+
+def read_covariates(data: Any, n_rows: int, options: ReadingOptions) -> list[Covariate]:
+    """Read one column or several, whose types tell which are categories."""
+    opened = open_data(data, "covariates")
+    check_same_length(n_rows, opened.n_rows, "covariates")
+    if not opened.n_columns:
+        return []
+    ranks = read_opened(opened, None, CATEGORIES, allows_missing=options.allows_missing).ranks()
+    covariates = []
+    for column, codes in enumerate(ranks.codes):
+        name = opened.where(column)
+        is_ordered = ranks.kinds[column] == ORDERED
+        is_missing = codes == MISSING
+        if options.missing_as_value and is_missing.any():
+            if is_ordered:  # A missing number is near no other, so it gets a mean of its own.
+                covariates.append(Covariate(name, is_missing.astype(np.int32), is_ordered=False))
+            codes = codes - MISSING
+        covariates.append(Covariate(name, codes, is_ordered))
+    return covariates
 
 
 def check_class_weight(class_weight: Any) -> None:

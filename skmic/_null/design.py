@@ -4,12 +4,11 @@ A unit is a whole group if there are groups, and else a row. Units swap only wit
 exchangeability block (Winkler et al. 2015): a stratum, or its groups of like size.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.special import chdtrc, gammaln
+from scipy.special import chdtrc
 
 from .._arrays import Floats, Indices, Ints, Mask
 from .._common.ranks import crossed, quantile_bins, renumbered
@@ -68,20 +67,6 @@ class Design(NamedTuple):
         return crossed(self.stratum_of_unit, size_classes.astype(np.int64)).astype(np.int32)
 
 
-def least_pvalue(blocks: Ints, targets: Ints) -> float:
-    """Return the share of the permutations that give any one score at least, by symmetry."""
-    if not len(blocks):
-        return 1.0
-    block_sizes = np.bincount(blocks)
-    cell_sizes = np.bincount(crossed(blocks, targets))
-    # The distinct permutations are the product of a multinomial coefficient for each block.
-    log_distinct = gammaln(block_sizes + 1).sum() - gammaln(cell_sizes + 1).sum()
-    # Where two classes are equally many in every block, swapping them changes no score.
-    is_balanced = (2 * np.bincount(blocks, targets == targets[0]) == block_sizes).all()
-    is_mirrored = len(np.unique(targets)) == 2 and is_balanced
-    return min(math.exp(-log_distinct) * (2 if is_mirrored else 1), 1.0)
-
-
 def _refuse_constant_target(dataset: Dataset) -> None:
     where = "" if dataset.strata is None else " within every stratum"
     message = (
@@ -99,7 +84,7 @@ def read_design(dataset: Dataset) -> Design:
     rows = dataset.rows_in_use
     if not len(rows):
         _refuse_constant_target(dataset)
-    target = dataset.targets[0]
+    target = dataset.scored_target
     y = renumbered(target.codes[rows])
     strata = np.zeros_like(y) if dataset.strata is None else renumbered(dataset.strata.codes[rows])
     groups = dataset.groups

@@ -14,11 +14,10 @@ from .._common.checks import check_level
 from .._common.docstrings import fill_docstring
 from .._common.exceptions import PowerWarning
 from .._common.messages import warn
+from .._common.pvalues import SMALLEST_PVALUE
 from .._core.settings import TOLERANCE
 from . import storage
 from .tail import Tail
-
-SMALLEST_PVALUE = 1e-300
 
 
 @fill_docstring

@@ -11,11 +11,11 @@ import numpy as np
 from scipy.special import comb, gammaln
 
 from .._arrays import Floats, Indices, Mask
+from .._common.pvalues import SMALLEST_PVALUE
 from .._common.ranks import joined_ranges, split_by
 from .._core.settings import MISSING, TOLERANCE, Settings
 from .._scoring.tallies import score_cells
 from .._tables.pairs import Pairs
-from .distribution import SMALLEST_PVALUE
 from .estimates import Estimates
 from .permutations import Permutations
 

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import gammaincc, gammainccinv, gammaincinv, ndtri, stdtr
 
 from .._arrays import Floats, Indices
-from .distribution import SMALLEST_PVALUE
+from .._common.pvalues import SMALLEST_PVALUE
 
 ENOUGH_EXCEEDANCES = 10  # For a relative error of a third
 _TIED_WITHIN = 1e-7  # Nats, which allows for the rounding of a score

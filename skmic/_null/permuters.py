@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from .._arrays import Floats, Indices, Ints, Longs
+from .._common.pvalues import least_pvalue
 from .._common.ranks import crossed
 from .._core.entries.batch import Batch, Runs, permute_freely
 from .._core.entries.by_groups import Blocks, permute_groups
@@ -23,7 +24,7 @@ from .._scoring.scores import Scored
 from .._scoring.tallies import cells_listed, list_cells
 from .._tables.base import Ranks
 from .._tables.pairs import Pairs
-from .design import Design, least_pvalue, read_design
+from .design import Design, read_design
 from .design_effects import count_in_bins, log_design_effects
 
 _SECONDS_A_DRAWN_CELL = 1e-6

@@ -47,7 +47,7 @@ class JointBase(TableSelector):
             sample_weight=sample_weight,
             class_weight=self.class_weight,
             groups=groups,
-            for_mic=False,
+            for_model=True,
         ) as dataset:
             self._check_features(dataset.given["X"], dataset.features)
             warn_if_few_rows_outweigh(dataset)

@@ -64,6 +64,22 @@ class Target(ABC):
     def outputs(self) -> Floats:
         """Return by sample the numbers that least squares should fit to predict the target."""
 
+    @abstractmethod
+    def for_score_test(self, covariates: Floats, strata: Ints) -> tuple[Floats, Floats | None]:
+        """Return by sample the numbers whose mean a feature would shift, and any known variances.
+
+        The target is one that ``for_search`` gave, and the covariates are orthonormal.
+        """
+
+    def for_mic(self) -> "Target":
+        """Return the variable against which MIC scores the features."""
+        return self
+
+    @property
+    def has_many_classes(self) -> bool:
+        """Whether it has three or more classes, and so no direction."""
+        return False
+
     def in_own_units(self, outputs: Floats) -> NDArray[Any]:
         """Turn predicted outputs into what a model's ``predict`` returns."""
         return outputs[:, 0]

@@ -11,6 +11,7 @@ from .._arrays import Floats, Ints
 from .._core.joint.logistic import update_probabilities
 from .._core.joint.sums import TINY
 from .._core.native.pointers import aligned_floats
+from .._core.settings import MISSING
 from .base import SHARES_OF_A_STEP, Loss, Target, are_equal
 
 _OUTPUTS_A_VECTOR = 4  # The kernels take so many at a time.
@@ -92,6 +93,24 @@ class Classes(Target):
     def outputs(self) -> Floats:
         """Return the indicator of each class."""
         return np.asarray(self.codes[:, None] == np.arange(len(self.labels)), float)
+
+    def for_score_test(self, covariates: Floats, strata: Ints) -> tuple[Floats, None]:
+        """Return the indicator of each class, or of the later of two."""
+        indicators = self.outputs()
+        return indicators[:, 1:] if len(self.labels) == 2 else indicators, None
+
+    @property
+    def has_many_classes(self) -> bool:
+        return len(self.labels) > 2
+
+    def each_against_the_rest(self) -> list["Classes"]:
+        """Return for each class a target of two, of which it is the later."""
+        is_missing = self.codes == MISSING
+        targets = []
+        for code in range(len(self.labels)):
+            codes = np.where(is_missing, MISSING, self.codes == code).astype(np.int32)
+            targets.append(replace(self, codes=codes, labels=np.array([False, True])))
+        return targets
 
     def in_own_units(self, outputs: Floats) -> NDArray[Any]:
         return np.asarray(self.labels[outputs.argmax(axis=1)])

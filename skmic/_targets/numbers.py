@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.special import ndtri
 
-from .._arrays import Floats
+from .._arrays import Floats, Ints
 from .._core.native.pointers import aligned_floats
 from .._core.settings import MISSING
 from .base import Loss, Target
@@ -81,6 +81,10 @@ class Numbers(Target):
 
     def outputs(self) -> Floats:
         return np.where(self.codes == MISSING, 0.0, self.values)[:, None]
+
+    def for_score_test(self, covariates: Floats, strata: Ints) -> tuple[Floats, None]:
+        """Return the normal scores."""
+        return ndtri(self.quantiles())[:, None], None
 
     def _if_varying(self) -> Target | None:
         if self.codes.max() == 1:  # These samples have only two of the values.

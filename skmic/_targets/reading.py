@@ -25,6 +25,7 @@ _EVENT_NAME = re.compile(r"event|status|dea(d|th)|censor", re.I)
 # More distinct values than both of these suggest a number that was read as classes.
 _PLAUSIBLE_CLASSES = 5
 _PLAUSIBLE_SHARE_OF_ROWS = 2 / 3
+_FOR_SURVIVAL = "smooth_test, rank_features, MICSelector and JointSelector"
 
 
 class Targets(NamedTuple):
@@ -141,23 +142,27 @@ def _warn_if_like_survival(targets: list[Target], names: list[Any] | None) -> No
         )
 
 
-def read_targets(y: Any, n_rows: int, options: ReadingOptions, *, for_mic: bool) -> Targets:
-    """Read the targets of so many samples. MIC takes only one, and no survival times."""
+def read_targets(
+    y: Any, n_rows: int, options: ReadingOptions, *, takes_several: bool, takes_survival: bool
+) -> Targets:
+    """Read the targets of so many samples."""
     if y is None:
         raise ValueError("skmic requires y to be passed, but the target y is None.")
     is_structured = bool(getattr(getattr(y, "dtype", None), "names", None))
-    if for_mic and is_structured:
+    if is_structured and not takes_survival:
         raise ValueError(
             "y is a structured array, as for censored survival times, which MIC cannot score. "
-            "JointSelector selects for them."
+            f"{_FOR_SURVIVAL} take them."
         )
-    if for_mic and options.target == "survival":
-        raise ValueError("MIC cannot score censored times. JointSelector takes target='survival'.")
+    if options.target == "survival" and not takes_survival:
+        raise ValueError(
+            f"MIC cannot score censored times. {_FOR_SURVIVAL} take target='survival'."
+        )
     if is_structured:
         return _read_structured(y, n_rows, options)
 
     opened = open_data(y, "y")
-    if for_mic and opened.n_columns != 1:
+    if opened.n_columns != 1 and not (takes_several or options.target == "survival"):
         raise ValueError(
             f"y must be one column, but has several columns or none: shape {opened.shape}. "
             "JointSelector selects for several targets, and pairwise_mic(X, Y) scores them."

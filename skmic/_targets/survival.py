@@ -7,14 +7,22 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .._arrays import Floats, Ints, Mask
-from .._common.ranks import renumbered
+from .._common.ranks import crossed, renumbered
 from .._core.joint.logistic import LONGEST_MOVE
 from .._core.joint.sums import TINY
 from .._core.native.pointers import aligned_floats
+from .._core.settings import MISSING
 from .base import SHARES_OF_A_STEP, Loss, Target, are_equal
+from .numbers import Numbers
 
 _PAIRS_AT_ONCE = 2**22  # Bounds the memory for Harrell's C.
 _NOT_ZERO = 1e-300  # Keeps a denominator positive, and changes no other.
+
+# For a model of the covariates. A weak prior keeps a slope finite where a category has no event.
+_PRIOR_SPREAD = 2.0  # Of the log hazard ratio for one standard deviation
+_LARGEST_LOG_RISK = 10.0  # Sums of risks over a wider range would lose their digits.
+_NEWTON_STEPS = 25
+_CONVERGED_BELOW = 1e-8  # Twice the gain in the log likelihood that a step promises
 
 
 class Cox(Loss):
@@ -65,6 +73,51 @@ class Cox(Loss):
         return 1.0
 
 
+def _expected_events(times: Ints, events: Mask, covariates: Floats, strata: Ints) -> Floats:
+    """Fit Cox's model, with a baseline hazard for each stratum, and return r L(time) by row."""
+    # A cell is a stratum's time. The cells of one stratum follow one another in order of time.
+    cells = crossed(strata, times)
+    events_in_cell = np.bincount(cells, events)
+    stratum_of_cell = np.zeros(len(events_in_cell), np.int64)
+    stratum_of_cell[cells] = strata
+    first_cells = np.searchsorted(stratum_of_cell, stratum_of_cell)
+    ends = np.searchsorted(stratum_of_cell, stratum_of_cell, side="right")
+
+    def at_risk(values: Floats) -> Floats:
+        """Sum, for each cell, over the rows of its stratum that are still under observation."""
+        from_here = np.append(np.bincount(cells, values)[::-1].cumsum()[::-1], 0)
+        return np.asarray(from_here[:-1] - from_here[ends])
+
+    def evaluate(slopes: Floats) -> tuple[float, Floats, Floats]:
+        prediction = (covariates @ slopes).clip(-_LARGEST_LOG_RISK, _LARGEST_LOG_RISK)
+        risks = np.exp(prediction)
+        totals = at_risk(risks)
+        so_far = np.append(0, np.cumsum(events_in_cell / totals))
+        cumulative_hazard = so_far[1:] - so_far[first_cells]
+        loss = events_in_cell @ np.log(totals) - events @ prediction + ridge * (slopes @ slopes) / 2
+        return float(loss), risks, risks * cumulative_hazard[cells]
+
+    # A column of length 1 has a spread of 1 / sqrt(rows).
+    ridge = 1 / (_PRIOR_SPREAD**2 * len(times))
+    slopes = np.zeros(covariates.shape[1])
+    loss, risks, expected = evaluate(slopes)
+    for _ in range(_NEWTON_STEPS if len(slopes) else 0):
+        means = np.transpose([at_risk(risks * column) for column in covariates.T])
+        means /= at_risk(risks)[:, None]
+        information = (covariates.T * expected) @ covariates - (means.T * events_in_cell) @ means
+        gradient = covariates.T @ (events - expected) - ridge * slopes
+        step = np.linalg.solve(information + ridge * np.eye(len(slopes)), gradient)
+        loss_before = loss
+        for share in SHARES_OF_A_STEP:
+            loss, risks, expected = evaluate(slopes + share * step)
+            if loss <= loss_before + 1e-9 * abs(loss_before):
+                break
+        slopes += share * step
+        if gradient @ step < _CONVERGED_BELOW:
+            break
+    return expected
+
+
 @dataclass(frozen=True, eq=False)
 class SurvivalTimes(Target):
     """Times until an event, of which some are censored. The codes are those of the times."""
@@ -81,6 +134,21 @@ class SurvivalTimes(Target):
         weights = np.maximum(self.weights, 1e-12)  # So that they can be divided out again
         times = renumbered(self.codes.clip(0))
         return Cox(times, self.events, weights).derivatives[:, :1] / weights[:, None]
+
+    def for_score_test(self, covariates: Floats, strata: Ints) -> tuple[Floats, Floats]:
+        """Return the martingale residuals of a stratified Cox model, and the expected events."""
+        expected = _expected_events(self.codes, self.events, covariates, strata)
+        return (self.events - expected)[:, None], expected
+
+    def for_mic(self) -> Numbers:
+        """Return the martingale residuals, which are higher where an event came early."""
+        is_known = self.codes != MISSING
+        known = self.take(np.flatnonzero(is_known))
+        residuals = np.full(len(is_known), np.nan)
+        residuals[is_known] = replace(known, weights=np.ones(len(known.codes))).outputs()[:, 0]
+        codes = np.full(len(is_known), MISSING, np.int32)
+        codes[is_known] = np.unique(residuals[is_known], return_inverse=True)[1]
+        return Numbers(codes, self.weights, positions=residuals, values=residuals)
 
     def fold_labels(self) -> Ints:
         return self.events.astype(np.int32)

@@ -1,0 +1,173 @@
+"""How much a score varies under the null hypothesis, where normal theory would understate it.
+
+A score is the sum over the rows of a feature's residual term times the target's. Of a sum of
+squared scores, only the direction in which they were observed is checked: the combination of the
+feature's terms that fits the target's term best. That errs towards large p-values.
+"""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .._arrays import Floats, Indices, Ints, Mask
+from .nuisance import Nuisance
+from .tails import share_left_by_jumps
+from .terms import sum_by_label
+
+
+class Directions(NamedTuple):
+    """Combinations of features' terms, whose residuals each have a length of 1."""
+
+    values: Floats  # By direction and entry, before the nuisance is taken out
+    rows: Indices  # Of the entries
+    is_entry: Mask  # False for a spare one
+    on_nuisance: Floats  # The coefficients on ``Nuisance.as_matrix``
+    correlations: Floats  # With the target's term
+
+
+class Variance(ABC):
+    """The null variance of the scores on one term of the target, which has a mean square of 1."""
+
+    only_raises_pvalues: bool
+
+    @abstractmethod
+    def factors(self, directions: Directions) -> Floats:
+        """Return the factor by which to multiply each squared correlation."""
+
+
+class OfIndependentRows(Variance):
+    """The target's moments may vary with the nuisance, and a few rows may carry a score."""
+
+    only_raises_pvalues = True
+
+    def __init__(self, term: Floats, nuisance: Nuisance, variances: Floats | None) -> None:
+        """Take each row's variance from the target's own model, if that has one."""
+        self._nuisance = nuisance
+        self._df = nuisance.n_rows - nuisance.rank
+        second, third, fourth = nuisance.fitted(term[:, None] ** np.arange(2, 5)).T
+        second = second.clip(0)
+        self._third_cumulants = third
+        self._fourth_cumulants = fourth - 3 * second**2
+        self._variances = second if variances is None else variances
+        self._weighted_gram = None
+        if nuisance.rank > 1:
+            matrix = nuisance.as_matrix()
+            self._weighted_gram = matrix.T @ matrix.multiply(self._variances[:, None])
+
+    def _fitted(self, directions: Directions) -> Floats:
+        """Return what the nuisance predicts of each entry."""
+        nuisance = self._nuisance
+        n_strata = len(nuisance.stratum_sizes)
+        means = directions.on_nuisance[:, :n_strata] / np.sqrt(nuisance.stratum_sizes)
+        if n_strata > 1:
+            means = np.take_along_axis(means, nuisance.strata[directions.rows], axis=1)
+        slopes = directions.on_nuisance[:, n_strata:]
+        if slopes.size:
+            means = means + np.einsum("...ep,...p->...e", nuisance.basis[directions.rows], slopes)
+        return np.asarray(means * directions.is_entry)
+
+    def _squares_of_all_fitted(self, on_nuisance: Floats) -> Floats:
+        """Sum the variance times the squared fitted value over all rows, without visiting them."""
+        if self._weighted_gram is None:
+            return np.asarray(on_nuisance[:, 0] ** 2 * self._variances.mean())
+        return np.asarray(np.sum((on_nuisance @ self._weighted_gram) * on_nuisance, axis=1))
+
+    def factors(self, directions: Directions) -> Floats:
+        n_rows = self._nuisance.n_rows
+        rows = directions.rows
+        fitted = self._fitted(directions)
+        residuals = directions.values - fitted
+        squares = residuals * residuals
+
+        def total(values: Floats | Mask, by_row: Floats) -> Floats:
+            return np.asarray(np.einsum("...e,...e->...", values, by_row[rows]))
+
+        # A row that is not listed has the value 0, so its residual is minus its fitted value.
+        variance = total(squares - fitted * fitted, self._variances)
+        variance += self._squares_of_all_fitted(directions.on_nuisance)
+        variance = np.maximum(variance, 1)
+
+        # In the higher cumulants such rows count with their mean residual, as all sum to 0.
+        n_unlisted = n_rows - directions.is_entry.sum(axis=1)
+        unlisted = -residuals.sum(axis=1) / n_unlisted.clip(1)
+
+        def cumulant(powers: Floats, order: int, by_row: Floats) -> Floats:
+            of_unlisted = by_row.sum() - total(directions.is_entry, by_row)
+            return np.asarray(total(powers, by_row) + unlisted**order * of_unlisted)
+
+        third = cumulant(squares * residuals, 3, self._third_cumulants)
+        fourth = cumulant(squares * squares, 4, self._fourth_cumulants)
+        # The beta distribution is exact for a normal feature, so only the excess over that counts.
+        fourth -= 3 * self._fourth_cumulants.mean() / (n_rows + 2)
+
+        # Residuals are smoother than the errors behind them, as if there were only df rows.
+        rows_a_df = n_rows / self._df
+        share_left = share_left_by_jumps(
+            z=directions.correlations * np.sqrt(self._df / variance),
+            skewness=third * (rows_a_df / variance) ** 1.5,
+            kurtosis=fourth * (rows_a_df / variance) ** 2,
+        )
+        return np.asarray(share_left / variance)
+
+
+class OfGroups(Variance):
+    """Only the groups are independent.
+
+    The sandwich variance (Liang and Zeger 1986) is too small when a rare value happens to miss a
+    rare class. That of a target whose rows are exchangeable within each group is too small when
+    they coincide, or when the groups are unlike. So the larger of the two is taken.
+    """
+
+    only_raises_pvalues = False
+
+    def __init__(self, term: Floats, nuisance: Nuisance, groups: Ints) -> None:
+        self._term = term
+        self._groups = groups
+        self._sizes = np.bincount(groups)
+        n_rows = len(term)
+        means = np.bincount(groups, term) / self._sizes
+        self._within_variance = np.sum((term - means[groups]) ** 2)
+        self._within_variance /= max(n_rows - len(self._sizes), 1)
+        by_chance = self._within_variance / self._sizes
+        between_variance = np.mean(means**2 - by_chance)
+        self._variances_of_means = np.maximum(between_variance + by_chance, 0)
+
+        matrix = nuisance.as_matrix()
+        adding = sparse.csr_array((np.ones(n_rows), (groups, np.arange(n_rows))))
+        self._nuisance_sums = adding @ matrix
+        self._nuisance_products = adding @ matrix.multiply(term[:, None])
+
+    def factors(self, directions: Directions) -> Floats:
+        n_groups = len(self._sizes)
+        values = directions.values
+        both = np.stack([values, values * self._term[directions.rows]], axis=2)
+        by_group = sum_by_label(both, self._groups[directions.rows], n_groups)
+        sums = by_group[:, :, 0] - directions.on_nuisance @ self._nuisance_sums.T
+        scores = by_group[:, :, 1] - directions.on_nuisance @ self._nuisance_products.T
+
+        sandwich = np.sum(scores**2, axis=1)
+        within_squares = 1 - sums**2 @ (1 / self._sizes)
+        exchangeable = sums**2 @ self._variances_of_means + within_squares * self._within_variance
+        variance = np.maximum(sandwich, exchangeable).clip(1e-300)
+        # The squared score is r ** 2 times the rows. Over the variance times the groups, it is a
+        # squared correlation again, now among the groups.
+        return np.asarray(len(self._term) / (n_groups * variance))
+
+
+def df_of_groups(term: Floats, nuisance: Nuisance, groups: Ints) -> float:
+    """Return the groups, less the share that the nuisance takes of them where the target varies.
+
+    It varies partly between the groups and partly within them, and so does the nuisance.
+    """
+    n_rows = len(groups)
+    sizes = np.bincount(groups)
+    # The rows of this matrix are an orthonormal basis of what is constant within each group.
+    between = sparse.csr_array((1 / np.sqrt(sizes[groups]), (groups, np.arange(n_rows))))
+    rank_between = (between @ nuisance.as_matrix()).power(2).sum()
+    rank_within = nuisance.rank - rank_between
+    share_between = np.sum((between @ term) ** 2) / np.sum(term**2)
+    share_taken = share_between * rank_between / len(sizes)
+    share_taken += (1 - share_between) * rank_within / max(n_rows - len(sizes), 1)
+    return float(len(sizes) * (1 - share_taken))
