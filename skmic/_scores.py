@@ -41,7 +41,7 @@ def _score(
             return score
     with open_dataset(X, y, reading, executor) as dataset:
         if permuting.adjusted:
-            scores = assess(dataset, grid, permuting, None, executor).scores
+            scores = assess([dataset], grid, permuting, None, executor)[0].scores
         else:
             scores = score_features(dataset, grid.settings(dataset.n_rows), executor).scores
     return float(scores[0]) if dataset.features.one_dimensional else scores

@@ -80,7 +80,7 @@ def _test(
     executor: Executor,
 ) -> SignificanceResult:
     with open_dataset(X, y, reading, executor, strata=strata, groups=groups) as dataset:
-        assessment = assess(dataset, grid, permuting, SignificanceOptions(), executor)
+        (assessment,) = assess([dataset], grid, permuting, SignificanceOptions(), executor)
     assert assessment.pvalues is not None
     if dataset.features.one_dimensional:
         return SignificanceResult(float(assessment.scores[0]), float(assessment.pvalues[0]))

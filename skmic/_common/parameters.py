@@ -136,10 +136,6 @@ class SignificanceOptions:
         self.correction = check_choice("correction", correction, _CORRECTIONS)
         self.test = check_choice("test", test, get_args(Test))
 
-    def if_asked(self) -> "SignificanceOptions | None":
-        """Return the options if they have a level, without which no p-value is needed."""
-        return None if self.level is None else self
-
     def tested_settings(self, scored: Settings) -> Settings:
         """Return the settings of the statistic that is tested, given those of the scores."""
         return TIC_E_TEST if self.test == "tic_e" else scored

@@ -20,6 +20,10 @@ _SIZE_CLASSES_A_DOUBLING = 2  # Groups of like size differ by a factor of at mos
 _TARGET_BINS = 3  # In which a numeric target is compared with the sizes
 
 
+class GroupsCannotSwapError(ValueError):
+    """Some group has several targets or strata."""
+
+
 def totals_by(labels: Ints | Indices, by_unit: Floats) -> Floats:
     """Sum the rows of a matrix that have the same label."""
     units = np.arange(len(labels))
@@ -93,14 +97,15 @@ def read_design(dataset: Dataset) -> Design:
 
     varying = rows[y != y[first_of_unit][units]]
     if groups is not None and len(varying):
-        raise ValueError(
+        raise GroupsCannotSwapError(
             f"The target varies within the group {groups.of_row(varying[0])!r}, so whole groups "
             "cannot swap their targets. To compare the samples of each group with one another, "
-            "pass its labels as strata instead. JointSelector takes any groups."
+            "pass its labels as strata instead. JointSelector takes any groups, and so does "
+            "test='smooth'."
         )
     split = rows[strata != strata[first_of_unit][units]]
     if groups is not None and len(split):
-        raise ValueError(
+        raise GroupsCannotSwapError(
             f"The group {groups.of_row(split[0])!r} has samples in several strata, but a group "
             "swaps its target as a whole, within one stratum. Give each group one label in strata, "
             "such as the list of its batches."

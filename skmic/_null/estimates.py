@@ -22,11 +22,16 @@ class Estimates(NamedTuple):
         """Return p-values of 1, to be written over."""
         return cls(np.ones(count), np.full(count, np.inf), np.ones(count))
 
+    @classmethod
+    def without_error(cls, pvalues: Floats) -> "Estimates":
+        """Return p-values that come from no simulation."""
+        return cls(pvalues, np.full(len(pvalues), np.inf), np.zeros(len(pvalues)))
+
     def interval(self) -> tuple[Floats, Floats]:
         """Return a confidence interval for each p-value."""
         # The log of a Poisson count has a standard error of one over its root.
         exceedances = np.maximum(self.pvalues * self.n_permutations, _LEAST_EXCEEDANCES)
         factor = np.exp(_STANDARD_ERRORS / np.sqrt(exceedances))
-        return np.maximum(self.pvalues / factor, self.smallest), np.minimum(
-            self.pvalues * factor, 1
-        )
+        lowest = np.maximum(self.pvalues / factor, self.smallest)
+        highest = np.minimum(self.pvalues * factor, 1)
+        return lowest, highest

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -24,7 +25,7 @@ from .._scoring.scores import Scored
 from .._scoring.tallies import cells_listed, list_cells
 from .._tables.base import Ranks
 from .._tables.pairs import Pairs
-from .design import Design, read_design
+from .design import Design, GroupsCannotSwapError, read_design
 from .design_effects import count_in_bins, log_design_effects
 
 _SECONDS_A_DRAWN_CELL = 1e-6
@@ -222,11 +223,19 @@ class ByGroups(Restricted):
         return _run(kernel, pairs.n_rows, runs, settings, seed)
 
 
-def permuter_for(dataset: Dataset) -> Permuter:
-    """Return the permuter for a study. One stratum, or groups of one sample, restrict nothing."""
+def permuter_for(dataset: Dataset, *, takes_any_groups: bool = False) -> Permuter:
+    """Return the permuter for a study. One stratum, or groups of one sample, restrict nothing.
+
+    Where no test needs the permutations, groups that cannot swap their targets are set aside.
+    """
     if dataset.strata is None and dataset.groups is None:
         return FREE
-    design = read_design(dataset)
+    try:
+        design = read_design(dataset)
+    except GroupsCannotSwapError:
+        if not takes_any_groups:
+            raise
+        return permuter_for(replace(dataset, groups=None))
     if design.unit_sizes().max() > 1:
         return ByGroups(design)
     return WithinStrata(design) if design.stratum_of_unit.any() else FREE

@@ -16,6 +16,7 @@ from .._null.estimates import Estimates
 from .._null.permutations import Permutations
 from .._scoring.cuts import warn_if_cut_is_arbitrary
 from .._scoring.scores import Scored
+from .._smooth.pairs import smooth_pvalues
 from .._tables.pairs import Pairs
 from .all_pairs import AllPairs, all_scores, scored_for_permuting
 from .running_best import BYTES_A_PAIR, Found, gather, keep_best, no_pairs
@@ -34,11 +35,15 @@ def _test_tile(
     highest_pvalue: float,
     n_tests: int,
     settings: Settings,
-    tested_settings: Settings,
+    options: SignificanceOptions,
     permuting: PermutationOptions,
 ) -> tuple[Scored, _Promising]:
+    tested_settings = options.tested_settings(settings)
     tested = scored_for_permuting(pairs, tested_settings, permuting)
-    _, estimates = against_chance(tested, n_tests, adjusts=False)
+    if options.test == "smooth":
+        estimates = Estimates.without_error(smooth_pvalues(pairs))
+    else:
+        _, estimates = against_chance(tested, n_tests, adjusts=False)
     lowest, _ = estimates.interval()
     chosen = np.flatnonzero(lowest <= highest_pvalue)
     scores = tested.scored.scores[chosen]
@@ -50,13 +55,15 @@ def _test_tile(
     return tested.scored, _Promising(found, smallest, count_above_half(estimates.pvalues))
 
 
-def _test_all(everything: AllPairs, tested_settings: Settings, highest_pvalue: float) -> _Promising:
+def _test_all(
+    everything: AllPairs, options: SignificanceOptions, highest_pvalue: float
+) -> _Promising:
     work = partial(
         _test_tile,
         highest_pvalue=highest_pvalue,
         n_tests=len(everything),
         settings=everything.settings,
-        tested_settings=tested_settings,
+        options=options,
         permuting=everything.permuting,
     )
     parts = [no_pairs() | Estimates.of_constants(0)._asdict()]
@@ -84,13 +91,13 @@ def significant_pairs(
     correction = options.correction
     tested_settings = options.tested_settings(everything.settings)
     highest_pvalue = level / max(n_tests, 1) if correction == "bonferroni" else level
-    promising = _test_all(everything, tested_settings, highest_pvalue)
+    promising = _test_all(everything, options, highest_pvalue)
     if correction == "fdr_storey" and n_tests:
         # Where most pairs are related, one with a p-value above the level can pass.
         share_up_to_half = 1 - promising.n_above_half / n_tests
         reach = level * share_up_to_half / null_share(promising.n_above_half, n_tests)
         if reach > highest_pvalue:
-            promising = _test_all(everything, tested_settings, reach)
+            promising = _test_all(everything, options, reach)
     found = promising.found
     estimates = Estimates(*(found.pop(name) for name in Estimates._fields))
 

@@ -151,13 +151,15 @@ def _warn_if_saturated(scored: Scored) -> None:
         )
 
 
-def score_features(dataset: Dataset, settings: Settings, executor: Executor) -> Scored:
+def score_features(
+    dataset: Dataset, settings: Settings, executor: Executor, *, ranks_by_score: bool = True
+) -> Scored:
     """Score each feature against the target, and warn of scores that mean little."""
     check_scratch(dataset.n_rows, settings)
     scored = score_pairs(dataset.pairs, settings, executor)
     too_short = np.flatnonzero(scored.too_few_rows)
     if len(too_short):
         warn_of_few_rows("columns", dataset.features.identify(too_short).tolist(), len(too_short))
-    if not settings.max_cells:
+    if ranks_by_score and not settings.max_cells:
         _warn_if_saturated(scored)
     return scored

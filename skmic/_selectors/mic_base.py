@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import Any, ClassVar
 
 from .._common.parameters import (
@@ -16,7 +15,7 @@ from .._common.parameters import (
 )
 from .._dataset import Dataset, open_dataset
 from .._engine.executor import Executor
-from .._null.assessment import Assessment, assess
+from .._null.assessment import Assessment, assess, significance_for
 from .base import TableSelector
 
 
@@ -40,7 +39,7 @@ class MICBase(TableSelector):
 
     @contextmanager
     def _open(
-        self, X: Any, y: Any, strata: Any, groups: Any, statistic: Statistic
+        self, X: Any, y: Any, statistic: Statistic, **for_dataset: Any
     ) -> Iterator[tuple[Dataset, Callable[[], Assessment]]]:
         """Check the options; yield the checked data, and a call that does the work."""
         self._check_k()
@@ -65,10 +64,8 @@ class MICBase(TableSelector):
             level=self.level, correction=self.correction, test=self.test
         )
         executor = Executor(n_jobs=self.n_jobs, progress=self.progress)
-        with open_dataset(X, y, reading, executor, strata=strata, groups=groups) as dataset:
+        with open_dataset(X, y, reading, executor, **for_dataset) as dataset:
             self._check_features(dataset.given["X"], dataset.features)
             self._warn_of_large_k(dataset.features.table.n_columns)
-            yield (
-                dataset,
-                partial(assess, dataset, grid, permuting, significance.if_asked(), executor),
-            )
+            asked = significance_for(dataset, significance)
+            yield dataset, lambda: assess([dataset], grid, permuting, asked, executor)[0]

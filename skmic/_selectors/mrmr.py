@@ -182,7 +182,7 @@ class MRMRSelector(MICBase, GreedySelector):
         ----------
         {options}
         """
-        with self._open(X, y, strata, groups, "mic") as (dataset, assess):
+        with self._open(X, y, "mic", strata=strata, groups=groups) as (dataset, assess):
             kept = self._kept(dataset.features)
             assessment = assess()
             n_features = len(assessment.scores)

@@ -1,6 +1,6 @@
 """Selection by each column's own score."""
 
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
@@ -11,16 +11,17 @@ from .._common.docstrings import fill_docstring
 from .._common.parameters import (
     Alpha,
     Correction,
+    JointTargetKind,
     MaxCells,
     Method,
     NanPolicy,
     Permutations,
     RandomState,
     Statistic,
-    TargetKind,
     Test,
 )
-from .._null.assessment import best_first
+from .._input.reading import Features
+from .._null.assessment import Assessment
 from .._null.corrections import correct
 from .._null.noise_floors import warn_if_noise_outranks
 from .._scoring.cuts import warn_if_k_cuts_a_tie
@@ -33,6 +34,8 @@ class MICSelector(MICBase):
 
     Keeps the ``k`` best of those that reach ``threshold`` and are significant at ``level``.
     With neither, it selects as ``SelectKBest(mic, k=k)`` does: of tied columns, the later.
+    With ``covariates`` or survival times, the best are those with the smallest p-values of
+    :func:`smooth_test`.
 
     Parameters
     ----------
@@ -40,6 +43,11 @@ class MICSelector(MICBase):
         The most features to keep. A float between 0 and 1 is that share of them.
     threshold : float, optional
         The least score to keep.
+    target : {"auto", "ordered", "nominal", "survival"}, default="auto"
+        How to read ``y``. With "auto", numbers, dates and ordered categoricals are ordered;
+        strings and unordered categoricals are nominal. "survival" takes two columns, an event and
+        a time, and a structured array of those is recognised. The score is then against their
+        martingale residuals.
     {options}
 
     Attributes
@@ -47,9 +55,9 @@ class MICSelector(MICBase):
     scores_ : ndarray of shape (n_features,)
         Each feature's score.
     pvalues_ : ndarray of shape (n_features,) or None
-        Uncorrected p-values; None without ``level``.
+        Uncorrected p-values; None without ``level`` or the smooth test.
     ranking_ : ndarray of shape (n_features,)
-        Each feature's place by score; 1 is best.
+        Each feature's place; 1 is best.
     n_features_in_ : int
         The number of features seen by ``fit``.
     feature_names_in_ : ndarray of shape (n_features,)
@@ -80,6 +88,8 @@ class MICSelector(MICBase):
     array([2, 3])
     """
 
+    __metadata_request__fit: ClassVar = {"strata": False, "groups": False, "covariates": False}
+
     def __init__(
         self,
         k: float | Literal["all"] = 10,
@@ -93,7 +103,7 @@ class MICSelector(MICBase):
         alpha: Alpha = 0.6,
         c: float = 15,
         max_cells: MaxCells = None,
-        target: TargetKind = "auto",
+        target: JointTargetKind = "auto",
         categorical_features: Any = "auto",
         nan_policy: NanPolicy = "raise",
         adjusted: bool = False,
@@ -122,7 +132,15 @@ class MICSelector(MICBase):
         self.progress = progress
 
     @fill_docstring
-    def fit(self, X: Any, y: Any = None, *, strata: Any = None, groups: Any = None) -> Self:
+    def fit(
+        self,
+        X: Any,
+        y: Any = None,
+        *,
+        strata: Any = None,
+        groups: Any = None,
+        covariates: Any = None,
+    ) -> Self:
         """Score the features of ``X`` against ``y``.
 
         Parameters
@@ -131,21 +149,33 @@ class MICSelector(MICBase):
         """
         if self.threshold is not None and check_number("threshold", self.threshold) > 1:
             raise ValueError(f"threshold must be at most 1, as scores are; got {self.threshold}.")
-        with self._open(X, y, strata, groups, self.statistic) as (dataset, assess):
+        with self._open(
+            X,
+            y,
+            self.statistic,
+            strata=strata,
+            groups=groups,
+            covariates=covariates,
+            takes_survival=True,
+        ) as (dataset, assess):
             assessment = assess()
             self._note_features(X)
             self.scores_ = assessment.scores
             self.pvalues_ = assessment.pvalues
-            order = best_first(self.scores_)
-            self.ranking_ = np.argsort(order) + 1
-            warn_if_k_cuts_a_tie(self.scores_[self._eligible()], self._count(len(order)))
-            is_kept = self._get_support_mask()[order]
-            if not is_kept.all():
-                worst_kept_first = order[is_kept][::-1]
-                warn_if_noise_outranks(
-                    assessment.permutations, dataset.features, worst_kept_first, order[~is_kept]
-                )
+            self.ranking_ = np.argsort(assessment.order()) + 1
+            if not assessment.is_by_pvalue:
+                self._warn_if_scores_mislead(assessment, dataset.features)
         return self
+
+    def _warn_if_scores_mislead(self, assessment: Assessment, features: Features) -> None:
+        order = np.argsort(self.ranking_)
+        warn_if_k_cuts_a_tie(self.scores_[self._eligible()], self._count(len(order)))
+        is_kept = self._get_support_mask()[order]
+        if not is_kept.all():
+            worst_kept_first = order[is_kept][::-1]
+            warn_if_noise_outranks(
+                assessment.permutations, features, worst_kept_first, order[~is_kept]
+            )
 
     def _eligible(self) -> Indices:
         """Return the features that reach the threshold and the level, best first."""

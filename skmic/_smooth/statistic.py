@@ -117,7 +117,7 @@ def _effects(block: Block, gram: Floats, raw_gram: Floats, target: TargetTerms) 
     products = (block.terms[:, None, :, -1] @ target.for_effects[block.rows])[:, 0]
     squares = gram[:, -1, -1]
     varies = squares > _LEAST_SHARE_OF_FIRST * raw_gram[:, -1, -1]
-    lengths = np.sqrt(np.where(varies, squares, np.nan))
+    lengths = np.sqrt(np.where(varies & block.is_ordered, squares, np.nan))
     return np.asarray(np.clip(products / lengths[:, None], -1, 1))
 
 

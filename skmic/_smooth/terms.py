@@ -18,7 +18,7 @@ from .._core.settings import ORDERED, RARE_BELOW
 from .._tables.base import SparseRanks, Table, runs_of
 
 _ENTRIES_A_BLOCK = 2**15  # With 16 terms each, they stay in a core's cache.
-_MOST_CATEGORIES = 64  # The smaller ones are pooled.
+MOST_CATEGORIES = 64  # The smaller ones are pooled.
 
 
 class Block(NamedTuple):
@@ -69,6 +69,15 @@ def _sizes(codes: Ints) -> Indices:
     return np.bincount(places.ravel(), minlength=n_columns * n_codes).reshape(n_columns, n_codes)
 
 
+def largest_categories(sizes: Indices, most: int) -> Indices:
+    """Return those that are not pooled. All of one size fare alike, so names decide nothing."""
+    descending = np.append(np.sort(sizes)[::-1], 0)
+    too_small = descending[min(most, len(sizes))]
+    if np.count_nonzero(sizes) > RARE_BELOW:
+        too_small = max(too_small, RARE_BELOW - 1)
+    return np.flatnonzero(sizes > too_small)
+
+
 def _features_a_block(n_entries: int, n_labels: int) -> int:
     return max(_ENTRIES_A_BLOCK // max(n_entries, n_labels, 1), 1)
 
@@ -80,7 +89,7 @@ class Terms:
         """Take the rows in use, and the strata or groups by which a block will be summed."""
         self._rows = rows
         self._n_terms = n_terms
-        self._most_categories = min(most_categories, _MOST_CATEGORIES)
+        self._most_categories = min(most_categories, MOST_CATEGORIES)
         self._n_labels = n_labels
 
     def blocks(self, table: Table) -> Iterator[Block]:
@@ -168,12 +177,7 @@ class Terms:
 
     def _of_categories(self, codes: Ints, sizes: Indices, column: int) -> Block:
         """Give an indicator to each of the largest categories. The others are pooled."""
-        descending = np.append(np.sort(sizes)[::-1], 0)
-        # Categories of one size are treated alike, so that their names decide nothing.
-        too_small = descending[min(self._most_categories, len(sizes))]
-        if np.count_nonzero(sizes) > RARE_BELOW:
-            too_small = max(too_small, RARE_BELOW - 1)
-        kept = np.flatnonzero(sizes > too_small)
+        kept = largest_categories(sizes, self._most_categories)
         terms = np.zeros((1, len(codes), max(len(kept), 1) + 1))
         terms[0, :, : len(kept)] = codes[:, None] == kept
         rows = np.arange(len(codes))[None]

@@ -75,10 +75,14 @@ class Target(ABC):
         """Return the variable against which MIC scores the features."""
         return self
 
+    def class_labels(self) -> NDArray[Any]:
+        """Return the label of each class, if it has any."""
+        return np.empty(0)
+
     @property
     def has_many_classes(self) -> bool:
         """Whether it has three or more classes, and so no direction."""
-        return False
+        return len(self.class_labels()) > 2
 
     def in_own_units(self, outputs: Floats) -> NDArray[Any]:
         """Turn predicted outputs into what a model's ``predict`` returns."""

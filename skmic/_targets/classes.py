@@ -99,9 +99,8 @@ class Classes(Target):
         indicators = self.outputs()
         return indicators[:, 1:] if len(self.labels) == 2 else indicators, None
 
-    @property
-    def has_many_classes(self) -> bool:
-        return len(self.labels) > 2
+    def class_labels(self) -> NDArray[Any]:
+        return self.labels
 
     def each_against_the_rest(self) -> list["Classes"]:
         """Return for each class a target of two, of which it is the later."""

@@ -113,6 +113,7 @@ ABOUT_SAMPLES = {
     "sample_weight": lambda study: 1.0 + np.arange(len(study.subject)) % 3,
     "groups": lambda study: study.subject,
     "strata": lambda study: study.subject % 2,
+    "covariates": lambda study: np.c_[study.subject % 7, np.arange(len(study.subject)) % 11],
 }
 
 
@@ -134,21 +135,28 @@ def _test(function, **fixed):
     return call
 
 
-def _rank_features(X, y, about_samples, options):
-    report = skmic.rank_features(X, y, level=0.05, **about_samples, **options)
-    by_feature = np.argsort(report["feature"])
-    return [report[name][by_feature] for name in ("mic", "pvalue", "significant")]
+def _report(*names, **fixed):
+    def call(X, y, about_samples, options):
+        report = skmic.rank_features(X, y, level=0.05, **about_samples, **options, **fixed)
+        by_feature = np.argsort(report["feature"], kind="stable")
+        return [report[name][by_feature].reshape(N_FEATURES, -1).max(axis=1) for name in names]
+
+    return call
 
 
 def _pairwise_mic(X, y, about_samples, options):
     return [skmic.pairwise_mic(X, y, **about_samples, **options)[:, 0]]
 
 
-def _top_pairs(X, y, about_samples, options):
-    report = skmic.top_pairs(X, y, k="all", **about_samples, **options)
-    is_first_target = report["feature_b"] == 0
-    by_feature = np.argsort(report["feature_a"][is_first_target])
-    return [report["mic"][is_first_target][by_feature]]
+def _top_pairs(*names, **fixed):
+    def call(X, y, about_samples, options):
+        report = skmic.top_pairs(X, y, k="all", **about_samples, **options, **fixed)
+        is_first_target = report["feature_b"] == 0
+        features = [int(str(name).lstrip("x")) for name in report["feature_a"][is_first_target]]
+        columns = (report[name][is_first_target] for name in names)
+        return [np.bincount(features, column, minlength=N_FEATURES) for column in columns]
+
+    return call
 
 
 def _selector(kind, **fixed):
@@ -166,22 +174,38 @@ def _selector(kind, **fixed):
 @dataclass(frozen=True)
 class Entry:
     call: Callable
-    takes: tuple  # Beyond one target of numbers or classes
+    takes: tuple  # Beyond one target of classes
     tolerance: float = 0  # Where a sum's last bits follow the order of its terms
 
 
-DESIGN = ("groups", "strata")
-FOR_A_MODEL = ("survival", "several targets", "sample_weight", "groups")
+DESIGN = ("number", "groups", "strata")
+FOR_THE_SMOOTH_TEST = (*DESIGN, "survival", "covariates")
+FOR_PAIRS = ("number", "several targets")
+FOR_A_MODEL = ("number", "survival", "several targets", "sample_weight", "groups")
 ENTRIES = {
-    "mic": Entry(_scores(skmic.mic), ()),
-    "tic": Entry(_scores(skmic.tic), ()),
+    "mic": Entry(_scores(skmic.mic), ("number",)),
+    "tic": Entry(_scores(skmic.tic), ("number",)),
     "mic_test": Entry(_test(skmic.mic_test, adjusted=True), DESIGN),
     "tic_test": Entry(_test(skmic.tic_test, max_cells=9, n_permutations=199), DESIGN),
-    "rank_features": Entry(_rank_features, DESIGN),
-    "pairwise_mic": Entry(_pairwise_mic, ("several targets",)),
-    "top_pairs": Entry(_top_pairs, ("several targets",)),
+    "smooth_test": Entry(_test(skmic.smooth_test), FOR_THE_SMOOTH_TEST, 1e-6),
+    "rank_features": Entry(_report("mic", "pvalue", "significant"), FOR_THE_SMOOTH_TEST, 1e-9),
+    "a smooth report": Entry(
+        _report("mic", "effect", "pvalue", test="smooth", adjusted=True), FOR_THE_SMOOTH_TEST, 1e-6
+    ),
+    "a report by class": Entry(
+        _report("effect", "mic", "pvalue", by_class=True), ("groups", "strata", "covariates"), 1e-6
+    ),
+    "pairwise_mic": Entry(_pairwise_mic, FOR_PAIRS),
+    "top_pairs": Entry(_top_pairs("mic"), FOR_PAIRS),
+    "smooth pairs": Entry(_top_pairs("mic", "pvalue", level=0.05, test="smooth"), FOR_PAIRS, 1e-6),
     "MICSelector": Entry(_selector(skmic.MICSelector, k=1, level=0.05, test="tic_e"), DESIGN),
+    "a smooth MICSelector": Entry(
+        _selector(skmic.MICSelector, k=1, test="smooth"), FOR_THE_SMOOTH_TEST
+    ),
     "MRMRSelector": Entry(_selector(skmic.MRMRSelector, k=2, level=0.05), DESIGN),
+    "a smooth MRMRSelector": Entry(
+        _selector(skmic.MRMRSelector, k=2, level=0.05, test="smooth"), DESIGN
+    ),
     "JointSelector": Entry(_selector(skmic.JointSelector, k=1), FOR_A_MODEL, 1e-6),
     "JointSelectorCV": Entry(_selector(skmic.JointSelectorCV, ks=[1], cv=2), FOR_A_MODEL, 1e-6),
 }
@@ -193,6 +217,8 @@ REFUSALS = {
     "sample_weight": "sample_weight",
     "groups": "groups",
     "strata": "strata",
+    "covariates": "covariates",
+    "number": "by_class",
 }
 
 # A case has one choice from each of these. None leaves an argument out.

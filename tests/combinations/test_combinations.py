@@ -73,6 +73,7 @@ def test_the_planted_feature_is_found_whatever_should_not_matter(case):
         assert_allclose(found, expected, rtol=tolerance, atol=tolerance, err_msg=change)
 
 
+@pytest.mark.filterwarnings("ignore:y is taken as class labels")
 @pytest.mark.parametrize("table", TABLES)
 @pytest.mark.parametrize(
     ("entry", "choice"),
@@ -84,6 +85,10 @@ def test_the_planted_feature_is_found_whatever_should_not_matter(case):
     ],
 )
 def test_what_is_not_supported_is_refused_by_name(entry, choice, table):
-    study = make_study(about_samples=[choice]) if choice in ABOUT_SAMPLES else make_study(choice)
+    study = (
+        make_study("two classes", about_samples=[choice])
+        if choice in ABOUT_SAMPLES
+        else make_study(choice)
+    )
     with pytest.raises((TypeError, ValueError), match=REFUSALS[choice]):
         run(entry, study, table)
