@@ -5,6 +5,7 @@ from ._cv import plot_cv
 from ._one_pair import plot_characteristic_matrix, plot_grid
 from ._pairwise import plot_pairwise
 from ._scores import plot_scores
+from ._volcano import plot_volcano
 
 __all__ = [
     "plot_characteristic_matrix",
@@ -14,4 +15,5 @@ __all__ = [
     "plot_pairwise",
     "plot_power",
     "plot_scores",
+    "plot_volcano",
 ]

@@ -24,12 +24,17 @@ def get_axes(ax: "Axes | None", width: float = 6.4, height: float = 4.8) -> Any:
     return pyplot.subplots(figsize=(width, height), layout="constrained")[1]
 
 
+def shortened(name: Any) -> str:
+    """Return a name as text, without its middle if it is long."""
+    text = str(name)
+    half = _LONGEST_LABEL // 2
+    return text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[-half:]}"
+
+
 def label_ticks(axis: Any, names: Sequence[Any], **style: Any) -> None:
     """Name the positions 0, 1, 2 and so on, or evenly spaced ones if there are many."""
     shown = range(0, len(names), -(-len(names) // MOST_LABELS))
-    texts = [str(names[place]) for place in shown]
-    half = _LONGEST_LABEL // 2
-    texts = [t if len(t) <= _LONGEST_LABEL else f"{t[:half]}…{t[-half:]}" for t in texts]
+    texts = [shortened(names[place]) for place in shown]
     axis.set_ticks(list(shown), texts, **AS_TYPED, **style)
 
 
