@@ -106,7 +106,12 @@ def _add_scoring(parser: argparse.ArgumentParser, *, adjusted: bool) -> None:
         choices=["fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni", "none"],
         default="fdr_bh",
     )
-    add("--test", choices=["same", "tic_e"], default="same", help="tic_e finds weaker signal")
+    add(
+        "--test",
+        choices=["same", "tic_e", "smooth"],
+        default="same",
+        help="where the p-values come from; smooth finds the most",
+    )
     add("--n-permutations", type=_count_or_word, default="auto", metavar="N")
 
 
@@ -135,6 +140,12 @@ def _add_command(commands: Any, name: str, purpose: str, k: int | str) -> argpar
             choices=["auto", "ordered", "nominal"],
             default="auto",
             help="nominal reads numbers as classes",
+        )
+        add(
+            "--event",
+            action=_OneColumn,
+            metavar="COLUMN",
+            help="1 for an event and 0 if censored; --target is the time",
         )
         add(
             "--samples",
@@ -188,6 +199,23 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         metavar="COLUMN",
         help="subjects, whose samples swap their target together",
     )
+    add(
+        "--covariate",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="test for what each column says beyond this one, such as age; repeat for more",
+    )
+    add(
+        "--adjust-for-total",
+        action="store_true",
+        help="take each sample's total as a covariate, as for sequencing depth",
+    )
+    add(
+        "--by-class",
+        action="store_true",
+        help="compare each class with the rest; --k then counts for each class",
+    )
     _add_scoring(rank, adjusted=True)
     add = _add_command(
         commands, "select", "the columns that predict the target best together", "auto"
@@ -209,12 +237,6 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         "--min-features-to-select", type=int, default=0, metavar="N", help="the fewest for --k auto"
     )
     add("--tol", type=float, help="--k cv takes the fewest columns within this of the best score")
-    add(
-        "--event",
-        action=_OneColumn,
-        metavar="COLUMN",
-        help="1 for an event and 0 if censored; --target is the time",
-    )
     add("--class-weight", choices=["balanced"], help="make all classes matter equally")
     add("--weights", action=_OneColumn, metavar="COLUMN", help="how much each row matters")
     add(

@@ -24,7 +24,8 @@ from .._scoring.cuts import warn_if_k_cuts_a_tie
 from .._scoring.loading import allow_plain
 from ._messages import printable, say
 from ._output import check_destinations, save_columns, save_picture, save_table, show
-from ._tables import features_and_target, tables_to_pair, target_names
+from ._tables import features_and_target, named_covariates, tables_to_pair, target_names
+from ._totals import point_out_depth, sample_totals
 
 Outcome = tuple[Any, Callable[[], Any]]  # A table, and a call that draws it
 
@@ -44,6 +45,7 @@ _MEANINGS = {
     "targets": "targets are those that it helps",
 }
 
+_TOTAL = "total over the columns"  # Its name in a message
 _PLAIN_SECONDS = 0.15  # Beside a command's start, so much slower work goes unnoticed.
 
 
@@ -95,15 +97,44 @@ def _crossed_strata(read: Read, names: list[str]) -> Any:
     return combinations.where(columns.notna().all(axis=1))
 
 
+def _draw_ranking(table: Any, head: Any, arguments: argparse.Namespace) -> Any:
+    """Draw every row if the table has effects and p-values, and else the bars of its head."""
+    if not {"effect", "pvalue"} <= set(table):
+        names = head["feature"]
+        if arguments.by_class:
+            names = names + " (" + head["class"].astype(str) + ")"
+        return _bars(head, names, arguments)
+    from ..plot import plot_volcano  # noqa: PLC0415 - slow to import
+
+    texts = table.columns.intersection(["feature", "class", "highest_in"])
+    safe = {name: [printable(str(cell)) for cell in table[name]] for name in texts}
+    axes = plot_volcano(table.assign(**safe))
+    _name_target(axes, arguments)
+    return axes
+
+
 def _rank(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     X, y, options["target"], read = features_and_target(arguments)
-    strata = _crossed_strata(read, arguments.strata) if arguments.strata else None
-    groups = read.dense(arguments.groups) if arguments.groups else None
-    table = pd.DataFrame(rank_features(X, y, strata=strata, groups=groups, **options))
-    if arguments.k != "all":
-        warn_if_k_cuts_a_tie(table[arguments.statistic].to_numpy(), arguments.k)
-        table = table.head(arguments.k)
-    return table, lambda: _bars(table, table["feature"], arguments)
+    covariates = named_covariates(read, arguments)
+    if arguments.adjust_for_total:
+        covariates[_TOTAL] = sample_totals(X)
+    design: dict[str, Any] = {
+        "strata": _crossed_strata(read, arguments.strata) if arguments.strata else None,
+        "groups": read.dense(arguments.groups) if arguments.groups else None,
+        "covariates": covariates if covariates.shape[1] else None,
+    }
+    table = pd.DataFrame(rank_features(X, y, by_class=arguments.by_class, **design, **options))
+    if not arguments.adjust_for_total:
+        point_out_depth(X, y, **design, target=options["target"], nan_policy=arguments.nan_policy)
+
+    head = table
+    if arguments.k != "all" and arguments.by_class:
+        head = table.groupby("class", sort=False).head(arguments.k)
+    elif arguments.k != "all":
+        head = table.head(arguments.k)
+        if design["covariates"] is None and not arguments.event:  # Else the p-values order it.
+            warn_if_k_cuts_a_tie(table[arguments.statistic].to_numpy(), arguments.k)
+    return head, lambda: _draw_ranking(table, head, arguments)
 
 
 def _selector(arguments: argparse.Namespace, options: dict[str, Any]) -> Any:

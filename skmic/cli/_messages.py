@@ -4,7 +4,7 @@ import re
 import sys
 import unicodedata
 
-_OPTIONS = "k|alpha|c|max_cells|level|correction|n_permutations|nan_policy"
+_OPTIONS = "k|alpha|c|max_cells|level|correction|n_permutations|nan_policy|test"
 _NAME_THE_MISSING = "Pass --missing TEXT for what stands for a missing value, or "
 _REWORDINGS = {
     r"Convert it, as with pandas\.to_numeric.*?categorical_features\.": (
@@ -21,6 +21,9 @@ _REWORDINGS = {
     r'k="auto"': "--k auto",
     r"Pass groups, with": "Pass --groups COLUMN, with",
     r"(as|label in) (strata|groups)\b": r"\1 --\2",
+    r", or use smooth_test": "",
+    r"\bby_class\b": "--by-class",
+    r"Column ('.*') of covariates": r"The covariate \1",
     r"JointSelector takes": "skmic select takes",
     r"class_weight='balanced'": "--class-weight balanced",
     r"^sample_weight\b": "--weights",

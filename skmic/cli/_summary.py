@@ -65,6 +65,18 @@ def describe_table(features: Any, rows: int, categorical: list[str]) -> None:
         say(f"these look like IDs, which --drop leaves out: {few(ids)}")
 
 
+def describe_covariates(covariates: Any) -> None:
+    """Report which covariates count as categories, and which as numbers."""
+    readings = []
+    for name, column in covariates.items():
+        kind = _kind(column)
+        count = f"{column.nunique():,} " if kind == "categories" else ""
+        missing = f" ({column.isna().sum():,} missing)" if column.hasnans else ""
+        readings.append(f"{name!r} as {count}{kind}{missing}")
+    if readings:
+        say(f"covariates: {', '.join(readings)}")
+
+
 def describe_target(target: Any, target_type: str) -> None:
     """Report whether the target counts as classes or as numbers."""
     values = target.dropna().unique()

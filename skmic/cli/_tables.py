@@ -15,12 +15,18 @@ from .._files.reading import read_table
 from ._doubts import point_out_doubts
 from ._messages import say
 from ._samples import join_sheet
-from ._summary import describe_file, describe_table, describe_target, stored_values
+from ._summary import (
+    describe_covariates,
+    describe_file,
+    describe_table,
+    describe_target,
+    stored_values,
+)
 
 # The flags that name one column, which is no feature
 _ROLES = ("target", "event", "weights", "groups")
-# The flags that name any number of columns; those of the first two are no features.
-_LISTS_OF_ROLES = ("strata", "more_targets")
+# The flags that name any number of columns; those of the first line are no features.
+_LISTS_OF_ROLES = ("strata", "covariate", "more_targets")
 _LISTS = (*_LISTS_OF_ROLES, "drop", "categorical", "keep", "sample_id")
 _ALSO_FOR_SHEET = ("categorical", "missing", "target", "named", "decimal", "dates")
 _TRUTHS = {"true": 1, "yes": 1, "false": 0, "no": 0}
@@ -31,7 +37,7 @@ def _listed(arguments: argparse.Namespace, flags: tuple[str, ...]) -> list[str]:
 
 
 def _roles(arguments: argparse.Namespace) -> list[str]:
-    """Return the columns that are no features: the targets, weights, groups and strata."""
+    """Return the columns that are no features: the targets, and what is known of the samples."""
     names = [vars(arguments).get(role) for role in _ROLES]
     return [name for name in names if name is not None] + _listed(arguments, _LISTS_OF_ROLES)
 
@@ -173,10 +179,20 @@ def features_and_target(arguments: argparse.Namespace) -> tuple[Any, Any, str, R
         say(f"survival times {arguments.target!r}: {(Y[event] == 1).sum():,} events")
         return X, Y, "survival", read
     for name, y in targets.items():
-        describe_target(y, "nominal" if name in arguments.categorical else kind)
+        as_classes = kind == "auto" and vars(arguments).get("by_class")
+        describe_target(y, "nominal" if name in arguments.categorical or as_classes else kind)
     if len(targets) > 1:
         return X, Y, kind, read
     return X, Y.iloc[:, 0], "nominal" if arguments.target in arguments.categorical else kind, read
+
+
+def named_covariates(read: Read, arguments: argparse.Namespace) -> Any:
+    """Describe and return the columns that --covariate names, in a frame that may be empty."""
+    names = list(dict.fromkeys(arguments.covariate))
+    columns = pd.DataFrame({name: read.dense(name) for name in names})
+    covariates = _for_library(columns, arguments.categorical, _told(read))
+    describe_covariates(covariates)
+    return covariates
 
 
 def _matched(reads: list[Read]) -> list[Any]:
