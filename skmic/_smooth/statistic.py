@@ -133,7 +133,8 @@ def score_block(block: Block, raw_gram: Floats, target: TargetTerms) -> Outcome:
     least_squares = np.full((n_features, n_terms), _LEAST_SQUARES_OF_A_TERM * block.is_ordered)
     least_squares[:, 0] = 0
     least_squares += _LEAST_SHARE_OF_FIRST * np.diagonal(raw_gram, axis1=1, axis2=2)[:, tested]
-    coefficients, is_kept = _orthonormalise(gram[:, tested, tested], least_squares)
+    covariance = target.variances[0].covariance(block, on_nuisance, gram)
+    coefficients, is_kept = _orthonormalise(covariance[:, tested, tested], least_squares)
     # The target's terms are orthogonal to the nuisance, so the feature's need not be.
     products = terms.transpose(0, 2, 1) @ target.terms[block.rows]
     correlations = coefficients @ products / np.sqrt(target.nuisance.n_rows)
@@ -157,11 +158,13 @@ def score_block(block: Block, raw_gram: Floats, target: TargetTerms) -> Outcome:
         # The best combination of a set's orthonormal terms weighs each by its correlation.
         on_terms = (correlations[:, None, :, column] * in_set) @ coefficients
         values = (on_terms @ terms.transpose(0, 2, 1))[features, chosen]
+        squares = np.sum((on_terms @ gram[:, tested, tested]) * on_terms, axis=2)
         directions = Directions(
             values=values / lengths[:, None],
             rows=block.rows_of(features),
             is_entry=np.arange(n_entries) < block.n_entries[features, None],
             on_nuisance=(on_terms @ on_nuisance[:, tested])[features, chosen] / lengths[:, None],
+            squares=squares[features, chosen] / lengths**2,
             correlations=lengths,
         )
         squared[features, chosen, column] *= variance.factors(directions)

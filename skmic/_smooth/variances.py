@@ -14,16 +14,17 @@ from scipy import sparse
 from .._arrays import Floats, Indices, Ints, Mask
 from .nuisance import Nuisance
 from .tails import share_left_by_jumps
-from .terms import sum_by_label
+from .terms import Block, sum_by_label
 
 
 class Directions(NamedTuple):
-    """Combinations of features' terms, whose residuals each have a length of 1."""
+    """Combinations of features' terms, each with a ``Variance.covariance`` of 1."""
 
     values: Floats  # By direction and entry, before the nuisance is taken out
     rows: Indices  # Of the entries
     is_entry: Mask  # False for a spare one
     on_nuisance: Floats  # The coefficients on ``Nuisance.as_matrix``
+    squares: Floats  # The sum of the squared residuals, which is 1 for independent rows
     correlations: Floats  # With the target's term
 
 
@@ -31,6 +32,10 @@ class Variance(ABC):
     """The null variance of the scores on one term of the target, which has a mean square of 1."""
 
     only_raises_pvalues: bool
+
+    def covariance(self, block: Block, on_nuisance: Floats, gram: Floats) -> Floats:
+        """Return by feature a model of the covariances of its terms' scores."""
+        return gram
 
     @abstractmethod
     def factors(self, directions: Directions) -> Floats:
@@ -132,12 +137,22 @@ class OfGroups(Variance):
         self._within_variance /= max(n_rows - len(self._sizes), 1)
         by_chance = self._within_variance / self._sizes
         between_variance = np.mean(means**2 - by_chance)
-        self._variances_of_means = np.maximum(between_variance + by_chance, 0)
+        # A group adds this times its squared sum to the variance that independent rows would have.
+        self._excess = np.maximum(between_variance, -by_chance)
 
         matrix = nuisance.as_matrix()
         adding = sparse.csr_array((np.ones(n_rows), (groups, np.arange(n_rows))))
         self._nuisance_sums = adding @ matrix
         self._nuisance_products = adding @ matrix.multiply(term[:, None])
+
+    def covariance(self, block: Block, on_nuisance: Floats, gram: Floats) -> Floats:
+        """Allow for the groups, which widen a slow term's score far more than a fast one's."""
+        n_features, n_terms, rank = on_nuisance.shape
+        sums = sum_by_label(block.terms, self._groups[block.rows], len(self._sizes))
+        of_nuisance = on_nuisance.reshape(-1, rank) @ self._nuisance_sums.T
+        sums = sums.transpose(0, 2, 1) - of_nuisance.reshape(n_features, n_terms, -1)
+        between = (sums * self._excess) @ sums.transpose(0, 2, 1)
+        return np.asarray(self._within_variance * gram + between)
 
     def factors(self, directions: Directions) -> Floats:
         n_groups = len(self._sizes)
@@ -148,8 +163,7 @@ class OfGroups(Variance):
         scores = by_group[:, :, 1] - directions.on_nuisance @ self._nuisance_products.T
 
         sandwich = np.sum(scores**2, axis=1)
-        within_squares = 1 - sums**2 @ (1 / self._sizes)
-        exchangeable = sums**2 @ self._variances_of_means + within_squares * self._within_variance
+        exchangeable = self._within_variance * directions.squares + sums**2 @ self._excess
         variance = np.maximum(sandwich, exchangeable).clip(1e-300)
         # The squared score is r ** 2 times the rows. Over the variance times the groups, it is a
         # squared correlation again, now among the groups.

@@ -10,18 +10,18 @@ def _residuals(columns, design):
     return columns - design @ np.linalg.lstsq(design, columns, rcond=None)[0]
 
 
-def _orthonormal_terms(x, design, n_terms):
-    """Return each term's residual on the design and the earlier terms; 0 if little is left."""
+def _orthonormal_terms(x, design, n_terms, units, spread):
+    """Return terms whose sums by unit are orthonormal; 0 for one that adds little."""
     u = (stats.rankdata(x) - 0.5) / len(x)
-    terms = [
-        stats.norm.ppf(u),
-        *(np.sqrt(2) * np.cos(j * np.pi * u) for j in range(2, n_terms + 1)),
-    ]
+    waves = [np.sqrt(2) * np.cos(j * np.pi * u) for j in range(2, n_terms + 1)]
     kept = []
-    for place, term in enumerate(terms):
-        left = _residuals(term, np.column_stack([design, *kept]))
-        is_kept = left @ left > (0.45 if place else 1e-9)
-        kept.append(left / np.linalg.norm(left) if is_kept else 0 * left)
+    for term in _residuals(np.transpose([stats.norm.ppf(u), *waves]), design).T:
+        for earlier in kept:
+            term = term - earlier * (np.bincount(units, earlier) @ np.bincount(units, term))
+        length = np.linalg.norm(np.bincount(units, term))
+        kept.append(
+            term / length if (spread * length) ** 2 > (0.45 if kept else 1e-9) else 0 * term
+        )
     return np.transpose(kept)
 
 
@@ -67,7 +67,9 @@ def smooth_pvalue(x, y, strata, groups=None):
     v = _residuals(1.0 * y, design)
     v /= v.std()
     n_terms = min(16, n_units // 6, df // 3)
-    terms = _orthonormal_terms(x, design, n_terms)
+    units = np.arange(len(x)) if groups is None else groups
+    spread = np.sqrt(np.mean((np.bincount(units, v) / np.bincount(units)) ** 2))
+    terms = _orthonormal_terms(x, design, n_terms, units, spread)
 
     pvalues = []
     for count in sorted({min(count, n_terms) for count in SETS}):
