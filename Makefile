@@ -1,11 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
-BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+BIN := $(VENV)/$(SCRIPTS)
 ARGS ?=
-BENCHMARKS := speed pvalues designs tall selection selection_tall choosing_k targets textbook \
+BENCHMARKS := speed pvalues designs smooth tall selection selection_tall choosing_k targets textbook \
 	false_picks scale first_run reading lazy paper_runtimes
 
-.PHONY: demo test test-quick lint docs bench check-installs test-lowest clean
+.PHONY: demo test test-quick test-anndata bench-markers lint docs bench check-installs test-lowest clean
 .SECONDARY:
 
 demo: $(VENV)/with-plot
@@ -16,6 +17,18 @@ test: $(VENV)/with-test
 
 test-quick: $(VENV)/with-test
 	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not slow" $(ARGS)
+
+# These two have an environment of their own, since anndata may hold pandas back.
+test-anndata: .venv-anndata/with-test-anndata
+	.venv-anndata/$(SCRIPTS)/python -m pytest tests/input/test_anndata.py $(ARGS)
+
+bench-markers: .venv-anndata/with-bench-markers
+	.venv-anndata/$(SCRIPTS)/python examples/benchmarks/markers.py $(ARGS)
+
+.venv-anndata/with-%: pyproject.toml setup.cfg
+	$(PYTHON) -m venv .venv-anndata
+	.venv-anndata/$(SCRIPTS)/python -m pip install --quiet --editable ".[$*]"
+	touch $@
 
 lint: $(VENV)/with-lint
 	$(BIN)/ruff check .

@@ -13,7 +13,8 @@ _MARKER = "{options}"
 _OPTIONS = {
     "X": """X : array-like, sparse matrix or data frame of shape (n_samples, n_features)
     The features. One-dimensional data is a single feature. A Dask array or DataFrame, a polars
-    LazyFrame or a pyarrow Dataset is read a block of columns at a time.""",
+    LazyFrame or a pyarrow Dataset is read a block of columns at a time. An AnnData gives its
+    ``X`` under its ``var_names``.""",
     "x": """x : array-like of shape (n_samples,)
     The first variable.""",
     "y": """y : array-like of shape (n_samples,)

@@ -9,7 +9,7 @@ from .._input.reading import EXACT_FLOAT_INTEGERS
 from .missing import MissingCodes
 from .names import match_name
 
-FORMAT_FLAGS = "no_header header_row decimal dates encoding delimiter sheet"
+FORMAT_FLAGS = "no_header header_row decimal dates encoding delimiter sheet layer"
 
 
 class Hints(NamedTuple):
@@ -24,6 +24,7 @@ class Hints(NamedTuple):
     no_header: bool = False
     header_row: int | None = None
     sheet: str | None = None
+    layer: str | None = None
     delimiter: str | None = None
     encoding: str | None = None
     decimal: str | None = None
@@ -61,6 +62,11 @@ class Read(NamedTuple):
     labels: Any = None  # Of the samples, if they are in no column
     flags: str = ""  # Those of FORMAT_FLAGS that apply to the format
     dropped: Sequence[str] = ()  # With variables in rows, the file's columns that were left out
+    annotations: Any = None  # Further columns of the same samples, which are no features
+
+    def all_names(self) -> list[str]:
+        """Return the columns that a flag may name."""
+        return [*(() if self.annotations is None else self.annotations), *self.frame]
 
     def columns(self, names: list[str]) -> Any:
         """Return these columns in memory."""

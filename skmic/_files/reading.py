@@ -16,6 +16,7 @@ from .text.encoding import as_utf8
 from .text.geo import geo_grid, is_geo
 from .text.workbook import workbook_grid
 from .typed.arff import is_arff, read_arff
+from .typed.h5ad import is_h5ad, read_h5ad
 from .typed.parquet import open_by_columns
 from .typed.sparse import is_libsvm, read_libsvm
 from .unpack import read_bytes
@@ -72,6 +73,8 @@ def _read_any(path: str, hints: Hints) -> Read:
         return by_columns if by_columns.source else _turned(by_columns, hints)
 
     content = read_bytes(path, name)
+    if is_h5ad(content, name):
+        return read_h5ad(content, name, hints)
     binary = binary_reader(content)
     if binary:
         kind, reader = binary
@@ -105,4 +108,8 @@ def read_table(path: str, hints: Hints) -> Read:
     names = read.frame.columns.tolist()
     clean = partial(hints.missing.in_frame, categorical=hints.for_names(names).categorical)
     source = read.source.only(names, clean) if read.source else None
-    return read._replace(frame=clean(read.frame), source=source)
+    annotations = read.annotations
+    if annotations is not None:
+        categorical = hints.for_names(list(annotations)).categorical
+        annotations = hints.missing.in_frame(annotations, categorical)
+    return read._replace(frame=clean(read.frame), source=source, annotations=annotations)

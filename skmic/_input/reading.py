@@ -15,7 +15,7 @@ from .._core.settings import CATEGORIES, CLASSES, MISSING, ORDERED
 from .._tables.base import Dense, Ranks, Table
 from .._tables.missing import with_missing_as_value
 from .._tables.sparse import Sparse
-from . import frames
+from . import annotated, frames
 from .columns import Column, encode_array
 from .declared import nominal_mask
 from .errors import complex_error, infinity_error, missing_error
@@ -97,11 +97,14 @@ def as_array(data: Any, argument: str) -> NDArray[Any]:
 def open_data(data: Any, argument: str) -> Opened:
     """Put data in memory in one of the three forms."""
     names = None
+    if annotated.is_anndata(data):
+        names = data.var_names.tolist()
+        data = annotated.matrix_of(data)
     if not isinstance(data, (np.ndarray, list, tuple)):
         data = frames.lift(data)
         if sparse.issparse(data):
             if data.ndim == 2:
-                return Opened(data.tocsc(), data.shape[0], data.shape[1], None, argument)
+                return Opened(data.tocsc(), data.shape[0], data.shape[1], names, argument)
             data = data.toarray()
         elif frames.is_frame_or_series(data):
             names = frames.column_names(data)

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from .._arrays import Indices
 from .._tables.source import Source
-from . import arrow
+from . import annotated, arrow
 from .columns import object_array
 from .frames import as_sparse_matrix, is_frame_or_series, is_numpy_number, lift, wrap_frame
 from .reading import as_array
@@ -78,7 +78,7 @@ def take_in_memory(data: Any, columns: Indices) -> Any:
     if isinstance(data, Source):
         data = data.read(columns)
         columns = np.arange(len(columns))
-    data = lift(data)
+    data = annotated.matrix_of(data) if annotated.is_anndata(data) else lift(data)
     if sparse.issparse(data):
         return data.tocsc()[:, columns].tocsr()
     if not is_frame_or_series(data):

@@ -14,7 +14,7 @@ from .._common.checks import check_k
 from .._common.exceptions import DataWarning, PowerWarning, UsageWarning
 from .._common.messages import warn
 from .._common.parameters import NanPolicy
-from .._input import arrow, frames, selecting
+from .._input import annotated, arrow, frames, selecting
 from .._input.declared import named_columns
 from .._input.lazy.libraries import as_source, columns_of
 from .._input.reading import Features, as_array
@@ -95,10 +95,12 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     def transform(self, X: Any) -> Any:
         """Reduce ``X`` to the selected features, keeping its missing values and dtypes.
 
-        A lazy table stays lazy, unless ``set_output`` asks for a frame.
+        A lazy table stays lazy and an AnnData gives one, unless ``set_output`` asks for a frame.
         """
         columns = self.get_support(indices=True)
         container = self._container or get_config()["transform_output"]
+        if annotated.is_anndata(X):
+            return self._transform_anndata(X, columns, container)
         X = arrow.lift(X)
         source = as_source(X, "X")
         is_masked = isinstance(X, np.ma.MaskedArray) and X.ndim == 2
@@ -122,8 +124,19 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
                 )
         return X[:, columns] if is_masked else selecting.select_columns(X, columns, container)
 
+    def _transform_anndata(self, X: Any, columns: Indices, container: str) -> Any:
+        validate_data(self, annotated.without_rows(X), skip_check_array=True, reset=False)
+        if len(columns) == 0:
+            warn(_NOTHING_SELECTED, PowerWarning)
+        picked = annotated.take_features(X, columns)
+        if container == "default":
+            return picked
+        return selecting.select_columns(picked.to_df(), np.arange(len(columns)), container)
+
     def inverse_transform(self, X: Any) -> Any:
         """Put the selected features back in their places, among columns of zeros."""
+        if annotated.is_anndata(X):
+            X = annotated.matrix_of(X)
         if sparse.issparse(X):
             return super().inverse_transform(X)
         support = self.get_support()

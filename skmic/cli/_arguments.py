@@ -58,6 +58,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     )
     add("--header-row", type=int, metavar="N", help="the table starts on row N (default: guess)")
     add("--sheet", help="the sheet of a workbook (default: guess)")
+    add("--layer", help="the layer of an AnnData file, or raw (default: X)")
     add("--delimiter", help="such as ';' or tab (default: guess)")
     add("--encoding", help="such as cp1250 (default: guess)")
     add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',' (default: guess)")
@@ -124,7 +125,7 @@ def _add_command(commands: Any, name: str, purpose: str, k: int | str) -> argpar
         "file",
         metavar="FILE",
         help="text (also compressed), a workbook, Parquet or a folder of it, ARFF, libsvm, "
-        "Stata, SAS, SPSS or a GEO series matrix; - for standard input",
+        "Stata, SAS, SPSS, AnnData or a GEO series matrix; - for standard input",
     )
     if name != "pairs":
         takes_several = name == "select"

@@ -184,9 +184,8 @@ def _select(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     weights, groups = (name and read.dense(name) for name in roles)
     picks = selector.fit(X, y, weights, groups).selection_order_
     if arguments.reduced:
-        save_columns(
-            read, [*names[sorted(picks)], *targets], arguments.reduced, bool(arguments.samples)
-        )
+        has_ids = bool(arguments.samples) or read.annotations is not None
+        save_columns(read, [*names[sorted(picks)], *targets], arguments.reduced, has_ids)
     table = pd.DataFrame(
         {"feature": names[picks], "gain": selector.gains_, "score": selector.scores_[picks]}
     )

@@ -73,7 +73,7 @@ def _refuse_idle_flags(arguments: argparse.Namespace, reads: list[Read], shared:
 
 def _respell(arguments: argparse.Namespace, reads: list[Read]) -> None:
     """Spell the flags' columns as the files do, or refuse them."""
-    names = list(dict.fromkeys(name for read in reads for name in read.frame))
+    names = list(dict.fromkeys(name for read in reads for name in read.all_names()))
     gone = [name for read in reads for name in read.dropped]
     arguments.drop = [n for n in arguments.drop if n in names or match_name(n, gone) not in gone]
     given = vars(arguments)
@@ -140,6 +140,23 @@ def _features(read: Read, others: list[str], arguments: argparse.Namespace) -> A
     return read.source.only(frame.columns.tolist(), prepare) if read.source else prepare(frame)
 
 
+def _wanted(arguments: argparse.Namespace) -> list[str]:
+    """Return the columns that may come from a sample sheet."""
+    return [*_roles(arguments), *vars(arguments).get("keep", ())]
+
+
+def _with_annotations(read: Read, wanted: list[str]) -> Read:
+    """Add the wanted columns that the file holds apart from its features."""
+    if read.annotations is None:
+        return read
+    taken = [name for name in dict.fromkeys(wanted) if name in read.annotations]
+    twice = [name for name in taken if name in read.frame]
+    if twice:
+        say(f"took {few(twice)} from obs of {read.name}, and left out the same in its matrix")
+    frame = pd.concat([read.frame.drop(columns=twice), read.annotations[taken]], axis=1)
+    return read._replace(frame=frame)
+
+
 def _read_study(arguments: argparse.Namespace) -> Read:
     """Read the file, and add what the flags name in any sample sheet."""
     hints = _hints(arguments)
@@ -147,12 +164,15 @@ def _read_study(arguments: argparse.Namespace) -> Read:
     if arguments.samples is None:
         _refuse_idle_flags(arguments, [read])
         _respell(arguments, [read])
+        read = _with_annotations(read, _wanted(arguments))
     else:
         shared = {name: getattr(hints, name) for name in _ALSO_FOR_SHEET}
         sheet = _read(arguments.samples, Hints(**shared, is_sample_sheet=True))
         _refuse_idle_flags(arguments, [read], " ".join({*sheet.flags.split()} & {*shared}))
         _respell(arguments, [sheet, read])
-        wanted = [*_roles(arguments), *vars(arguments).get("keep", ())]
+        wanted = _wanted(arguments)
+        not_in_sheet = [name for name in wanted + arguments.sample_id if name not in sheet.frame]
+        read = _with_annotations(read, not_in_sheet)
         read = join_sheet(read, sheet, wanted, arguments.sample_id)
     return read if vars(arguments).get("reduced") else read._replace(as_written=None)
 

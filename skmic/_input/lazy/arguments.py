@@ -18,6 +18,7 @@ import numpy as np
 from ..._common.memory import check_fits_in_memory
 from ..._engine.cluster import find_cluster
 from ..._tables.source import Source, reading, warn_of_order
+from ..annotated import is_anndata
 from ..frames import warn_if_reordered
 from .libraries import DaskArray, as_source
 from .store import writer_for
@@ -64,6 +65,8 @@ def _store(sources: dict[str, Source], cleanup: ExitStack) -> dict[str, Source]:
 def _warn_of_order(arguments: dict[str, Any], unsure_steps: dict[str, set[str]]) -> None:
     X = arguments.get("X")
     others = [name for name in arguments if name != "X"]
+    if is_anndata(X):
+        X = arguments["X"].obs  # It has the samples' labels.
     if isinstance(X, Source) and any(hasattr(arguments[name], "iloc") for name in others):
         with reading("X"):
             if hasattr(X.empty(), "iloc"):  # One column brings its index labels.

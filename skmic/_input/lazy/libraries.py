@@ -14,6 +14,7 @@ import numpy as np
 from ..._arrays import Indices
 from ..._tables.base import as_run
 from ..._tables.source import Source
+from .. import annotated
 
 # Each list names what is safe, so a step that it lacks costs only a copy or a warning.
 _ARRAY_FIXED = re.compile(
@@ -205,6 +206,8 @@ def as_source(data: Any, argument: str) -> Source | None:
 
 
 def columns_of(data: Any) -> Any:
-    """Return a lazy table's columns without their rows. Other data stays as it is."""
+    """Return the columns of a lazy table or an AnnData, without rows. Other data stays as it is."""
+    if annotated.is_anndata(data):
+        return annotated.without_rows(data)
     source = as_source(data, "X")
     return source.empty() if source else data

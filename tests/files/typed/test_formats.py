@@ -180,3 +180,9 @@ def test_parquet_keeps_long_whole_numbers_beside_gaps():
     table = pytest.importorskip("pyarrow").table({"id": ids, "y": [1, 2, 3]})
     content = written(lambda file: sys.modules["pyarrow.parquet"].write_table(table, file))
     assert read(content).frame["id"].dropna().tolist() == ids[::2]
+
+
+def test_anndata_without_its_library_names_the_extra(skmic, monkeypatch):
+    monkeypatch.setitem(sys.modules, "anndata", None)
+    run = skmic("rank", save(b"\x89HDF\r\n", "cells.h5ad"), "--target", "y")
+    assert "[anndata] extra" in run.error
