@@ -23,6 +23,7 @@ _LIMITS = {
     "sample_cells": "skmic._files.from_text._SAMPLE_CELLS",
     "fewest_block_bytes": "skmic._files.text.delimited._FEWEST_BYTES",
     "most_block_bytes": "skmic._files.text.delimited._MOST_BYTES",
+    "dense_correlation_cells": "skmic._scoring.correlation._MOST_CELLS_TO_FILL",
     "parquet_cells": "skmic._files.typed.parquet.MOST_CELLS_AT_ONCE",
 }
 

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import sparse
 
 from skmic import MICSelector, mic, rank_features
 from tests.samples import planted
@@ -47,3 +48,15 @@ def test_complete_rows_come_last(mixed):
     report = rank_features(mixed, Y, nan_policy="omit", level=0.05)
     assert list(report)[-1] == "complete_rows"
     assert report["complete_rows"].tolist() == mixed.count()[report["feature"]].tolist()
+
+
+@pytest.mark.filterwarnings("ignore::skmic.SelectionWarning")
+def test_a_large_sparse_table_has_the_correlations_of_a_dense_one(rng, set_limits):
+    table = rng.poisson(0.2, (300, 8)) * np.array([1, -1, 1e200, 1e-200, 0, 1, 1, 0.1])
+    table[:, 5] += 1e9  # It is stored in full, and its squares would cancel.
+    y = table[:, 0] + rng.normal(size=300)
+    y[:30] = np.nan
+    expected = rank_features(table, y, nan_policy="omit")["pearson"]
+    set_limits(dense_correlation_cells=0)
+    found = rank_features(sparse.csr_array(table), y, nan_policy="omit")["pearson"]
+    np.testing.assert_allclose(found, expected, rtol=1e-10)

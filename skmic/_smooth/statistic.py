@@ -12,6 +12,7 @@ import numpy as np
 
 from .._arrays import Floats, Indices, Mask
 from .._common.pvalues import SMALLEST_PVALUE
+from .nuisance import Nuisance
 from .tails import combine_by_cauchy, log_pillai_tail
 from .target_terms import TargetTerms
 from .terms import Block, sum_by_label
@@ -102,41 +103,66 @@ def _orthonormalise(gram: Floats, least_squares: Floats) -> tuple[Floats, Mask]:
     return np.ascontiguousarray(factor[n_terms:].transpose(2, 1, 0)), is_kept.T
 
 
-def _on_nuisance(block: Block, target: TargetTerms) -> Floats:
+def _products(block: Block, by_row: Floats) -> Floats:
+    """Sum each term times each column of a matrix, over the rows."""
+    return np.asarray(block.sums.transpose(0, 2, 1) @ by_row.take(block.rows, axis=0))
+
+
+def _on_nuisance(block: Block, nuisance: Nuisance) -> Floats:
     """Return the coefficients of the terms, by feature, term and column of the nuisance."""
-    nuisance = target.nuisance
     sizes = nuisance.stratum_sizes
-    sums = sum_by_label(block.terms, nuisance.strata[block.rows], len(sizes))
+    if len(sizes) == 1:
+        sums = np.ones((1, block.sums.shape[1])) @ block.sums
+    else:
+        sums = sum_by_label(block.sums, nuisance.strata[block.rows], len(sizes))
     on_strata = sums.transpose(0, 2, 1) / np.sqrt(sizes)
-    on_basis = block.terms.transpose(0, 2, 1) @ nuisance.basis[block.rows]
-    return np.concatenate([on_strata, on_basis], axis=2)
+    return np.concatenate([on_strata, _products(block, nuisance.basis)], axis=2)
 
 
 def _effects(block: Block, gram: Floats, raw_gram: Floats, target: TargetTerms) -> Floats:
     """Return the partial correlations of the ranks, by feature and by any class."""
-    products = (block.terms[:, None, :, -1] @ target.for_effects[block.rows])[:, 0]
+    products = (block.sums[:, None, :, -1] @ target.for_effects.take(block.rows, axis=0))[:, 0]
     squares = gram[:, -1, -1]
     varies = squares > _LEAST_SHARE_OF_FIRST * raw_gram[:, -1, -1]
     lengths = np.sqrt(np.where(varies & block.is_ordered, squares, np.nan))
     return np.asarray(np.clip(products / lengths[:, None], -1, 1))
 
 
+def _directions(
+    block: Block, on_nuisance: Floats, on_terms: Floats, is_checked: Mask, correlations: Floats
+) -> Directions:
+    """Return the checked combinations of terms, given all by feature, set and term."""
+    involved = np.flatnonzero(is_checked.any(axis=1))
+    places, sets = np.nonzero(is_checked[involved])
+    features = involved[places]
+    lengths = correlations[features, sets, None]
+    on_terms = on_terms[involved]
+    values = on_terms @ block.terms[involved, :, :-1].transpose(0, 2, 1)
+    is_shared = len(block.rows) == 1
+    return Directions(
+        values=values[places, sets] / lengths,
+        rows=block.rows if is_shared else block.rows[features],
+        counts=block.counts if is_shared else block.counts[features],
+        on_nuisance=(on_terms @ on_nuisance[involved, :-1])[places, sets] / lengths,
+        correlations=lengths[:, 0],
+    )
+
+
 def score_block(block: Block, raw_gram: Floats, target: TargetTerms) -> Outcome:
     """Test a block, given the products of each feature's terms with one another."""
-    on_nuisance = _on_nuisance(block, target)
+    on_nuisance = _on_nuisance(block, target.nuisance)
     gram = raw_gram - on_nuisance @ on_nuisance.transpose(0, 2, 1)
     effects = _effects(block, gram, raw_gram, target)
 
     tested = slice(0, -1)
-    terms = block.terms[:, :, tested]
-    n_features, n_entries, n_terms = terms.shape
+    n_features, _, n_terms = block.terms[:, :, tested].shape
     least_squares = np.full((n_features, n_terms), _LEAST_SQUARES_OF_A_TERM * block.is_ordered)
     least_squares[:, 0] = 0
     least_squares += _LEAST_SHARE_OF_FIRST * np.diagonal(raw_gram, axis1=1, axis2=2)[:, tested]
     covariance = target.variances[0].covariance(block, on_nuisance, gram)
     coefficients, is_kept = _orthonormalise(covariance[:, tested, tested], least_squares)
     # The target's terms are orthogonal to the nuisance, so the feature's need not be.
-    products = terms.transpose(0, 2, 1) @ target.terms[block.rows]
+    products = _products(block, target.terms)[:, tested]
     correlations = coefficients @ products / np.sqrt(target.nuisance.n_rows)
 
     sets = _choose_sets(n_terms, block.is_ordered, target)
@@ -151,23 +177,13 @@ def score_block(block: Block, raw_gram: Floats, target: TargetTerms) -> Outcome:
         is_checked &= target.df * (squared @ target.weights) > critical
 
     for column, variance in enumerate(target.variances):
-        features, chosen = np.nonzero(is_checked & (squared[:, :, column] > 0))
-        if not len(features):
-            continue
-        lengths = np.sqrt(squared[features, chosen, column])
-        # The best combination of a set's orthonormal terms weighs each by its correlation.
-        on_terms = (correlations[:, None, :, column] * in_set) @ coefficients
-        values = (on_terms @ terms.transpose(0, 2, 1))[features, chosen]
-        squares = np.sum((on_terms @ gram[:, tested, tested]) * on_terms, axis=2)
-        directions = Directions(
-            values=values / lengths[:, None],
-            rows=block.rows_of(features),
-            is_entry=np.arange(n_entries) < block.n_entries[features, None],
-            on_nuisance=(on_terms @ on_nuisance[:, tested])[features, chosen] / lengths[:, None],
-            squares=squares[features, chosen] / lengths**2,
-            correlations=lengths,
-        )
-        squared[features, chosen, column] *= variance.factors(directions)
+        of_column = squared[:, :, column]
+        chosen = is_checked & (of_column > 0)
+        if chosen.any():
+            # The best combination of a set's orthonormal terms weighs each by its correlation.
+            on_terms = (correlations[:, None, :, column] * in_set) @ coefficients
+            directions = _directions(block, on_nuisance, on_terms, chosen, np.sqrt(of_column))
+            of_column[chosen] *= variance.factors(directions)
 
     by_set = log_pillai_tail(squared @ target.weights, n_kept, sets.n_targets, target.df)
     log_pvalues = np.maximum(combine_by_cauchy(by_set, sets.weights), target.log_least_pvalue)

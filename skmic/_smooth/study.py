@@ -59,6 +59,7 @@ class _OnRows:
         n_terms = min(MOST_TERMS, n_units // ROWS_A_TERM, int(df // _DF_A_TERM))
         self._terms = Terms(
             rows,
+            kind_of_row=study.kind_of_row[rows],
             n_terms=max(n_terms, 1),
             most_categories=max(int(df // _DF_A_CATEGORY), 2),
             n_labels=max(len(nuisance.stratum_sizes), 0 if groups is None else n_units),
@@ -67,7 +68,7 @@ class _OnRows:
     def test(self, table: Table, columns: Indices, out: list[Outcome]) -> None:
         """Write the results of a table, which has these columns of the outcomes."""
         for block in self._terms.blocks(table) if self._targets else ():
-            raw_gram = block.terms.transpose(0, 2, 1) @ block.terms
+            raw_gram = block.sums.transpose(0, 2, 1) @ block.terms
             for place, target in self._targets.items():
                 out[place].write(columns[block.columns], score_block(block, raw_gram, target))
 
@@ -103,6 +104,7 @@ class Study:
         for covariate in covariates:
             is_complete &= covariate.codes != MISSING
         self._rows = np.flatnonzero(is_complete)
+        self.kind_of_row = self._kinds()
         self._on_all_rows = None
 
         # Without a design, a constant target or a few rows give p = 1, as in the other tests.
@@ -115,6 +117,18 @@ class Study:
                 f"Only {len(self._rows)} samples have the target and every covariate. Leave out a "
                 "covariate with many missing values, or pass nan_policy='category'."
             )
+
+    def _kinds(self) -> Ints:
+        """Give one code to the rows that agree in the targets, the covariates and the groups."""
+        variables = [covariate.codes for covariate in self.covariates]
+        for target in self.targets:
+            variables += [target.codes, target.for_mic().codes]  # The last tells any events apart.
+        if self.groups is not None:
+            variables.append(self.groups)
+        kinds = np.zeros(len(variables[0]), np.int32)
+        for codes in variables:
+            kinds = crossed(kinds, codes - MISSING).astype(np.int32)
+        return kinds
 
     def _refuse_separation(self) -> None:
         if not any(np.ptp(target.codes[self._rows]) for target in self.targets):

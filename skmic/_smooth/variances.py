@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Floats, Indices, Ints, Mask
+from .._arrays import Floats, Indices, Ints
 from .nuisance import Nuisance
 from .tails import share_left_by_jumps
 from .terms import Block, sum_by_label
@@ -22,9 +22,8 @@ class Directions(NamedTuple):
 
     values: Floats  # By direction and entry, before the nuisance is taken out
     rows: Indices  # Of the entries
-    is_entry: Mask  # False for a spare one
+    counts: Floats  # Of the rows that each entry stands for
     on_nuisance: Floats  # The coefficients on ``Nuisance.as_matrix``
-    squares: Floats  # The sum of the squared residuals, which is 1 for independent rows
     correlations: Floats  # With the target's term
 
 
@@ -71,7 +70,7 @@ class OfIndependentRows(Variance):
         slopes = directions.on_nuisance[:, n_strata:]
         if slopes.size:
             means = means + np.einsum("...ep,...p->...e", nuisance.basis[directions.rows], slopes)
-        return np.asarray(means * directions.is_entry)
+        return np.asarray(means)
 
     def _squares_of_all_fitted(self, on_nuisance: Floats) -> Floats:
         """Sum the variance times the squared fitted value over all rows, without visiting them."""
@@ -82,12 +81,13 @@ class OfIndependentRows(Variance):
     def factors(self, directions: Directions) -> Floats:
         n_rows = self._nuisance.n_rows
         rows = directions.rows
+        counts = directions.counts
         fitted = self._fitted(directions)
         residuals = directions.values - fitted
         squares = residuals * residuals
 
-        def total(values: Floats | Mask, by_row: Floats) -> Floats:
-            return np.asarray(np.einsum("...e,...e->...", values, by_row[rows]))
+        def total(values: Floats, by_row: Floats) -> Floats:
+            return np.asarray(np.einsum("...e,...e->...", values, counts * by_row[rows]))
 
         # A row that is not listed has the value 0, so its residual is minus its fitted value.
         variance = total(squares - fitted * fitted, self._variances)
@@ -95,11 +95,11 @@ class OfIndependentRows(Variance):
         variance = np.maximum(variance, 1)
 
         # In the higher cumulants such rows count with their mean residual, as all sum to 0.
-        n_unlisted = n_rows - directions.is_entry.sum(axis=1)
-        unlisted = -residuals.sum(axis=1) / n_unlisted.clip(1)
+        n_unlisted = n_rows - counts.sum(axis=1)
+        unlisted = -np.einsum("...e,...e->...", residuals, counts) / n_unlisted.clip(1)
 
         def cumulant(powers: Floats, order: int, by_row: Floats) -> Floats:
-            of_unlisted = by_row.sum() - total(directions.is_entry, by_row)
+            of_unlisted = by_row.sum() - np.sum(counts * by_row[rows], axis=1)
             return np.asarray(total(powers, by_row) + unlisted**order * of_unlisted)
 
         third = cumulant(squares * residuals, 3, self._third_cumulants)
@@ -148,7 +148,7 @@ class OfGroups(Variance):
     def covariance(self, block: Block, on_nuisance: Floats, gram: Floats) -> Floats:
         """Allow for the groups, which widen a slow term's score far more than a fast one's."""
         n_features, n_terms, rank = on_nuisance.shape
-        sums = sum_by_label(block.terms, self._groups[block.rows], len(self._sizes))
+        sums = sum_by_label(block.sums, self._groups[block.rows], len(self._sizes))
         of_nuisance = on_nuisance.reshape(-1, rank) @ self._nuisance_sums.T
         sums = sums.transpose(0, 2, 1) - of_nuisance.reshape(n_features, n_terms, -1)
         between = (sums * self._excess) @ sums.transpose(0, 2, 1)
@@ -156,14 +156,16 @@ class OfGroups(Variance):
 
     def factors(self, directions: Directions) -> Floats:
         n_groups = len(self._sizes)
-        values = directions.values
+        values = directions.values * directions.counts
         both = np.stack([values, values * self._term[directions.rows]], axis=2)
         by_group = sum_by_label(both, self._groups[directions.rows], n_groups)
         sums = by_group[:, :, 0] - directions.on_nuisance @ self._nuisance_sums.T
         scores = by_group[:, :, 1] - directions.on_nuisance @ self._nuisance_products.T
 
         sandwich = np.sum(scores**2, axis=1)
-        exchangeable = self._within_variance * directions.squares + sums**2 @ self._excess
+        squares = np.sum(values * directions.values, axis=1)
+        squares -= np.sum(directions.on_nuisance**2, axis=1)
+        exchangeable = self._within_variance * squares + sums**2 @ self._excess
         variance = np.maximum(sandwich, exchangeable).clip(1e-300)
         # The squared score is r ** 2 times the rows. Over the variance times the groups, it is a
         # squared correlation again, now among the groups.

@@ -88,6 +88,10 @@ class Table(ABC):
         """Rank the stored entries of these rows, if the table has such a form."""
         return None
 
+    def sparse_numbers(self) -> Any:
+        """Return a sparse matrix of the values, if the table has such a form."""
+        return None
+
     def tally(self, classes: Ints, class_sizes: Ints) -> Tally:
         """Count, against each row's class, those columns for which that beats ranking them."""
         return self.ranks().tally(classes, class_sizes)

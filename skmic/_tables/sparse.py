@@ -14,9 +14,21 @@ from .base import CHUNK_CELLS, Dense, Ranks, SparseRanks, Table, as_run
 from .ranking import Tally
 
 _CELLS_AN_ENTRY = 50  # A stored entry takes about as long to count as this many dense cells.
+_CODES_AN_ENTRY = 8  # With more, passes over the skipped codes would cost more than a sort.
 
 
-def _rank_entries(matrix: Any) -> SparseRanks:
+def _by_value(matrix: Any) -> tuple[Ints, Ints] | None:
+    """Code small counts by themselves, since codes may skip values. None for other entries."""
+    n_rows, n_columns = matrix.shape
+    values = matrix.data
+    most = min(n_rows - 1, _CODES_AN_ENTRY * (matrix.nnz + n_columns) // max(n_columns, 1))
+    if not (values.min(initial=0) >= 0 and values.max(initial=0) <= most):  # NaN fails too.
+        return None
+    codes = values.astype(np.int32)
+    return (codes, np.zeros(n_columns, np.int32)) if (codes == values).all() else None
+
+
+def _by_sort(matrix: Any) -> tuple[Ints, Ints]:
     """Sort all the entries at once, with one zero for each column that has any."""
     n_rows, n_columns = matrix.shape
     n_stored = np.diff(matrix.indptr)
@@ -35,8 +47,13 @@ def _rank_entries(matrix: Any) -> SparseRanks:
 
     zero_codes = np.zeros(n_columns, np.int32)
     zero_codes[with_zeros] = codes[matrix.nnz :]
+    return codes[: matrix.nnz], zero_codes
+
+
+def _rank_entries(matrix: Any) -> SparseRanks:
+    codes, zero_codes = _by_value(matrix) or _by_sort(matrix)
     return SparseRanks(
-        codes=codes[: matrix.nnz],
+        codes=codes,
         rows=matrix.indices.astype(np.int32, copy=False),
         column_starts=matrix.indptr.astype(np.int64),
         zero_codes=zero_codes,
@@ -123,6 +140,9 @@ class Sparse(Table):
 
     def numbers(self, columns: Indices) -> Floats:
         return self.take(columns)._dense().numbers(np.arange(len(columns)))
+
+    def sparse_numbers(self) -> Any:
+        return self.matrix if self._is_plain() else None
 
     def for_reuse(self) -> Table:
         return self  # Ranks of the whole table would be dense.
