@@ -25,7 +25,7 @@ class Data(NamedTuple):
         return {"target": target, "categorical_features": self.categorical}
 
 
-def _load(arguments: Namespace, *patterns: str) -> dict[str, Data]:
+def load_sets(arguments: Namespace, *patterns: str) -> dict[str, Data]:
     folder = not arguments.quick and arguments.data
     paths = [path for each in patterns for path in sorted(folder.glob(each))] if folder else []
     if paths:
@@ -36,11 +36,13 @@ def _load(arguments: Namespace, *patterns: str) -> dict[str, Data]:
 
 
 def small_sets(arguments: Namespace) -> dict[str, Data]:
-    return _load(arguments, "selection/*.npz")
+    return load_sets(arguments, "selection/*.npz")
 
 
 def wide_sets(arguments: Namespace) -> dict[str, Data]:
-    return _load(arguments, "wide/*.npz", "selection/permeability.npz", "selection/pd_speech.npz")
+    return load_sets(
+        arguments, "wide/*.npz", "selection/permeability.npz", "selection/pd_speech.npz"
+    )
 
 
 def model_scores(data: Data, train: np.ndarray, test: np.ndarray, columns: np.ndarray) -> list:

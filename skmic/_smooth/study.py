@@ -68,7 +68,7 @@ class _OnRows:
     def test(self, table: Table, columns: Indices, out: list[Outcome]) -> None:
         """Write the results of a table, which has these columns of the outcomes."""
         for block in self._terms.blocks(table) if self._targets else ():
-            raw_gram = block.sums.transpose(0, 2, 1) @ block.terms
+            raw_gram = block.gram()
             for place, target in self._targets.items():
                 out[place].write(columns[block.columns], score_block(block, raw_gram, target))
 

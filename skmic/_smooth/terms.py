@@ -34,6 +34,7 @@ class Block(NamedTuple):
     rows: Indices
     counts: Floats  # 0 for a spare entry
     is_ordered: bool = True
+    is_untied: bool = False
 
     @classmethod
     def of_all_rows(cls, columns: Indices, terms: Floats, is_ordered: bool = True) -> "Block":
@@ -41,6 +42,13 @@ class Block(NamedTuple):
         n_rows = terms.shape[1]
         rows = np.arange(n_rows)[None]
         return cls(columns, terms, terms, rows, np.ones((1, n_rows)), is_ordered)
+
+    def gram(self) -> Floats:
+        """Return the products of each feature's terms with one another."""
+        # Features without ties have the same terms, only in other orders.
+        needed = slice(0, 1 if self.is_untied else None)
+        gram = self.sums[needed].transpose(0, 2, 1) @ self.terms[needed]
+        return np.broadcast_to(gram, (len(self.columns), *gram.shape[1:]))
 
 
 class _Listed(NamedTuple):
@@ -218,7 +226,8 @@ class Terms:
             doubled_midranks = 2 * sizes[places].cumsum(axis=1) - sizes[places]
             doubled = np.take_along_axis(doubled_midranks, codes[places], axis=1)
             terms = _terms_of_ranks(n_rows, self._n_terms).take(doubled, axis=0)
-            yield Block.of_all_rows(columns[places], terms)
+            block = Block.of_all_rows(columns[places], terms)
+            yield block._replace(is_untied=bool(sizes[places].max() == 1))
 
     def _of_listed(self, listed: _Listed) -> Iterator[Block]:
         n_rows = len(self._rows)
@@ -248,7 +257,8 @@ class Terms:
             is_used = np.arange(width) < n_entries[chosen, None]
             doubled = _padded(doubled_midranks[place_of_entry[entries]], is_used)
             terms = table.take(doubled, axis=0)
-            terms -= table.take(doubled_midranks[place_of_usual[chosen], None], axis=0)
+            if (n_listed_rows[chosen] < n_rows).any():
+                terms -= table.take(doubled_midranks[place_of_usual[chosen], None], axis=0)
             counts = _padded(listed.counts[entries], is_used).astype(float)
             rows = _padded(listed.rows[entries], is_used)
             yield Block(listed.columns[chosen], terms, terms * counts[:, :, None], rows, counts)

@@ -16,6 +16,8 @@ from .nuisance import Nuisance
 from .tails import share_left_by_jumps
 from .terms import Block, sum_by_label
 
+_ROWS_AN_ENTRY = 8  # A matrix product over so many rows costs as much as fetching one.
+
 
 class Directions(NamedTuple):
     """Combinations of features' terms, each with a ``Variance.covariance`` of 1."""
@@ -68,9 +70,13 @@ class OfIndependentRows(Variance):
         if n_strata > 1:
             means = np.take_along_axis(means, nuisance.strata[directions.rows], axis=1)
         slopes = directions.on_nuisance[:, n_strata:]
-        if slopes.size:
-            means = means + np.einsum("...ep,...p->...e", nuisance.basis[directions.rows], slopes)
-        return np.asarray(means)
+        if not slopes.size:
+            return np.asarray(means)
+        if nuisance.n_rows <= _ROWS_AN_ENTRY * directions.rows.shape[1]:
+            by_slopes = np.take_along_axis(slopes @ nuisance.basis.T, directions.rows, axis=1)
+        else:
+            by_slopes = np.einsum("...ep,...p->...e", nuisance.basis[directions.rows], slopes)
+        return np.asarray(means + by_slopes)
 
     def _squares_of_all_fitted(self, on_nuisance: Floats) -> Floats:
         """Sum the variance times the squared fitted value over all rows, without visiting them."""
