@@ -72,6 +72,15 @@ def depth_and_rare_cases(rng: Generator) -> Study:
     return Study(counts(rng, 200, log_depth[:, None]), y, {"covariates": log_depth})
 
 
+def deeper_cases(rng: Generator) -> Study:
+    """Sequence the cases three times as deep, so that the totals of the classes hardly overlap."""
+    y = np.arange(200) % 2
+    depths = (1 + 2 * y) * rng.lognormal(0, 0.35, 200)
+    means = depths[:, None] * rng.lognormal(4, 1.5, N_COLUMNS)
+    X = rng.negative_binomial(10, 10 / (10 + means))
+    return Study(X, y, {"covariates": X.sum(axis=1)})
+
+
 def paired(rng: Generator) -> Study:
     subject = np.arange(60) // 2
     X = noise(rng, 60) + 3 * noise(rng, 30)[subject]
@@ -124,6 +133,7 @@ STUDIES: dict[str, Callable[[Generator], Study]] = {
     "Sparse counts, a number": partial(plain, n_rows=200, n_cases=None, make_columns=counts),
     "Sparse counts, 5% cases": partial(plain, n_rows=200, n_cases=10, make_columns=counts),
     "The same, confounded by depth": depth_and_rare_cases,
+    "Counts, cases three times as deep": deeper_cases,
     "Sparse counts, ten classes": ten_classes,
     "20 samples, a number": partial(plain, n_rows=20, n_cases=None, make_columns=noise),
     "20 samples, two classes": partial(plain, n_rows=20, n_cases=10, make_columns=noise),

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Mask
+from .._arrays import Floats, Indices, Ints, Mask
 from .._common.checks import is_word
 from .._common.parameters import ReadingOptions
 from .._core.settings import CATEGORIES, MISSING, ORDERED
@@ -30,7 +30,12 @@ class Covariate(NamedTuple):
 
     name: str  # For messages
     codes: Ints
-    is_ordered: bool
+    values: Floats | None = None  # None if it has no order
+
+    def take(self, rows: Indices) -> "Covariate":
+        """Return the covariate of these samples."""
+        values = None if self.values is None else self.values[rows]
+        return Covariate(self.name, self.codes[rows], values)
 
 
 def _refuse_rows(is_faulty: Mask, fault: str, advice: str = "") -> None:
@@ -71,17 +76,18 @@ def read_covariates(data: Any, n_rows: int, options: ReadingOptions) -> list[Cov
     check_same_length(n_rows, opened.n_rows, "covariates")
     if not opened.n_columns:
         return []
-    ranks = read_opened(opened, None, CATEGORIES, allows_missing=options.allows_missing).ranks()
+    table = read_opened(opened, None, CATEGORIES, allows_missing=options.allows_missing)
     covariates = []
-    for column, codes in enumerate(ranks.codes):
+    for column, codes in enumerate(table.ranks().codes):
         name = opened.where(column)
-        is_ordered = ranks.kinds[column] == ORDERED
+        values = table.numbers(np.array([column]))[0] if table.kinds[column] == ORDERED else None
         is_missing = codes == MISSING
         if options.missing_as_value and is_missing.any():
-            if is_ordered:  # A missing number is near no other, so it gets a mean of its own.
-                covariates.append(Covariate(name, is_missing.astype(np.int32), is_ordered=False))
             codes = codes - MISSING
-        covariates.append(Covariate(name, codes, is_ordered))
+            if values is not None:  # A missing number is near no other, so it gets its own mean.
+                covariates.append(Covariate(name, is_missing.astype(np.int32)))
+                values = np.nan_to_num(values, nan=values[codes.argmax()])
+        covariates.append(Covariate(name, codes, values))
     return covariates
 
 

@@ -81,6 +81,12 @@ class Nuisance:
         return sparse.csr_array(sparse.hstack([of_strata, sparse.csr_array(self.basis)]))
 
 
+def _centred(values: Floats) -> Floats:
+    """Return values around 0 and within 2 of it, so that their squares stay finite."""
+    scaled = values / np.abs(values).max(initial=1e-300)
+    return np.asarray(scaled - scaled.mean())
+
+
 def affordable_knots(n_variables: int, beside: Nuisance, n_units: int) -> int:
     """Return the knots for each of some further variables, given the independent units."""
     wanted = min(round(_KNOTS_A_CUBE_ROOT * n_units ** (1 / 3)), _MOST_KNOTS)
@@ -94,8 +100,8 @@ def adjusting_for(covariates: Sequence[Covariate], n_rows: int, n_units: int) ->
     nominal = []
     for covariate in covariates:
         codes = renumbered(covariate.codes)
-        if covariate.is_ordered and codes.max() > 1:
-            ordered.append(codes)
+        if covariate.values is not None and codes.max() > 1:
+            ordered.append((codes, covariate.values))
         elif codes.any():
             nominal.append(codes)
     n_variables = len(ordered) + len(nominal)
@@ -110,5 +116,12 @@ def adjusting_for(covariates: Sequence[Covariate], n_rows: int, n_units: int) ->
         nuisance = nuisance.with_columns(indicators.astype(float))
     if not ordered:
         return nuisance
-    n_knots = max(affordable_knots(len(ordered), nuisance, n_units), 2)
-    return nuisance.with_columns(np.hstack([natural_spline(codes, n_knots) for codes in ordered]))
+    # Ranks close a gap between the values, as when cases were sequenced deeper than any control.
+    # So the values themselves come first, and splines of their ranks add what bends.
+    lines = np.column_stack([_centred(values) for _, values in ordered])
+    nuisance = nuisance.with_columns(lines)
+    n_knots = affordable_knots(len(ordered), nuisance, n_units)
+    if n_knots < 2:
+        return nuisance
+    splines = [natural_spline(codes, n_knots) for codes, _ in ordered]
+    return nuisance.with_columns(np.hstack(splines))

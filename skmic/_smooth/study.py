@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Indices, Ints, Mask
+from .._common.exceptions import PowerWarning
+from .._common.messages import warn
 from .._common.ranks import crossed, renumbered, split_by
 from .._core.settings import MISSING
 from .._dataset import Dataset
@@ -22,6 +24,8 @@ from .terms import Terms
 
 _DF_A_TERM = 3  # At least, so that many covariates leave room for the error
 _DF_A_CATEGORY = 2
+# Two classes of so many, three standard deviations apart, do not overlap in a tenth of studies.
+_SMALL_CLASS_BELOW = 25
 
 
 class Results(NamedTuple):
@@ -40,7 +44,7 @@ class _OnRows:
         n_units = len(rows) if groups is None else int(groups.max()) + 1
         if n_units == len(rows):  # Groups of one row are independent rows.
             groups = None
-        covariates = [each._replace(codes=each.codes[rows]) for each in study.covariates]
+        covariates = [each.take(rows) for each in study.covariates]
         nuisance = adjusting_for(covariates, len(rows), n_units)
 
         self._targets: dict[int, TargetTerms] = {}
@@ -80,11 +84,20 @@ def _separates(covariate: Covariate, target: Target, rows: Indices) -> bool:
     if crossed(codes, y).max() > codes.max():
         return False
     steps = np.diff(y[np.argsort(codes)])
-    if not covariate.is_ordered:
+    if covariate.values is None:
         return bool(codes.max() + 1 < len(rows))  # An identifier gets an error of its own.
     if target.is_ordered:
         return bool((steps >= 0).all() or (steps <= 0).all())
     return bool(np.count_nonzero(steps) == y.max())  # Each class has an interval of its own.
+
+
+def _could_be_chance(covariate: Covariate, target: Target, rows: Indices) -> bool:
+    """Tell whether classes are so small that a number which only follows them could part them."""
+    if covariate.values is None or target.is_ordered:
+        return False
+    class_sizes = np.bincount(renumbered(target.codes[rows]))
+    varies_within = len(np.unique(covariate.codes[rows])) > len(class_sizes)
+    return varies_within and bool(class_sizes.min() < _SMALL_CLASS_BELOW)
 
 
 class Study:
@@ -134,13 +147,21 @@ class Study:
         if not any(np.ptp(target.codes[self._rows]) for target in self.targets):
             return
         for covariate in self.covariates:
-            if all(_separates(covariate, target, self._rows) for target in self.targets):
-                advice = "Leave it out."
-                if not covariate.is_ordered:
-                    advice += " If it names subjects, pass it as groups instead."
-                raise ValueError(
-                    f"{covariate.name} determines the target, so no feature can add to it. {advice}"
+            if not all(_separates(covariate, target, self._rows) for target in self.targets):
+                continue
+            if _could_be_chance(covariate, self.targets[0], self._rows):
+                warn(
+                    f"{covariate.name} separates the classes completely, so the test can only "
+                    "extrapolate its effect from one class to another, and has little power.",
+                    PowerWarning,
                 )
+                continue
+            advice = "Leave it out."
+            if covariate.values is None:
+                advice += " If it names subjects, pass it as groups instead."
+            raise ValueError(
+                f"{covariate.name} determines the target, so no feature can add to it. {advice}"
+            )
 
     def test(self, table: Table, columns: Indices | None = None) -> Results:
         """Test each column of a table in memory."""
@@ -173,7 +194,7 @@ def smooth_results(dataset: Dataset, targets: Sequence[Target], executor: Execut
     """Test every feature against each of these targets, given the covariates and the design."""
     covariates = list(dataset.covariates)
     if dataset.strata is not None:
-        covariates.insert(0, Covariate("strata", dataset.strata.codes, is_ordered=False))
+        covariates.insert(0, Covariate("strata", dataset.strata.codes))
     study = Study(targets, covariates, None if dataset.groups is None else dataset.groups.codes)
     parts = list(executor.map_columns(study.test, dataset.features.table, "Smooth test"))
     outcomes = []

@@ -113,6 +113,10 @@ class OfIndependentRows(Variance):
         # The beta distribution is exact for a normal feature, so only the excess over that counts.
         fourth -= 3 * self._fourth_cumulants.mean() / (n_rows + 2)
 
+        # The beta tail falls too fast as r nears 1. With this, a balanced 2 x 2 table gets the
+        # G statistic at any r.
+        fourth *= 1 + directions.correlations**2
+
         # Residuals are smoother than the errors behind them, as if there were only df rows.
         rows_a_df = n_rows / self._df
         share_left = share_left_by_jumps(

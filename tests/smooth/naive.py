@@ -48,6 +48,7 @@ def _for_independent_rows(a, v, design, df):
     r = a @ v / np.sqrt(n)
     skewness = a**3 @ third * (n / df / variance) ** 1.5
     kurtosis = (a**4 @ excess - 3 * excess.mean() / (n + 2)) * (n / df / variance) ** 2
+    kurtosis *= 1 + r**2
     return r**2 / variance * _share_left(r * np.sqrt(df / variance), skewness, kurtosis)
 
 

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import CensoredData, logrank
 
-from skmic import smooth_test
+from skmic import PowerWarning, smooth_test
 
 
 @pytest.fixture
@@ -43,7 +43,7 @@ def test_covariates_may_be_held_in_any_way(study):
         {"covariates": pl.DataFrame(known.to_dict("list")).lazy()},
         {"covariates": known.assign(age=as_dates, constant=1)},
         {"covariates": known.to_numpy()},
-        {"covariates": np.exp(known["age"]).tolist(), "strata": known["site"]},
+        {"covariates": (1e9 - known["age"]).tolist(), "strata": known["site"]},
     ]
     for way in ways:
         assert_allclose(smooth_test(X, y, **way), expected, rtol=1e-6)
@@ -116,6 +116,15 @@ def test_a_covariate_that_determines_the_target_is_named(study, target, named):
     y = target(known)
     with pytest.raises(ValueError, match=named):
         smooth_test(X, y, covariates=known, target="nominal" if y.nunique() < 9 else "auto")
+
+
+def test_small_classes_that_a_covariate_separates_are_tested_with_a_warning(rng):
+    y = np.arange(40) % 2
+    depth = (1 + 3 * y) * rng.lognormal(0, 0.15, 40)
+    X = depth[:, None] * rng.lognormal(0, 0.3, (40, 2000))
+    with pytest.warns(PowerWarning, match="covariates separates the classes"):
+        pvalues = smooth_test(X, y, covariates=depth).pvalue
+    assert np.mean(pvalues <= 0.05) <= 1.3 * 0.05
 
 
 def test_covariates_that_determine_the_target_together_are_refused(rng):

@@ -62,6 +62,14 @@ def test_on_few_rows_it_is_the_t_test_of_normal_scores(rng):
     assert smooth_test(x, y).pvalue == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("n_wrong", [1, 2, 3])
+def test_a_small_table_of_two_by_two_is_near_fishers_test(n_wrong):
+    y = np.arange(24) % 2
+    x = np.where(np.arange(24) < n_wrong, 1 - y, y)
+    exact = stats.fisher_exact(stats.contingency.crosstab(x, y).count).pvalue
+    assert 0.1 < smooth_test(x, y).pvalue / exact < 1  # It is like a mid-p value.
+
+
 def test_no_pvalue_is_below_that_of_the_exact_test():
     x = np.arange(6)
     assert smooth_test(x, x > 2).pvalue == pytest.approx(stats.mannwhitneyu(x[:3], x[3:]).pvalue)
@@ -74,7 +82,8 @@ def test_the_statistic_rises_on_where_the_pvalue_stops(as_classes, rng):
     X = y[:, None] + rng.normal(size=(3000, 1)) * np.geomspace(5, 0.18, 60)
     statistics, pvalues = smooth_test(X, y)
     assert (np.diff(statistics) > 0).all()
-    assert statistics[-1] > 1000
+    # No exact p-value of two classes can be below 2 ** -3000.
+    assert 2 * 300 < statistics[-1] < (3000 * np.log10(2) if as_classes else np.inf)
     assert_allclose(pvalues, np.maximum(10.0**-statistics, 1e-300), rtol=1e-9)
     assert np.abs(np.diff(np.log(statistics))).max() < 0.25  # No jump where the formula changes
 
