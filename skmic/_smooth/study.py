@@ -56,6 +56,11 @@ class _OnRows:
                 errors.append(error)
         if must_be_testable and not self._targets:
             raise ValueError(*errors[0].args)
+        if must_be_testable and errors:
+            warn(
+                f"{len(errors)} of the classes get p = 1 for every feature. {errors[0]}",
+                PowerWarning,
+            )
 
         logs = (target.log_least_pvalue for target in self._targets.values())
         self.least_pvalue = math.exp(min(logs, default=0))

@@ -210,3 +210,10 @@ def test_pairs_are_tested_both_ways(rng):
         found.append(dict(zip(pairs, report["pvalue"], strict=True)))
     assert set(found[0]) == {frozenset({"x3", "wave"}), frozenset({"x5", "band"})}
     assert found[0] == pytest.approx(found[1], rel=1e-6, abs=0)
+
+
+def test_a_class_that_is_a_whole_stratum_gets_a_warning(wine):
+    X, y = wine
+    with pytest.warns(PowerWarning, match="1 of the classes get p = 1.*determine"):
+        report = pd.DataFrame(rank_features(X, y, by_class=True, covariates=y == "barolo"))
+    assert (report.groupby("class")["pvalue"].min() < 1e-9).tolist() == [True, False, True]
