@@ -168,8 +168,8 @@ class Study:
                 f"{covariate.name} determines the target, so no feature can add to it. {advice}"
             )
 
-    def test(self, table: Table, columns: Indices | None = None) -> Results:
-        """Test each column of a table in memory."""
+    def test(self, table: Table, _: Indices | None = None) -> Results:
+        """Test each column of a table in memory, whatever its place in a larger one."""
         n_columns = table.n_columns
         outcomes = [Outcome.of_constants(n_columns) for _ in self.targets]
         too_few_rows = np.full(n_columns, self._on_all_rows is None)

@@ -6,7 +6,7 @@ Rows that agree in the feature and in all else are listed once, with their count
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -81,13 +81,6 @@ def smooth_terms(quantiles: Floats, n_terms: int) -> Floats:
     return np.asarray(terms)
 
 
-@lru_cache(maxsize=1)
-def _terms_of_ranks(n_rows: int, n_terms: int) -> Floats:
-    """Return the terms of each midrank, which is a multiple of a half, by twice its value."""
-    quantiles = np.arange(2 * n_rows).clip(1) / (2 * n_rows)
-    return np.column_stack([smooth_terms(quantiles, n_terms), quantiles - 0.5])
-
-
 def _count_codes(codes: Ints | Indices, n_codes: int | None = None) -> Indices:
     """Count the rows with each code, by column."""
     n_columns = len(codes)
@@ -129,6 +122,13 @@ class Terms:
         self._n_terms = n_terms
         self._most_categories = min(most_categories, MOST_CATEGORIES)
         self._n_labels = n_labels
+
+    @cached_property
+    def _of_ranks(self) -> Floats:
+        """The terms of each midrank, which is a multiple of a half, by twice its value."""
+        n_rows = len(self._rows)
+        quantiles = np.arange(2 * n_rows).clip(1) / (2 * n_rows)
+        return np.column_stack([smooth_terms(quantiles, self._n_terms), quantiles - 0.5])
 
     def blocks(self, table: Table) -> Iterator[Block]:
         """Yield blocks that hold each column of a table once."""
@@ -225,7 +225,7 @@ class Terms:
             places = others[first : first + length]
             doubled_midranks = 2 * sizes[places].cumsum(axis=1) - sizes[places]
             doubled = np.take_along_axis(doubled_midranks, codes[places], axis=1)
-            terms = _terms_of_ranks(n_rows, self._n_terms).take(doubled, axis=0)
+            terms = self._of_ranks.take(doubled, axis=0)
             block = Block.of_all_rows(columns[places], terms)
             yield block._replace(is_untied=bool(sizes[places].max() == 1))
 
@@ -249,7 +249,7 @@ class Terms:
 
         # Columns with about as many entries share a block, so that few entries are spare.
         waiting = np.argsort(-n_entries, kind="stable")
-        table = _terms_of_ranks(n_rows, self._n_terms)
+        table = self._of_ranks
         while len(waiting):
             width = max(int(n_entries[waiting[0]]), 1)
             chosen, waiting = np.split(waiting, [_features_a_block(width, self._n_labels)])
