@@ -34,7 +34,7 @@ def _call_ranking_kernels(X: Floats, few_values: NDArray[np.int8], classes: Ints
     for dtype, has_missing, width in product(_NUMBER_DTYPES, (False, True), (1, X.shape[1])):
         missing = (X < 0.1)[:, :width] if has_missing else None
         tally_columns(few_values[:, :width].astype(dtype), missing, classes, class_sizes)
-    mic(sparse.csc_array(few_values), classes)
+    mic(sparse.csc_array(few_values / 2), classes)  # Counts would need no ranking.
 
 
 def _call_every_entry_point() -> None:

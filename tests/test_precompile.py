@@ -17,7 +17,7 @@ few, classes = X * 3 // 1, np.array(list("abcdef"))[(y * 2).astype(int)]
 frozen = few.copy()
 frozen.flags.writeable = False
 frame = pd.DataFrame(X[:, :2], columns=["a", "b"]).assign(c=classes, d=pd.to_datetime(few[:, 0]))
-tables = [X, X[:40], np.where(X < 0.1, np.nan, few), sparse.csr_array(few), frozen, frame]
+tables = [X, X[:40], np.where(X < 0.1, np.nan, few), sparse.csr_array(few / 2), frozen, frame]
 tables += [few.astype(code, order)[:, ::step] for code, order, step in product(
     ["?", "i1", "u2", "i4", "i8", "f2", "f4", ">f8"], "CF", (1, 2))]
 for index, table in enumerate(tables):
@@ -26,6 +26,7 @@ for index, table in enumerate(tables):
         mic(table, target, **options)
         if index < 6:
             rank_features(table, target, level=0.05, test="tic_e", adjusted=True, **options)
+            rank_features(table, target, covariates=X[: len(target), :2], **options)
             JointSelector("auto", **options).fit(table, target)
 for groups in (None, np.arange(2100) // 3):
     JointSelector("auto", categorical_features=[0]).fit(X * 200 // 1, y, groups=groups)
