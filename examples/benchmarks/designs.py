@@ -280,6 +280,7 @@ def cost() -> None:
 SECTIONS = {run.__name__: run for run in (calibration, far, power, gut, cost)}
 arguments = parse_arguments(__doc__, SECTIONS)
 warnings.filterwarnings("ignore", ".*max_cells")  # The rarest counts saturate the default budget.
+warnings.filterwarnings("ignore", "The strata hold")
 warm_up()
 for section in arguments.only:
     SECTIONS[section]()

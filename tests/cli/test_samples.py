@@ -107,6 +107,7 @@ def test_gut_bacteria_with_their_subjects(skmic):
     assert fair.table["significant"].sum() < 30 < blind.table["significant"].sum()
 
 
+@pytest.mark.filterwarnings("ignore:The strata hold")
 def test_several_strata_are_crossed(skmic, rng):
     site, sex = rng.integers(2, size=(2, 400))
     X = pd.DataFrame(2 * site[:, None] + rng.normal(size=(400, 10))).add_prefix("x")

@@ -11,6 +11,7 @@ from skmic import equitability, mic
 from tests.samples import planted
 
 TAKE_OPTIONS = [name for name in skmic.__all__ if name.islower() or "Selector" in name]
+TAKE_SURVIVAL = ("JointSelector", "JointSelectorCV", "MICSelector", "rank_features", "smooth_test")
 
 
 @pytest.mark.parametrize(
@@ -59,7 +60,7 @@ def test_options_have_the_same_defaults_everywhere(name):
     for parameter in inspect.signature(getattr(skmic, name)).parameters.values():
         if parameter.name in shared and parameter.name not in ("X", "y"):
             own = shared[parameter.name]
-            if parameter.name == "target" and name.startswith("Joint"):  # It takes "survival" too.
+            if parameter.name == "target" and name in TAKE_SURVIVAL:
                 own = own.replace(annotation=own.annotation | Literal["survival"])
             assert parameter == own
 

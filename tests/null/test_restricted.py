@@ -39,6 +39,7 @@ def test_pvalues_and_means_are_those_of_every_permutation(rng, sizes, count):
 @pytest.mark.parametrize("test", [mic_test, tic_test])
 @pytest.mark.parametrize("sizes", [4, np.resize([1, 1, 2, 3, 15], 40)], ids=["equal", "unequal"])
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The strata hold")
 def test_the_level_holds_with_and_without_an_effect_of_the_design(rng, test, sizes):
     X, y, design = study(rng, 2000, sizes=sizes)
     options = {"max_cells": 9} if test is tic_test else {}
@@ -62,6 +63,7 @@ def test_signal_is_found_and_ranked_above_confounded_noise(rng):
     assert MICSelector("all", level=0.05).fit(X, y, **design).get_support(True).tolist() == [0]
 
 
+@pytest.mark.filterwarnings("ignore:The strata hold")
 def test_plain_scores_stay_and_a_column_that_is_the_batch_has_p_1(rng):
     X, y, design = study(rng, 4)
     X = np.c_[X, rng.normal(size=(4, 200))[design["strata"]]]

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.stats import CensoredData, binom, logrank
 
-from skmic import JointSelector, MICSelector, mic
+from skmic import JointSelector, MRMRSelector, mic
 from skmic._targets.survival import Cox
 from tests.joint import naive
 
@@ -119,7 +119,7 @@ def test_a_mistake_is_named(y, message, rng):
 
 def test_mic_refuses_and_names_the_selector_that_can(rng):
     X, y = design(rng, 50)
-    for call in (mic, MICSelector().fit):
+    for call in (mic, MRMRSelector().fit):
         for target in (y, X[:, :2]):
             with pytest.raises(ValueError, match="JointSelector"):
                 call(X, target)
