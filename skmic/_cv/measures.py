@@ -68,3 +68,15 @@ def is_for_classes(scoring: Any) -> bool:
 
     regressor = DummyRegressor(strategy="constant", constant=0.5)
     return not can_score(regressor) and can_score(DummyClassifier())
+
+
+def takes_weights(scorer: Any) -> bool:
+    """Tell whether a scorer's metric takes ``sample_weight``, by trying it on a few samples."""
+    y = np.arange(6) % 2
+    X = np.zeros((len(y), 1))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            scorer(DummyClassifier().fit(X, y), X, y, sample_weight=np.ones(len(y)))
+    except Exception as error:  # The user's metric may raise any, on data that are not its own.
+        return not (isinstance(error, TypeError) and "sample_weight" in str(error))
+    return True

@@ -26,7 +26,7 @@ from .._arrays import Indices
 from .._common.exceptions import UsageWarning
 from .._common.messages import warn
 from .._dataset import Dataset
-from .measures import own_scoring, scoring_name
+from .measures import own_scoring, scoring_name, takes_weights
 
 _OWN_METADATA = ("sample_weight", "groups")
 
@@ -63,7 +63,14 @@ def scorer_with_answers(scoring: Any, wants: bool) -> Any:
     if hasattr(scorer, "set_score_request"):
         scorer = deepcopy(scorer)
         with config_context(enable_metadata_routing=True):
-            _answer(scorer, "score", wants)
+            requests = _own_requests(scorer, "score")
+            # scikit-learn 1.6 does not list what a scorer's metric could take.
+            if "sample_weight" not in requests and takes_weights(scorer):
+                requests["sample_weight"] = None
+            unanswered = [name for name in _OWN_METADATA if requests.get(name, False) is None]
+            if unanswered:  # A scorer forgets the requests that are not made again.
+                made = {name: answer for name, answer in requests.items() if answer is not None}
+                scorer.set_score_request(**made | dict.fromkeys(unanswered, wants))
     return scorer
 
 
@@ -107,7 +114,9 @@ def router_for(owner: Any, model: Any, scorer: Any, splitter: Any) -> MetadataRo
         ("scorer", model if scorer is None else scorer, "score"),
         ("splitter", splitter, "split"),
     ):
-        mapping = MethodMapping().add(caller="fit", callee=method)
+        mapping = MethodMapping()
+        for caller in ("fit", "fit_transform"):  # A pipeline calls the second.
+            mapping.add(caller=caller, callee=method)
         router.add(**{name: consumer}, method_mapping=mapping)
     return router
 
