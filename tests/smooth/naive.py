@@ -84,4 +84,5 @@ def smooth_pvalue(x, y, strata, groups=None):
             r2 = _for_independent_rows(direction, v, design, df)
         pvalues.append(stats.f.sf(r2 / n_kept / (1 - r2) * (df - n_kept), n_kept, df - n_kept))
     weights = [0.6] + [0.4 / (len(pvalues) - 1)] * (len(pvalues) - 1)
-    return stats.cauchy.sf(weights @ stats.cauchy.isf(np.minimum(pvalues, 0.98)))
+    quantiles = 1 / np.tan(np.pi * np.minimum(pvalues, 0.98))
+    return np.arctan2(1, weights @ quantiles) / np.pi
