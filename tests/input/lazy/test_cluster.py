@@ -1,11 +1,10 @@
 """On a cluster, the workers read the columns."""
 
-import os
 import pickle
 import signal
 import threading
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import dask.dataframe as dd
 import joblib
@@ -32,10 +31,16 @@ from tests.internals import limits
 pytestmark = pytest.mark.filterwarnings("ignore:.*no better than chance")
 
 
-@pytest.fixture(scope="module")
-def client():
+@contextmanager
+def two_workers():
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        yield client
+
+
+@pytest.fixture(scope="module")
+def client():
+    with two_workers() as client:
         yield client
 
 
@@ -122,10 +127,12 @@ def test_ctrl_c_stops_the_workers_kernels(client, rng):
     "call", [lambda X, **o: mic(X, Y, **o), pairwise_mic], ids=["mic", "pairs"]
 )
 @pytest.mark.slow
-def test_a_worker_that_is_killed_changes_no_result(client, name, call, tmp_path_factory):
+def test_a_worker_that_is_killed_changes_no_result(name, call, tmp_path_factory):
     lazy, whole = SOURCES[name](tmp_path_factory.mktemp("table"))
     marker = tmp_path_factory.mktemp("marker") / "killed"
-    client.wait_for_workers(2)
-    client.register_plugin(DieAtThirdTask(marker, "skmic"), name=str(os.urandom(4)))
-    assert_array_equal(call(lazy, nan_policy="omit"), call(whole, nan_policy="omit"))
+    # Dask does not always replace a killed worker, so no other test may share this cluster.
+    with two_workers() as client:
+        client.register_plugin(DieAtThirdTask(marker, "skmic"))
+        found = call(lazy, nan_policy="omit")
+    assert_array_equal(found, call(whole, nan_policy="omit"))
     assert marker.exists()

@@ -99,7 +99,9 @@ def test_a_step_that_polars_runs_apart_for_each_argument_is_refused():
 
 def test_two_different_joins_get_the_warning():
     table, keys = pl.LazyFrame(TABLE), pl.LazyFrame(TABLE[["key"]])
-    X, y = (table.select(*names, "key").join(keys, on="key") for names in (COLUMNS, "y"))
+    # A join in any order may differ between two runs, which is an error and not this warning.
+    in_order = {"on": "key", "maintain_order": "left"}
+    X, y = (table.select(*names, "key").join(keys, **in_order) for names in (COLUMNS, "y"))
     with pytest.warns(UserWarning, match="not known to keep the order"):
         mic(X, y.select("y"))
 
