@@ -178,8 +178,9 @@ def rank_features(
     array([2, 8])
     """
     grid = GridOptions(statistic=statistic, method=method, alpha=alpha, c=c, max_cells=max_cells)
+    by_class = check_flag("by_class", by_class)
     is_declared = not is_word(target, "auto")
-    if check_flag("by_class", by_class) and not is_declared:
+    if by_class and not is_declared:
         target = "nominal"
     reading = ReadingOptions(
         target=target, categorical_features=categorical_features, nan_policy=nan_policy

@@ -29,7 +29,7 @@ _USUAL_LEVEL = 0.05  # For a test that is not told the level that it will be hel
 # On so few rows, whole nulls are cheap, and tell exactly how small a p-value can be.
 _TINY_ROWS = 30
 _MOST_TIGHTENED = 10
-_DIGITS = 9
+_DIGITS = 9  # Log p-values that agree so far are equal.
 
 
 class Assessment(NamedTuple):
@@ -117,7 +117,10 @@ def _decide(
     if any(is_significant(place, each.pvalues).any() for place, each in enumerate(estimates)):
         return
     if not _has_few_permutations(tested[0], options, n_tests):
-        least = min(map(_least_within_reach, tested, (each.smallest for each in estimates)))
+        least = min(
+            _least_within_reach(permutations, own_estimates.smallest)
+            for permutations, own_estimates in zip(tested, estimates, strict=True)
+        )
         warn_if_out_of_reach(least, n_tests, level, options.correction)
 
 
@@ -139,7 +142,10 @@ def _by_permutations(scored: list[Permutations], options: SignificanceOptions) -
         tested.append(permutations)
         estimates.append(own_estimates)
     _decide(tested, estimates, options)
-    return list(map(Assessment, scores, (each.pvalues for each in estimates), scored))
+    return [
+        Assessment(own_scores, own_estimates.pvalues, permutations)
+        for own_scores, own_estimates, permutations in zip(scores, estimates, scored, strict=True)
+    ]
 
 
 def _smooth_outcomes(

@@ -47,8 +47,7 @@ def _from_stored_entries(matrix: Any, y: Floats) -> Floats:
         values = matrix.data.astype(np.float64)
         transposed = sparse.csr_array((values, matrix.indices, matrix.indptr), matrix.shape[::-1])
         products, sums = (transposed @ np.column_stack([standardised, is_complete])).T
-        values *= values
-        transposed.data = values
+        transposed.data **= 2  # The values are a copy.
         squares = transposed @ is_complete.astype(np.float64)
         deviations = squares - sums**2 / is_complete.sum()
         is_exact = (deviations > squares / 2) & (squares > _LEAST_SQUARES)

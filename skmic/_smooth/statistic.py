@@ -26,7 +26,7 @@ _LEAST_SQUARES_OF_A_TERM = 0.45
 _LEAST_SHARE_OF_FIRST = 1e-10  # If the nuisance leaves less of a feature, that is only rounding.
 # A set is checked if its statistic is so many standard deviations above its mean: p < 0.15 or so.
 _CHECKED_FROM = 1.0
-_DIGITS = 12
+_DIGITS = 12  # Effects that agree so far are equal.
 
 
 class Outcome(NamedTuple):
@@ -154,8 +154,9 @@ def score_block(block: Block, raw_gram: Floats, target: TargetTerms) -> Outcome:
     gram = raw_gram - on_nuisance @ on_nuisance.transpose(0, 2, 1)
     effects = _effects(block, gram, raw_gram, target)
 
-    tested = slice(0, -1)
-    n_features, _, n_terms = block.terms[:, :, tested].shape
+    tested = slice(0, -1)  # The last term is the plain rank, which gives only the effect.
+    n_features = len(block.columns)
+    n_terms = block.terms.shape[2] - 1
     least_squares = np.full((n_features, n_terms), _LEAST_SQUARES_OF_A_TERM * block.is_ordered)
     least_squares[:, 0] = 0
     least_squares += _LEAST_SHARE_OF_FIRST * np.diagonal(raw_gram, axis1=1, axis2=2)[:, tested]
