@@ -50,6 +50,8 @@ REFERENCES = {
     'zero", Statistical Applications in Genetics and Molecular Biology 9.',
     "Pillai1955": 'K. C. S. Pillai (1955), "Some new test criteria in multivariate analysis", '
     "Annals of Mathematical Statistics 26.",
+    "Rao1981": 'J. N. K. Rao and A. J. Scott (1981), "The analysis of categorical data from '
+    'complex sample surveys", Journal of the American Statistical Association 76.',
     "Reshef2011": 'D. N. Reshef et al. (2011), "Detecting novel associations in large data sets", '
     "Science 334.",
     "Reshef2013": "D. N. Reshef, Y. A. Reshef, M. Mitzenmacher and P. C. Sabeti (2013), "

@@ -54,7 +54,7 @@ def find_beyond_mean(candidates: Candidates, target: Target, on_mean: Floats) ->
     fit = Fit(Classes.unnamed(bins, target.weights), candidates.groups)
     # The null of a gain has an exponential tail, so this is Bonferroni's critical value.
     critical = math.log(len(on_mean) / _LEVEL)
-    on_bins = candidates.gains(fit.gradients()).discounted(critical)
+    on_bins = candidates.gains(fit.gradients()).values
     chosen = np.flatnonzero(on_bins > np.maximum(critical, _TIMES_THE_GAIN_ON_THE_MEAN * on_mean))
     best_first = np.argsort(-on_bins[chosen], kind="stable")
     chosen = chosen[best_first[:_MOST_COLUMNS]]

@@ -70,6 +70,7 @@ def _make_block(given: Listed, nominal: Mask, density: Floats) -> BinnedBlock:
         bin_start=np.empty(n_columns + 1, np.int64),
         n_bins=np.empty(n_columns, np.int32),
         usual_bin=np.empty(n_columns, np.int32),
+        n_unusual=np.empty(n_columns, np.int32),
         middle_bin=np.empty(n_columns, np.int32),
         nominal=nominal.copy(),
         normal_scores=np.zeros(np.minimum(n_listed + 2, FINE_BINS + 1).sum(), np.float32),
@@ -138,6 +139,7 @@ class Binned:
         self.n_rows = len(rows)
         self.n_bins = np.concatenate([block.n_bins for block in blocks])
         self.nominal = np.concatenate([block.nominal for block in blocks])
+        self.n_unusual = np.concatenate([block.n_unusual for block in blocks])
         self._rows = rows
         self._density = density
         self._executor = executor

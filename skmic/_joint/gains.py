@@ -7,7 +7,8 @@ import numpy as np
 
 from .._arrays import Floats, Ints, Mask, Singles
 from .._core.joint.block import BinnedBlock
-from .._core.joint.gains import column_design_effects, find_gains, normal_score_products
+from .._core.joint.gains import N_SHAPES, find_gains, normal_score_products
+from .._core.joint.repeats import find_repeats
 from .._core.native.entry import for_kernel
 from .binning import Binned
 from .fit import Gradients
@@ -22,23 +23,25 @@ class Gains(NamedTuple):
 
     table: Binned
     gradients: Gradients
-    values: Floats  # In units in which twice a statistic of noise is chi-squared
-    design_effect: Floats  # The factor by which groups raise the null mean
+    # In units in which twice a statistic of noise is chi-squared, whatever the groups
+    values: Floats
+    design_effect: Floats  # The rows that count as one, for the shape that gains most
 
     @property
     def to_information(self) -> float:
         """The factor that turns the values into nats a row."""
         return self.gradients.scale / self.gradients.overlap / self.table.n_rows
 
-    def discounted(self, largest_null_gain: float) -> Floats:
-        """Return the gains less the lead that groups give to the best column of noise."""
-        return np.asarray(self.values - (self.design_effect - 1) * largest_null_gain)
+    def on_all_rows(self) -> Floats:
+        """Return the values as if every row counted, which tells the size of each effect."""
+        return np.asarray(self.values * self.design_effect)
 
 
 def _gains(
-    block: BinnedBlock, tolerance: Floats, design_effect: Floats, gradients: Gradients
-) -> Floats:
+    block: BinnedBlock, tolerance: Floats, repeats: Singles, gradients: Gradients, n_others: float
+) -> tuple[Floats, Floats]:
     gains = np.empty(len(tolerance))
+    design_effects = np.empty(len(tolerance))
     find_gains(
         block,
         for_kernel(gradients.derivatives),
@@ -46,16 +49,19 @@ def _gains(
         for_kernel(gradients.dispersion),
         PRIOR_LOG_ODDS * gradients.scale,
         for_kernel(tolerance),
-        for_kernel(design_effect),
+        gradients.icc,
+        gradients.icc * n_others,
+        for_kernel(repeats),
         gains,
+        design_effects,
     )
-    return gains
+    return gains, design_effects
 
 
-def _column_design_effects(block: BinnedBlock, groups: Ints, sizes: Ints) -> Floats:
-    found = np.empty(len(block.n_bins))
-    column_design_effects(block, for_kernel(groups), for_kernel(sizes), found)
-    return found
+def _repeats(block: BinnedBlock, groups: Ints, sizes: Ints) -> Singles:
+    repeats = np.zeros((len(block.n_bins), N_SHAPES), np.float32)
+    find_repeats(block, for_kernel(groups), for_kernel(sizes), repeats)
+    return repeats
 
 
 def _multiply(block: BinnedBlock, centred: Singles) -> Floats:
@@ -70,24 +76,24 @@ class Candidates:
     def __init__(self, table: Binned, groups: Ints | None) -> None:
         self.table = table
         self.groups = groups
-        self._repeats = np.zeros(len(table))  # The other rows of its group that a row repeats
+        self.repeats = np.zeros((len(table), N_SHAPES), np.float32)
+        self._n_others = 0.0  # In the group of an average row
         if groups is not None:
             sizes = np.bincount(groups).astype(np.int32)
-            design_effects = table.map(partial(_column_design_effects, groups=groups, sizes=sizes))
-            self._repeats = np.maximum(np.concatenate(design_effects) - 1, 0)
+            self._n_others = float(sizes[groups].mean() - 1)
+            self.repeats = np.concatenate(table.map(partial(_repeats, groups=groups, sizes=sizes)))
 
     def gains(
         self, gradients: Gradients, tolerance: Floats | float = 1.0, wanted: Mask | bool = True
     ) -> Gains:
         """Return each wanted one's gain on its best grid, given its tolerance 1 - R ** 2."""
         floored = np.full(len(self.table), (tolerance + TOLERANCE_FLOOR) / (1 + TOLERANCE_FLOOR))
-        # This is Kish's design effect, with the column's own repeats for the size of a group.
-        design_effect = 1 + gradients.icc * self._repeats
         # The kernel skips a column whose tolerance is 0.
-        of_block = partial(_gains, gradients=gradients)
-        parts = self.table.map(of_block, floored * wanted, design_effect)
-        values = np.concatenate(parts) / gradients.scale
-        values -= _MEAN_NULL_GAIN * design_effect * (wanted & (self.table.n_bins > 1))
+        of_block = partial(_gains, gradients=gradients, n_others=self._n_others)
+        parts = self.table.map(of_block, floored * wanted, self.repeats)
+        values, design_effect = map(np.concatenate, zip(*parts, strict=True))
+        values /= gradients.scale
+        values -= _MEAN_NULL_GAIN * (wanted & (self.table.n_bins > 1))
         return Gains(self.table, gradients, values, design_effect)
 
     def correlations(self, standardised: Singles) -> Floats:

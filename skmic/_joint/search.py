@@ -114,7 +114,7 @@ class Search:
         if pair:  # Its columns share its gain, and serve the target for which it was found.
             target = self._searches.index(pair.search)
             priorities[target] = np.inf
-            pair_gain = pair.gains.values[pair.place] * pair.gains.to_information
+            pair_gain = pair.gains.on_all_rows()[pair.place] * pair.gains.to_information
             gains[target] = pair_gain / len(pair.columns)
         clear_gain = _SERVES_ABOVE + math.log(len(priorities))
         return Pick(

@@ -65,7 +65,7 @@ class TargetSearch:
         self._refit()
         self._gains_alone = self.gains.values
         self._beyond_mean = find_beyond_mean(candidates, target, self._gains_alone)
-        self.scores = self._raised(self._gains_alone.copy()) * self.gains.to_information
+        self.scores = self._raised(self.gains.on_all_rows()) * self.gains.to_information
         self._pairs = None
         if interactions is not False:
             self._pairs = Interactions(candidates, target, interactions, executor)
@@ -142,7 +142,7 @@ class TargetSearch:
         is_first_selected = not last.is_kept and (not earlier or earlier[-1].is_kept)
         if not is_first_selected:
             return False
-        best_left = self.gains.discounted(self._null_gain).max()
+        best_left = self.gains.values.max()
         is_only_noise_left = bool(best_left < _NEAR_NOISE * self._null_gain)
         return is_only_noise_left and self._model.unexplained() < _PERFECT_BELOW
 
@@ -150,19 +150,18 @@ class TargetSearch:
         """Put the columns that matter beyond the mean just above noise: a model cannot use them."""
         if self._beyond_mean:
             columns = self._beyond_mean.columns
-            on_bins = self._beyond_mean.gains.discounted(self._null_gain)
+            on_bins = self._beyond_mean.gains.values
             capped = np.minimum(on_bins, _NEAR_NOISE * self._null_gain)
             values[columns] = np.maximum(values[columns], capped * ~self.inactive[columns])
         return values
 
     def priorities(self) -> Floats:
         """Return each column's priority, in the units of the gains."""
-        return self._raised(self.gains.discounted(self._null_gain))
+        return self._raised(self.gains.values.copy())
 
     def information(self, column: int) -> float:
         """Return a column's gain in nats a row."""
-        values = self._raised(self.gains.values.copy()) if self._beyond_mean else self.gains.values
-        return float(values[column] * self.gains.to_information)
+        return float(self._raised(self.gains.on_all_rows())[column] * self.gains.to_information)
 
     def ways_to_test(self, column: int, priority: float) -> Iterator[Choice]:
         """Yield a column as it may be tested: on the mean, and perhaps beyond it."""
@@ -182,8 +181,7 @@ class TargetSearch:
                 continue
             strengths = (self.gains.values[new] + self._gains_alone[new]).round(6)
             new = [new[position] for position in np.argsort(-strengths, kind="stable")]
-            # The pairs are as many as the columns squared, which doubles the gain of noise.
-            gain = gains.discounted(2 * self._null_gain)[place] - PRIOR_LOG_ODDS
+            gain = gains.values[place] - PRIOR_LOG_ODDS
             yield Choice(gain / len(new), new, gains, place, is_pair=True, search=self)
 
     def is_significant(self, choice: Choice, level: float) -> bool:

@@ -127,3 +127,11 @@ def cox_loss(prediction, times, events, weights):
     """Return the negative log partial likelihood, by Breslow's rule for ties."""
     at_risk = (times[None, :] >= times[:, None]) @ (weights * np.exp(prediction))
     return -np.sum(weights * events * (prediction - np.log(at_risk)))
+
+
+def design_effect(cells, groups):
+    """Return the null mean of the cells' statistic if a group shares its gradient, over its df."""
+    indicators = cells[:, None] == np.unique(cells)
+    centred = indicators - indicators.mean(axis=0)
+    totals = (groups == np.unique(groups)[:, None]) @ centred
+    return np.sum(totals**2 / indicators.sum(axis=0)) / (indicators.shape[1] - 1)

@@ -99,6 +99,29 @@ def test_gains_on_the_gradients(case, tolerance):
         assert gain == pytest.approx(expected, rel=1e-6, abs=1e-6)
 
 
+@settings(max_examples=15)
+@given(cases)
+def test_each_shape_has_its_own_design_effect(case):
+    n_rows = case.table.n_rows
+    alike = np.argsort(np.argsort(np.nan_to_num(case.X[:, :3]).sum(axis=1)))
+    groups = (12 * (alike / n_rows) ** 2).astype(np.int32)
+    found = Candidates(case.table, groups).repeats
+    for column, repeats in zip(case.columns, found, strict=True):
+        rows = column.bins < column.n_bins
+        bins = column.bins[rows].astype(int)
+        expected = np.ones(4)
+        if column.n_bins > 2:
+            expected[3] = naive.design_effect(bins, groups[rows])
+        if column.normal_scores is not None and column.n_bins > 1:
+            totals = np.bincount(groups, column.normal_scores[column.bins])
+            expected[0] = np.sum(totals**2) / n_rows
+            for shape, runs in ((1, 4), (2, 16)):
+                if column.n_bins > runs:
+                    cells = bins * runs // column.n_bins
+                    expected[shape] = naive.design_effect(cells, groups[rows])
+        assert_allclose(repeats, np.maximum(expected - 1, 0), rtol=1e-4, atol=1e-4)
+
+
 @settings(max_examples=20)
 @given(cases, st.sampled_from([0, 1, 5, 6, 7]))
 def test_a_term(case, pick):

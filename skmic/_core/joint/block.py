@@ -30,6 +30,7 @@ class BinnedBlock(NamedTuple):
     bin_start: NDArray[np.int64]  # And in bins, with the end of the last
     n_bins: Ints
     usual_bin: Ints  # The bin of the rows that are left out
+    n_unusual: Ints  # The rows that are neither missing nor in the largest of the other bins
     middle_bin: Ints  # The first of the upper half; 0 if the halves would be too unequal
     nominal: NDArray[np.bool_]  # Three or more categories
     normal_scores: Singles  # Standardised, for each bin of an ordered column; 0 for missing values
@@ -167,8 +168,11 @@ def fill_block(
 
         bins = advance(address(block.bins), block.bin_start[column])
         usual = 0
-        for index in range(count + 1):
+        for index in range(count):
             usual = index if sizes[index] > sizes[usual] else usual
+        block.n_unusual[column] = present - sizes[usual] if count else 0
+        if sizes[count] > sizes[usual]:
+            usual = count
         block.row_start[column] = -1
         listed = n
         if 3 * sizes[usual] > 2 * n and (stored == n or bin_of_code[other] == usual):

@@ -8,6 +8,8 @@ the split gain of Chen and Guestrin (2016). With m its null mean, the log likeli
 effects that are drawn with the variance that fits best is
 
     gain = (Q - m - m log(Q / m)) / 2 if Q > m, and else 0.
+
+Where the rows come in groups, Q is first divided by the design effect of its grid.
 """
 
 import numpy as np
@@ -20,6 +22,7 @@ from .block import FINE_BINS, BinnedBlock, Bins, entries, normal_scores_of
 from .sums import COPIES, RIDGE, TINY, add_multiple, add_record, add_rows
 
 RUNS = (4, 16, FINE_BINS)  # The grids of an ordered column, beside its normal scores
+N_SHAPES = 1 + len(RUNS)
 _SUMS = 2 + 4 + 16  # Records for the linear moments and for the coarser runs
 
 
@@ -94,11 +97,26 @@ def _linear_statistic(
 
 @inlined
 def _likelihood_ratio(statistics: tuple[float, float], design_effect: float) -> float:
-    statistic = statistics[0]
-    null_mean = max(design_effect * statistics[1], TINY)
+    statistic = statistics[0] / design_effect
+    null_mean = max(statistics[1], TINY)
     if statistic <= null_mean:
         return 0.0
     return float(statistic - null_mean - null_mean * np.log(statistic / null_mean)) / 2
+
+
+@kernel
+def _try_runs(
+    histogram: Floats,
+    runs: int,
+    outputs: int,
+    tiles: Floats,
+    design_effect: float,
+    best: tuple[float, float],
+) -> tuple[float, float]:
+    """Return the gain of a grid and its design effect, unless the best so far is higher."""
+    compile_apart()
+    gain = _likelihood_ratio(_runs_statistic(histogram, runs, outputs, tiles), design_effect)
+    return (gain, design_effect) if gain > best[0] else best
 
 
 @entry_point
@@ -109,13 +127,20 @@ def find_gains(
     dispersion: Floats,
     step_cost: float,
     tolerance: Floats,
-    design_effect: Floats,
+    icc: float,
+    most_repeats: float,
+    repeats: Singles,
     gains: Floats,
+    design_effects: Floats,
 ) -> None:
-    """Write each column's best gain. Steps on an ordered column first pay ``step_cost``.
+    """Write each column's best gain, and the design effect that it was divided by.
 
-    ``tolerance`` is 1 - R ** 2 of each column's normal scores on those of the picks; a column
-    with none is skipped. Missing values are left out.
+    Steps on an ordered column first pay ``step_cost``. ``tolerance`` is 1 - R ** 2 of each column's
+    normal scores on those of the picks; a column with none is skipped. Missing values are left out.
+
+    ``repeats`` is by column and shape. A line has Kish's design effect, 1 + icc * repeats. Rows
+    that share a group and a step may be far more alike than ``icc`` says, as neighbours in time
+    are. So steps count such rows as copies, up to the ``most_repeats`` that ``icc`` has room for.
     """
     width = len(totals)
     outputs = len(dispersion)
@@ -127,8 +152,8 @@ def find_gains(
     is_tiled = False
     for column in range(len(tolerance)):
         bins = block.n_bins[column]
-        inflation = design_effect[column]
         gains[column] = 0.0
+        design_effects[column] = 1.0
         if bins < 2 or tolerance[column] == 0:
             continue
         # Named inside the loop, as Numba frees an array after its last use, whatever points to it.
@@ -147,13 +172,13 @@ def find_gains(
             _tile(totals, missing, dispersion, tiles)
             is_tiled = missing[outputs] == 0
         # With few bins, the coarsest grid that parts them all is the histogram itself.
-        steps = 0.0
+        inflation = 1 + min(repeats[column, 3], most_repeats)
+        steps = (0.0, inflation)
         if bins > 2:
-            steps = _likelihood_ratio(
-                _runs_statistic(histogram, bins, outputs, address(tiles)), inflation
-            )
+            steps = _try_runs(histogram, bins, outputs, address(tiles), inflation, steps)
         if block.nominal[column]:
-            gains[column] = steps
+            gains[column] = steps[0]
+            design_effects[column] = steps[1]
             continue
         for cell in range((_SUMS if bins > 16 else 6) * width):
             moments[cell] = 0.0
@@ -170,18 +195,18 @@ def find_gains(
             if bins > 16:
                 add_record(advance(middle, run * width), record, width)
         if bins > 4:
-            steps = max(
-                steps,
-                _likelihood_ratio(_runs_statistic(coarse, 4, outputs, address(tiles)), inflation),
-            )
+            inflation = 1 + min(repeats[column, 1], most_repeats)
+            steps = _try_runs(coarse, 4, outputs, address(tiles), inflation, steps)
         if bins > 16:
-            steps = max(
-                steps,
-                _likelihood_ratio(_runs_statistic(middle, 16, outputs, address(tiles)), inflation),
-            )
+            inflation = 1 + min(repeats[column, 2], most_repeats)
+            steps = _try_runs(middle, 16, outputs, address(tiles), inflation, steps)
         ridge = RIDGE * max(-normal_scores[0], normal_scores[bins - 1]) ** 2 / 4
         linear = _linear_statistic(moments, ridge, tolerance[column], outputs, address(tiles))
-        gains[column] = max(_likelihood_ratio(linear, inflation), steps - step_cost)
+        design_effects[column] = 1 + icc * repeats[column, 0]
+        gains[column] = _likelihood_ratio(linear, design_effects[column])
+        if steps[0] - step_cost > gains[column]:
+            gains[column] = steps[0] - step_cost
+            design_effects[column] = steps[1]
 
 
 @any_order
@@ -204,26 +229,3 @@ def normal_score_products(block: BinnedBlock, centred: Singles, products: Floats
             normal_scores = normal_scores_of(block, column)
             usual = block.usual_bin[column]
             products[column] = _product(rows, bins, listed, normal_scores, usual, address(centred))
-
-
-@entry_point
-def column_design_effects(
-    block: BinnedBlock, groups: Ints, sizes: Ints, design_effects: Floats
-) -> None:
-    """Write the variance of the groups' totals of each column, over that for independent rows."""
-    totals = np.empty(len(sizes))
-    n = len(groups)
-    for column in range(len(design_effects)):
-        rows, bins, listed = entries(block, column)
-        totals[:] = 0.0
-        mean = 0.0
-        squares = 0.0
-        for entry in range(listed):
-            value = np.float64(bins[entry] - block.usual_bin[column])
-            totals[groups[rows[entry]]] += value
-            mean = mean + value / n
-            squares = squares + value * value
-        between = 0.0
-        for group in range(len(sizes)):
-            between += (totals[group] - mean * sizes[group]) ** 2
-        design_effects[column] = between / (squares - n * mean * mean + TINY)
