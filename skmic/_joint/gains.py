@@ -1,5 +1,6 @@
 """Each column's gain on some gradients: n times information, in nats, less its null mean."""
 
+import math
 from functools import partial
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from .._core.joint.block import BinnedBlock
 from .._core.joint.gains import N_SHAPES, find_gains, normal_score_products
 from .._core.joint.repeats import find_repeats
 from .._core.native.entry import for_kernel
+from .._core.settings import RARE_BELOW
 from .binning import Binned
 from .fit import Gradients
 
@@ -70,6 +72,16 @@ def _multiply(block: BinnedBlock, centred: Singles) -> Floats:
     return products
 
 
+def _highest_gains(table: Binned) -> Floats:
+    """Bound the gains of the columns that set only a few rows apart, which an outlier can decide.
+
+    Each such row is one of n, and so at most log n nats of evidence. The first counts for nothing,
+    because some row is always the most extreme.
+    """
+    bounds = np.maximum(table.n_unusual - 1, 0) * math.log(table.n_rows)
+    return np.where(table.n_unusual < RARE_BELOW, bounds, np.inf)
+
+
 class Candidates:
     """Columns that compete to explain gradients."""
 
@@ -77,6 +89,7 @@ class Candidates:
         self.table = table
         self.groups = groups
         self.repeats = np.zeros((len(table), N_SHAPES), np.float32)
+        self._highest_gains = _highest_gains(table)
         self._n_others = 0.0  # In the group of an average row
         if groups is not None:
             sizes = np.bincount(groups).astype(np.int32)
@@ -93,6 +106,7 @@ class Candidates:
         parts = self.table.map(of_block, floored * wanted, self.repeats)
         values, design_effect = map(np.concatenate, zip(*parts, strict=True))
         values /= gradients.scale
+        np.minimum(values, self._highest_gains, out=values)
         values -= _MEAN_NULL_GAIN * (wanted & (self.table.n_bins > 1))
         return Gains(self.table, gradients, values, design_effect)
 

@@ -95,7 +95,7 @@ def select(
     if not any(is_varying):
         return _arbitrary(dataset, request)
 
-    fewest_rows = min(FEWEST_COMPLETE_ROWS, dataset.n_rows if fold is None else len(fold))
+    fewest_rows = min(FEWEST_COMPLETE_ROWS, len(rows))
     features = dataset.features
     table, complete_rows = bin_table(features.table, rows, executor, fewest_rows, request.keep)
     too_short = np.flatnonzero(complete_rows < fewest_rows)

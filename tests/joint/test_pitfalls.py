@@ -8,6 +8,7 @@ import pytest
 from scipy import sparse
 
 from skmic import JointSelector
+from tests.samples import outside_data
 
 pytestmark = pytest.mark.filterwarnings("ignore:No feature adds more")
 
@@ -108,3 +109,39 @@ def test_scratch_memory_for_very_many_categories_outlives_the_kernel(rng):
     X, y = np.c_[np.arange(20_000) // 2, rng.normal(size=20_000)], rng.normal(size=20_000)
     selector = JointSelector(2, keep=[0], categorical_features=[0], interactions=False)
     assert selector.fit(X, y + X[:, 1]).gains_[1] > 0.05
+
+
+@pytest.mark.parametrize("store", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize("form", ["set", "cleared", "with missing values"])
+def test_one_sample_is_no_evidence(form, store, rng):
+    X = rng.normal(size=(1000, 6))
+    y = 0.2 * X[:, 1] + rng.normal(size=1000)
+    y[0] = 30
+    X[:, 0] = (np.arange(1000) == 0) != (form == "cleared")
+    if form == "with missing values":
+        X[500:, 0] = np.nan
+    selector = JointSelector(1, nan_policy="omit").fit(store(X), y)
+    assert selector.selection_order_.tolist() == [1]
+    assert selector.scores_[0] <= 0
+
+
+def test_a_few_samples_that_agree_are_evidence(rng):
+    X = np.c_[np.arange(1000) < 4, rng.normal(size=(1000, 5))]
+    y = 10 * X[:, 0] + 0.1 * X[:, 1] + rng.normal(size=1000)
+    assert JointSelector(1).fit(X, y).selection_order_.tolist() == [0]
+
+
+def test_no_dummy_of_one_house_is_picked():
+    X = pd.read_csv(outside_data("tables/ames.csv"), index_col=0)
+    y = np.log(X.pop("SalePrice"))
+    X = pd.get_dummies(X.drop(columns=["Order", "PID"])).fillna(0)
+    picked = JointSelector(30).fit_transform(X, y)
+    assert (picked != 0).sum(axis=0).min() > 1
+
+
+@pytest.mark.parametrize("store", [np.asarray, sparse.csr_array])
+def test_a_weight_of_zero_leaves_a_row_out_even_if_few_remain(store, rng):
+    X = rng.normal(size=(30, 6))
+    y = X[:, 4] + 0.3 * rng.normal(size=30)
+    weighted = JointSelector(2).fit(store(X), y, sample_weight=np.arange(30) < 8)
+    assert weighted.scores_ == pytest.approx(JointSelector(2).fit(X[:8], y[:8]).scores_)
