@@ -1,6 +1,6 @@
 """The one place where a call's table, targets and facts about the samples are read and checked."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -30,6 +30,7 @@ from ._tables.base import Dense, Ranks, Table
 from ._tables.pairs import Pairs
 from ._tables.source import Source
 from ._targets.base import Target
+from ._targets.classes import Classes
 from ._targets.reading import read_targets
 
 
@@ -40,6 +41,7 @@ class Dataset:
     features: Features
     targets: list[Target]
     y_column: Table  # The first target, in the user's units
+    as_classes: dict[int, Classes]  # By place, the other reading of numbers that could be codes
     weights: Floats | None
     class_weight: Any
     groups: Labels | None
@@ -81,6 +83,13 @@ class Dataset:
         codes = target.codes[:, None]
         column = Dense(codes, np.array([CLASSES]), missing=codes == MISSING)
         return replace(self, targets=[target], y_column=column)
+
+    def with_class_codes(self, places: Collection[int]) -> "Dataset":
+        """Return the same data with these targets read as classes, and the others as they are."""
+        targets = list(self.targets)
+        for place in places:
+            targets[place] = self.as_classes[place]
+        return replace(self, targets=targets, as_classes={})
 
     def weighted_targets(self, rows: Indices) -> list[Target]:
         """Return the targets of these samples, with the weights of the samples and the classes."""
@@ -148,14 +157,15 @@ def open_dataset(
             given.get("y"),
             n_rows,
             options,
-            takes_several=for_model,
+            for_model=for_model,
             takes_survival=takes_survival or for_model,
         )
         weights = None if sample_weight is None else read_weights(given["sample_weight"], n_rows)
-        yield Dataset(
+        dataset = Dataset(
             features=features,
             targets=targets.each,
             y_column=targets.column,
+            as_classes=targets.as_classes,
             weights=weights,
             class_weight=class_weight,
             strata=None if strata is None else read_labels(given["strata"], n_rows, "strata"),
@@ -165,6 +175,8 @@ def open_dataset(
             else read_covariates(given["covariates"], n_rows, options),
             given=given,
         )
+        # Weights for classes say that there are classes.
+        yield dataset if class_weight is None else dataset.with_class_codes(targets.as_classes)
 
 
 def read_one_pair(x: Any, y: Any, options: ReadingOptions) -> Pairs:

@@ -59,6 +59,7 @@ def _call_every_entry_point() -> None:
     for groups in (None, pairs_of_rows):
         for table, nominal in ((X, []), (with_categories, [0])):
             selector = JointSelector("auto", interactions=True, categorical_features=nominal)
+            selector.fit(table, y.round(), groups=groups)  # These could be class codes.
             selector.fit(table, classes, groups=groups)
 
 

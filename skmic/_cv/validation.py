@@ -14,6 +14,7 @@ from .._common.exceptions import PowerWarning
 from .._common.messages import warn
 from .._dataset import Dataset
 from .._engine.executor import SERIAL, Executor
+from .._joint.problem import prepare
 from .._joint.search import Request
 from .._joint.selection import Selection, select
 from .curve import Curve, is_clearly_above
@@ -97,7 +98,8 @@ def _evaluate(job: _Job, model: Model, ks: list[int], evaluate: Callable[..., An
 
 
 def _select_in(fold: Fold, dataset: Dataset, request: Request) -> Selection:
-    return select(dataset, request, SERIAL, fold=np.sort(fold.train))
+    problem = prepare(dataset, request.keep, SERIAL, fold=np.sort(fold.train))
+    return select(problem, request, SERIAL)
 
 
 class CrossValidation:

@@ -102,6 +102,11 @@ def is_numpy_number(dtype: Any) -> bool:
     return bool(dtype == nw.Boolean or (dtype.is_numeric() and dtype not in too_wide))
 
 
+def is_categorical(series: Any) -> bool:
+    """Tell whether a narwhals series has declared categories, with or without an order."""
+    return bool(series.dtype in (nw.Categorical, nw.Enum))
+
+
 def _encode_categories(series: Any, where: str) -> Column:
     values = series.to_list()
     # A polars Categorical may call itself ordered, but the user never chose that order.
@@ -120,7 +125,7 @@ def encode_series(series: Any, where: str) -> Column:
     missing = np.asarray(series.is_null().to_numpy(), bool)
     present = series.drop_nulls() if missing.any() else series
     dtype = series.dtype
-    if dtype in (nw.Categorical, nw.Enum):
+    if is_categorical(series):
         column = _encode_categories(present, where)
     elif dtype in _TIMES or is_numpy_number(dtype):
         column = encode_array(present.to_numpy(), where)

@@ -10,6 +10,7 @@ from .._common.exceptions import PowerWarning, UsageWarning
 from .._common.messages import warn
 from .._common.parameters import JointTargetKind, NanPolicy, RandomState
 from .._engine.executor import Executor
+from .._joint.problem import prepare
 from .._joint.search import Request
 from .._joint.selection import select
 from .base import GreedySelector
@@ -43,8 +44,9 @@ class JointSelector(JointBase, GreedySelector):
         Has no effect, as nothing is drawn at random.
     target : {"auto", "ordered", "nominal", "survival"}, default="auto"
         How to read ``y``. With "auto", numbers, dates and ordered categoricals are ordered, and
-        strings and unordered categoricals are nominal. "survival" takes two columns: the event,
-        and then the time.
+        strings and unordered categoricals are nominal. A few whole numbers are class codes if the
+        features do not follow their order, or with ``class_weight``. "survival" takes two columns:
+        the event, and then the time.
     {options}
 
     Attributes
@@ -59,6 +61,9 @@ class JointSelector(JointBase, GreedySelector):
         True for the target that each pick helps most, and for any other that it clearly helps.
     scores_ : ndarray of shape (n_features,)
         Each feature's information on its own, in nats a row. Noise averages about 0.
+    target_type_ : str or list of str
+        How ``y`` was read: "ordered", "nominal" or "survival"; a list for several targets. Two
+        values are always "nominal".
     n_features_in_ : int
         The number of features seen by ``fit``.
     feature_names_in_ : ndarray of shape (n_features,)
@@ -163,8 +168,9 @@ class JointSelector(JointBase, GreedySelector):
                 most=most,
                 level=level,
             )
-            selection = select(dataset, request, executor)
-        self._note_selection(X, selection)
+            problem = prepare(dataset, request.keep, executor)
+        selection = select(problem, request, executor)
+        self._note_selection(X, problem.dataset, selection)
         self._inside_pairs = selection.inside_pairs
         self._n_kept = len(request.keep)
         self._was_tested = is_tested

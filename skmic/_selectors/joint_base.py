@@ -10,7 +10,7 @@ from .._common.checks import is_word
 from .._common.parameters import ReadingOptions
 from .._dataset import Dataset, open_dataset
 from .._engine.executor import Executor
-from .._joint.selection import Selection, warn_if_few_rows_outweigh
+from .._joint.selection import Selection
 from .base import TableSelector
 
 
@@ -50,11 +50,12 @@ class JointBase(TableSelector):
             for_model=True,
         ) as dataset:
             self._check_features(dataset.given["X"], dataset.features)
-            warn_if_few_rows_outweigh(dataset)
             yield dataset
 
-    def _note_selection(self, X: Any, selection: Selection) -> None:
+    def _note_selection(self, X: Any, dataset: Dataset, selection: Selection) -> None:
         self._note_features(X)
+        kinds = [target.kind for target in dataset.targets]
+        self.target_type_ = kinds[0] if len(kinds) == 1 else kinds
         self.selection_order_ = selection.order
         self.target_gains_ = selection.gains
         self.gains_ = selection.gains.mean(axis=1)

@@ -23,6 +23,7 @@ from .._cv.validation import CrossValidation
 from .._dataset import Dataset
 from .._engine.executor import Executor
 from .._input.declared import named_columns
+from .._joint.problem import prepare
 from .._joint.search import Request
 from .._joint.selection import select
 from .joint_base import JointBase
@@ -90,7 +91,7 @@ class JointSelectorCV(JointBase):
         Look for pairs that matter only together, as :class:`JointSelector` does.
     target : {"auto", "ordered", "nominal", "survival"}, default="auto"
         How to read ``y``, as in :class:`JointSelector`. With a classifier, or a scorer for
-        classes, "auto" reads it as classes.
+        classes, "auto" reads it as classes; with any other, whole numbers stay numbers.
     class_weight : dict, "balanced" or None, default=None
         A weight for each class, in the selection and in the default estimator and its score.
     random_state : int, RandomState, Generator or None, default=0
@@ -118,6 +119,8 @@ class JointSelectorCV(JointBase):
         The share of the folds that had each feature among their first ``k_`` picks.
     selection_order_, gains_, target_gains_, serves_, scores_ : ndarray
         Those of :class:`JointSelector` with ``k_`` picks, on all the samples.
+    target_type_ : str or list of str
+        How ``y`` was read, as in :class:`JointSelector`.
     n_features_in_ : int
         The number of features seen by ``fit``.
     feature_names_in_ : ndarray of shape (n_features,)
@@ -252,6 +255,10 @@ class JointSelectorCV(JointBase):
             n_features = dataset.features.table.n_columns
             kept = named_columns("keep", self.keep, n_features, dataset.features.names)
             request = Request(keep=kept, interactions=interactions)
+            if self.estimator is not None or self.scoring is not None:
+                dataset = dataset.with_class_codes([])  # These have said how to read the target.
+            problem = prepare(dataset, kept, executor)
+            dataset = problem.dataset
             metadata = Metadata(self, dataset, params)
             model, without_features = self._models(dataset, metadata)
             folds = make_folds(dataset, self.cv, seed, metadata.for_split)
@@ -262,9 +269,9 @@ class JointSelectorCV(JointBase):
 
             tolerance = curve.error_of_best if self.rule == "one_se" else self.tol or 0.0
             chosen = curve.first_within(tolerance)
-            selection = select(dataset, request.exactly(int(curve.ks[chosen])), executor)
+            selection = select(problem, request.exactly(int(curve.ks[chosen])), executor)
 
-        self._note_selection(X, selection.first(selection.n_useful))
+        self._note_selection(X, dataset, selection.first(selection.n_useful))
         self.k_ = selection.n_useful
         self.selection_frequency_ = validation.frequencies(self.k_)
         self.measure_ = model.measure

@@ -52,6 +52,7 @@ class Target(ABC):
     weights: Floats  # 0 where it is missing
 
     not_by_sample: ClassVar[tuple[str, ...]] = ()
+    kind: ClassVar[str]  # As the option ``target`` names it
     measure: ClassVar[str]  # The name of its score
     is_ordered: ClassVar[bool] = True
     has_free_variance: ClassVar[bool] = False  # Its mean does not decide its spread.

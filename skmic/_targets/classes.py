@@ -79,6 +79,7 @@ class Classes(Target):
     labels: NDArray[Any]  # Of each code
 
     not_by_sample: ClassVar = ("labels",)
+    kind: ClassVar = "nominal"
     measure: ClassVar = "Brier skill score"
     is_ordered: ClassVar = False
 

@@ -67,6 +67,7 @@ class Numbers(Target):
     positions: Floats  # On a line, with distances that are exact even for dates and huge integers
     values: Floats  # In the user's units, if those are numbers
 
+    kind: ClassVar = "ordered"
     measure: ClassVar = "R²"
     has_free_variance: ClassVar = True
 

@@ -7,12 +7,14 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._arrays import Ints
 from .._common.exceptions import DataWarning
 from .._common.messages import warn
 from .._common.parameters import ReadingOptions
 from .._core.settings import CLASSES, MISSING, ORDERED
+from .._input.frames import is_categorical
 from .._input.reading import Opened, check_same_length, open_data, read_opened
 from .._tables.base import Table
 from .base import Target
@@ -25,6 +27,9 @@ _EVENT_NAME = re.compile(r"event|status|dea(d|th)|censor", re.I)
 # More distinct values than both of these suggest a number that was read as classes.
 _PLAUSIBLE_CLASSES = 5
 _PLAUSIBLE_SHARE_OF_ROWS = 2 / 3
+# Whole numbers could be class codes if they have at most so many values, each in so many rows.
+_MOST_CLASS_CODES = 256
+_ROWS_A_CLASS_CODE = 3
 _FOR_SURVIVAL = "smooth_test, rank_features, MICSelector and JointSelector"
 
 
@@ -33,6 +38,7 @@ class Targets(NamedTuple):
 
     each: list[Target]
     column: Table
+    as_classes: dict[int, Classes]  # By place, the other reading of numbers that could be codes
 
 
 def _as_classes(column: Table, codes: Ints, sizes: Any) -> Classes:
@@ -53,13 +59,17 @@ def _as_classes(column: Table, codes: Ints, sizes: Any) -> Classes:
     return Classes(class_of_code[codes], weights=is_known.astype(float), labels=labels)
 
 
+def _holds_numbers(values: NDArray[Any]) -> bool:
+    if values.dtype == object:
+        return isinstance(values[0], (Real, Decimal))
+    return values.dtype.kind in "fiu"
+
+
 def _as_numbers(column: Table, codes: Ints) -> Numbers:
     positions = column.numbers(np.arange(1))[0]
     given = column.values_of(0)
     values = positions
-    if given.dtype.kind in "fiu" or (
-        given.dtype == object and isinstance(given[0], (Real, Decimal))
-    ):
+    if _holds_numbers(given):
         with suppress(OverflowError):  # Python's integers may be too large for a float.
             values = np.asarray(given, float)
     return Numbers(
@@ -76,6 +86,18 @@ def _as_target(column: Table) -> Target:
     if column.kinds[0] != ORDERED or np.count_nonzero(sizes) <= 2:
         return _as_classes(column, codes, sizes)
     return _as_numbers(column, codes)
+
+
+def _if_could_be_codes(target: Target, column: Table) -> Classes | None:
+    """Return as classes a target of a few whole numbers."""
+    if not isinstance(target, Numbers) or not _holds_numbers(column.values_of(0)):
+        return None
+    sizes = np.bincount(target.codes - MISSING)[1:]
+    n_values = np.count_nonzero(sizes)
+    if n_values > min(_MOST_CLASS_CODES, sizes.sum() / _ROWS_A_CLASS_CODE):
+        return None
+    has_fractions = (target.values[target.codes != MISSING] % 1).any()
+    return None if has_fractions else _as_classes(column, target.codes, sizes)
 
 
 def _as_survival(events: Table, times: Table) -> Targets:
@@ -99,7 +121,8 @@ def _as_survival(events: Table, times: Table) -> Targets:
     is_event = np.zeros(len(codes), bool)
     is_event[is_known] = flags
     codes = np.where(is_known, codes, np.int32(MISSING))
-    return Targets([SurvivalTimes(codes, weights=is_known.astype(float), events=is_event)], times)
+    target = SurvivalTimes(codes, weights=is_known.astype(float), events=is_event)
+    return Targets([target], times, as_classes={})
 
 
 def _read_structured(y: Any, n_rows: int, options: ReadingOptions) -> Targets:
@@ -143,9 +166,9 @@ def _warn_if_like_survival(targets: list[Target], names: list[Any] | None) -> No
 
 
 def read_targets(
-    y: Any, n_rows: int, options: ReadingOptions, *, takes_several: bool, takes_survival: bool
+    y: Any, n_rows: int, options: ReadingOptions, *, for_model: bool, takes_survival: bool
 ) -> Targets:
-    """Read the targets of so many samples."""
+    """Read the targets of so many samples. A search for a model takes several, and class codes."""
     if y is None:
         raise ValueError("skmic requires y to be passed, but the target y is None.")
     is_structured = bool(getattr(getattr(y, "dtype", None), "names", None))
@@ -162,7 +185,7 @@ def read_targets(
         return _read_structured(y, n_rows, options)
 
     opened = open_data(y, "y")
-    if opened.n_columns != 1 and not (takes_several or options.target == "survival"):
+    if opened.n_columns != 1 and not (for_model or options.target == "survival"):
         raise ValueError(
             f"y must be one column, but has several columns or none: shape {opened.shape}. "
             "JointSelector selects for several targets, and pairwise_mic(X, Y) scores them."
@@ -178,4 +201,11 @@ def read_targets(
     columns = _read_columns(opened, options)
     targets = [_as_target(column) for column in columns]
     _warn_if_like_survival(targets, opened.names)
-    return Targets(targets, columns[0])
+    as_classes = {}
+    if for_model and options.target == "auto":
+        for place, (target, column) in enumerate(zip(targets, columns, strict=True)):
+            is_declared = isinstance(opened.content, list) and is_categorical(opened.content[place])
+            classes = None if is_declared else _if_could_be_codes(target, column)
+            if classes is not None:
+                as_classes[place] = classes
+    return Targets(targets, columns[0], as_classes)

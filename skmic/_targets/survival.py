@@ -124,6 +124,7 @@ class SurvivalTimes(Target):
 
     events: Mask  # False where a time is censored
 
+    kind: ClassVar = "survival"
     measure: ClassVar = "Harrell's C"
 
     def loss(self) -> Loss:

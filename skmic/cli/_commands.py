@@ -24,7 +24,13 @@ from .._scoring.cuts import warn_if_k_cuts_a_tie
 from .._scoring.loading import allow_plain
 from ._messages import printable, say
 from ._output import check_destinations, save_columns, save_picture, save_table, show
-from ._tables import features_and_target, named_covariates, tables_to_pair, target_names
+from ._tables import (
+    describe_targets,
+    features_and_target,
+    named_covariates,
+    tables_to_pair,
+    target_names,
+)
 from ._totals import point_out_depth, sample_totals
 
 Outcome = tuple[Any, Callable[[], Any]]  # A table, and a call that draws it
@@ -183,6 +189,8 @@ def _select(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     roles = (arguments.weights, arguments.groups)
     weights, groups = (name and read.dense(name) for name in roles)
     picks = selector.fit(X, y, weights, groups).selection_order_
+    if not arguments.event:
+        describe_targets(read, arguments, selector.target_type_)
     if arguments.reduced:
         has_ids = bool(arguments.samples) or read.annotations is not None
         save_columns(read, [*names[sorted(picks)], *targets], arguments.reduced, has_ids)

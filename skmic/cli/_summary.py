@@ -77,12 +77,17 @@ def describe_covariates(covariates: Any) -> None:
         say(f"covariates: {', '.join(readings)}")
 
 
-def describe_target(target: Any, target_type: str) -> None:
-    """Report whether the target counts as classes or as numbers."""
+def describe_target(target: Any, target_type: str, *, is_from_features: bool = False) -> None:
+    """Report whether the target counts as classes or as numbers, and if the features decided so."""
     values = target.dropna().unique()
     kind = _kind(target)
     if target_type == "nominal" or kind == "categories" or len(values) == 2:
         reading = f"{len(values):,} classes"
+        if is_from_features:
+            reading += (
+                ", since the columns do not follow the order of its numbers (if they are amounts, "
+                "pass --target-type ordered)"
+            )
     else:
         reading = f"{kind}, with {len(values):,} values"
         if target_type == "auto" and kind == "numbers" and len(values) <= _MOST_CLASS_CODES:

@@ -184,6 +184,22 @@ def target_names(arguments: argparse.Namespace) -> list[str]:
     return [*filter(None, [event]), arguments.target, *more]
 
 
+def describe_targets(read: Read, arguments: argparse.Namespace, fitted: Any = None) -> None:
+    """Say how each target is read, given any ``target_type_`` of a fitted selector."""
+    names = target_names(arguments)
+    found = dict(zip(names, np.atleast_1d(fitted), strict=False))
+    is_open = arguments.target_type == "auto"
+    for name in names:
+        y = read.dense(name)
+        if name in arguments.categorical or (is_open and vars(arguments).get("by_class")):
+            describe_target(y, "nominal")
+        elif is_open and found.get(name) == "nominal":
+            has_codes = y.dtype.kind in "fiu" and y.nunique() > 2
+            describe_target(y, "nominal", is_from_features=has_codes and not arguments.class_weight)
+        else:
+            describe_target(y, arguments.target_type)
+
+
 def features_and_target(arguments: argparse.Namespace) -> tuple[Any, Any, str, Read]:
     """Return those two, how to read the target, and the whole file."""
     read = _read_study(arguments)
@@ -198,9 +214,8 @@ def features_and_target(arguments: argparse.Namespace) -> tuple[Any, Any, str, R
         Y[event] = [_TRUTHS.get(str(flag).casefold(), flag) for flag in Y[event]]
         say(f"survival times {arguments.target!r}: {(Y[event] == 1).sum():,} events")
         return X, Y, "survival", read
-    for name, y in targets.items():
-        as_classes = kind == "auto" and vars(arguments).get("by_class")
-        describe_target(y, "nominal" if name in arguments.categorical or as_classes else kind)
+    if arguments.command != "select":  # That one knows only after its fit.
+        describe_targets(read, arguments)
     if len(targets) > 1:
         return X, Y, kind, read
     return X, Y.iloc[:, 0], "nominal" if arguments.target in arguments.categorical else kind, read

@@ -168,7 +168,7 @@ def test_gaps_that_the_policy_forbids_pass_with_a_warning(library):
 @pytest.mark.parametrize("selector", SELECTORS)
 def test_bad_column_names_are_refused_before_any_score(selector, monkeypatch):
     monkeypatch.delattr("skmic._scoring.kernels.allocate")
-    monkeypatch.delattr("skmic._joint.selection.bin_table")
+    monkeypatch.delattr("skmic._joint.problem.bin_table")
     with pytest.raises(TypeError, match="names"):
         selector(2).fit(pd.DataFrame(X[:, :3], columns=["a", 1, 2]), Y)
 

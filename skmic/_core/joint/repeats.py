@@ -88,7 +88,7 @@ def find_repeats(block: BinnedBlock, groups: Ints, sizes: Ints, repeats: Singles
     by_group = np.empty(len(groups), np.int32)
     ends = np.empty(len(sizes), np.int32)
     for column in range(len(repeats)):
-        n_bins = block.n_bins[column]
+        n_bins = block.n_bins[column] + 0  # As 64 bits, like the counts of runs
         if n_bins < 2:
             continue
         # A counting sort: each group's place moves from its start to its end.
@@ -112,7 +112,7 @@ def find_repeats(block: BinnedBlock, groups: Ints, sizes: Ints, repeats: Singles
             normal_scores = normal_scores_of(block, column)
             design_effect = _of_scores(by_group, ends, sizes, normal_scores, usual)
             repeats[column, 0] = max(design_effect - 1, 0)
-        for shape, n_cells in ((1, 4), (2, 16), (3, np.int64(n_bins))):
+        for shape, n_cells in ((1, 4), (2, 16), (3, n_bins)):
             is_tried = n_bins > 2 if shape == 3 else is_ordered and n_bins > n_cells
             if is_tried:
                 design_effect = _of_cells(by_group, ends, sizes, n_bins, usual, n_cells, counts)
