@@ -112,6 +112,12 @@ def _warn_if_groups_are_split(folds: list[Fold], groups: Ints) -> None:
         )
 
 
+def are_shuffled(folds: list[Fold]) -> bool:
+    """Tell whether a third or more of the test rows directly follow a training row."""
+    n_following = sum(np.isin(fold.test - 1, fold.train).sum() for fold in folds)
+    return bool(3 * n_following >= sum(len(fold.test) for fold in folds))
+
+
 def make_folds(dataset: Dataset, cv: Any, seed: int, split_params: dict[str, Any]) -> list[Fold]:
     """Return the folds, without the samples that lack a target or a weight."""
     if cv is None or is_integer(cv):

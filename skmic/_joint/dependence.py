@@ -1,16 +1,15 @@
-"""k="auto" counts on independent rows, or on enough independent groups."""
+"""The search counts on independent rows, or on enough independent groups."""
 
 import math
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._arrays import Floats
 from .._common.exceptions import DependentSamplesWarning
 from .._common.messages import warn
 from .._targets.base import Target
 from .binning import Binned
-
-_REMEDY = 'k="auto" takes rows as independent, so it may pick noise. Pass groups, with one label'
+from .problem import Problem
 
 # Fewer copies than these hardly raise the chance of a false pick.
 _FEWEST_COPIED_ROWS = 10
@@ -62,9 +61,9 @@ def _target_autocorrelation(target: Target) -> float:
     return float(1 - changes / len(steps) / (1 - np.sum(shares**2)))
 
 
-def _is_autocorrelated(table: Binned, target: Target) -> bool:
-    """Tell whether the target and the columns both are, which is what misleads a test."""
-    of_target = _target_autocorrelation(target)
+def _is_autocorrelated(table: Binned, targets: list[Target]) -> bool:
+    """Tell whether a target and the columns both are, which is what misleads a search."""
+    of_target = max(map(_target_autocorrelation, targets))
     varying = np.flatnonzero(table.n_bins > 1)
     if of_target < _STANDARD_ERRORS / math.sqrt(table.n_rows) or not len(varying):
         return False
@@ -75,29 +74,51 @@ def _is_autocorrelated(table: Binned, target: Target) -> bool:
     return design_effect > _LEAST_DESIGN_EFFECT
 
 
-def check_independence(table: Binned, target: Target, groups: Ints | None, level: float) -> None:
-    """Refuse too few groups; without groups, warn of rows that plainly depend on each other."""
-    if groups is not None:
-        n_groups = groups.max() + 1
-        # All of m groups agree on a sign with the chance 2 ** (1 - m), which must reach the level.
-        needed = math.ceil(1 - math.log2(level))
-        if n_groups < needed:
-            raise ValueError(
-                f"groups has too few labels: {n_groups} among the rows in use, where "
-                f"level={level:g} needs at least {needed}. Pass more groups, a higher level, or a "
-                "fixed k."
-            )
+def check_enough_groups(problem: Problem, level: float) -> None:
+    """Refuse groups that are too few for a test at this level."""
+    groups = problem.candidates.groups
+    if groups is None or not problem.targets:
         return
-    n_copies = _count_copies(table, target)
+    n_groups = groups.max() + 1
+    # All of m groups agree on a sign with the chance 2 ** (1 - m), which must reach the level.
+    needed = math.ceil(1 - math.log2(level))
+    if n_groups < needed:
+        raise ValueError(
+            f"groups has too few labels: {n_groups} among the rows in use, where level={level:g} "
+            f"needs at least {needed}. Pass more groups, a higher level, or a fixed k."
+        )
+
+
+def warn_of_copies(problem: Problem, harm: str) -> bool:
+    """Without groups, warn if many rows repeat others; tell whether they do."""
+    if problem.candidates.groups is not None or not problem.targets:
+        return False
+    table = problem.candidates.table
+    n_copies = _count_copies(table, problem.targets[0])
     if n_copies:
         warn(
-            f"{n_copies:,} of the {table.n_rows:,} rows repeat others. {_REMEDY} for a row and its "
-            "copies; or in place of oversampling, set class_weight='balanced'.",
+            f"{n_copies:,} of the {table.n_rows:,} rows repeat others, so {harm}. Pass groups, "
+            "with one label for a row and its copies; or in place of oversampling, set "
+            "class_weight='balanced'.",
             DependentSamplesWarning,
         )
-    elif _is_autocorrelated(table, target):
-        warn(
-            f"The target and the features are autocorrelated in row order. {_REMEDY} for each "
-            "subject or each long stretch of time.",
-            DependentSamplesWarning,
+    return n_copies > 0
+
+
+def warn_of_autocorrelation(problem: Problem, *, has_shuffled_folds: bool = False) -> None:
+    """Without groups, warn if the rows plainly follow their neighbours."""
+    if problem.candidates.groups is not None or not problem.targets:
+        return
+    if not _is_autocorrelated(problem.candidates.table, problem.targets):
+        return
+    message = (
+        "The target and the features are autocorrelated in row order, so features that merely "
+        "drift may be picked. Pass groups, with one label for each subject or each long stretch "
+        "of time."
+    )
+    if has_shuffled_folds:
+        message += (
+            " Without them, the shuffled folds also test each row beside its neighbours, so the "
+            "scores are too high. For a forecast, also pass cv=TimeSeriesSplit()."
         )
+    warn(message, DependentSamplesWarning)

@@ -7,7 +7,6 @@ import numpy as np
 from .._arrays import Floats, Indices, Mask
 from .._dataset import Dataset
 from .._engine.executor import Executor
-from .dependence import check_independence
 from .problem import Problem
 from .search import Request, Search
 
@@ -51,8 +50,6 @@ def select(problem: Problem, request: Request, executor: Executor) -> Selection:
     targets = problem.dataset.targets
     is_varying = problem.is_varying
     is_tested = request.fewest < request.most
-    if is_tested:
-        check_independence(table, problem.targets[0], problem.candidates.groups, request.level)
 
     search = Search(problem.candidates, problem.targets, request, executor)
     picks = list(executor.counting(search.picks(), None if is_tested else request.most, "Picks"))

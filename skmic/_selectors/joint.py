@@ -10,6 +10,7 @@ from .._common.exceptions import PowerWarning, UsageWarning
 from .._common.messages import warn
 from .._common.parameters import JointTargetKind, NanPolicy, RandomState
 from .._engine.executor import Executor
+from .._joint.dependence import check_enough_groups, warn_of_autocorrelation, warn_of_copies
 from .._joint.problem import prepare
 from .._joint.search import Request
 from .._joint.selection import select
@@ -169,6 +170,12 @@ class JointSelector(JointBase, GreedySelector):
                 level=level,
             )
             problem = prepare(dataset, request.keep, executor)
+        if is_tested:
+            check_enough_groups(problem, level)
+        # Copies mislead only a test, since they repeat the real effects as well.
+        has_copies = is_tested and warn_of_copies(problem, harm='k="auto" may pick noise')
+        if not has_copies:
+            warn_of_autocorrelation(problem)
         selection = select(problem, request, executor)
         self._note_selection(X, problem.dataset, selection)
         self._inside_pairs = selection.inside_pairs

@@ -15,7 +15,7 @@ from .._common.exceptions import SelectionWarning
 from .._common.messages import warn
 from .._common.parameters import JointTargetKind, NanPolicy, RandomState
 from .._cv.curve import Curve, is_clearly_above
-from .._cv.folds import make_folds
+from .._cv.folds import Fold, are_shuffled, make_folds
 from .._cv.measures import is_for_classes, own_scoring
 from .._cv.models import DefaultModel, Model, UsersModel
 from .._cv.routing import Metadata, model_with_answers, router_for, scorer_with_answers
@@ -23,7 +23,8 @@ from .._cv.validation import CrossValidation
 from .._dataset import Dataset
 from .._engine.executor import Executor
 from .._input.declared import named_columns
-from .._joint.problem import prepare
+from .._joint.dependence import warn_of_autocorrelation, warn_of_copies
+from .._joint.problem import Problem, prepare
 from .._joint.search import Request
 from .._joint.selection import select
 from .joint_base import JointBase
@@ -63,6 +64,14 @@ def _bisect(validation: CrossValidation, curve: Curve, tol: float) -> Curve:
         if place == 0 or curve.ks[place] - curve.ks[place - 1] == 1:
             return curve
         curve = validation.score([int(curve.ks[place - 1] + curve.ks[place]) // 2])
+
+
+def _warn_of_dependence(problem: Problem, folds: list[Fold]) -> None:
+    """Warn of dependent rows. The user's own folds may keep them together, unless shuffled."""
+    is_shuffled = are_shuffled(folds)
+    has_copies = is_shuffled and warn_of_copies(problem, harm="the scores may be too high")
+    if not has_copies:
+        warn_of_autocorrelation(problem, has_shuffled_folds=is_shuffled)
 
 
 @fill_docstring
@@ -262,6 +271,7 @@ class JointSelectorCV(JointBase):
             metadata = Metadata(self, dataset, params)
             model, without_features = self._models(dataset, metadata)
             folds = make_folds(dataset, self.cv, seed, metadata.for_split)
+            _warn_of_dependence(problem, folds)
             validation = CrossValidation(dataset, folds, request, model, executor)
             curve = self._curve(validation, len(kept), n_features)
             validation.warn_of_failures(curve)

@@ -31,6 +31,7 @@ _REWORDINGS = {
     r" The event comes first, and then the time\.": "",
     r"pass them in that order with target='survival'": "pass --target TIME --event EVENT",
     r"statistic='tic'": "--statistic tic",
+    r" For a forecast, also pass cv=TimeSeriesSplit\(\)\.": "",
     r"Pass a smaller cv, or drop": "Drop",
     r" of the target y\b": "",
     r"but y is": "but the target is",

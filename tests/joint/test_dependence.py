@@ -1,9 +1,11 @@
-"""Rows that k="auto" cannot take as independent."""
+"""Rows that cannot be taken as independent."""
 
 import numpy as np
 import pytest
+from sklearn.model_selection import ShuffleSplit, TimeSeriesSplit
 
-from skmic import JointSelector
+from skmic import JointSelector, JointSelectorCV
+from tests.joint.test_groups_of_samples import forecasting
 from tests.joint.test_stopping import subjects
 from tests.samples import outside_data
 
@@ -14,10 +16,33 @@ def test_rows_that_follow_their_neighbours_get_a_warning(rng):
     X, y, groups = subjects(rng, [10] * 40)
     walks = rng.normal(size=(500, 31)).cumsum(axis=0)
     for table in (X, y), (X, y > 0), (walks[:, 1:], walks[:, 0]):
-        with pytest.warns(UserWarning, match="are autocorrelated.*Pass groups"):
-            JointSelector("auto").fit(*table)
-        JointSelector(3).fit(*table)
+        for k in "auto", 3:
+            with pytest.warns(UserWarning, match="are autocorrelated.*Pass groups"):
+                JointSelector(k).fit(*table)
+    with pytest.warns(UserWarning, match="are autocorrelated"):
+        JointSelector(3).fit(X, np.c_[rng.normal(size=len(y)), y])
     JointSelector("auto").fit(X, y, groups=groups)
+    JointSelector(3).fit(X, y, groups=groups)
+
+
+@pytest.mark.filterwarnings("ignore:No count of features")
+@pytest.mark.parametrize(
+    ("cv", "is_shuffled"),
+    [(None, True), (ShuffleSplit(2, random_state=0), True), (3, False), (TimeSeriesSplit(), False)],
+)
+def test_shuffled_folds_of_a_time_series_are_named(cv, is_shuffled, rng):
+    walks = rng.normal(size=(500, 11)).cumsum(axis=0)
+    selector = JointSelectorCV(ks=[2], cv=cv)
+    with pytest.warns(UserWarning, match="are autocorrelated.*Pass groups") as caught:
+        selector.fit(walks[:, 1:], walks[:, 0])
+    assert len(caught) == 1
+    assert ("TimeSeriesSplit" in str(caught[0].message)) == is_shuffled
+
+
+def test_a_real_time_series_gets_the_warning():
+    X, y, _ = forecasting()
+    with pytest.warns(UserWarning, match="are autocorrelated.*Pass groups"):
+        JointSelector().fit(X, y)
 
 
 @pytest.mark.parametrize("values", [3, 10**6])
@@ -26,6 +51,8 @@ def test_copied_rows_get_a_warning(values, rng):
     rows = rng.permutation(np.r_[np.arange(1000), rng.integers(50, size=900)])
     with pytest.warns(UserWarning, match="900 of the 1,900 rows repeat.*groups.*class_weight"):
         JointSelector("auto").fit(X[rows], y[rows])
+    with pytest.warns(UserWarning, match="rows repeat others, so the scores may be too high"):
+        JointSelectorCV(ks=[10]).fit(X[rows], y[rows])
 
 
 @pytest.mark.parametrize("columns", [1, 3, 8, 12])
