@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 
 DATA = Path(__file__).parent / "data"
 ROOT = Path(__file__).parents[1]
+# For a test whose target is simply one of its features
+with_a_leak = pytest.mark.filterwarnings("ignore:The target can be read off")
 KINDS = (
     "independent", "weak", "line", "tight", "sine", "circle", "parabola", "binary", "rare",
     "counts", "rounded", "mostly_zero", "genotype",

@@ -20,9 +20,9 @@ from .._core.native.entry import for_kernel
 from .binning import BinnedColumn
 from .gains import Candidates
 
-# Of the strongest effect. On real tables, few numbers reach half of this, and most shuffled
-# classes pass it by half.
-_SHARE_OUT_OF_ORDER = 0.2
+# Of the strongest effect. On real tables, few numbers pass a tenth, and few classes stay under a
+# quarter.
+_SHARE_OUT_OF_ORDER = 1 / 6
 _LEVEL = 0.05  # The chance that noise passes for any lack of fit
 _MOST_FITTED = 32  # The columns that are furthest from a line
 _VALUES_A_DEGREE = 3  # Of the polynomial. A higher one would follow codes too.

@@ -167,12 +167,15 @@ class Search:
     def picks(self) -> Iterator[Pick]:
         """Yield the picks, those to keep first."""
         n_made = 0
-        latest: list[Pick] = []  # They join the models only if another pick is needed.
         while n_made < self._request.most:
-            for pick in latest:
-                self._take(pick)
             latest = self._next(n_made)
             if not latest:
                 return
-            yield from latest
+            for pick in latest:
+                self._take(pick)
+                yield pick
             n_made += len(latest)
+
+    def leaks(self) -> list[int]:
+        """Return the columns that were found to be a target in another form."""
+        return sorted({column for search in self._searches for column in search.leaks})

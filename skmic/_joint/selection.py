@@ -20,6 +20,7 @@ class Selection(NamedTuple):
     scores: Floats
     n_useful: int  # Any later picks are constants or identifiers, which only make up the count.
     inside_pairs: tuple[int, ...] = ()  # The counts of picks that would end on half of a pair
+    leaks: tuple[int, ...] = ()  # The features that are a target in another form
 
     def first(self, count: int) -> "Selection":
         """Return only so many picks."""
@@ -66,4 +67,5 @@ def select(problem: Problem, request: Request, executor: Executor) -> Selection:
         scores=search.scores / len(targets),
         n_useful=int(np.count_nonzero((table.n_bins[order] > 1) | np.isin(order, request.keep))),
         inside_pairs=tuple(count for count, pick in enumerate(picks, 1) if pick.needs_next),
+        leaks=tuple(search.leaks()),
     )

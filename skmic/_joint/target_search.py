@@ -15,12 +15,12 @@ from .beyond_mean import find_beyond_mean
 from .binning import BinnedColumn
 from .fit import Term, column_term
 from .gains import PRIOR_LOG_ODDS, Candidates, Gains
+from .leaks import PERFECT_BELOW, determines
 from .model import COLLINEAR_BELOW, Model
 from .pairs import Interactions
 from .stopping import is_significant
 
 _NEAR_NOISE = 2  # Times the largest gain of noise
-_PERFECT_BELOW = 0.02  # The share of the target's variance that binning alone may leave
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,7 @@ class TargetSearch:
         # The largest of m gains of noise, which are about exponential, is near log m.
         self._null_gain = max(math.log(len(table)), 1.0)
         self.inactive = table.n_bins < 2  # Picked, or with nothing to add
+        self.leaks: list[int] = []  # The columns that are the target in another form
         self._taken: list[_Taken] = []
         self._gain_to_retest: dict[tuple[float, ...], float] = {}
         self._is_shrunk = True
@@ -114,6 +115,7 @@ class TargetSearch:
         """Add a pick to the model of this target."""
         if self.inactive[index]:
             return
+        was_active = ~self.inactive
         self.inactive[index] = True
         pick = self._candidates.table.column(index)
         term = column_term(pick)
@@ -126,7 +128,10 @@ class TargetSearch:
         self._taken.append(_Taken(pick, [term, *pair_terms], is_kept))
         self._add(self._taken[-1])
         self._measure()
-        if is_only_target and self._is_shrunk and self._last_pick_is_the_target():
+        if not self._last_pick_is_the_target():
+            return
+        self.leaks += np.flatnonzero(was_active & self.inactive).tolist()  # With its copies
+        if is_only_target and self._is_shrunk:
             self._taken.pop()  # Given the target itself, every other column would seem to be noise.
             self._refit()
 
@@ -142,9 +147,11 @@ class TargetSearch:
         is_first_selected = not last.is_kept and (not earlier or earlier[-1].is_kept)
         if not is_first_selected:
             return False
+        if determines(last.column, self._target, self._null_gain):
+            return True
         best_left = self.gains.values.max()
         is_only_noise_left = bool(best_left < _NEAR_NOISE * self._null_gain)
-        return is_only_noise_left and self._model.unexplained() < _PERFECT_BELOW
+        return is_only_noise_left and self._model.unexplained() < PERFECT_BELOW
 
     def _raised(self, values: Floats) -> Floats:
         """Put the columns that matter beyond the mean just above noise: a model cannot use them."""

@@ -7,6 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .._common.checks import is_word
+from .._common.exceptions import DataWarning
+from .._common.messages import listing, warn
 from .._common.parameters import ReadingOptions
 from .._dataset import Dataset, open_dataset
 from .._engine.executor import Executor
@@ -61,6 +63,14 @@ class JointBase(TableSelector):
         self.gains_ = selection.gains.mean(axis=1)
         self.serves_ = selection.serves
         self.scores_ = selection.scores
+        if selection.leaks:
+            names = dataset.features.identify(np.array(selection.leaks)).tolist()
+            warn(
+                f"The target can be read off {'column' if len(names) == 1 else 'each of columns'} "
+                f"{listing(names)} almost exactly. If that is the target in another form, or is "
+                "known only after it, drop it.",
+                DataWarning,
+            )
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

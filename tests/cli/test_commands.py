@@ -11,11 +11,12 @@ from numpy.testing import assert_allclose
 
 from skmic import JointSelector, __version__, mic, top_pairs
 from tests.processes import run_python
-from tests.samples import outside_data
+from tests.samples import outside_data, with_a_leak
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals or a terminal")
 
 
+@with_a_leak
 def test_select_lists_the_picks_and_writes_the_reduced_table(skmic, frame, saved):
     run = skmic(
         "select",

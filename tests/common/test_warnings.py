@@ -13,7 +13,9 @@ ROWS = np.arange(60)
 COPIES = np.random.default_rng(0).normal(size=(30, 20))[ROWS // 2]
 CALLS = {
     skmic.DataWarning: lambda: skmic.mic(pd.Series(["2024-01-01", "2024-01-02"] * 30), ROWS),
-    skmic.DependentSamplesWarning: lambda: skmic.JointSelector("auto").fit(COPIES, COPIES[:, 0]),
+    skmic.DependentSamplesWarning: lambda: skmic.JointSelector("auto").fit(
+        COPIES, COPIES[:, :2].sum(axis=1)
+    ),
     skmic.PowerWarning: lambda: skmic.mic_cutoff(10, 1e-4),
     skmic.SelectionWarning: lambda: skmic.mic(COPIES + ROWS[:, None] / 1e6, ROWS < 1),
     skmic.UsageWarning: lambda: skmic.MICSelector(21).fit(COPIES, ROWS),

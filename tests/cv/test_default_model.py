@@ -14,6 +14,7 @@ from sklearn.model_selection import KFold, LeaveOneOut, cross_val_predict
 from sklearn.pipeline import make_pipeline
 
 from skmic import JointSelector, JointSelectorCV, PowerWarning
+from tests.samples import with_a_leak
 
 ONE_FOLD = [(np.arange(40), np.arange(40, 60))]
 
@@ -83,6 +84,7 @@ def test_its_probabilities_follow_the_sorted_labels(linear):
 
 @pytest.mark.parametrize("scoring", ["roc_auc", "average_precision", "f1_macro"])
 @pytest.mark.parametrize("form", [np.asarray, sparse.coo_matrix])
+@with_a_leak
 def test_it_ranks_and_predicts_several_labels(scoring, form, linear):
     X, _ = linear
     selector = JointSelectorCV(ks=[1, 2], cv=2, scoring=scoring).fit(X, form(1 * (X[:, :2] > 0)))
@@ -99,6 +101,7 @@ def test_a_rare_label_decides_neither_the_score_nor_the_count(rng):
     assert rare.score_ == pytest.approx(plain.score_ * 6 / 7, abs=0.05)
 
 
+@with_a_leak
 def test_a_target_that_a_fold_cannot_fit_is_left_out_of_that_fold(rng):
     X = rng.random((100, 5))
     Y = X[:, :2] + 0.1 * rng.random((100, 2))

@@ -9,7 +9,7 @@ from sklearn.datasets import load_diabetes, load_digits, make_blobs
 from sklearn.linear_model import Ridge
 
 from skmic import JointSelector, JointSelectorCV
-from tests.samples import outside_data, planted
+from tests.samples import outside_data, planted, with_a_leak
 
 DIGITS, DIGIT = load_digits(return_X_y=True)
 
@@ -73,6 +73,7 @@ def test_class_weights_say_that_there_are_classes():
     assert reading(X, rounded(y, 4), class_weight="balanced") == "nominal"
 
 
+@with_a_leak
 def test_each_of_several_targets_is_read_on_its_own_rows():
     Y = np.c_[DIGIT, DIGITS[:, 20] // 4, DIGIT > 4].astype(float)
     Y[::3, 0] = np.nan

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from sklearn.model_selection import ShuffleSplit, TimeSeriesSplit
 
-from skmic import JointSelector, JointSelectorCV
+from skmic import DependentSamplesWarning, JointSelector, JointSelectorCV
 from tests.joint.test_groups_of_samples import forecasting
 from tests.joint.test_stopping import subjects
-from tests.samples import outside_data
+from tests.samples import outside_data, with_a_leak
 
 pytestmark = pytest.mark.filterwarnings("ignore:No feature adds more")
 
@@ -35,7 +35,7 @@ def test_shuffled_folds_of_a_time_series_are_named(cv, is_shuffled, rng):
     selector = JointSelectorCV(ks=[2], cv=cv)
     with pytest.warns(UserWarning, match="are autocorrelated.*Pass groups") as caught:
         selector.fit(walks[:, 1:], walks[:, 0])
-    assert len(caught) == 1
+    assert sum(each.category is DependentSamplesWarning for each in caught) == 1
     assert ("TimeSeriesSplit" in str(caught[0].message)) == is_shuffled
 
 
@@ -56,6 +56,7 @@ def test_copied_rows_get_a_warning(values, rng):
 
 
 @pytest.mark.parametrize("columns", [1, 3, 8, 12])
+@with_a_leak
 def test_sorted_rows_and_repeats_of_few_values_get_none(columns, rng):
     flags, hidden = rng.random((2000, columns)) < 0.3, np.sort(rng.normal(size=2000))
     assert JointSelector("auto").fit(flags, flags[:, 0]).get_support()[0]

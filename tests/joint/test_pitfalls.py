@@ -69,15 +69,6 @@ def test_a_slope_that_differs_by_category_is_found(slopes, columns, rng):
     assert sorted(JointSelector("auto", keep=keep).fit(X, y).selection_order_) == [0, 3]
 
 
-@pytest.mark.parametrize("leak", [lambda y: y, np.exp, lambda y: y.round(1), lambda y: y > 0])
-def test_after_a_copy_of_the_target_real_columns_come_before_noise(leak, rng):
-    X = rng.normal(size=(2000, 30))
-    y = X[:, 10:14] @ [1, 0.8, 0.6, 0.5] + rng.normal(size=len(X))
-    X[:, 20] = leak(y)
-    y = y > 0 if len(set(X[:, 20])) == 2 else y
-    assert sorted(JointSelector(5).fit(X, y).selection_order_) == [10, 11, 12, 13, 20]
-
-
 def test_a_clear_marker_of_a_very_rare_class_is_significant(rng):
     X, y = rng.normal(size=(100_000, 20)), np.arange(100_000) < 10
     X[y, 3] += 10

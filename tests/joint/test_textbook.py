@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from sklearn.datasets import make_regression
 
 from skmic import JointSelector
+from tests.samples import with_a_leak
 
 SEEDS = range(5)
 
@@ -118,6 +119,7 @@ def test_picks_beyond_those_that_are_refitted_are_still_right(rng):
 
 
 @pytest.mark.parametrize("exact", [lambda x: x > 0, lambda x: np.round(x), lambda x: x])
+@with_a_leak
 def test_a_perfect_fit_leaves_finite_gains_and_no_more_picks(exact, rng):
     X = rng.normal(size=(500, 20))
     X[:, 4] = y = exact(X[:, 4])

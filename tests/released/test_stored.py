@@ -10,7 +10,7 @@ from sklearn.base import clone
 
 from skmic import NullDistribution
 from tests.released.record import observe
-from tests.samples import DATA
+from tests.samples import DATA, with_a_leak
 
 STORED = DATA / "stored-0.1"
 EXPECTED = json.loads((STORED / "expected.json").read_text())
@@ -42,6 +42,7 @@ def test_a_saved_null_distribution():
     sorted(DATA.glob("stored-*/pickles/*.pickle")),
     ids=lambda path: f"{path.parents[1].name}/{path.stem}",
 )
+@with_a_leak
 def test_a_pickled_pipeline_or_result(path):
     expected = json.loads(path.with_name("observed.json").read_text())[path.stem]
     observed = observe(pickle.loads(path.read_bytes()))

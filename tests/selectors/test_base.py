@@ -18,7 +18,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_checks
 
 from skmic import JointSelector, JointSelectorCV, MICSelector, MRMRSelector, mic
-from tests.samples import planted
+from tests.samples import planted, with_a_leak
 
 X, Y = planted()
 SELECTORS = [MICSelector, MRMRSelector, JointSelector]
@@ -85,6 +85,7 @@ def test_score_functions_suit_scikit_learns_selectors():
 
 
 @pytest.mark.parametrize("selector", SELECTORS)
+@with_a_leak
 def test_set_output_keeps_dtypes_names_and_missing_values(selector, mixed):
     for frame, library in ((mixed, "pandas"), (pl.from_pandas(mixed), "polars")):
         chooser = clone(selector(3, nan_policy="omit").set_output(transform=library))
@@ -128,6 +129,7 @@ def test_bad_options_leave_the_selector_unfitted(options):
 
 @pytest.mark.parametrize("selector", SELECTORS)
 @pytest.mark.parametrize("container", ["default", "pandas", "polars"])
+@with_a_leak
 def test_whatever_transform_gives_goes_back(selector, container, mixed):
     chooser = selector(3, nan_policy="omit").set_output(transform=container).fit(mixed, Y)
     restored, kept = chooser.inverse_transform(chooser.transform(mixed)), chooser.get_support()

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 from skmic import JointSelector, MRMRSelector
-from tests.samples import planted
+from tests.samples import planted, with_a_leak
 
 X, Y = planted()
 
@@ -70,6 +70,7 @@ def test_sparse_input_gives_the_dense_picks_and_stays_sparse():
     assert peak < 4000 * 5000
 
 
+@with_a_leak
 def test_the_rest_are_picked_for_what_they_add_to_the_kept(rng):
     a, b, noise = rng.normal(size=(3, 500))
     frame = pd.DataFrame({"a": a, "like_a": a + 0.1 * noise, "b": b, "noise": noise})
@@ -119,6 +120,7 @@ def test_rows_without_a_target_are_left_out():
     assert_same(fitted(X, y, nan_policy="omit"), fitted(X[y == Y], Y[y == Y]))
 
 
+@with_a_leak
 def test_many_categories_and_many_classes(rng):
     codes = rng.integers(600, size=(12_000, 3))
     X = np.c_[np.arange(12_000), codes]

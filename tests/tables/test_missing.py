@@ -15,7 +15,7 @@ from skmic import (
     tic,
     top_pairs,
 )
-from tests.samples import planted
+from tests.samples import planted, with_a_leak
 
 X, Y = planted(300, 2)
 HOLES = np.random.default_rng(1).random(X.shape) < [0, 0.1, 0.3, 0.6, 0.9]
@@ -75,6 +75,7 @@ def test_a_gap_as_a_value_lies_below_all_others(form):
     assert_array_equal(scores, mic(filled, Y[~Y_HOLES]))
 
 
+@with_a_leak
 def test_a_gap_as_one_more_category(rng):
     y = rng.random(300) < 0.4
     words = pd.Series(np.where(y, rng.choice(["p", "q"], 300), None))
