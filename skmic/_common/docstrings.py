@@ -35,6 +35,10 @@ covariates : array-like or data frame of shape (n_samples,) or (n_samples, n_cov
     A second table with the same rows. By default ``X`` is paired with itself.""",
     "keep": """keep : mask, indices or names, optional
     Columns that are always selected. They come first and count towards ``k``.""",
+    "feature_groups": """feature_groups : dict or callable, optional
+    A dict from a group's name to its features, or a function from a feature's name (or index, if
+    ``X`` has no names) to its group's. A group is picked whole, for what its features add together.
+    Other features are groups of one. Counts then count groups, and ``keep`` may name one.""",
     "statistic": """statistic : {"mic", "tic"}, default="mic"
     The largest or the mean entry of the characteristic matrix.""",
     "method": """method : {"approx", "equi", "exhaustive"}, default="approx"

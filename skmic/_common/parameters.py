@@ -1,6 +1,7 @@
 """The public options, in small objects that are valid once they are made."""
 
 from bisect import bisect_right
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -20,6 +21,7 @@ from .checks import (
 Statistic = Literal["mic", "tic"]
 Method = Literal["approx", "equi", "exhaustive"]
 TargetKind = Literal["auto", "ordered", "nominal"]
+FeatureGroupsOption = Mapping[Any, Iterable[Any]] | Callable[[Any], Any] | None
 JointTargetKind = TargetKind | Literal["survival"]
 NanPolicy = Literal["raise", "omit", "category"]
 Correction = Literal["fdr_bh", "fdr_by", "fdr_storey", "holm", "bonferroni"] | None

@@ -38,7 +38,7 @@ class _Job(NamedTuple):
     """A fold, and the picks on its training rows."""
 
     fold: Fold
-    order: Indices
+    selection: Selection
 
 
 def _score(model: Model, scorer: Any, fitted: Any, X: Any, rows: Indices) -> float | Failure:
@@ -78,11 +78,11 @@ def _predict_fold(fitted: Any, X: Any, _: Indices) -> Predictions | Failure:
 def _evaluate(job: _Job, model: Model, ks: list[int], evaluate: Callable[..., Any]) -> list[Any]:
     """Return ``evaluate(fitted, X, test rows)`` for a model on the first k picks, for each k."""
     fold = model.rows_to_use(job.fold)
-    columns = np.sort(job.order[: max(ks)])
+    columns = np.sort(job.selection.first(max(ks)).order)
     train, test = model.tables(fold, columns)
     results = []
     for k in ks:
-        places = np.searchsorted(columns, np.sort(job.order[:k]))
+        places = np.searchsorted(columns, np.sort(job.selection.first(k).order))
         k_train, k_test = (_safe_indexing(table, places, axis=1) for table in (train, test))
         try:
             fitted = model.fit(k_train, fold.train, columns[places])
@@ -98,7 +98,7 @@ def _evaluate(job: _Job, model: Model, ks: list[int], evaluate: Callable[..., An
 
 
 def _select_in(fold: Fold, dataset: Dataset, request: Request) -> Selection:
-    problem = prepare(dataset, request.keep, SERIAL, fold=np.sort(fold.train))
+    problem = prepare(dataset, request.kept_features(), SERIAL, fold=np.sort(fold.train))
     return select(problem, request, SERIAL)
 
 
@@ -132,7 +132,7 @@ class CrossValidation:
 
     def select(self, count: int) -> int:
         """Make so many picks in each fold; return how many of them can be of use."""
-        if not self._selections or len(self._selections[0].order) < count:
+        if not self._selections or len(self._selections[0].groups) < count:
             run = partial(_select_in, dataset=self._dataset, request=self._request.exactly(count))
             self._selections = self._map(run, self._folds, "Folds")
         return max(selection.n_useful for selection in self._selections)
@@ -140,7 +140,7 @@ class CrossValidation:
     def _by_count(self, model: Model, ks: list[int], evaluate: Any) -> Iterator[tuple[Any, ...]]:
         """Yield for each count the result of each fold."""
         by_fold = zip(self._folds, self._selections, strict=True)
-        jobs = [_Job(fold, selection.order) for fold, selection in by_fold]
+        jobs = [_Job(fold, selection) for fold, selection in by_fold]
         run = partial(_evaluate, model=model, ks=ks, evaluate=evaluate)
         return zip(*self._map(run, jobs, "Models"), strict=True)
 
@@ -232,6 +232,6 @@ class CrossValidation:
 
     def frequencies(self, k: int) -> Floats:
         """Return the share of the folds that have each feature among their first k picks."""
-        picks = [selection.order[: min(k, selection.n_useful)] for selection in self._selections]
+        picks = [each.first(min(k, each.n_useful)).order for each in self._selections]
         n_features = self._dataset.features.table.n_columns
         return np.bincount(np.concatenate(picks), minlength=n_features) / len(picks)

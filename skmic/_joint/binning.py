@@ -88,7 +88,7 @@ def _make_block(given: Listed, nominal: Mask, density: Floats) -> BinnedBlock:
     )
 
 
-def _by_size(codes: Ints, pools_rare: bool) -> Ints:
+def by_size(codes: Ints, pools_rare: bool) -> Ints:
     """Renumber categories, largest first so that names only break ties, and pool rare ones."""
     sizes = np.bincount(codes - MISSING)[1:]
     n_apart = int(np.count_nonzero(sizes))
@@ -120,7 +120,7 @@ def _bin_chunk(
     if has_too_few.any() or nominal.any():  # Either way, the table's own codes must not change.
         codes = np.where(has_too_few[:, None], np.int32(MISSING), codes)
     for column in np.flatnonzero(nominal):
-        codes[column] = _by_size(codes[column], pools_rare=not is_kept[columns[column]])
+        codes[column] = by_size(codes[column], pools_rare=not is_kept[columns[column]])
     return _make_block(_every_row(codes), nominal, density), complete_rows
 
 
@@ -157,23 +157,45 @@ class Binned:
         """Bin other columns of the same rows."""
         return _make_block(_every_row(np.array(codes)), np.array(nominal), self._density)
 
-    def column(self, index: int) -> BinnedColumn:
-        """Unpack one column."""
+    def _listed(self, index: int) -> tuple[Ints, BinnedColumn, int]:
+        """Return a column's listed rows, the column on those alone, and the bin of the others."""
         number = int(self.starts.searchsorted(index, "right")) - 1
         block = self.blocks[number]
         place = index - self.starts[number]
         bins = block.bins[block.bin_start[place] : block.bin_start[place + 1]].astype(np.int16)
+        rows = self._rows
         if len(bins) < self.n_rows:
-            listed_rows = block.rows[block.row_start[place] :][: len(bins)]
-            listed_bins = bins
-            bins = np.full(self.n_rows, block.usual_bin[place], np.int16)
-            bins[listed_rows] = listed_bins
+            rows = block.rows[block.row_start[place] :][: len(bins)]
         n_bins = int(block.n_bins[place])
         normal_scores = None
         if not block.nominal[place]:
             first = block.score_start[place]
             normal_scores = block.normal_scores[first : first + n_bins + 1].astype(float)
-        return BinnedColumn(bins, n_bins, int(block.middle_bin[place]), normal_scores)
+        column = BinnedColumn(bins, n_bins, int(block.middle_bin[place]), normal_scores)
+        return rows, column, int(block.usual_bin[place])
+
+    def column(self, index: int) -> BinnedColumn:
+        """Unpack one column."""
+        rows, listed, usual_bin = self._listed(index)
+        if len(rows) == self.n_rows:
+            return listed
+        bins = np.full(self.n_rows, usual_bin, np.int16)
+        bins[rows] = listed.bins
+        return listed._replace(bins=bins)
+
+    def rows_in_bin(self, index: int, wanted_bin: int) -> Ints:
+        """Return the rows in one bin of a column."""
+        rows, listed, usual_bin = self._listed(index)
+        if wanted_bin == usual_bin:
+            return np.asarray(self._rows[self.column(index).bins == wanted_bin])
+        return np.asarray(rows[listed.bins == wanted_bin])
+
+    def shifted_normal_scores(self, index: int) -> tuple[Ints, Floats]:
+        """Return an ordered column's listed rows, and their normal scores less that of the rest."""
+        rows, listed, usual_bin = self._listed(index)
+        assert listed.normal_scores is not None
+        of_the_rest = 0.0 if len(rows) == self.n_rows else listed.normal_scores[usual_bin]
+        return rows, listed.normal_scores[listed.bins] - of_the_rest
 
     def map(self, function: Callable[..., Result], *by_column: NDArray[Any]) -> list[Result]:
         """Apply a function to each block and its parts of the arrays, in parallel if that pays."""

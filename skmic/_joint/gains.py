@@ -16,7 +16,7 @@ from .binning import Binned
 from .fit import Gradients
 
 TOLERANCE_FLOOR = 0.02  # Added to a tolerance, so that rounding is not magnified
-_MEAN_NULL_GAIN = 0.13  # What the choice of the best grid gains on noise, by simulation
+MEAN_NULL_GAIN = 0.13  # What the choice of the best grid gains on noise, by simulation
 PRIOR_LOG_ODDS = 4.0  # Of a monotone effect against one that needs steps: about fifty to one
 
 
@@ -107,7 +107,7 @@ class Candidates:
         values, design_effect = map(np.concatenate, zip(*parts, strict=True))
         values /= gradients.scale
         np.minimum(values, self._highest_gains, out=values)
-        values -= _MEAN_NULL_GAIN * (wanted & (self.table.n_bins > 1))
+        values -= MEAN_NULL_GAIN * (wanted & (self.table.n_bins > 1))
         return Gains(self.table, gradients, values, design_effect)
 
     def correlations(self, standardised: Singles) -> Floats:

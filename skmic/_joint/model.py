@@ -13,6 +13,7 @@ cross-validation in which each pick costs 2 log(columns) degrees of freedom.
 """
 
 import math
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,14 @@ _ROWS_A_LOG_COLUMN = 9.0  # From a coarse search on the benchmarks, as is the ne
 _SHARE_OF_ROWS = 0.05  # However many rows there are, an additive model is not the whole truth.
 MOST_REFITTED = 64  # Later terms are fitted once, which keeps the time linear in k.
 COLLINEAR_BELOW = 1e-5  # A tolerance, 1 - R ** 2
+
+
+class Role(Enum):
+    """How a column came into the model."""
+
+    KEPT = auto()  # By the user, so it is not shrunk
+    SELECTED = auto()  # As the best of many
+    COMPANION = auto()  # With the rest of its feature group, so it costs one degree of freedom
 
 
 class Basis:
@@ -81,6 +90,7 @@ class Model:
         self.basis = Basis(len(target.codes))
         self.ridge = 0.0
         self._n_selected = 0
+        self._n_companions = 0
         self._noise_before = 1.0
         self._terms: list[_FittedTerm] = []
         self._slopes = np.zeros((self.fit.outputs, 1))  # By output and basis vector
@@ -93,9 +103,10 @@ class Model:
     def _fit_linear(self) -> None:
         """Take a Newton step on the penalised slopes, all at once."""
         squares, products = self.fit.normal_equations(self.basis.vectors)
-        if self._n_selected and self._log_columns:
+        if (self._n_selected or self._n_companions) and self._log_columns:
             left = self.unexplained(squares, products)
-            df_left = 1 - 2 * self._log_columns * self._n_selected / self._n
+            df_spent = 2 * self._log_columns * self._n_selected + self._n_companions
+            df_left = 1 - df_spent / self._n
             rows_of_prior = _ROWS_A_LOG_COLUMN * self._log_columns + _SHARE_OF_ROWS * self._n
             self.ridge = rows_of_prior * left / max(df_left, left, 1e-9)
         # The penalty is on the slopes of the picks, which are combinations of those of the basis.
@@ -108,17 +119,14 @@ class Model:
         self._slopes += steps
 
     def add(
-        self, pick: BinnedColumn, terms: list[Term], *, is_kept: bool = False
+        self, pick: BinnedColumn, terms: list[Term], role: Role = Role.SELECTED
     ) -> Singles | None:
-        """Fit a pick's term and those of any pairs that it completes; return its basis vector.
-
-        A column that the user keeps was not selected, so it is not shrunk.
-        """
+        """Fit a pick's term and those of any pairs that it completes; return its basis vector."""
         fit = self.fit
         is_refitted = len(self._terms) < MOST_REFITTED
-        is_shrunk = not is_kept
-        if is_shrunk:
-            self._n_selected += 1
+        is_shrunk = role is not Role.KEPT
+        self._n_selected += role is Role.SELECTED
+        self._n_companions += role is Role.COMPANION
         basis_vector = self.basis.add(pick) if is_refitted else None
         if basis_vector is not None:
             self._slopes = np.c_[self._slopes, np.zeros(fit.outputs)]
@@ -141,7 +149,7 @@ class Model:
             if is_refitted:
                 self._fit_term(fitted)
         self._fit_linear()  # Last, so that no column gains by what the picks share.
-        if is_kept:
+        if role is Role.KEPT:
             self._noise_before = max(fit.unexplained(), 1e-12)
         return basis_vector
 

@@ -45,13 +45,18 @@ class Interactions:
     """The pairs that the screen put forward, for as long as they explain more than their parts."""
 
     def __init__(
-        self, candidates: Candidates, target: Target, screens_all: bool | None, executor: Executor
+        self,
+        candidates: Candidates,
+        is_searched: Mask,
+        target: Target,
+        screens_all: bool | None,
+        executor: Executor,
     ) -> None:
         self._table = candidates.table
         self._groups = candidates.groups
-        self._screen = Screen(self._table, target)
+        self._screen = Screen(self._table, target, is_searched)
         self._grids: dict[ColumnPair, BinnedBlock] = {}
-        self._screens_all = screens_all or len(self._table) <= _MOST_COLUMNS_TO_SCREEN
+        self._screens_all = screens_all or np.count_nonzero(is_searched) <= _MOST_COLUMNS_TO_SCREEN
         if self._screens_all:
             for pair in self._screen.shortlist(executor):
                 self._add(pair)

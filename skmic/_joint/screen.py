@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._arrays import Floats, Longs
+from .._arrays import Floats, Longs, Mask
 from .._common.ranks import joined_ranges
 from .._core.joint.block import SMALLEST_HALF
 from .._core.joint.partners import Halves, find_partners, write_halves
@@ -54,7 +54,7 @@ def _spans(table: Binned) -> Longs:
 class Screen:
     """The columns that have halves, as bits."""
 
-    def __init__(self, table: Binned, target: Target) -> None:
+    def __init__(self, table: Binned, target: Target, is_searched: Mask | None = None) -> None:
         # The rows are sorted by class, and each class starts a new word.
         classes = target.bins(_TARGET_BINS)
         class_sizes = np.bincount(classes)
@@ -68,6 +68,8 @@ class Screen:
         np.add.at(used_bits, words, np.int64(1) << shifts)
 
         spans = _spans(table)
+        if is_searched is not None:
+            spans = spans[is_searched[spans[:, 0]]]
         self._columns = np.ascontiguousarray(spans[:, 0])
         bits = np.empty((len(spans), len(used_bits)), np.int64)
         uppers = np.empty((len(class_sizes), len(spans)))  # The set bits of each class and span

@@ -1,4 +1,4 @@
-"""Forward selection: pick the column, or the pair, with the highest priority."""
+"""Forward selection: pick the feature group, or the pair, with the highest priority."""
 
 import math
 from collections.abc import Iterator
@@ -10,43 +10,56 @@ import numpy as np
 
 from .._arrays import Floats, Mask
 from .._engine.executor import Executor
+from .._input.feature_groups import FeatureGroups
 from .._targets.base import Target
-from .gains import Candidates
+from .grouping import Grouping
+from .target_model import TargetModel
 from .target_search import Choice, TargetSearch
 
-_MOST_TESTED = 8  # Single columns in a round, for each target
+_MOST_TESTED = 8  # Feature groups in a round, for each target
 _SERVES_ABOVE = 2.0  # A gain of this plus log(targets) comes by chance for one pick in a hundred.
 _CHANGES_ABOVE = 0.2  # In nats, over all rows. A smaller gain is not worth a new fit.
 _DECIMALS = 6  # Priorities are rounded, so that the picks do not follow a processor's last bits.
 
 
 class Request(NamedTuple):
-    """What to pick."""
+    """What to pick. A pick is a feature group, which is one feature unless the user gave groups."""
 
+    feature_groups: FeatureGroups
     keep: list[int]
     interactions: bool | None  # None for "auto"
     fewest: int = 0
     most: int = 0
-    level: float = 0.0  # For the picks beyond the fewest
+    level: float = 0.05  # For the picks beyond the fewest, and for the report
 
     def exactly(self, count: int) -> "Request":
         """Return the request for so many picks, with no test."""
         return self._replace(fewest=count, most=count)
 
+    def kept_features(self) -> list[int]:
+        """Return the features of the groups to keep."""
+        return list(np.flatnonzero(np.isin(self.feature_groups.of_feature, self.keep)).tolist())
+
 
 class Pick(NamedTuple):
-    """A column, and by target what it added, in nats a row, and whether that stands out."""
+    """A feature group, and by target what it added, in nats a row, and whether that stands out."""
 
-    column: int
+    group: int
     gains: Floats
     serves: Mask
-    needs_next: bool = False  # It is the first of a pair that matters only together.
+    pair: Choice | None = None  # The pair for which it was picked
+
+    @property
+    def needs_next(self) -> bool:
+        """Whether it is the first of two that matter only together."""
+        return self.pair is not None and self.group != self.pair.groups[-1]
 
 
 class _Standing(NamedTuple):
     """What holds for one target until its model changes."""
 
     priorities: Floats
+    information: Floats
     weight: float
     pairs: list[Choice]
 
@@ -62,33 +75,35 @@ def _highest(values: Floats, count: int) -> list[int]:
 
 
 class Search:
-    """One run of the search. Each target has its own model, and a column's gains are summed."""
+    """One run of the search. Each target has its own model, and a group's gains are summed."""
 
     def __init__(
-        self, candidates: Candidates, targets: list[Target], request: Request, executor: Executor
+        self, grouping: Grouping, targets: list[Target], request: Request, executor: Executor
     ) -> None:
-        self._table = candidates.table
+        self._grouping = grouping
         self._request = request
-        self._picked = np.zeros(len(self._table), bool)
-        self._searches = [
-            TargetSearch(candidates, target, request.interactions, executor) for target in targets
-        ]
+        self._picked = np.zeros(grouping.n_groups, bool)
+        models = [TargetModel(grouping, each, request.interactions, executor) for each in targets]
+        self._searches = [TargetSearch(model, grouping) for model in models]
         self._standings: dict[TargetSearch, _Standing] = {}
-        self.scores = np.sum([search.scores for search in self._searches], axis=0)
+        self.scores = np.sum([model.scores for model in models], axis=0)  # By column
+        is_varying = grouping.candidates.table.n_bins > 1
+        self.is_varying = grouping.has_any(is_varying & grouping.is_searched)  # By group
 
     def _standing(self, search: TargetSearch) -> _Standing:
         if search not in self._standings:
             self._standings[search] = _Standing(
-                weight=search.weight() if len(self._searches) > 1 else 1.0,
+                weight=search.model.weight() if len(self._searches) > 1 else 1.0,
                 priorities=search.priorities(),
-                pairs=list(search.pairs(self._picked)),
+                information=search.information(),
+                pairs=list(search.pairs(self._picked[self._grouping.of_column])),
             )
         return self._standings[search]
 
     def _choices(self, room: int, is_tested: bool) -> list[Choice]:
-        """Return the best columns and pairs; if they are to be tested, the best for each target."""
+        """Return the best groups and pairs; if they are to be tested, the best for each target."""
         is_out = self._picked.copy()
-        total = np.zeros(len(self._table))
+        total = np.zeros(len(is_out))
         for search in self._searches:
             standing = self._standing(search)
             is_out |= search.inactive
@@ -98,51 +113,49 @@ class Search:
         for search in self._searches:
             standing = self._standing(search)
             if is_tested:
-                columns = _highest(np.where(is_out, -np.inf, standing.priorities), _MOST_TESTED)
+                groups = _highest(np.where(is_out, -np.inf, standing.priorities), _MOST_TESTED)
             else:  # The best for all the targets together needs to be listed only once.
-                columns = [] if choices else _highest(np.where(is_out, -np.inf, total), 1)
-            for column in columns:
-                choices += search.ways_to_test(column, total[column])
+                groups = [] if choices else _highest(np.where(is_out, -np.inf, total), 1)
+            for group in groups:
+                choices += search.ways_to_test(group, total[group])
             for pair in standing.pairs:
-                if len(pair.columns) <= room and not is_out[pair.columns].any():
+                if len(pair.groups) <= room and not is_out[pair.groups].any():
                     choices.append(replace(pair, priority=standing.weight * pair.priority))
         return sorted(choices, key=lambda choice: -round(float(choice.priority), _DECIMALS))
 
-    def _pick(self, column: int, pair: Choice | None = None) -> Pick:
-        priorities = np.array([self._standing(each).priorities[column] for each in self._searches])
-        gains = np.array([search.information(column) for search in self._searches])
-        if pair:  # Its columns share its gain, and serve the target for which it was found.
-            target = self._searches.index(pair.search)
+    def _pick(self, group: int, choice: Choice | None = None) -> Pick:
+        standings = [self._standing(search) for search in self._searches]
+        priorities = np.array([standing.priorities[group] for standing in standings])
+        gains = np.array([standing.information[group] for standing in standings])
+        pair = choice.pair if choice else None
+        if choice and pair:  # Its groups share its gain, and serve the target it was found for.
+            target = self._searches.index(choice.search)
             priorities[target] = np.inf
             pair_gain = pair.gains.on_all_rows()[pair.place] * pair.gains.to_information
-            gains[target] = pair_gain / len(pair.columns)
+            gains[target] = pair_gain / len(choice.groups)
         clear_gain = _SERVES_ABOVE + math.log(len(priorities))
-        return Pick(
-            column,
-            gains,
-            serves=priorities >= min(clear_gain, priorities.max()),
-            needs_next=pair is not None and column != pair.columns[-1],
-        )
+        serves = priorities >= min(clear_gain, priorities.max())
+        return Pick(group, gains, serves, pair=choice if pair else None)
 
     def _picks_of(self, choice: Choice) -> list[Pick]:
-        return [self._pick(column, choice if choice.is_pair else None) for column in choice.columns]
+        return [self._pick(group, choice) for group in choice.groups]
 
     def _next_best(self, room: int) -> list[Pick]:
         choices = self._choices(room, is_tested=False)
         if choices:
             return self._picks_of(choices[0])
         # Only copies are left, and then constants.
-        column = int(np.lexsort((self._table.n_bins < 2, self._picked))[0])
+        group = int(np.lexsort((~self.is_varying, self._picked))[0])
         n_targets = len(self._searches)
-        return [Pick(column, gains=np.zeros(n_targets), serves=np.zeros(n_targets, bool))]
+        return [Pick(group, gains=np.zeros(n_targets), serves=np.zeros(n_targets, bool))]
 
     def _next_significant(self, room: int) -> list[Pick]:
         for search in self._searches:
-            if search.prepare_tests():
+            if search.model.prepare_tests():
                 self._standings.pop(search, None)
         level = self._request.level / len(self._searches)
         for choice in self._choices(room, is_tested=True):
-            if choice.search.is_significant(choice, level):
+            if choice.search.passes(choice, level):
                 return self._picks_of(choice)
         return []
 
@@ -156,12 +169,15 @@ class Search:
 
     def _take(self, pick: Pick) -> None:
         """Add a pick to the models that it would change."""
-        self._picked[pick.column] = True
-        is_kept = pick.column in self._request.keep
+        self._picked[pick.group] = True
+        columns = self._grouping.columns_of(pick.group)
+        picked = self._picked[self._grouping.of_column]
+        is_kept = pick.group in self._request.keep
         is_only_target = len(self._searches) == 1
-        changes = pick.serves | (pick.gains * self._table.n_rows > _CHANGES_ABOVE) | is_kept
+        n_rows = self._grouping.candidates.table.n_rows
+        changes = pick.serves | (pick.gains * n_rows > _CHANGES_ABOVE) | is_kept
         for search in compress(self._searches, changes):
-            search.take(pick.column, self._picked, is_kept=is_kept, is_only_target=is_only_target)
+            search.model.take(columns, picked, is_kept=is_kept, is_only_target=is_only_target)
             self._standings.pop(search, None)
 
     def picks(self) -> Iterator[Pick]:
@@ -178,4 +194,4 @@ class Search:
 
     def leaks(self) -> list[int]:
         """Return the columns that were found to be a target in another form."""
-        return sorted({column for search in self._searches for column in search.leaks})
+        return sorted({column for search in self._searches for column in search.model.leaks})

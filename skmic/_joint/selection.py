@@ -5,18 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Indices, Mask
-from .._dataset import Dataset
 from .._engine.executor import Executor
+from .grouping import Grouping
 from .problem import Problem
-from .search import Request, Search
+from .search import Pick, Request, Search
 
 
 class Selection(NamedTuple):
-    """Picks in order. Gains and scores are in nats a row."""
+    """Picks in order, each a feature group. Gains and scores are in nats a row."""
 
-    order: Indices
-    gains: Floats  # By pick and target
-    serves: Mask  # By pick and target
+    groups: Indices
+    ends: Indices  # The number of features in no pick, in the first, in the first two, and so on
+    order: Indices  # Their features
+    gains: Floats  # By feature and target. The features of a group share its gain.
+    serves: Mask  # By feature and target
     scores: Floats
     n_useful: int  # Any later picks are constants or identifiers, which only make up the count.
     inside_pairs: tuple[int, ...] = ()  # The counts of picks that would end on half of a pair
@@ -24,48 +26,73 @@ class Selection(NamedTuple):
 
     def first(self, count: int) -> "Selection":
         """Return only so many picks."""
+        ends = self.ends[: count + 1]
         return self._replace(
-            order=self.order[:count], gains=self.gains[:count], serves=self.serves[:count]
+            groups=self.groups[:count],
+            ends=ends,
+            order=self.order[: ends[-1]],
+            gains=self.gains[: ends[-1]],
+            serves=self.serves[: ends[-1]],
         )
 
 
-def _arbitrary(dataset: Dataset, request: Request) -> Selection:
-    """Return the first columns, where nothing can be learnt."""
-    order = list(dict.fromkeys([*request.keep, *range(request.fewest)]))
-    order = order[: max(request.fewest, len(request.keep))]
-    shape = len(order), len(dataset.targets)
+def _features_of(group: int, grouping: Grouping, n_features: int) -> Indices:
+    columns = grouping.columns_of(group)
+    return columns[columns < n_features]
+
+
+def _selection_of(picks: list[Pick], grouping: Grouping, problem: Problem) -> Selection:
+    """Spell the picks out by feature. The scores and the count of useful picks are yet to come."""
+    n_features = len(problem.candidates.table)
+    members = [_features_of(pick.group, grouping, n_features) for pick in picks]
+    sizes = np.array([len(features) for features in members], np.int64)
+    gains = np.zeros((len(picks), len(problem.is_varying)))
+    serves = np.zeros(gains.shape, bool)
+    for place, pick in enumerate(picks):
+        gains[place, problem.is_varying] = pick.gains / sizes[place]
+        serves[place, problem.is_varying] = pick.serves
     return Selection(
-        order=np.array(order, np.int64),
-        gains=np.zeros(shape),
-        serves=np.zeros(shape, bool),
-        scores=np.zeros(dataset.features.table.n_columns),
-        n_useful=len(request.keep),
+        groups=np.array([pick.group for pick in picks], np.int64),
+        ends=np.append(0, np.cumsum(sizes)),
+        order=np.concatenate([np.empty(0, np.int64), *members]),
+        gains=gains.repeat(sizes, axis=0),
+        serves=serves.repeat(sizes, axis=0),
+        scores=np.zeros(n_features),
+        n_useful=0,
+        inside_pairs=tuple(count for count, pick in enumerate(picks, 1) if pick.needs_next),
     )
 
 
-def select(problem: Problem, request: Request, executor: Executor) -> Selection:
-    """Pick columns."""
-    if not problem.targets:
-        return _arbitrary(problem.dataset, request)
-    table = problem.candidates.table
-    targets = problem.dataset.targets
-    is_varying = problem.is_varying
-    is_tested = request.fewest < request.most
+def _arbitrary(problem: Problem, grouping: Grouping, request: Request) -> Selection:
+    """Return the first groups, where nothing can be learnt."""
+    groups = list(dict.fromkeys([*request.keep, *range(request.fewest)]))
+    groups = groups[: max(request.fewest, len(request.keep))]
+    picks = [Pick(group, gains=np.zeros(0), serves=np.zeros(0, bool)) for group in groups]
+    return _selection_of(picks, grouping, problem)._replace(n_useful=len(request.keep))
 
-    search = Search(problem.candidates, problem.targets, request, executor)
-    picks = list(executor.counting(search.picks(), None if is_tested else request.most, "Picks"))
-    order = np.array([pick.column for pick in picks], np.int64)
-    gains = np.zeros((len(picks), len(targets)))
-    serves = np.zeros((len(picks), len(targets)), bool)
-    for place, pick in enumerate(picks):
-        gains[place, is_varying] = pick.gains
-        serves[place, is_varying] = pick.serves
-    return Selection(
-        order,
-        gains,
-        serves,
-        scores=search.scores / len(targets),
-        n_useful=int(np.count_nonzero((table.n_bins[order] > 1) | np.isin(order, request.keep))),
-        inside_pairs=tuple(count for count, pick in enumerate(picks, 1) if pick.needs_next),
-        leaks=tuple(search.leaks()),
+
+def _leaking_features(columns: list[int], grouping: Grouping, n_features: int) -> tuple[int, ...]:
+    """Replace each column that stands for one-hot features by those."""
+    features = [column for column in columns if column < n_features]
+    for column in columns[len(features) :]:
+        features += _features_of(int(grouping.of_column[column]), grouping, n_features).tolist()
+    return tuple(features)
+
+
+def select(problem: Problem, request: Request, executor: Executor) -> Selection:
+    """Pick feature groups."""
+    grouping = Grouping(problem.candidates, request.feature_groups.of_feature, request.keep)
+    if not problem.targets:
+        return _arbitrary(problem, grouping, request)
+    search = Search(grouping, problem.targets, request, executor)
+    n_expected = request.most if request.fewest == request.most else None
+    picks = list(executor.counting(search.picks(), n_expected, "Picks"))
+
+    selection = _selection_of(picks, grouping, problem)
+    n_features = len(selection.scores)
+    is_useful = search.is_varying[selection.groups] | np.isin(selection.groups, request.keep)
+    return selection._replace(
+        scores=search.scores[:n_features] / len(problem.is_varying),
+        n_useful=int(np.count_nonzero(is_useful)),
+        leaks=_leaking_features(search.leaks(), grouping, n_features),
     )

@@ -33,11 +33,11 @@ class _Rows(NamedTuple):
 
 
 class _Effect(NamedTuple):
-    """A column's normal scores, or runs of its bins, fitted to the gradients."""
+    """Normal scores, or runs of a column's bins, fitted to the gradients."""
 
-    effects: Floats  # By output and cell
+    effects: Floats  # By output, and by cell or variable
     cells: Longs | None  # Each row's; None for normal scores
-    normal_scores: Floats | None
+    normal_scores: Floats | None  # By variable and row. Several are orthogonal.
     statistics: Floats  # By output, as if the rows were independent and the gradients normal
     df: int
     share_of_level: float
@@ -101,7 +101,7 @@ def _pvalue(effect: _Effect, outputs: slice, df: float, rows: _Rows, basis: Basi
         n_projected_out = 0
         discount = 1.0
     else:
-        fitted = effect.effects[outputs] * effect.normal_scores
+        fitted = effect.effects[outputs] @ effect.normal_scores
         n_projected_out = len(basis) - 1
         # Little is left of a near copy of the picks, and much of that is the rounding into bins.
         tolerance = float(np.mean(effect.normal_scores**2))
@@ -152,27 +152,38 @@ def _pvalue(effect: _Effect, outputs: slice, df: float, rows: _Rows, basis: Basi
     return float(max(by_permutation, robust))
 
 
+def _variances(rows: _Rows) -> Floats:
+    gradients = rows.shares * rows.gradients
+    return np.asarray(np.einsum("ij,ij->i", gradients, gradients) / gradients.shape[1] + TINY)
+
+
+def _lines(normal_scores: Floats, rows: _Rows, share_of_level: float) -> _Effect:
+    """Fit a slope on each of some orthogonal variables."""
+    squares = normal_scores * normal_scores
+    totals = np.einsum("ij,kj", rows.shares * rows.gradients, normal_scores)
+    slopes = totals / (np.einsum("ij,kj", rows.shares * rows.hessians, squares) + RIDGE)
+    statistics = totals**2 / _variances(rows)[:, None] / (squares.sum(axis=1) + TINY)
+    return _Effect(
+        effects=slopes,
+        cells=None,
+        normal_scores=normal_scores,
+        statistics=statistics.sum(axis=1),
+        df=len(normal_scores),
+        share_of_level=share_of_level,
+    )
+
+
 def _effects(
     bins: Longs, n_bins: int, normal_scores: Floats | None, rows: _Rows
 ) -> Iterator[_Effect]:
     """Yield a column's line and its steps. An ordered column gives half of its level to each."""
-    gradients = rows.shares * rows.gradients
-    hessians = rows.shares * rows.hessians
-    variances = np.einsum("ij,ij->i", gradients, gradients) / len(bins) + TINY
     if normal_scores is not None:
-        totals = np.einsum("ij,j", gradients, normal_scores)
-        squares = normal_scores * normal_scores
-        slopes = totals / (np.einsum("ij,j", hessians, squares) + RIDGE)
-        yield _Effect(
-            effects=slopes[:, None],
-            cells=None,
-            normal_scores=normal_scores,
-            statistics=totals**2 / variances / (squares.sum() + TINY),
-            df=1,
-            share_of_level=1 if n_bins == 2 else 1 / 2,
-        )
+        yield _lines(normal_scores[None], rows, share_of_level=1 if n_bins == 2 else 1 / 2)
     if n_bins == 2:  # Its one step is its line.
         return
+    gradients = rows.shares * rows.gradients
+    hessians = rows.shares * rows.hessians
+    variances = _variances(rows)
     by_bin = np.vstack([np.bincount(bins), _sums(bins, gradients), _sums(bins, hessians)])
     counts_of_runs = sorted({min(runs, n_bins) for runs in RUNS})
     for n_runs in [n_bins] if normal_scores is None else counts_of_runs:
@@ -208,6 +219,27 @@ def _centred_rows(gradients: Gradients, present: Longs | slice, groups: Ints | N
     return _Rows(centred, hessians, groups, shares, dispersion)
 
 
+def _rejects(effect: _Effect, rows: _Rows, overlap: float, basis: Basis, level: float) -> bool:
+    """Test an effect on the best output, and with many classes also on all of them together."""
+
+    def rejects(outputs: slice, rough: float, df: int, level: float) -> bool:
+        if chdtrc(df, rough) > level:  # Most columns already fail this cheap test.
+            return False
+        return _pvalue(effect, outputs, df, rows, basis) <= level
+
+    n_outputs = len(rows.gradients)
+    has_many_classes = n_outputs > 2
+    own_level = level * effect.share_of_level / (2 if has_many_classes else 1)
+    best = int(effect.statistics.argmax())
+    level_of_best = own_level * overlap / n_outputs
+    if rejects(slice(best, best + 1), effect.statistics[best], effect.df, level_of_best):
+        return True
+    if not has_many_classes:
+        return False
+    together = (1 - 1 / n_outputs) * effect.statistics.sum()  # One of the classes is redundant.
+    return rejects(slice(None), together, effect.df * (n_outputs - 1), own_level)
+
+
 def is_significant(
     column: BinnedColumn, gradients: Gradients, basis: Basis, groups: Ints | None, level: float
 ) -> bool:
@@ -218,26 +250,20 @@ def is_significant(
     normal_scores = None
     if column.normal_scores is not None:
         normal_scores = basis.orthogonalise(column.normal_scores[column.bins])[present]
+    effects = _effects(column.bins[present].astype(np.int64), column.n_bins, normal_scores, rows)
+    return any(_rejects(effect, rows, gradients.overlap, basis, level) for effect in effects)
 
-    def rejects(effect: _Effect, outputs: slice, rough: float, df: int, level: float) -> bool:
-        if chdtrc(df, rough) > level:  # Most columns already fail this cheap test.
-            return False
-        return _pvalue(effect, outputs, df, rows, basis) <= level
 
-    n_outputs = gradients.outputs
-    has_many_classes = n_outputs > 2
-    bins = column.bins[present].astype(np.int64)
-    for effect in _effects(bins, column.n_bins, normal_scores, rows):
-        # With many classes, half of the level is for the best alone, and half for all together.
-        own_level = level * effect.share_of_level / (2 if has_many_classes else 1)
-        best = int(effect.statistics.argmax())
-        level_of_best = own_level * gradients.overlap / n_outputs
-        if rejects(
-            effect, slice(best, best + 1), effect.statistics[best], effect.df, level_of_best
-        ):
-            return True
-        if has_many_classes:  # One of the classes is redundant.
-            together = (1 - 1 / n_outputs) * effect.statistics.sum()
-            if rejects(effect, slice(None), together, effect.df * (n_outputs - 1), own_level):
-                return True
-    return False
+def are_significant_together(
+    scores: Floats, gradients: Gradients, basis: Basis, groups: Ints | None, level: float
+) -> bool:
+    """Do the same for a linear effect of several uncorrelated variables with a variance of 1."""
+    left = np.array([basis.orthogonalise(variable) for variable in scores])
+    variances, rotation = np.linalg.eigh(left @ left.T / left.shape[1])
+    orthogonal = rotation[:, variances > TOLERANCE_FLOOR].T @ left
+    if not len(orthogonal):
+        return False
+    rows = _centred_rows(gradients, slice(None), groups)
+    return _rejects(
+        _lines(orthogonal, rows, share_of_level=1), rows, gradients.overlap, basis, level
+    )

@@ -1,207 +1,155 @@
-"""What each column and pair would add to a model of one target, given the picks so far."""
+"""What each feature group and pair would add to one target's model, and whether that is chance."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
 from .._arrays import Floats, Mask
-from .._core.joint.sums import TIE
-from .._engine.executor import Executor
-from .._targets.base import Target
-from .beyond_mean import find_beyond_mean
-from .binning import BinnedColumn
-from .fit import Term, column_term
-from .gains import PRIOR_LOG_ODDS, Candidates, Gains
-from .leaks import PERFECT_BELOW, determines
-from .model import COLLINEAR_BELOW, Model
-from .pairs import Interactions
-from .stopping import is_significant
+from .gains import PRIOR_LOG_ODDS, Gains
+from .grouping import Grouping
+from .pairs import PromisingPair
+from .stopping import are_significant_together, is_significant
+from .target_model import TargetModel
 
-_NEAR_NOISE = 2  # Times the largest gain of noise
+_MOST_TESTED_IN_A_GROUP = 4  # Of its single columns
 
 
 @dataclass(frozen=True)
 class Choice:
-    """A column or a pair, and the variable among some gains that stands for it."""
+    """A feature group or two, and one way in which they may matter to one target."""
 
     priority: float
-    columns: list[int]
-    gains: Gains
-    place: int
-    is_pair: bool
+    groups: list[int]
     search: "TargetSearch"
+    gain: float  # Of what is tested
+    n_tests: float  # That share the level
+    rejects: Callable[[float], bool]  # Runs the test at its own level, while the model is the same.
+    name: Hashable  # Of the test
+    pair: PromisingPair | None = None
 
-
-class _Taken(NamedTuple):
-    column: BinnedColumn
-    terms: list[Term]
-    is_kept: bool
-
-
-def _is_function_of(other: BinnedColumn, pick: BinnedColumn) -> bool:
-    other_of_bin = np.empty(pick.n_bins + 1, np.int16)
-    other_of_bin[pick.bins] = other.bins
-    return np.array_equal(other_of_bin[pick.bins], other.bins)
+    def is_significant(self, level: float) -> bool:
+        """Test at a level that is yet to be shared among the groups or the pairs."""
+        return self.rejects(level / self.n_tests)
 
 
 class TargetSearch:
-    """A target, its model, and the gains on that model's gradients."""
+    """One target's view of the feature groups."""
 
-    def __init__(
-        self, candidates: Candidates, target: Target, interactions: bool | None, executor: Executor
-    ) -> None:
-        table = candidates.table
-        self._candidates = candidates
-        self._target = target
-        # The largest of m gains of noise, which are about exponential, is near log m.
-        self._null_gain = max(math.log(len(table)), 1.0)
-        self.inactive = table.n_bins < 2  # Picked, or with nothing to add
-        self.leaks: list[int] = []  # The columns that are the target in another form
-        self._taken: list[_Taken] = []
-        self._gain_to_retest: dict[tuple[float, ...], float] = {}
-        self._is_shrunk = True
-        self._refit()
-        self._gains_alone = self.gains.values
-        self._beyond_mean = find_beyond_mean(candidates, target, self._gains_alone)
-        self.scores = self._raised(self.gains.on_all_rows()) * self.gains.to_information
-        self._pairs = None
-        if interactions is not False:
-            self._pairs = Interactions(candidates, target, interactions, executor)
+    def __init__(self, model: TargetModel, grouping: Grouping) -> None:
+        self.model = model
+        self._grouping = grouping
+        self._gain_to_retest: dict[Hashable, float] = {}
 
-    def _add(self, taken: _Taken) -> None:
-        basis_vector = self._model.add(taken.column, taken.terms, is_kept=taken.is_kept)
-        if basis_vector is not None:
-            explained = self._candidates.correlations(basis_vector) ** 2
-            self._tolerance -= np.minimum(explained, self._tolerance)
-            self.inactive |= self._tolerance < COLLINEAR_BELOW
+    @property
+    def inactive(self) -> Mask:
+        """The groups that have nothing to add."""
+        return ~self._grouping.has_any(~self.model.inactive)
 
-    def _measure(self) -> None:
-        # Under a ridge, the picks explain only part of what they share with another column.
-        shrinkage = 1 / (1 + self._model.ridge / self._candidates.table.n_rows)
-        tolerance = 1 - (1 - self._tolerance) * shrinkage**2
-        self.gains = self._candidates.gains(self._model.fit.gradients(), tolerance, ~self.inactive)
-
-    def _refit(self) -> None:
-        log_columns = self._null_gain if self._is_shrunk else 0.0
-        self._model = Model(self._target, self._candidates.groups, log_columns)
-        self._tolerance = np.ones(len(self.inactive))  # 1 - R ** 2 on the picks' normal scores
-        for taken in self._taken:
-            self._add(taken)
-        self._measure()
-
-    def prepare_tests(self) -> bool:
-        """Believe the picks in full from now on, or their shrunk part would pass for an effect.
-
-        Tell whether that changed the model.
-        """
-        if not self._is_shrunk:
-            return False
-        self._is_shrunk = False
-        self._refit()
-        return True
-
-    def weight(self) -> float:
-        """Return the factor that makes gains comparable between targets, as log likelihoods.
-
-        A number's gain is relative to the variance that is left, so it is scaled back to the whole.
-        """
-        left = min(self._model.unexplained(), 1.0) if self._target.has_free_variance else 1.0
-        return left * self.gains.to_information * self._candidates.table.n_rows
-
-    def take(self, index: int, picked: Mask, *, is_kept: bool, is_only_target: bool) -> None:
-        """Add a pick to the model of this target."""
-        if self.inactive[index]:
-            return
-        was_active = ~self.inactive
-        self.inactive[index] = True
-        pick = self._candidates.table.column(index)
-        term = column_term(pick)
-        if pick.normal_scores is None:  # Copies of an ordered column show in their tolerance.
-            term = term._replace(is_exact=is_kept)
-            self._drop_copies(index, pick)
-        if self._beyond_mean:
-            self._beyond_mean.take(term)
-        pair_terms = self._pairs.take(index, picked) if self._pairs else []
-        self._taken.append(_Taken(pick, [term, *pair_terms], is_kept))
-        self._add(self._taken[-1])
-        self._measure()
-        if not self._last_pick_is_the_target():
-            return
-        self.leaks += np.flatnonzero(was_active & self.inactive).tolist()  # With its copies
-        if is_only_target and self._is_shrunk:
-            self._taken.pop()  # Given the target itself, every other column would seem to be noise.
-            self._refit()
-
-    def _drop_copies(self, index: int, pick: BinnedColumn) -> None:
-        """Set aside the columns that only rename a nominal pick. They had the same gain."""
-        table = self._candidates.table
-        is_tied = np.abs(self._gains_alone - self._gains_alone[index]) < TIE
-        for other in np.flatnonzero(is_tied & (table.n_bins == pick.n_bins)).tolist():
-            self.inactive[other] |= _is_function_of(table.column(other), pick)
-
-    def _last_pick_is_the_target(self) -> bool:
-        *earlier, last = self._taken
-        is_first_selected = not last.is_kept and (not earlier or earlier[-1].is_kept)
-        if not is_first_selected:
-            return False
-        if determines(last.column, self._target, self._null_gain):
-            return True
-        best_left = self.gains.values.max()
-        is_only_noise_left = bool(best_left < _NEAR_NOISE * self._null_gain)
-        return is_only_noise_left and self._model.unexplained() < PERFECT_BELOW
-
-    def _raised(self, values: Floats) -> Floats:
-        """Put the columns that matter beyond the mean just above noise: a model cannot use them."""
-        if self._beyond_mean:
-            columns = self._beyond_mean.columns
-            on_bins = self._beyond_mean.gains.values
-            capped = np.minimum(on_bins, _NEAR_NOISE * self._null_gain)
-            values[columns] = np.maximum(values[columns], capped * ~self.inactive[columns])
-        return values
+    def _best(self, by_column: Floats, together: Floats | None) -> Floats:
+        """Return for each group the better of its best column and all its columns together."""
+        best = self._grouping.highest(by_column, among=~self.model.inactive)
+        if together is None:
+            return best
+        return np.where(self.inactive, 0.0, np.maximum(best, together))
 
     def priorities(self) -> Floats:
-        """Return each column's priority, in the units of the gains."""
-        return self._raised(self.gains.values.copy())
+        """Return each group's priority. The best of m columns gains about log m by chance."""
+        together = self.model.group_gains
+        by_column = self.model.priorities() - self._grouping.log_sizes
+        return self._best(by_column, together and together.values)
 
-    def information(self, column: int) -> float:
-        """Return a column's gain in nats a row."""
-        return float(self._raised(self.gains.on_all_rows())[column] * self.gains.to_information)
+    def information(self) -> Floats:
+        """Return each group's gain in nats a row."""
+        together = self.model.group_gains
+        factor = self.model.gains.to_information
+        return self._best(self.model.information(), together and together.on_all_rows * factor)
 
-    def ways_to_test(self, column: int, priority: float) -> Iterator[Choice]:
-        """Yield a column as it may be tested: on the mean, and perhaps beyond it."""
-        yield Choice(priority, [column], self.gains, column, is_pair=False, search=self)
-        if self._beyond_mean:
-            on_bins = self._beyond_mean.gains
-            for place in np.flatnonzero(self._beyond_mean.columns == column).tolist():
-                yield Choice(priority, [column], on_bins, place, is_pair=False, search=self)
+    def _test_of(self, gains: Gains, place: int) -> Callable[[float], bool]:
+        def rejects(level: float) -> bool:
+            groups = self._grouping.candidates.groups
+            column = gains.table.column(place)
+            return is_significant(column, gains.gradients, self.model.basis, groups, level)
+
+        return rejects
+
+    def _rejects_together(self, group: int, n_components: int, level: float) -> bool:
+        assert self._grouping.components is not None
+        scores = self._grouping.components.scores_of(group)[:n_components]
+        model = self.model
+        groups = self._grouping.candidates.groups
+        return are_significant_together(scores, model.gains.gradients, model.basis, groups, level)
+
+    def ways_to_test(self, group: int, priority: float) -> Iterator[Choice]:
+        """Yield a group as it may be tested: whole or column by column, at half a level each."""
+        model = self.model
+        choice = partial(Choice, priority, [group], self)
+        n_tests = float(self._grouping.n_groups)
+        together = model.group_gains
+        if together and together.n_tries[group]:
+            n_tests *= 2
+            count = int(together.n_components[group])
+            yield choice(
+                gain=together.values[group],
+                n_tests=n_tests * together.n_tries[group],
+                rejects=partial(self._rejects_together, group, count),
+                name=("together", group),
+            )
+
+        columns = self._grouping.columns_of(group)
+        columns = columns[~model.inactive[columns]]
+        if len(columns) > _MOST_TESTED_IN_A_GROUP:
+            strongest_first = np.argsort(-model.priorities()[columns].round(6), kind="stable")
+            columns = columns[strongest_first[:_MOST_TESTED_IN_A_GROUP]]
+        for column in columns.tolist():
+            # A column is tested on the mean, and perhaps beyond it.
+            places = [(model.gains, column)]
+            if model.beyond_mean:
+                on_bins = np.flatnonzero(model.beyond_mean.columns == column).tolist()
+                places += [(model.beyond_mean.gains, place) for place in on_bins]
+            for gains, place in places:
+                yield choice(
+                    gain=gains.values[place],
+                    n_tests=n_tests * math.exp(self._grouping.log_sizes[column]),
+                    rejects=self._test_of(gains, place),
+                    name=("column", column, gains.gradients.outputs),
+                )
+
+    def as_choice(self, pair: PromisingPair, columns: list[int]) -> Choice:
+        """Return the choice of a pair, of which these columns are yet to be picked."""
+        groups = list(dict.fromkeys(self._grouping.of_column[columns].tolist()))
+        log_pairs = self._grouping.log_sizes[list(pair.columns)].sum()  # Between the two groups
+        gain = pair.gains.values[pair.place]
+        return Choice(
+            priority=(gain - PRIOR_LOG_ODDS - log_pairs) / len(groups),
+            groups=groups,
+            search=self,
+            gain=gain,
+            n_tests=self._grouping.n_groups**2 * math.exp(log_pairs),
+            rejects=self._test_of(pair.gains, pair.place),
+            name=("pair", *columns),
+            pair=pair,
+        )
 
     def pairs(self, picked: Mask) -> Iterator[Choice]:
-        """Yield the columns that would complete each promising pair, the stronger first."""
-        if self._pairs is None:
-            return
-        for pair, gains, place in self._pairs.promising(self.gains):
-            new = [column for column in pair if not picked[column]]
-            if not new or self.inactive[new].any():
+        """Yield the groups that would complete each promising pair, the stronger first."""
+        model = self.model
+        for pair in model.pairs.promising(model.gains) if model.pairs else ():
+            new = [column for column in pair.columns if not picked[column]]
+            if not new or model.inactive[new].any():
                 continue
-            strengths = (self.gains.values[new] + self._gains_alone[new]).round(6)
-            new = [new[position] for position in np.argsort(-strengths, kind="stable")]
-            gain = gains.values[place] - PRIOR_LOG_ODDS
-            yield Choice(gain / len(new), new, gains, place, is_pair=True, search=self)
+            strengths = (model.gains.values[new] + model.gains_alone[new]).round(6)
+            stronger_first = np.argsort(-strengths, kind="stable")
+            yield self.as_choice(pair, [new[position] for position in stronger_first])
 
-    def is_significant(self, choice: Choice, level: float) -> bool:
-        """Test a choice at a level that is yet to be shared among the columns or the pairs."""
-        n_columns = len(self.inactive)
-        n_tests = n_columns**2 if choice.is_pair else n_columns
-        gradients = choice.gains.gradients
-        gain = choice.gains.values[choice.place]
-        # A test is expensive, so it needs half the best gain of noise, or more than at a failure.
-        key = (n_tests, gradients.outputs, *choice.columns)
-        if gain <= self._gain_to_retest.get(key, math.log(n_tests) / 2):
+    def passes(self, choice: Choice, level: float) -> bool:
+        """Test a choice, unless it is hopeless.
+
+        A test is expensive, so it needs half the best gain of noise, or more than at a failure.
+        """
+        if choice.gain <= self._gain_to_retest.get(choice.name, math.log(choice.n_tests) / 2):
             return False
-        self._gain_to_retest[key] = gain + 1
-        column = choice.gains.table.column(choice.place)
-        groups = self._candidates.groups
-        return is_significant(column, gradients, self._model.basis, groups, level / n_tests)
+        self._gain_to_retest[choice.name] = choice.gain + 1
+        return choice.is_significant(level)

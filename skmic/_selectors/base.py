@@ -180,15 +180,18 @@ class GreedySelector(TableSelector):
         self._check_room(len(kept), features.table.n_columns)
         return kept
 
-    def _get_support_mask(self) -> Mask:
-        """Take the first k picks, so that lowering k needs no new fit."""
-        check_is_fitted(self)
-        count = len(self.scores_)
-        picks = self.selection_order_
-        self._check_room(self._n_kept, count)
-        if self.k != "auto" and self._count(count) > len(picks):
+    def _n_picks_to_use(self, n_made: int, n_candidates: int) -> int:
+        """Return k, which may have been lowered since the fit and then needs no new one."""
+        self._check_room(self._n_kept, n_candidates)
+        if self.k != "auto" and self._count(n_candidates) > n_made:
             warn(
-                f"k={self.k!r}, but the last fit made only {len(picks)} picks. Fit again for more.",
+                f"k={self.k!r}, but the last fit made only {n_made} picks. Fit again for more.",
                 UsageWarning,
             )
-        return np.isin(np.arange(count), picks[: self._count(count)])
+        return min(self._count(n_candidates), n_made)
+
+    def _get_support_mask(self) -> Mask:
+        check_is_fitted(self)
+        n_features = len(self.scores_)
+        count = self._n_picks_to_use(len(self.selection_order_), n_features)
+        return np.isin(np.arange(n_features), self.selection_order_[:count])

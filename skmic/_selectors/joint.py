@@ -3,16 +3,18 @@
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
 from .._arrays import Mask
 from .._common.checks import check_count, check_level, check_seed
 from .._common.docstrings import fill_docstring
 from .._common.exceptions import PowerWarning, UsageWarning
 from .._common.messages import warn
-from .._common.parameters import JointTargetKind, NanPolicy, RandomState
+from .._common.parameters import FeatureGroupsOption, JointTargetKind, NanPolicy, RandomState
 from .._engine.executor import Executor
 from .._joint.dependence import check_enough_groups, warn_of_autocorrelation, warn_of_copies
 from .._joint.problem import prepare
-from .._joint.search import Request
 from .._joint.selection import select
 from .base import GreedySelector
 from .joint_base import JointBase
@@ -54,8 +56,11 @@ class JointSelector(JointBase, GreedySelector):
     ----------
     selection_order_ : ndarray of shape (picks,)
         The indices of the picked features, first pick first.
+    selected_groups_ : list
+        The names of the picked ``feature_groups``, in order. Any other feature is its own group.
     gains_ : ndarray of shape (picks,)
-        What each pick added, in nats a row; the mean over the targets, if there are several.
+        What each pick added, in nats a row; the mean over the targets, if there are several. The
+        features of a group share its gain equally.
     target_gains_ : ndarray of shape (picks, n_targets)
         The same for each target.
     serves_ : ndarray of shape (picks, n_targets)
@@ -119,6 +124,7 @@ class JointSelector(JointBase, GreedySelector):
         level: float = 0.05,
         min_features_to_select: int = 0,
         class_weight: Mapping[Any, float] | Literal["balanced"] | None = None,
+        feature_groups: FeatureGroupsOption = None,
     ) -> None:
         self.k = k
         self.keep = keep
@@ -132,6 +138,7 @@ class JointSelector(JointBase, GreedySelector):
         self.level = level
         self.min_features_to_select = min_features_to_select
         self.class_weight = class_weight
+        self.feature_groups = feature_groups
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None, groups: Any = None) -> Self:
         """Pick features of ``X`` for ``y``.
@@ -159,17 +166,14 @@ class JointSelector(JointBase, GreedySelector):
         is_tested = self.k == "auto"
 
         with self._open(X, y, sample_weight, groups, self.target, executor) as dataset:
-            n_features = dataset.features.table.n_columns
-            self._warn_of_large_k(n_features)
-            most = self._count(n_features)
-            request = Request(
-                keep=self._kept(dataset.features),
-                interactions=interactions,
-                fewest=min(fewest, most) if is_tested else most,
-                most=most,
-                level=level,
-            )
-            problem = prepare(dataset, request.keep, executor)
+            request = self._request(dataset, interactions)
+            n_groups = len(request.feature_groups.names)
+            self._warn_of_large_k(n_groups)
+            self._check_room(len(request.keep), n_groups)
+            most = self._count(n_groups)
+            fewest = min(fewest, most) if is_tested else most
+            request = request._replace(fewest=fewest, most=most, level=level)
+            problem = prepare(dataset, request.kept_features(), executor)
         if is_tested:
             check_enough_groups(problem, level)
         # Copies mislead only a test, since they repeat the real effects as well.
@@ -177,7 +181,7 @@ class JointSelector(JointBase, GreedySelector):
         if not has_copies:
             warn_of_autocorrelation(problem)
         selection = select(problem, request, executor)
-        self._note_selection(X, problem.dataset, selection)
+        self._note_selection(X, problem.dataset, request, selection)
         self._inside_pairs = selection.inside_pairs
         self._n_kept = len(request.keep)
         self._was_tested = is_tested
@@ -190,12 +194,14 @@ class JointSelector(JointBase, GreedySelector):
         return self
 
     def _get_support_mask(self) -> Mask:
-        mask = super()._get_support_mask()
-        count = int(mask.sum())
+        check_is_fitted(self)
+        of_feature = self._groups_of_features()
+        picked = self._picked_groups()
+        count = self._n_picks_to_use(len(picked), n_candidates=int(of_feature.max()) + 1)
         if self.k == "auto" and not self._was_tested:
             warn(
                 'k="auto" was set after a fit with a fixed k, which tested nothing, so all its '
-                f"{len(self.selection_order_)} picks are kept. Fit again.",
+                f"{len(picked)} picks are kept. Fit again.",
                 UsageWarning,
             )
         elif count in self._inside_pairs:
@@ -204,7 +210,7 @@ class JointSelector(JointBase, GreedySelector):
                 "only together. Fit again with this k.",
                 UsageWarning,
             )
-        return mask
+        return np.isin(of_feature, picked[:count])
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__({"_was_tested": state.get("k") == "auto"} | state)  # For old pickles

@@ -6,12 +6,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from .._arrays import Indices
 from .._common.checks import is_word
 from .._common.exceptions import DataWarning
 from .._common.messages import listing, warn
 from .._common.parameters import ReadingOptions
 from .._dataset import Dataset, open_dataset
 from .._engine.executor import Executor
+from .._input.feature_groups import read_feature_groups
+from .._joint.search import Request
 from .._joint.selection import Selection
 from .base import TableSelector
 
@@ -21,6 +24,11 @@ class JointBase(TableSelector):
 
     interactions: Any
     class_weight: Any
+    keep: Any
+
+    # For the selectors that were pickled before these existed, and for those without groups
+    feature_groups: Any = None
+    _group_of_feature: Indices | None = None
 
     # With metadata routing on, a pipeline may pass these to its other steps and not say so here.
     __metadata_request__fit: ClassVar = {"sample_weight": False, "groups": False}
@@ -54,10 +62,21 @@ class JointBase(TableSelector):
             self._check_features(dataset.given["X"], dataset.features)
             yield dataset
 
-    def _note_selection(self, X: Any, dataset: Dataset, selection: Selection) -> None:
+    def _request(self, dataset: Dataset, interactions: bool | None) -> Request:
+        """Return what there is to pick from, and what must be picked."""
+        feature_groups = read_feature_groups(self.feature_groups, dataset.features)
+        keep = feature_groups.named("keep", self.keep, dataset.features)
+        return Request(feature_groups, keep, interactions)
+
+    def _note_selection(
+        self, X: Any, dataset: Dataset, request: Request, selection: Selection
+    ) -> None:
         self._note_features(X)
         kinds = [target.kind for target in dataset.targets]
         self.target_type_ = kinds[0] if len(kinds) == 1 else kinds
+        feature_groups = request.feature_groups
+        self._group_of_feature = feature_groups.of_feature if feature_groups.is_given else None
+        self.selected_groups_ = [feature_groups.names[group] for group in selection.groups]
         self.selection_order_ = selection.order
         self.target_gains_ = selection.gains
         self.gains_ = selection.gains.mean(axis=1)
@@ -71,6 +90,17 @@ class JointBase(TableSelector):
                 "known only after it, drop it.",
                 DataWarning,
             )
+
+    def _groups_of_features(self) -> Indices:
+        """Return the place of each feature's group."""
+        if self._group_of_feature is None:
+            return np.arange(len(self.scores_))
+        return self._group_of_feature
+
+    def _picked_groups(self) -> Indices:
+        """Return the groups that the fit picked, in order."""
+        of_picks = self._groups_of_features()[self.selection_order_]
+        return np.asarray(of_picks[np.diff(of_picks, prepend=-1) != 0])
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

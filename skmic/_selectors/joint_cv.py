@@ -13,7 +13,7 @@ from .._common.checks import check_choice, check_k, check_number, check_seed, is
 from .._common.docstrings import fill_docstring
 from .._common.exceptions import SelectionWarning
 from .._common.messages import warn
-from .._common.parameters import JointTargetKind, NanPolicy, RandomState
+from .._common.parameters import FeatureGroupsOption, JointTargetKind, NanPolicy, RandomState
 from .._cv.curve import Curve, is_clearly_above
 from .._cv.folds import Fold, are_shuffled, make_folds
 from .._cv.measures import is_for_classes, own_scoring
@@ -22,10 +22,8 @@ from .._cv.routing import Metadata, model_with_answers, router_for, scorer_with_
 from .._cv.validation import CrossValidation
 from .._dataset import Dataset
 from .._engine.executor import Executor
-from .._input.declared import named_columns
 from .._joint.dependence import warn_of_autocorrelation, warn_of_copies
 from .._joint.problem import Problem, prepare
-from .._joint.search import Request
 from .._joint.selection import select
 from .joint_base import JointBase
 
@@ -126,7 +124,7 @@ class JointSelectorCV(JointBase):
         together, and the splits' scores are NaN.
     selection_frequency_ : ndarray of shape (n_features,)
         The share of the folds that had each feature among their first ``k_`` picks.
-    selection_order_, gains_, target_gains_, serves_, scores_ : ndarray
+    selection_order_, selected_groups_, gains_, target_gains_, serves_, scores_
         Those of :class:`JointSelector` with ``k_`` picks, on all the samples.
     target_type_ : str or list of str
         How ``y`` was read, as in :class:`JointSelector`.
@@ -178,6 +176,7 @@ class JointSelectorCV(JointBase):
         n_jobs: int | None = None,
         progress: bool = False,
         tol: float | None = None,
+        feature_groups: FeatureGroupsOption = None,
     ) -> None:
         self.estimator = estimator
         self.ks = ks
@@ -194,6 +193,7 @@ class JointSelectorCV(JointBase):
         self.n_jobs = n_jobs
         self.progress = progress
         self.tol = tol
+        self.feature_groups = feature_groups
 
     def _check_parameters(self, params: dict[str, Any]) -> None:
         check_choice("rule", self.rule, ("best", "one_se"))
@@ -261,19 +261,17 @@ class JointSelectorCV(JointBase):
         executor = Executor(n_jobs=self.n_jobs, progress=self.progress)
 
         with self._open(X, y, sample_weight, groups, self._target_kind(), executor) as dataset:
-            n_features = dataset.features.table.n_columns
-            kept = named_columns("keep", self.keep, n_features, dataset.features.names)
-            request = Request(keep=kept, interactions=interactions)
+            request = self._request(dataset, interactions)
             if self.estimator is not None or self.scoring is not None:
                 dataset = dataset.with_class_codes([])  # These have said how to read the target.
-            problem = prepare(dataset, kept, executor)
+            problem = prepare(dataset, request.kept_features(), executor)
             dataset = problem.dataset
             metadata = Metadata(self, dataset, params)
             model, without_features = self._models(dataset, metadata)
             folds = make_folds(dataset, self.cv, seed, metadata.for_split)
             _warn_of_dependence(problem, folds)
             validation = CrossValidation(dataset, folds, request, model, executor)
-            curve = self._curve(validation, len(kept), n_features)
+            curve = self._curve(validation, len(request.keep), len(request.feature_groups.names))
             validation.warn_of_failures(curve)
             chance = validation.chance(int(curve.ks[curve.best]), without_features)
 
@@ -281,7 +279,7 @@ class JointSelectorCV(JointBase):
             chosen = curve.first_within(tolerance)
             selection = select(problem, request.exactly(int(curve.ks[chosen])), executor)
 
-        self._note_selection(X, dataset, selection.first(selection.n_useful))
+        self._note_selection(X, dataset, request, selection.first(selection.n_useful))
         self.k_ = selection.n_useful
         self.selection_frequency_ = validation.frequencies(self.k_)
         self.measure_ = model.measure

@@ -78,6 +78,7 @@ TARGETS = {
     "number": lambda study: study.hidden,
     "two classes": lambda study: 1.0 * (study.hidden > 0),
     "three classes": _three_classes,
+    "class codes": lambda study: np.array([1.0, 2.0, 0.0])[np.digitize(study.hidden, [-0.5, 0.5])],
     "survival": _survival,
     "several targets": lambda study: np.c_[study.hidden, study.hidden > 0.5],
 }
@@ -171,6 +172,10 @@ def _selector(kind, **fixed):
     return call
 
 
+def _by_threes(feature):
+    return f"group {int(str(feature).lstrip('x')) // 3}"
+
+
 @dataclass(frozen=True)
 class Entry:
     call: Callable
@@ -208,6 +213,14 @@ ENTRIES = {
     ),
     "JointSelector": Entry(_selector(skmic.JointSelector, k=1), FOR_A_MODEL, 1e-6),
     "JointSelectorCV": Entry(_selector(skmic.JointSelectorCV, ks=[1], cv=2), FOR_A_MODEL, 1e-6),
+    "JointSelector of feature groups": Entry(
+        _selector(skmic.JointSelector, k=1, feature_groups=_by_threes), FOR_A_MODEL, 1e-6
+    ),
+    "JointSelectorCV of feature groups": Entry(
+        _selector(skmic.JointSelectorCV, ks=[1], cv=2, feature_groups={"g": [3, 4, 5]}),
+        FOR_A_MODEL,
+        1e-6,
+    ),
 }
 
 # What not every entry point takes, and the words that its refusal must hold

@@ -51,6 +51,8 @@ def test_two_leaks_and_one_of_several_targets_are_named(rng):
     y = X["euros"]
     with pytest.warns(DataWarning, match="column 'euros' "):
         JointSelector(2).fit(X, np.c_[X["size"] + rng.normal(size=300), y])
+    with pytest.warns(DataWarning, match="each of columns 'euros', 'other' "):
+        JointSelector(2).fit(X, X[["euros", "other"]])
     with pytest.warns(DataWarning, match="each of columns 'euros', 'cents' "):
         JointSelector(3).fit(X.assign(cents=100 * y), y)
 

@@ -15,6 +15,7 @@ from sklearn.preprocessing import OneHotEncoder
 
 from skmic import JointSelector, JointSelectorCV, MICSelector, MRMRSelector
 from skmic.plot import plot_cv
+from tests.samples import with_a_leak
 from tests.targets.test_survival import design
 
 
@@ -57,7 +58,8 @@ def test_noise_and_repeated_measures_score_at_chance(rng):
     assert np.mean(means) == pytest.approx(0.5, abs=0.1)
     groups = np.arange(400) // 5
     X, y = rng.normal(size=(80, 50))[groups] + 0.1 * rng.normal(size=(400, 50)), groups % 2
-    assert selector.fit(X, y).cv_results_["mean_test_score"].max() > 0.95
+    with pytest.warns(UserWarning, match="so the scores are too high"):
+        assert selector.fit(X, y).cv_results_["mean_test_score"].max() > 0.95
     assert selector.fit(X, y, groups=groups).cv_results_["mean_test_score"].max() < 0.7
 
 
@@ -89,6 +91,7 @@ def test_categories_and_missing_values(rng):
 
 
 @pytest.mark.slow
+@with_a_leak
 def test_survival_and_several_targets(rng):
     X, y = design(rng, 800)
     selector = JointSelectorCV(ks=[1, 4, 20]).fit(X, y)
