@@ -25,6 +25,7 @@ from ._common.parameters import (
     Statistic,
     Test,
 )
+from ._common.report import Report
 from ._dataset import Dataset, open_dataset
 from ._engine.executor import Executor
 from ._null.assessment import Assessment, assess, significance_for
@@ -215,7 +216,7 @@ def rank_features(
         ]
 
     orders = [_by_effect(each) if by_class else each.order() for each in assessments]
-    report = {}
+    report = Report()
     if by_class:
         report["class"] = np.repeat(dataset.targets[0].class_labels(), len(orders[0]))
     for name in parts[0]:

@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import unicodedata
 import warnings
 from collections.abc import Sequence
 from types import FrameType
@@ -51,3 +52,11 @@ def import_extra(module: str, extra: str, purpose: str) -> Any:
             f"{purpose} needs {package}: pip install {package}, or install skmic with its "
             f"[{extra}] extra."
         ) from error
+
+
+def printable(text: str) -> str:
+    """Spell out the characters that could control a terminal."""
+    if text.isprintable():
+        return text
+    is_unsafe = ("Cc", "Cf", "Cs", "Zl", "Zp").__contains__
+    return "".join(ascii(c)[1:-1] if is_unsafe(unicodedata.category(c)) else c for c in text)

@@ -24,6 +24,7 @@ from .._common.parameters import (
     Statistic,
     Test,
 )
+from .._common.report import Report
 from .._engine.executor import Executor
 from .._scoring.correlation import pearson
 from .._tables.pairs import Pairs
@@ -186,7 +187,7 @@ def top_pairs(
         j = found.pop("j")
         correlations = pearson(Pairs(everything.x.table, everything.y.table, i, j), executor)
     scores = found.pop("score")
-    return {
+    columns = {
         "feature_a": everything.x.identify(i),
         "feature_b": everything.y.identify(j),
         statistic: scores,
@@ -194,3 +195,4 @@ def top_pairs(
         "pearson": correlations,
         "nonlinearity": scores - correlations**2,
     }
+    return Report(columns)

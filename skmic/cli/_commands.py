@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .._common.checks import check_count, check_k
-from .._common.messages import few
+from .._common.messages import few, printable
 from .._common.parameters import (
     GridOptions,
     PermutationOptions,
@@ -22,7 +22,7 @@ from .._pairwise import top_pairs
 from .._ranking import rank_features
 from .._scoring.cuts import warn_if_k_cuts_a_tie
 from .._scoring.loading import allow_plain
-from ._messages import printable, say
+from ._messages import say
 from ._output import check_destinations, save_columns, save_picture, save_table, show
 from ._tables import (
     describe_targets,

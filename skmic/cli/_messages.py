@@ -2,7 +2,8 @@
 
 import re
 import sys
-import unicodedata
+
+from .._common.messages import printable
 
 _OPTIONS = "k|alpha|c|max_cells|level|correction|n_permutations|nan_policy|test"
 _NAME_THE_MISSING = "Pass --missing TEXT for what stands for a missing value, or "
@@ -41,14 +42,6 @@ _REWORDINGS = {
     rf"\b({_OPTIONS})='?(\w[\w.]*\w|\w)'?": r"--\1 \2",
     rf"^({_OPTIONS}|n_jobs|tol|random_state|keep|groups|strata|class_weight)\b": r"--\1",
 }
-
-
-def printable(text: str) -> str:
-    """Spell out the characters that could control a terminal."""
-    if text.isprintable():
-        return text
-    is_unsafe = ("Cc", "Cf", "Cs", "Zl", "Zp").__contains__
-    return "".join(ascii(c)[1:-1] if is_unsafe(unicodedata.category(c)) else c for c in text)
 
 
 def in_flags(message: str) -> str:

@@ -1,12 +1,10 @@
 """Results on a terminal, in a pipe and in files."""
 
 import io
-import math
 import os
 import re
 import stat
 import sys
-import unicodedata
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -15,14 +13,13 @@ import pandas as pd
 
 from .._common.atomic import replacing
 from .._common.messages import import_extra
+from .._common.report import aligned
 from .._files.interface import Read
-from ._messages import printable
 
 _FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
 _NUMBER = re.compile(r"[-+]+|[-+][$€£]?(inf|[\d.,' ]+(e[-+]?\d+)?) ?[%$€£]?", re.I)
 _PICTURES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 _NOT_CSV = (".xlsx", ".xls", ".ods", ".parquet", ".gz", ".bz2", ".xz", ".zip")
-_WIDEST_CELL = 50
 
 
 def _identity(path: str) -> Any:
@@ -95,36 +92,6 @@ def save_picture(axes: Any, path: str) -> None:
     picture = io.BytesIO()
     axes.figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=120)
     _save(picture.getvalue(), path)
-
-
-def _width(text: str) -> int:
-    return sum(
-        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
-        for c in text
-    )
-
-
-def _cell(value: Any, is_pvalue: bool) -> str:
-    if isinstance(value, float):
-        if math.isnan(value):
-            return ""
-        return f"{value:.2g}" if is_pvalue else f"{value:.3f}"
-    text = printable(str(value))
-    return text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 1] + "…"
-
-
-def aligned(table: Any) -> str:
-    """Return the table with names to the left and numbers to the right."""
-    columns = []
-    for name, values in table.items():
-        cells = [name, *(_cell(value, "pvalue" in name) for value in values.tolist())]
-        widest = max(map(_width, cells))
-        is_name = name.startswith("feature")
-        pads = (" " * (widest - _width(cell)) for cell in cells)
-        columns.append(
-            [cell + pad if is_name else pad + cell for cell, pad in zip(cells, pads, strict=True)]
-        )
-    return "".join("  ".join(row).rstrip() + "\n" for row in zip(*columns, strict=True))
 
 
 def show(table: Any) -> None:
