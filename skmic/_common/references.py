@@ -38,6 +38,8 @@ REFERENCES = {
     '(2009), "Fewer permutations, more accurate P-values", Bioinformatics 25.',
     "Kraskov2004": 'A. Kraskov, H. Stögbauer and P. Grassberger (2004), "Estimating mutual '
     'information", Physical Review E 69.',
+    "Kursa2010": 'M. B. Kursa and W. R. Rudnicki (2010), "Feature selection with the Boruta '
+    'package", Journal of Statistical Software 36.',
     "Liang1986": 'K.-Y. Liang and S. L. Zeger (1986), "Longitudinal data analysis using '
     'generalized linear models", Biometrika 73.',
     "Liu2020": 'Y. Liu and J. Xie (2020), "Cauchy combination test: A powerful test with analytic '

@@ -28,12 +28,9 @@ class BeyondMean:
     def __init__(self, columns: Indices, among: Candidates, fit: Fit) -> None:
         self.columns = columns
         self._fit = fit
-        chosen = [among.table.column(column) for column in columns]
-        block = among.table.block_of(
-            codes=[column.codes() for column in chosen],
-            nominal=[column.normal_scores is None for column in chosen],
-        )
-        self._candidates = Candidates(among.table.beside([block]), among.groups)
+        table = among.table
+        block = table.block_of(list(table.codes(columns)), table.nominal[columns].tolist())
+        self._candidates = Candidates(table.beside([block]), among.groups)
         self.gains = self._candidates.gains(fit.gradients())
 
     def take(self, term: Term) -> None:

@@ -6,10 +6,12 @@ from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from .._arrays import Floats, Indices, Ints, Mask
+from .._common.ranks import split_by
 from .._core.joint.block import FINE_BINS, BinnedBlock, Bins, Listed, add_fingerprints, fill_block
 from .._core.native.entry import for_kernel, writable
 from .._core.settings import MISSING, ORDERED, RARE_BELOW
@@ -33,9 +35,12 @@ class BinnedColumn(NamedTuple):
     middle_bin: int
     normal_scores: Floats | None  # By bin; None for categories
 
-    def codes(self) -> Ints:
-        """Return the bins as ranks."""
-        return np.where(self.bins < self.n_bins, self.bins, MISSING).astype(np.int32)
+
+class LeftOut(NamedTuple):
+    """By column, why it has no bins to tell rows apart although its values may differ."""
+
+    has_too_few_rows: Mask  # That are not missing
+    is_identifier: Mask  # Its categories are all rare.
 
 
 def _normal_density(n: int) -> Floats:
@@ -106,13 +111,14 @@ def _bin_chunk(
     rows: Indices | slice,
     fewest_rows: int,
     density: Floats,
-) -> tuple[BinnedBlock, Ints]:
-    """Return some columns as a block, and the complete rows of each."""
+) -> tuple[BinnedBlock, Ints, Mask]:
+    """Return some columns as a block, the complete rows of each, and which are identifiers."""
     nominal = chunk.kinds != ORDERED
     complete_rows = np.full(chunk.n_columns, len(density) - 1)
+    is_identifier = np.zeros(chunk.n_columns, bool)
     stored = chunk.sparse_ranks(rows)
     if stored is not None:
-        return _make_block(Listed(*stored), nominal, density), complete_rows
+        return _make_block(Listed(*stored), nominal, density), complete_rows, is_identifier
     codes = chunk.ranks().codes[:, rows]
     if codes.min() == MISSING:
         complete_rows = np.count_nonzero(codes != MISSING, axis=1)
@@ -120,8 +126,11 @@ def _bin_chunk(
     if has_too_few.any() or nominal.any():  # Either way, the table's own codes must not change.
         codes = np.where(has_too_few[:, None], np.int32(MISSING), codes)
     for column in np.flatnonzero(nominal):
-        codes[column] = by_size(codes[column], pools_rare=not is_kept[columns[column]])
-    return _make_block(_every_row(codes), nominal, density), complete_rows
+        pooled = by_size(codes[column], pools_rare=not is_kept[columns[column]])
+        if pooled.max() == 0:
+            is_identifier[column] = np.ptp(codes[column][pooled == 0]) > 0
+        codes[column] = pooled
+    return _make_block(_every_row(codes), nominal, density), complete_rows, is_identifier
 
 
 def _run_on(function: Callable[..., Result], calls: list[tuple[Any, ...]]) -> list[Result]:
@@ -183,6 +192,22 @@ class Binned:
         bins[rows] = listed.bins
         return listed._replace(bins=bins)
 
+    def codes(self, columns: Indices) -> Ints:
+        """Return some columns' bins as ranks, by column and row."""
+        codes = np.empty((len(columns), self.n_rows), np.int32)
+        numbers = self.starts.searchsorted(columns, "right") - 1
+        for members in split_by(numbers, np.arange(len(columns))):
+            block = self.blocks[numbers[members[0]]]
+            places = columns[members] - self.starts[numbers[members[0]]]
+            lists_all = block.row_start[places] < 0
+            if lists_all.any():
+                runs = sliding_window_view(block.bins, self.n_rows)
+                codes[members[lists_all]] = runs[block.bin_start[places[lists_all]]]
+            for member in members[~lists_all].tolist():
+                codes[member] = self.column(columns[member]).bins
+        codes[codes == self.n_bins[columns, None]] = MISSING
+        return codes
+
     def rows_in_bin(self, index: int, wanted_bin: int) -> Ints:
         """Return the rows in one bin of a column."""
         rows, listed, usual_bin = self._listed(index)
@@ -220,8 +245,8 @@ class Binned:
 
 def bin_table(
     table: Table, rows: Indices, executor: Executor, fewest_rows: int = 0, keep: Sequence[int] = ()
-) -> tuple[Binned, Ints]:
-    """Bin these rows of every column; also return the complete rows of each.
+) -> tuple[Binned, LeftOut]:
+    """Bin these rows of every column.
 
     A column with under ``fewest_rows`` is left empty. Those to ``keep`` keep their rare categories.
     """
@@ -236,6 +261,8 @@ def bin_table(
     )
     is_small = table.n_stored * _SECONDS_TO_BIN < _WORTH_WORKERS_SECONDS
     binning = executor.with_one_worker() if is_small else executor
-    blocks, complete_rows = zip(*binning.map_columns(bin_chunk, table, "Bins"), strict=True)
+    chunks = binning.map_columns(bin_chunk, table, "Bins")
+    blocks, complete_rows, is_identifier = zip(*chunks, strict=True)
+    left_out = LeftOut(np.concatenate(complete_rows) < fewest_rows, np.concatenate(is_identifier))
     all_rows = np.arange(len(rows), dtype=np.int32)
-    return Binned(list(blocks), all_rows, density, executor.quiet()), np.concatenate(complete_rows)
+    return Binned(list(blocks), all_rows, density, executor.quiet()), left_out

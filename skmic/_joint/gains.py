@@ -40,7 +40,11 @@ class Gains(NamedTuple):
 
 
 def _gains(
-    block: BinnedBlock, tolerance: Floats, repeats: Singles, gradients: Gradients, n_others: float
+    block: BinnedBlock,
+    tolerance: Floats,
+    repeats: Singles,
+    gradients: Gradients,
+    n_others: float,
 ) -> tuple[Floats, Floats]:
     gains = np.empty(len(tolerance))
     design_effects = np.empty(len(tolerance))
@@ -97,7 +101,10 @@ class Candidates:
             self.repeats = np.concatenate(table.map(partial(_repeats, groups=groups, sizes=sizes)))
 
     def gains(
-        self, gradients: Gradients, tolerance: Floats | float = 1.0, wanted: Mask | bool = True
+        self,
+        gradients: Gradients,
+        tolerance: Floats | float = 1.0,
+        wanted: Mask | bool = True,
     ) -> Gains:
         """Return each wanted one's gain on its best grid, given its tolerance 1 - R ** 2."""
         floored = np.full(len(self.table), (tolerance + TOLERANCE_FLOOR) / (1 + TOLERANCE_FLOOR))
@@ -114,3 +121,10 @@ class Candidates:
         """Return the correlation of each column's normal scores with a vector."""
         products = self.table.map(partial(_multiply, centred=standardised))
         return np.concatenate(products) / self.table.n_rows
+
+    def shared_variances(self, index: int) -> Floats:
+        """Return each column's squared correlation with one, or 0 where either is nominal."""
+        column = self.table.column(index)
+        if column.normal_scores is None:
+            return np.zeros(len(self.table))
+        return self.correlations(column.normal_scores[column.bins].astype(np.float32)) ** 2

@@ -61,11 +61,20 @@ class Interactions:
             for pair in self._screen.shortlist(executor):
                 self._add(pair)
 
+    def _grids_of(self, pair: ColumnPair) -> BinnedBlock:
+        first, second = (_parts(self._table.column(column)) for column in pair)
+        cells = np.maximum(first * _MOST_PARTS + second, MISSING)
+        return self._table.block_of(list(cells), nominal=[True] * _GRIDS_A_PAIR)
+
     def _add(self, pair: ColumnPair) -> None:
         if pair not in self._grids:
-            first, second = (_parts(self._table.column(column)) for column in pair)
-            cells = np.maximum(first * _MOST_PARTS + second, MISSING)
-            self._grids[pair] = self._table.block_of(list(cells), nominal=[True] * _GRIDS_A_PAIR)
+            self._grids[pair] = self._grids_of(pair)
+
+    def measure(self, pair: ColumnPair, singles: Gains) -> PromisingPair:
+        """Return the gains of any pair, which does not join the others."""
+        table = self._table.beside([self._grids_of(pair)])
+        gains = Candidates(table, self._groups).gains(singles.gradients)
+        return PromisingPair(pair, gains, int(gains.values.argmax()))
 
     def take(self, pick: int, picked: Mask) -> list[Term]:
         """Add a pick's partner; return terms for the pairs that the pick completes."""

@@ -12,7 +12,7 @@ from .._dataset import Dataset
 from .._engine.executor import Executor
 from .._input.errors import FEWEST_COMPLETE_ROWS, warn_of_few_rows
 from .._targets.base import Target
-from .binning import bin_table
+from .binning import LeftOut, bin_table
 from .class_codes import are_class_codes
 from .classes import with_few_classes
 from .gains import Candidates
@@ -29,6 +29,7 @@ class Problem(NamedTuple):
     dataset: Dataset
     rows: Indices
     candidates: Candidates
+    left_out: LeftOut
     targets: list[Target]  # Those that vary on these rows
     is_varying: list[bool]  # For each target of the dataset
 
@@ -84,10 +85,10 @@ def prepare(
         rows = np.arange(dataset.n_rows)
     fewest_rows = min(FEWEST_COMPLETE_ROWS, len(rows))
     features = dataset.features
-    table, complete_rows = bin_table(features.table, rows, executor, fewest_rows, keep)
+    table, left_out = bin_table(features.table, rows, executor, fewest_rows, keep)
     if fold is None:
         _warn_if_few_rows_outweigh(dataset)
-        too_short = np.flatnonzero(complete_rows < fewest_rows)
+        too_short = np.flatnonzero(left_out.has_too_few_rows)
         if len(too_short):
             warn_of_few_rows("columns", features.identify(too_short).tolist(), len(too_short))
 
@@ -100,6 +101,7 @@ def prepare(
         dataset,
         rows,
         candidates,
+        left_out,
         targets=[with_few_classes(target, table) for target in targets if target is not None],
         is_varying=[target is not None for target in targets],
     )

@@ -86,6 +86,7 @@ class Search:
         models = [TargetModel(grouping, each, request.interactions, executor) for each in targets]
         self._searches = [TargetSearch(model, grouping) for model in models]
         self._standings: dict[TargetSearch, _Standing] = {}
+        self._waiting: list[Pick] = []  # They join the models only if another pick is needed.
         self.scores = np.sum([model.scores for model in models], axis=0)  # By column
         is_varying = grouping.candidates.table.n_bins > 1
         self.is_varying = grouping.has_any(is_varying & grouping.is_searched)  # By group
@@ -180,17 +181,21 @@ class Search:
             search.model.take(columns, picked, is_kept=is_kept, is_only_target=is_only_target)
             self._standings.pop(search, None)
 
+    def _take_waiting(self) -> None:
+        for pick in self._waiting:
+            self._take(pick)
+        self._waiting = []
+
     def picks(self) -> Iterator[Pick]:
         """Yield the picks, those to keep first."""
         n_made = 0
         while n_made < self._request.most:
-            latest = self._next(n_made)
-            if not latest:
+            self._take_waiting()
+            self._waiting = self._next(n_made)
+            if not self._waiting:
                 return
-            for pick in latest:
-                self._take(pick)
-                yield pick
-            n_made += len(latest)
+            yield from self._waiting
+            n_made += len(self._waiting)
 
     def leaks(self) -> list[int]:
         """Return the columns that were found to be a target in another form."""

@@ -6,8 +6,11 @@ import numpy as np
 
 from .._arrays import Floats, Indices, Mask
 from .._engine.executor import Executor
+from .explaining import ExplainedSearch, Findings
 from .grouping import Grouping
 from .problem import Problem
+from .reasons import Explanation, explain
+from .relevance import significant_alone
 from .search import Pick, Request, Search
 
 
@@ -79,15 +82,11 @@ def _leaking_features(columns: list[int], grouping: Grouping, n_features: int) -
     return tuple(features)
 
 
-def select(problem: Problem, request: Request, executor: Executor) -> Selection:
-    """Pick feature groups."""
-    grouping = Grouping(problem.candidates, request.feature_groups.of_feature, request.keep)
-    if not problem.targets:
-        return _arbitrary(problem, grouping, request)
-    search = Search(grouping, problem.targets, request, executor)
+def _run(
+    search: Search, grouping: Grouping, problem: Problem, request: Request, executor: Executor
+) -> Selection:
     n_expected = request.most if request.fewest == request.most else None
     picks = list(executor.counting(search.picks(), n_expected, "Picks"))
-
     selection = _selection_of(picks, grouping, problem)
     n_features = len(selection.scores)
     is_useful = search.is_varying[selection.groups] | np.isin(selection.groups, request.keep)
@@ -96,3 +95,35 @@ def select(problem: Problem, request: Request, executor: Executor) -> Selection:
         n_useful=int(np.count_nonzero(is_useful)),
         leaks=_leaking_features(search.leaks(), grouping, n_features),
     )
+
+
+def select(problem: Problem, request: Request, executor: Executor) -> Selection:
+    """Pick feature groups."""
+    grouping = Grouping(problem.candidates, request.feature_groups.of_feature, request.keep)
+    if not problem.targets:
+        return _arbitrary(problem, grouping, request)
+    search = Search(grouping, problem.targets, request, executor)
+    return _run(search, grouping, problem, request, executor)
+
+
+def select_and_explain(
+    problem: Problem, request: Request, executor: Executor, *, pads: bool = True
+) -> tuple[Selection, Explanation]:
+    """Make the same picks, and tell what became of every feature.
+
+    Unless it ``pads``, the picks leave out the constants and identifiers that make up the count.
+    """
+    of_feature = request.feature_groups.of_feature
+    grouping = Grouping(problem.candidates, of_feature, request.keep)
+    alone = significant_alone(problem, request.level)
+    if problem.targets:
+        has_one_alone = np.bincount(of_feature, alone) > 0
+        search = ExplainedSearch(grouping, problem.targets, request, executor, has_one_alone)
+        selection = _run(search, grouping, problem, request, executor)
+        findings = search.findings()
+    else:
+        selection = _arbitrary(problem, grouping, request)
+        findings = Findings.of_nothing(grouping.n_groups)
+    if not pads:
+        selection = selection.first(selection.n_useful)
+    return selection, explain(problem, request, selection.groups, alone, findings)

@@ -83,6 +83,10 @@ class TargetModel:
         tolerance = 1 - (1 - self._tolerance) * shrinkage**2
         gradients = self._model.fit.gradients()
         self.gains = self._candidates.gains(gradients, tolerance, ~self.inactive)
+        # A number's gain is relative to the variance left. This scales it back to the whole.
+        self.share_left = 1.0
+        if self._target.has_free_variance:
+            self.share_left = min(self._model.unexplained(), 1.0)
         if self._group_scorer:
             self.group_gains = self._group_scorer.gains(gradients, shrinkage)
 
@@ -110,12 +114,21 @@ class TargetModel:
         return True
 
     def weight(self) -> float:
-        """Return the factor that makes gains comparable between targets, as log likelihoods.
+        """Return the factor that makes gains comparable between targets, as log likelihoods."""
+        return self.share_left * self.gains.to_information * self._candidates.table.n_rows
 
-        A number's gain is relative to the variance that is left, so it is scaled back to the whole.
+    def gain_of_outliers(self) -> float:
+        """Return about the most that one row could add to a gain, beyond what a normal one would.
+
+        Under groups that is unknown, and so infinite.
         """
-        left = min(self._model.unexplained(), 1.0) if self._target.has_free_variance else 1.0
-        return left * self.gains.to_information * self._candidates.table.n_rows
+        if self._candidates.groups is not None:
+            return math.inf
+        gradients = self.gains.gradients
+        of_outputs = gradients.derivatives[:, : gradients.outputs]
+        # Half of a squared gradient is the gain of a cell that holds only its row.
+        largest = np.einsum("ij,ij->i", of_outputs, of_outputs).max() / 2 / gradients.scale
+        return max(float(largest) - math.log(len(of_outputs)), 0.0)
 
     def take(self, columns: Indices, picked: Mask, *, is_kept: bool, is_only_target: bool) -> None:
         """Add the columns of a pick to the model, the strongest first."""

@@ -117,7 +117,7 @@ class TargetSearch:
                     name=("column", column, gains.gradients.outputs),
                 )
 
-    def as_choice(self, pair: PromisingPair, columns: list[int]) -> Choice:
+    def _as_choice(self, pair: PromisingPair, columns: list[int]) -> Choice:
         """Return the choice of a pair, of which these columns are yet to be picked."""
         groups = list(dict.fromkeys(self._grouping.of_column[columns].tolist()))
         log_pairs = self._grouping.log_sizes[list(pair.columns)].sum()  # Between the two groups
@@ -133,6 +133,13 @@ class TargetSearch:
             pair=pair,
         )
 
+    def pair_of(self, column: int, partner: int) -> Choice:
+        """Return the choice of a column for what it adds together with another."""
+        assert self.model.pairs is not None
+        return self._as_choice(
+            self.model.pairs.measure((column, partner), self.model.gains), [column]
+        )
+
     def pairs(self, picked: Mask) -> Iterator[Choice]:
         """Yield the groups that would complete each promising pair, the stronger first."""
         model = self.model
@@ -142,7 +149,7 @@ class TargetSearch:
                 continue
             strengths = (model.gains.values[new] + model.gains_alone[new]).round(6)
             stronger_first = np.argsort(-strengths, kind="stable")
-            yield self.as_choice(pair, [new[position] for position in stronger_first])
+            yield self._as_choice(pair, [new[position] for position in stronger_first])
 
     def passes(self, choice: Choice, level: float) -> bool:
         """Test a choice, unless it is hopeless.

@@ -15,7 +15,7 @@ from .._common.parameters import FeatureGroupsOption, JointTargetKind, NanPolicy
 from .._engine.executor import Executor
 from .._joint.dependence import check_enough_groups, warn_of_autocorrelation, warn_of_copies
 from .._joint.problem import prepare
-from .._joint.selection import select
+from .._joint.selection import select_and_explain
 from .base import GreedySelector
 from .joint_base import JointBase
 
@@ -37,7 +37,7 @@ class JointSelector(JointBase, GreedySelector):
         to 2,000 columns, and otherwise looks only for the partners of picked columns.
     level : float, default=0.05
         With ``k="auto"``: about the chance that any column of mere noise is picked. A higher one
-        picks more.
+        picks more. With any ``k``, it is also the level of ``relevant`` in :meth:`report`.
     min_features_to_select : int, default=0
         With ``k="auto"``: pick at least this many, or all if there are fewer.
     class_weight : dict, "balanced" or None, default=None
@@ -90,7 +90,7 @@ class JointSelector(JointBase, GreedySelector):
     References
     ----------
     {cite Hastie1986 Hoerl1970 Chen1989 Chen2016 Cox1972 Breslow1974}
-    {cite Strasser1999 Bennett1962 Liang1986 Rao1981}
+    {cite Strasser1999 Bennett1962 Liang1986 Rao1981 Kursa2010}
 
     Examples
     --------
@@ -180,8 +180,8 @@ class JointSelector(JointBase, GreedySelector):
         has_copies = is_tested and warn_of_copies(problem, harm='k="auto" may pick noise')
         if not has_copies:
             warn_of_autocorrelation(problem)
-        selection = select(problem, request, executor)
-        self._note_selection(X, problem.dataset, request, selection)
+        selection, explanation = select_and_explain(problem, request, executor)
+        self._note_selection(X, problem.dataset, request, selection, explanation)
         self._inside_pairs = selection.inside_pairs
         self._n_kept = len(request.keep)
         self._was_tested = is_tested

@@ -24,7 +24,7 @@ from .._dataset import Dataset
 from .._engine.executor import Executor
 from .._joint.dependence import warn_of_autocorrelation, warn_of_copies
 from .._joint.problem import Problem, prepare
-from .._joint.selection import select
+from .._joint.selection import select_and_explain
 from .joint_base import JointBase
 
 _USUAL_KS = (1, 2, 3, 5, 8, 12, 20, 30, 50, 100)  # About evenly spaced on a log scale
@@ -277,9 +277,10 @@ class JointSelectorCV(JointBase):
 
             tolerance = curve.error_of_best if self.rule == "one_se" else self.tol or 0.0
             chosen = curve.first_within(tolerance)
-            selection = select(problem, request.exactly(int(curve.ks[chosen])), executor)
+            request = request.exactly(int(curve.ks[chosen]))
+            selection, explanation = select_and_explain(problem, request, executor, pads=False)
 
-        self._note_selection(X, dataset, request, selection.first(selection.n_useful))
+        self._note_selection(X, dataset, request, selection, explanation)
         self.k_ = selection.n_useful
         self.selection_frequency_ = validation.frequencies(self.k_)
         self.measure_ = model.measure

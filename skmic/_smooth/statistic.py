@@ -20,7 +20,7 @@ from .variances import Directions
 
 MOST_TERMS = 16  # Of a feature. They follow waves of up to eight periods.
 _NESTED_SETS = (1, 2, 4, 8, MOST_TERMS)  # Of the feature's terms, against the target's location
-_WEIGHT_OF_TREND = 0.6  # Most relationships are monotone. The other sets share the rest.
+WEIGHT_OF_TREND = 0.6  # Most relationships are monotone. The other sets share the rest.
 # A further term must add as much to those before it as one row would. Ties leave fewer terms.
 _LEAST_SQUARES_OF_A_TERM = 0.45
 _LEAST_SHARE_OF_FIRST = 1e-10  # If the nuisance leaves less of a feature, that is only rounding.
@@ -71,8 +71,8 @@ def _choose_sets(n_terms: int, is_ordered: bool, target: TargetTerms) -> _Sets:
         is_spread = np.arange(n_columns) == target.n_locations
         sets.append((min(2, n_terms) if is_ordered else n_terms, is_spread))
         sets.append((min(3, n_terms) if is_ordered else n_terms, np.ones(n_columns, bool)))
-    weights = np.full(len(sets), (1 - _WEIGHT_OF_TREND) / max(len(sets) - 1, 1))
-    weights[0] = _WEIGHT_OF_TREND
+    weights = np.full(len(sets), (1 - WEIGHT_OF_TREND) / max(len(sets) - 1, 1))
+    weights[0] = WEIGHT_OF_TREND
     has_target_term = np.array([chosen for _, chosen in sets])
     return _Sets(
         has_feature_term=np.array([np.arange(n_terms) < count for count, _ in sets]),

@@ -113,6 +113,8 @@ class Study:
         targets: Sequence[Target],
         covariates: Sequence[Covariate] = (),
         groups: Ints | None = None,
+        *,
+        must_be_testable: bool = True,
     ) -> None:
         self.targets = targets
         self.covariates = covariates
@@ -129,7 +131,9 @@ class Study:
         has_design = bool(covariates) or groups is not None
         if len(self._rows) >= self._fewest_rows:
             self._refuse_separation()
-            self._on_all_rows = _OnRows(self, self._rows, must_be_testable=has_design)
+            self._on_all_rows = _OnRows(
+                self, self._rows, must_be_testable=must_be_testable and has_design
+            )
         elif covariates:
             raise ValueError(
                 f"Only {len(self._rows)} samples have the target and every covariate. Leave out a "

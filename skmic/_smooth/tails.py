@@ -13,7 +13,9 @@ _HIGHEST_COMBINED = 0.98
 _LINEAR_BELOW = 1e-15  # For smaller p, tan(pi p) is pi p to the last bit.
 
 
-def log_pillai_tail(trace: Floats, n_terms: Indices, n_targets: Indices, df: float) -> Floats:
+def log_pillai_tail(
+    trace: Floats, n_terms: Indices, n_targets: Indices, df: float | Floats
+) -> Floats:
     """Return the log p-value of a sum of squared correlations between two sets of terms.
 
     That sum is Pillai's trace (1955). With s the size of the smaller set, trace / s is close to
@@ -71,5 +73,6 @@ def combine_by_cauchy(log_pvalues: Floats, weights: Floats) -> Floats:
     # Far out, that is the weighted harmonic mean.
     is_far = log_pvalues.min(axis=1) < np.log(_LINEAR_BELOW)
     if is_far.any():
-        combined[is_far] = -logsumexp(-log_pvalues[is_far], b=weights, axis=1)
+        far_weights = np.broadcast_to(weights, log_pvalues.shape)[is_far]
+        combined[is_far] = -logsumexp(-log_pvalues[is_far], b=far_weights, axis=1)
     return np.asarray(combined)

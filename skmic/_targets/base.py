@@ -72,6 +72,11 @@ class Target(ABC):
         The target is one that ``for_search`` gave, and the covariates are orthonormal.
         """
 
+    def locations(self) -> Floats:
+        """Return the same numbers where there are no covariates and no strata."""
+        no_covariates = np.empty((len(self.codes), 0))
+        return self.for_score_test(no_covariates, np.zeros(len(self.codes), np.int32))[0]
+
     def for_mic(self) -> "Target":
         """Return the variable against which MIC scores the features."""
         return self

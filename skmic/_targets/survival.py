@@ -141,6 +141,10 @@ class SurvivalTimes(Target):
         expected = _expected_events(self.codes, self.events, covariates, strata)
         return (self.events - expected)[:, None], expected
 
+    def locations(self) -> Floats:
+        """Return the martingale residuals, to which a sample without a weight adds nothing."""
+        return self.outputs()
+
     def for_mic(self) -> Numbers:
         """Return the martingale residuals, which are higher where an event came early."""
         is_known = self.codes != MISSING

@@ -232,7 +232,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         "--level",
         type=float,
         default=0.05,
-        help="the chance that --k auto picks noise (default: 0.05)",
+        help="the chance that --k auto picks noise, or --report calls it relevant (default: 0.05)",
     )
     add(
         "--min-features-to-select", type=int, default=0, metavar="N", help="the fewest for --k auto"
@@ -247,6 +247,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         help="labels of rows that may be alike, such as a patient's",
     )
     add("--reduced", metavar="FILE", help="write the picked columns and the target as CSV")
+    add("--report", metavar="FILE", help="write for every column why it was picked or not, as CSV")
     pairs = _add_command(commands, "pairs", "the pairs of columns with the highest MIC", 100)
     pairs.add_argument(
         "second_file", nargs="?", metavar="FILE2", help="pair FILE's columns with this file's"

@@ -194,6 +194,8 @@ def _select(arguments: argparse.Namespace, options: dict[str, Any]) -> Outcome:
     if arguments.reduced:
         has_ids = bool(arguments.samples) or read.annotations is not None
         save_columns(read, [*names[sorted(picks)], *targets], arguments.reduced, has_ids)
+    if arguments.report:
+        save_table(pd.DataFrame(selector.report()), arguments.report)
     table = pd.DataFrame(
         {"feature": names[picks], "gain": selector.gains_, "score": selector.scores_[picks]}
     )
@@ -227,9 +229,8 @@ def run(arguments: argparse.Namespace) -> None:
     arguments.missing = codes = MissingCodes(arguments.missing)
     inputs = [given[name] for name in ("file", "second_file", "samples") if given.get(name)]
     output = None if arguments.output == "-" else arguments.output
-    check_destinations(
-        inputs, [path for path in (output, given.get("reduced")) if path], arguments.plot
-    )
+    tables = (output, given.get("reduced"), given.get("report"))
+    check_destinations(inputs, [path for path in tables if path], arguments.plot)
     table, draw = {"rank": _rank, "select": _select, "pairs": _pairs}[arguments.command](
         arguments, options
     )

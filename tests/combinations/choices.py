@@ -167,7 +167,12 @@ def _selector(kind, **fixed):
         assert np.array_equal(stored.get_support(), fitted.get_support())
         assert np.array_equal(stored.scores_, fitted.scores_)
         assert stored.get_support()[PLANTED]
-        return [stored.scores_, stored.get_support()]
+        if not hasattr(stored, "report"):
+            return [stored.scores_, stored.get_support()]
+        report = stored.report()
+        relevant = report["relevant"][np.argsort(report["feature"])]
+        assert relevant[PLANTED]
+        return [stored.scores_, stored.get_support(), relevant]
 
     return call
 

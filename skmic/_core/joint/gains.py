@@ -19,21 +19,11 @@ from ..native.entry import entry_point
 from ..native.jit import any_order, compile_apart, inlined, kernel
 from ..native.pointers import CACHE_LINE, address, advance
 from .block import FINE_BINS, BinnedBlock, Bins, entries, normal_scores_of
-from .sums import COPIES, RIDGE, TINY, add_multiple, add_record, add_rows
+from .sums import COPIES, RIDGE, TINY, add_multiple, add_record, add_rows, fill_usual
 
 RUNS = (4, 16, FINE_BINS)  # The grids of an ordered column, beside its normal scores
 N_SHAPES = 1 + len(RUNS)
 _SUMS = 2 + 4 + 16  # Records for the linear moments and for the coarser runs
-
-
-@inlined
-def _fill_usual(histogram: Floats, bins: int, usual: int, totals: Floats, width: int) -> None:
-    """Give the bin whose rows are not listed all that the others leave."""
-    record = advance(histogram, usual * width)
-    add_record(record, totals, width)
-    for index in range(bins + 1):
-        if index != usual:
-            add_multiple(record, advance(histogram, index * width), -1.0, width)
 
 
 @kernel
@@ -166,7 +156,7 @@ def find_gains(
         rows, of_row, listed = entries(block, column)
         add_rows(rows, of_row, listed, address(derivatives), width, histogram, (bins + 1) * width)
         if listed < len(derivatives):
-            _fill_usual(histogram, bins, block.usual_bin[column], address(totals), width)
+            fill_usual(histogram, bins, block.usual_bin[column], address(totals), width)
         missing = advance(histogram, bins * width)
         if not is_tiled or missing[outputs] > 0:
             _tile(totals, missing, dispersion, tiles)

@@ -77,3 +77,13 @@ def add_rows(
 def first_bin(part: int, parts: int, bins: int) -> int:
     """Return where one of some equal runs of bins starts."""
     return (part * bins + parts - 1) // parts
+
+
+@inlined
+def fill_usual(histogram: Floats, bins: int, usual: int, totals: Floats, width: int) -> None:
+    """Give the bin whose rows are not listed all that the others leave."""
+    record = advance(histogram, usual * width)
+    add_record(record, totals, width)
+    for index in range(bins + 1):
+        if index != usual:
+            add_multiple(record, advance(histogram, index * width), -1.0, width)
