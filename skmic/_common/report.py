@@ -16,6 +16,7 @@ _MOST_ROWS = 30  # A longer report shows only its first and last rows.
 _FIRST_ROWS = 15
 _LAST_ROWS = 5
 _GAP = "..."
+_CELL_STYLE = "padding: 0.2em 0.6em; white-space: nowrap"  # A browser would break 1e-9 in two.
 
 
 class _Column(NamedTuple):
@@ -118,7 +119,7 @@ class Report(dict[str, NDArray[Any]]):
         def row(tag: str, cells: Any) -> str:
             tagged = []
             for column, cell in zip(columns, cells, strict=True):
-                style = f"text-align: {'left' if column.is_text else 'right'}; padding: 0.2em 0.6em"
+                style = f"text-align: {'left' if column.is_text else 'right'}; {_CELL_STYLE}"
                 tagged.append(f'<{tag} style="{style}">{html.escape(cell)}</{tag}>')
             return f"<tr>{''.join(tagged)}</tr>"
 
