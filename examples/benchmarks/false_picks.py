@@ -21,6 +21,7 @@ class Case(NamedTuple):
     target: str = "numeric"
     extra: str = ""
     interactions: bool = True
+    group_size: int = 1  # Of the noise features
 
     def __str__(self) -> str:
         words = [
@@ -28,6 +29,7 @@ class Case(NamedTuple):
             f"{self.target} target",
             self.extra,
             "no pairs" * (not self.interactions),
+            f"features in groups of {self.group_size}" * (self.group_size > 1),
         ]
         return f"{self.rows:,} x {self.columns:,}, " + ", ".join(filter(None, words))
 
@@ -60,6 +62,12 @@ CASES = [
     Case(target="ten-class", extra="unequal groups"),
     Case(target="binary", extra="copied rows"),
     Case(1000, target="1%", extra="copied rows"),
+    Case(group_size=8),
+    Case(100, 1000, target="binary", group_size=100),
+    Case(target="long-tailed", kind="sparse", group_size=8),
+    Case(2000, kind="binary", target="1%", group_size=8),
+    Case(target="ten-class", group_size=8),
+    Case(extra="unequal groups", group_size=8),
 ]
 
 
@@ -109,6 +117,10 @@ def picks_noise(case: Case, real: int, seed: int) -> list[bool]:
         nan_policy="omit",
         class_weight="balanced" if case.extra == "balanced" else None,
     )
+    if case.group_size > 1:
+        selector.set_params(
+            feature_groups=lambda j: None if j < real else f"g{(j - real) // case.group_size}"
+        )
     fits = (selector.set_params(level=level).fit(X, y, **given) for level in LEVELS)
     picked = (bool((fit.selection_order_ >= real).any()) for fit in fits)
     return [True, next(picked)] if next(picked) else [False, False]  # A lower level picks no more.
