@@ -21,6 +21,7 @@ from .._input.errors import FEWEST_COMPLETE_ROWS, warn_of_few_rows
 from .._tables.pairs import Pairs
 from .kernels import call_kernel, check_scratch, pair_seconds
 from .loading import is_worth_tuning
+from .sparse_runs import score_by_runs
 from .tallies import score_by_tallies
 
 _NEAR_CEILING = 0.995  # A grid that isolates all the rare rows but one or two comes this close.
@@ -103,6 +104,10 @@ def _score_block(
     scores = np.full(len(pairs), np.nan)
     ties = np.empty(len(pairs), TIES)
     for part in score_by_tallies(pairs, settings, executor, floor) if is_tuned else ():
+        scores[part.members] = part.scores
+        ties[part.members] = part.ties
+    left = np.flatnonzero(np.isnan(scores))
+    for part in score_by_runs(pairs, left, settings, executor, floor) if is_tuned else ():
         scores[part.members] = part.scores
         ties[part.members] = part.ties
     left = np.flatnonzero(np.isnan(scores))

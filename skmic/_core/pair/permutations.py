@@ -33,7 +33,8 @@ def _order_matters(axis: Axis) -> bool:
 
 
 @kernel
-def _hash_axis(axis: Axis, state: np.uint64) -> np.uint64:
+def hash_axis(axis: Axis, state: np.uint64) -> np.uint64:
+    """Mix the sizes and the kind of one variable's groups into a hash."""
     compile_apart()
     state = mix(state + GOLDEN + np.uint64(2 * axis.groups + axis.nominal))
     if axis.groups < axis.start[axis.groups]:
@@ -46,7 +47,7 @@ def _hash_axis(axis: Axis, state: np.uint64) -> np.uint64:
 @stage
 def hash_pattern(pair: Pair) -> np.uint64:
     """Return a 64-bit name for the group sizes and kinds of both variables."""
-    return _hash_axis(pair.y, _hash_axis(pair.x, np.uint64(pair.n)))
+    return hash_axis(pair.y, hash_axis(pair.x, np.uint64(pair.n)))
 
 
 @kernel
