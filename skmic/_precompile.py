@@ -16,6 +16,7 @@ from ._core.entries.batch import score_batch
 from ._core.native.cache import is_kept
 from ._core.native.stages import load_every_stage
 from ._grid import best_grid
+from ._joint.quantiles import FEWEST_ROWS_TO_SORT
 from ._matrix import characteristic_matrix
 from ._scores import mic
 from ._scoring.kernels import call_kernel
@@ -35,6 +36,7 @@ def _call_ranking_kernels(X: Floats, few_values: NDArray[np.int8], classes: Ints
         missing = (X < 0.1)[:, :width] if has_missing else None
         tally_columns(few_values[:, :width].astype(dtype), missing, classes, class_sizes)
     mic(sparse.csc_array(few_values / 2), classes)  # Counts would need no ranking.
+    mic(sparse.csc_array(X > 0.98), X[:, 0], max_cells="auto")
 
 
 def _call_every_entry_point() -> None:
@@ -55,6 +57,8 @@ def _call_every_entry_point() -> None:
     for entry in (best_equipartition, most_information):
         call_kernel(entry, Pairs.untied(len(X)), GridOptions().settings(len(X)))
 
+    long = np.resize(X[:, :2], (FEWEST_ROWS_TO_SORT, 2))
+    JointSelector(1).fit(long, np.resize(y, len(long)))
     with_categories = np.c_[np.arange(len(X)) // 5, X]  # So many take bins of two bytes.
     for groups in (None, pairs_of_rows):
         for table, nominal in ((X, []), (with_categories, [0])):

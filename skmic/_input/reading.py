@@ -22,6 +22,7 @@ from .errors import complex_error, infinity_error, missing_error
 from .text import NumbersAsTextError, check_text
 
 EXACT_FLOAT_INTEGERS = 2.0**53  # Floats hold every integer below this.
+_FEWEST_CELLS_TO_SUM = 2**22  # A smaller mask stays in the cache, and is quicker than a sum.
 _MOST_NAMED = 100  # Columns in one error, so that all can be mended at once
 
 
@@ -143,13 +144,22 @@ def check_shape(opened: Opened) -> None:
         )
 
 
+def _are_finite(values: NDArray[Any]) -> bool:
+    """Tell whether all are. Their sum usually shows it, with no mask of the table's size."""
+    if values.size >= _FEWEST_CELLS_TO_SUM:
+        with np.errstate(over="ignore", invalid="ignore"):
+            if np.isfinite(values.sum()):
+                return True
+    return bool(np.count_nonzero(np.isfinite(values)) == values.size)
+
+
 def _read_dense(opened: Opened, kinds: Indices, allows_missing: bool) -> Dense:
     values = opened.content
     missing = None
     if isinstance(values, np.ma.MaskedArray):
         missing = np.ma.getmaskarray(values)
         values = np.asarray(values.data)
-    if values.dtype.kind == "f" and np.count_nonzero(np.isfinite(values)) < values.size:
+    if values.dtype.kind == "f" and not _are_finite(values):
         infinite = np.isinf(values) if missing is None else np.isinf(values) & ~missing
         opened.refuse(infinity_error, np.flatnonzero(infinite.any(axis=0)))
         missing = np.isnan(values) if missing is None else np.isnan(values) | missing

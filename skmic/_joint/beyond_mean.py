@@ -11,7 +11,7 @@ from .._arrays import Floats, Indices
 from .._targets.base import Target
 from .._targets.classes import Classes
 from .classes import most_classes
-from .fit import Fit, Term
+from .fit import Fit, Term, first_gradients_by_class
 from .gains import Candidates
 
 _MOST_BINS = 32
@@ -48,11 +48,17 @@ def find_beyond_mean(candidates: Candidates, target: Target, on_mean: Floats) ->
     bins = target.bins(n_bins)
     if bins.max() < 2:  # Two bins have only a mean.
         return None
-    fit = Fit(Classes.unnamed(bins, target.weights), candidates.groups)
+    as_classes = Classes.unnamed(bins, target.weights)
+    if candidates.groups is None:
+        gradients = first_gradients_by_class(bins, target.weights)
+    else:
+        gradients = Fit(as_classes, candidates.groups).gradients()
     # The null of a gain has an exponential tail, so this is Bonferroni's critical value.
     critical = math.log(len(on_mean) / _LEVEL)
-    on_bins = candidates.gains(fit.gradients()).values
+    on_bins = candidates.gains(gradients).values
     chosen = np.flatnonzero(on_bins > np.maximum(critical, _TIMES_THE_GAIN_ON_THE_MEAN * on_mean))
     best_first = np.argsort(-on_bins[chosen], kind="stable")
     chosen = chosen[best_first[:_MOST_COLUMNS]]
-    return BeyondMean(chosen, candidates, fit) if len(chosen) else None
+    if not len(chosen):
+        return None
+    return BeyondMean(chosen, candidates, Fit(as_classes, candidates.groups))

@@ -17,9 +17,8 @@ from .._core.native.entry import for_kernel, writable
 from .._core.settings import MISSING, ORDERED, RARE_BELOW
 from .._engine.executor import Executor, Result, Task
 from .._tables.base import Table
+from .quantiles import CUTS, codes_to_bin
 
-# Bins narrow towards both ends, where a rank says least about a value.
-_CUTS = (1 - np.cos(np.linspace(0, np.pi, FINE_BINS + 1))) / 2
 _FEW_CATEGORIES = 5  # Of more, the rare ones are pooled.
 _MOST_CATEGORIES = 2**15 - 2  # A bin takes two bytes at most, and missing values need one too.
 _SECONDS_TO_BIN = 3e-8  # For a cell
@@ -83,7 +82,7 @@ def _make_block(given: Listed, nominal: Mask, density: Floats) -> BinnedBlock:
     )
     highest_code = max(given.codes.max(initial=0), given.other_codes.max(initial=0))
     scratch = np.empty((2, int(highest_code) + 3), np.int32)
-    rows_used = fill_block(writable(given), _CUTS, for_kernel(density), roomy, scratch)
+    rows_used = fill_block(writable(given), CUTS, for_kernel(density), roomy, scratch)
     fits_a_byte = roomy.n_bins.max(initial=0) <= np.iinfo(np.int8).max
     return roomy._replace(
         all_rows=np.empty(0, np.int32),
@@ -119,7 +118,7 @@ def _bin_chunk(
     stored = chunk.sparse_ranks(rows)
     if stored is not None:
         return _make_block(Listed(*stored), nominal, density), complete_rows, is_identifier
-    codes = chunk.ranks().codes[:, rows]
+    codes = codes_to_bin(chunk, rows)
     if codes.min() == MISSING:
         complete_rows = np.count_nonzero(codes != MISSING, axis=1)
     has_too_few = complete_rows < fewest_rows

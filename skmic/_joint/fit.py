@@ -12,6 +12,7 @@ from .._core.joint.logistic import add_up
 from .._core.joint.steps import fit_term, move_along, normal_equations
 from .._core.joint.sums import RIDGE, TINY
 from .._targets.base import Target
+from .._targets.classes import Classes
 from .binning import BinnedColumn
 
 
@@ -25,6 +26,9 @@ class Gradients(NamedTuple):
     overlap: float  # How many times over the outputs tell the same
     icc: float  # The intraclass correlation: that of two rows of one group
     knows_variance: bool  # Each gradient's variance is its hessian.
+    # If these are not empty, the derivatives are by class, and for a weight of 1.
+    classes: Ints = np.empty(0, np.int32)
+    weights: Floats = np.empty(0)
 
     @property
     def scale(self) -> float:
@@ -164,9 +168,29 @@ class Fit:
         squares = np.zeros((outputs, count, count))
         products = np.zeros((outputs, count))
         normal_equations(basis, self._derivatives, squares, products)
+        squares += np.tril(squares, -1).transpose(0, 2, 1)
         penalties = np.diag([1e-3] + [1] * (count - 1))  # The constant is hardly shrunk.
         return squares + self._loss.least_ridge * penalties, products
 
     def move_along(self, basis: Singles, slopes: Floats) -> None:
         """Move each output by its slopes on the basis."""
         move_along(basis, np.ascontiguousarray(slopes), self._derivatives)
+
+
+def first_gradients_by_class(classes: Ints, weights: Floats) -> Gradients:
+    """Return the gradients of classes before any step, without a record for each of the rows."""
+    class_weights = np.bincount(classes, weights)
+    relative = class_weights / class_weights.mean()  # A loss takes weights with a mean of 1.
+    labels = np.arange(len(relative), dtype=np.int32)
+    summed = Fit(Classes.unnamed(labels, relative)).gradients()
+    by_class = summed.derivatives / relative[:, None]
+    totals = class_weights @ by_class
+    width = len(summed.dispersion)
+    squares = np.bincount(classes, weights**2) @ by_class[:, :width] ** 2
+    return summed._replace(
+        derivatives=by_class,
+        totals=totals,
+        dispersion=squares / (totals[width:] + TINY),
+        classes=classes,
+        weights=weights,
+    )

@@ -51,6 +51,8 @@ def _gains(
     find_gains(
         block,
         for_kernel(gradients.derivatives),
+        for_kernel(gradients.classes),
+        for_kernel(gradients.weights),
         for_kernel(gradients.totals),
         for_kernel(gradients.dispersion),
         PRIOR_LOG_ODDS * gradients.scale,

@@ -80,6 +80,11 @@ class Table(ABC):
         """The number of cells that a pass over the table reads."""
         return self.n_rows * self.n_columns
 
+    @property
+    def holds_floats(self) -> bool:
+        """Whether ``numbers`` gives the values themselves, and quickly."""
+        return False
+
     def chunks(self) -> list[Indices]:
         """Split the columns into runs whose ranks are small enough to copy."""
         return runs_of(self.n_columns, max(CHUNK_CELLS // self.n_rows, 1))
@@ -191,6 +196,10 @@ class Dense(Table):
     def n_rows(self) -> int:
         return len(self.values)
 
+    @property
+    def holds_floats(self) -> bool:
+        return self.values.dtype.kind == "f"
+
     def take(self, columns: Indices) -> "Dense":
         run = as_run(columns)
         missing = None if self.missing is None else self.missing[:, run]
@@ -209,7 +218,7 @@ class Dense(Table):
         return self.values[:, column]
 
     def numbers(self, columns: Indices) -> Floats:
-        by_column = self.values.T[columns].astype(np.float64)
+        by_column = np.array(self.values.T[as_run(columns)], np.float64, order="C")
         if self.missing is not None:
             by_column[self.missing.T[columns]] = np.nan
         return by_column

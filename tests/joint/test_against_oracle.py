@@ -13,13 +13,14 @@ from skmic._common.parameters import ReadingOptions
 from skmic._engine.executor import SERIAL
 from skmic._input.reading import read_features
 from skmic._joint.binning import bin_table
-from skmic._joint.fit import Fit, column_term
+from skmic._joint.fit import Fit, column_term, first_gradients_by_class
 from skmic._joint.gains import Candidates
 from skmic._joint.model import Model
 from skmic._joint.screen import Screen
 from skmic._joint.stopping import is_significant
 from skmic._targets.classes import Classes
 from skmic._targets.numbers import Numbers, SquaredError
+from tests.internals import limits
 from tests.joint import naive
 
 
@@ -97,6 +98,31 @@ def test_gains_on_the_gradients(case, tolerance):
         statistics = naive.statistics(bins, scores, *given)
         expected = naive.gain(statistics, gradients.scale, scores is not None)
         assert gain == pytest.approx(expected, rel=1e-6, abs=1e-6)
+
+
+@settings(max_examples=15)
+@given(cases)
+def test_gains_through_a_table_of_counts(case):
+    target = Classes.unnamed(case.target.bins(7), case.target.weights)
+    candidates = Candidates(case.table, None)
+    found = candidates.gains(first_gradients_by_class(target.codes, target.weights))
+    assert_allclose(found.values, candidates.gains(Fit(target).gradients()).values, atol=1e-8)
+
+
+@settings(max_examples=25)
+@given(st.integers(12, 3000), st.integers(0, 2**32))
+def test_long_columns_get_the_same_bins_without_ranks(n, seed):
+    rng = np.random.default_rng(seed)
+    values = rng.normal(size=n)
+    ties = [values.round(1), values.round(2), values.clip(-0.5, 1), values // 3, -0.0 * values]
+    exactly = [np.arange(n) % 64, np.arange(n) % 65, np.full(n, np.nan)]
+    X = np.column_stack([values, *ties, *exactly, np.where(values > 1, np.nan, values)])
+    for rows in (None, np.flatnonzero(np.arange(n) % 5)):
+        ranked = binned(X, rows, nan_policy="omit")
+        with limits(rows_to_bin_by_value=0):
+            sorted_only = binned(X, rows, nan_policy="omit")
+        for index in range(X.shape[1]):
+            np.testing.assert_equal(sorted_only.column(index), ranked.column(index))
 
 
 @settings(max_examples=15)

@@ -19,7 +19,7 @@ from ..native.entry import entry_point
 from ..native.jit import any_order, compile_apart, inlined, kernel
 from ..native.pointers import CACHE_LINE, address, advance
 from .block import FINE_BINS, BinnedBlock, Bins, entries, normal_scores_of
-from .sums import COPIES, RIDGE, TINY, add_multiple, add_record, add_rows, fill_usual
+from .sums import COPIES, RIDGE, TINY, add_classes, add_multiple, add_record, add_rows, fill_usual
 
 RUNS = (4, 16, FINE_BINS)  # The grids of an ordered column, beside its normal scores
 N_SHAPES = 1 + len(RUNS)
@@ -113,6 +113,8 @@ def _try_runs(
 def find_gains(
     block: BinnedBlock,
     derivatives: Floats,
+    classes: Ints,
+    weights: Floats,
     totals: Floats,
     dispersion: Floats,
     step_cost: float,
@@ -131,6 +133,8 @@ def find_gains(
     ``repeats`` is by column and shape. A line has Kish's design effect, 1 + icc * repeats. Rows
     that share a group and a step may be far more alike than ``icc`` says, as neighbours in time
     are. So steps count such rows as copies, up to the ``most_repeats`` that ``icc`` has room for.
+
+    If there are ``classes``, each row has the derivatives of its class times its weight.
     """
     width = len(totals)
     outputs = len(dispersion)
@@ -139,6 +143,7 @@ def find_gains(
         most = max(most, bins_of_one)
     tiles = np.zeros((4, FINE_BINS * width))
     memory = np.empty((_SUMS + COPIES * (most + 1)) * width + 8)
+    counts = np.empty((most + 1) * len(derivatives) if len(classes) else 0)
     is_tiled = False
     for column in range(len(tolerance)):
         bins = block.n_bins[column]
@@ -154,8 +159,13 @@ def find_gains(
         for cell in range((bins + 1) * width):
             histogram[cell] = 0.0
         rows, of_row, listed = entries(block, column)
-        add_rows(rows, of_row, listed, address(derivatives), width, histogram, (bins + 1) * width)
-        if listed < len(derivatives):
+        if len(classes):
+            counted = counts[: (bins + 1) * len(derivatives)]
+            add_classes(rows, of_row, listed, classes, weights, derivatives, counted, histogram)
+        else:
+            size = (bins + 1) * width
+            add_rows(rows, of_row, listed, address(derivatives), width, histogram, size)
+        if listed < len(block.all_rows):
             fill_usual(histogram, bins, block.usual_bin[column], address(totals), width)
         missing = advance(histogram, bins * width)
         if not is_tiled or missing[outputs] > 0:
@@ -210,6 +220,15 @@ def _product(
     return product
 
 
+@any_order
+def _product_of_all(bins: Bins, n: int, normal_scores: Singles, by: Singles) -> float:
+    """Do the same for a column that lists every row, and so needs no look-up of the rows."""
+    product = 0.0
+    for row in range(n):
+        product += np.float64(normal_scores[bins[row]]) * by[row]
+    return product
+
+
 @entry_point
 def normal_score_products(block: BinnedBlock, centred: Singles, products: Floats) -> None:
     """Multiply each column's normal scores by a vector whose sum is 0."""
@@ -218,4 +237,8 @@ def normal_score_products(block: BinnedBlock, centred: Singles, products: Floats
             rows, bins, listed = entries(block, column)
             normal_scores = normal_scores_of(block, column)
             usual = block.usual_bin[column]
-            products[column] = _product(rows, bins, listed, normal_scores, usual, address(centred))
+            by = address(centred)
+            if listed == len(centred):
+                products[column] = _product_of_all(bins, listed, normal_scores, by)
+            else:
+                products[column] = _product(rows, bins, listed, normal_scores, usual, by)

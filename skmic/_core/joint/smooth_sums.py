@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._arrays import Floats, Singles
 from ..native.entry import entry_point
-from ..native.jit import any_order, compile_apart, inlined, kernel
+from ..native.jit import any_order, compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.pointers import address, advance
 from .block import FINE_BINS, BinnedBlock, entries, normal_scores_of
 from .sums import COPIES, TINY, add_multiple, add_record, add_rows, fill_usual, first_bin
@@ -253,6 +253,7 @@ def find_smooth_sums(
 
     ``cosines`` holds the terms at evenly spaced quantiles.
     """
+    keep_loops_rolled()
     width = len(target.weights)
     most = FINE_BINS
     for bins_of_one in block.n_bins:

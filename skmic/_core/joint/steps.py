@@ -110,11 +110,29 @@ def _dot(normal_scores: Singles, values: Floats, count: int) -> float:
     return total
 
 
+@any_order
+def _four_dots(first: Singles, stride: int, values: Floats, count: int, totals: Floats) -> None:
+    """Add the products of four vectors with the same values, which are then read only once."""
+    second = advance(first, stride)
+    third = advance(second, stride)
+    fourth = advance(third, stride)
+    of_first = of_second = of_third = of_fourth = 0.0
+    for row in range(count):
+        of_first += first[row] * values[row]
+        of_second += second[row] * values[row]
+        of_third += third[row] * values[row]
+        of_fourth += fourth[row] * values[row]
+    totals[0] += of_first
+    totals[1] += of_second
+    totals[2] += of_third
+    totals[3] += of_fourth
+
+
 @entry_point
 def normal_equations(
     basis: Singles, derivatives: Floats, squares: Floats, products: Floats
 ) -> None:
-    """Add up B'g and B'HB for each output, where B is the basis."""
+    """Add up B'g and the lower triangle of B'HB for each output, where B is the basis."""
     (count, n) = basis.shape
     outputs = derivatives.shape[1] // 2
     gradients = np.empty(_ROWS_AT_ONCE)
@@ -133,9 +151,12 @@ def normal_equations(
                 products[output, a] += _dot(normal_scores, address(gradients), rows)
                 for row in range(rows):
                     weighted[row] = weights[row] * normal_scores[row]
-                for b in range(a + 1):
-                    squares[output, a, b] += _dot(advance(part, b * n), address(weighted), rows)
-                    squares[output, b, a] = squares[output, a, b]
+                totals = advance(address(squares), (output * count + a) * count)
+                in_fours = (a + 1) // 4 * 4
+                for b in range(0, in_fours, 4):
+                    _four_dots(advance(part, b * n), n, address(weighted), rows, advance(totals, b))
+                for b in range(in_fours, a + 1):
+                    totals[b] += _dot(advance(part, b * n), address(weighted), rows)
 
 
 @entry_point

@@ -1,9 +1,9 @@
 """Histograms of gradients. A record holds each output's gradient, and then each one's hessian."""
 
 from ..._arrays import Floats, Ints
-from ..native.jit import inlined, keep_loops_rolled, kernel
+from ..native.jit import compile_apart, inlined, keep_loops_rolled, kernel
 from ..native.lanes import LANES, add_four, add_lanes, add_two
-from ..native.pointers import advance
+from ..native.pointers import address, advance
 from .block import Bins
 
 RIDGE = 1.0  # Added to a bin's hessian, so that a few rows cannot make a large gain or step
@@ -71,6 +71,36 @@ def add_rows(
     for copy in range(1, copies):
         for cell in range(size):
             histogram[cell] += histogram[copy * size + cell]
+
+
+@kernel
+def add_classes(
+    rows: Ints,
+    bins: Bins,
+    count: int,
+    classes: Ints,
+    weights: Floats,
+    by_class: Floats,
+    counts: Floats,
+    histogram: Floats,
+) -> None:
+    """Do as ``add_rows`` where a row's record is that of its class, through a table of counts."""
+    compile_apart()
+    (n_classes, width) = by_class.shape
+    for cell in range(len(counts)):
+        counts[cell] = 0.0
+    cells = address(counts)
+    class_of = address(classes)
+    weight_of = address(weights)
+    for entry in range(count):
+        row = rows[entry]
+        cells[bins[entry] * n_classes + class_of[row]] += weight_of[row]
+    for index in range(len(counts) // n_classes):
+        for label in range(n_classes):
+            weight = counts[index * n_classes + label]
+            if weight:
+                record = advance(address(by_class), label * width)
+                add_multiple(advance(histogram, index * width), record, weight, width)
 
 
 @inlined
