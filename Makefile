@@ -4,7 +4,8 @@ SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BIN := $(VENV)/$(SCRIPTS)
 ARGS ?=
 BENCHMARKS := speed pvalues designs smooth tall selection selection_tall choosing_k targets textbook \
-	false_picks class_codes feature_groups relevance scale first_run reading lazy paper_runtimes
+	false_picks class_codes feature_groups relevance many_picks \
+	scale first_run reading lazy paper_runtimes
 
 .PHONY: demo test test-quick test-anndata bench-markers lint docs bench check-installs test-lowest clean
 .SECONDARY:

@@ -92,8 +92,8 @@ def fit(data: Data) -> None:
 def only_pick(data: Data) -> None:
     """Fit with the search of a fold, which explains nothing. No option does that."""
 
-    def search(*given: object) -> None:
-        selection.select(*given)
+    def search(problem, request, executor) -> None:
+        selection.SelectionPath(problem, request, executor).up_to(request.most)
         raise StopIteration
 
     with mock.patch("skmic._selectors.joint.select_and_explain", search):

@@ -50,6 +50,8 @@ REFERENCES = {
     "Transactions on Pattern Analysis and Machine Intelligence 27.",
     "Phipson2010": 'B. Phipson and G. K. Smyth (2010), "Permutation p-values should never be '
     'zero", Statistical Applications in Genetics and Molecular Biology 9.',
+    "Minoux1978": 'M. Minoux (1978), "Accelerated greedy algorithms for maximizing submodular set '
+    'functions", Optimization Techniques, Springer.',
     "Pillai1955": 'K. C. S. Pillai (1955), "Some new test criteria in multivariate analysis", '
     "Annals of Mathematical Statistics 26.",
     "Rao1981": 'J. N. K. Rao and A. J. Scott (1981), "The analysis of categorical data from '

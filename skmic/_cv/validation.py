@@ -13,14 +13,14 @@ from .._arrays import Floats, Indices
 from .._common.exceptions import PowerWarning
 from .._common.messages import warn
 from .._dataset import Dataset
-from .._engine.executor import SERIAL, Executor
-from .._joint.problem import prepare
+from .._engine.executor import Executor
 from .._joint.search import Request
-from .._joint.selection import Selection, select
+from .._joint.selection import Selection
 from .curve import Curve, is_clearly_above
 from .folds import Fold
 from .measures import DefaultScorer
 from .models import Model
+from .paths import FoldPaths
 from .pooling import Predictions, pseudo_values
 
 _FEWEST_TEST_ROWS = 10  # For the default measure, which is a ratio of two sums over them
@@ -97,11 +97,6 @@ def _evaluate(job: _Job, model: Model, ks: list[int], evaluate: Callable[..., An
     return results
 
 
-def _select_in(fold: Fold, dataset: Dataset, request: Request) -> Selection:
-    problem = prepare(dataset, request.kept_features(), SERIAL, fold=np.sort(fold.train))
-    return select(problem, request, SERIAL)
-
-
 class CrossValidation:
     """The picks of each fold, and the scores of the counts that have been tried so far."""
 
@@ -115,7 +110,7 @@ class CrossValidation:
     ) -> None:
         self._dataset = dataset
         self._folds = folds
-        self._request = request
+        self._paths = FoldPaths(dataset, folds, request)
         self._model = model
         self._executor = executor
         self._selections: list[Selection] = []
@@ -133,8 +128,8 @@ class CrossValidation:
     def select(self, count: int) -> int:
         """Make so many picks in each fold; return how many of them can be of use."""
         if not self._selections or len(self._selections[0].groups) < count:
-            run = partial(_select_in, dataset=self._dataset, request=self._request.exactly(count))
-            self._selections = self._map(run, self._folds, "Folds")
+            run = partial(self._paths.select, count=count)
+            self._selections = self._map(run, list(range(len(self._folds))), "Folds")
         return max(selection.n_useful for selection in self._selections)
 
     def _by_count(self, model: Model, ks: list[int], evaluate: Any) -> Iterator[tuple[Any, ...]]:

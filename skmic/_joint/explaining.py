@@ -52,6 +52,8 @@ class ExplainedSearch(Search):
         self._critical = math.log(grouping.n_groups / self._level)
         self._is_significant = is_significant.copy()
         self._highest = self._likelihoods()
+        self._last = self._highest.copy()
+        self._recent: list[int] = []  # The picks since then
         self._largest_drop = np.zeros(grouping.n_groups)
         self._covered_by = np.full(grouping.n_groups, -1)
 
@@ -121,31 +123,46 @@ class ExplainedSearch(Search):
             self._test(picks[0].group)
         return picks
 
-    def _take(self, pick: Pick) -> None:
-        before = self._likelihoods()
-        super()._take(pick)
+    def _note_drops(self) -> None:
+        """Credit each group's loss of gain to the picks since all gains were last measured."""
         after = self._likelihoods()
-        drops = before - after
-        is_largest = drops > self._largest_drop
-        self._largest_drop[is_largest] = drops[is_largest]
-        self._covered_by[is_largest] = pick.group
+        drops = self._last - after
+        self._last = after
         np.maximum(self._highest, after, out=self._highest)
         self._note_clear_gains()
+        groups = np.flatnonzero((drops > self._largest_drop) & ~self._picked)
+        self._largest_drop[groups] = drops[groups]
+        self._covered_by[groups] = self._recent[0]
+        if len(self._recent) > 1:
+            groups = groups[self._is_significant[groups]]  # No other is called redundant.
+            self._covered_by[groups] = self._grouping.nearest(groups, among=self._recent)
+        self._recent = []
+
+    def _take(self, pick: Pick) -> None:
+        self._recent.append(pick.group)
+        super()._take(pick)
+
+    def _settle(self) -> None:
+        super()._settle()
+        if self._recent:
+            self._note_drops()
 
     def picks(self) -> Iterator[Pick]:
         """Yield the picks, and take in the last too, for what the other groups would add to it."""
         yield from super().picks()
         self._take_waiting()
+        self._settle()
 
     def findings(self) -> Findings:
         """Return what is known once the picks are made."""
         standings = [self._standing(search) for search in self._searches]
         priorities = np.max([standing.priorities for standing in standings], axis=0)
         left = self._likelihoods()
+        highest = np.maximum(self._highest, left)
         return Findings(
             is_significant=self._is_significant,
             gains=np.sum([standing.information for standing in standings], axis=0),
             would_add=priorities > self._critical - _HOPELESS_BELOW,
-            share_left=np.divide(left, self._highest, out=np.zeros(len(left)), where=left > 0),
+            share_left=np.divide(left, highest, out=np.zeros(len(left)), where=left > 0),
             covered_by=self._covered_by,
         )

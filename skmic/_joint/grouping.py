@@ -5,8 +5,9 @@ from collections.abc import Collection
 import numpy as np
 
 from .._arrays import Floats, Indices, Ints, Mask
+from .._core.joint.sums import TINY
 from .._core.settings import MISSING
-from .._tables.base import CHUNK_CELLS
+from .._tables.base import CHUNK_CELLS, runs_of
 from .binning import Binned, by_size
 from .components import Components
 from .gains import Candidates
@@ -95,6 +96,22 @@ class Grouping:
     def columns_of(self, group: int) -> Indices:
         """Return a group's columns, in their order."""
         return self._by_group[self._starts[group] : self._starts[group + 1]]
+
+    def nearest(self, groups: Indices, among: list[int]) -> Indices:
+        """Return for each group that of some others whose bins correlate most with its own.
+
+        A group counts by its last column, which for one-hot features is the decoded one.
+        """
+        table = self.candidates.table
+        last_columns = self._by_group[self._starts[1:] - 1]
+        others = table.codes(last_columns[among]).astype(np.float32)
+        others -= others.mean(axis=1, keepdims=True)
+        others /= np.linalg.norm(others, axis=1, keepdims=True) + TINY
+        places = np.empty(len(groups), np.int64)
+        for run in runs_of(len(groups), max(CHUNK_CELLS // table.n_rows, 1)):
+            products = table.codes(last_columns[groups[run]]).astype(np.float32) @ others.T
+            places[run] = np.abs(products).argmax(axis=1)
+        return np.asarray(np.array(among)[places])
 
     def highest(self, by_column: Floats, among: Mask) -> Floats:
         """Return each group's highest value among some columns, or 0 if it has none of them."""

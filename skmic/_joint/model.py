@@ -93,6 +93,7 @@ class Model:
         self._n_companions = 0
         self._noise_before = 1.0
         self._terms: list[_FittedTerm] = []
+        self._are_terms_stale = False
         self._slopes = np.zeros((self.fit.outputs, 1))  # By output and basis vector
         self._is_shrunk = [False]  # By basis vector
 
@@ -100,10 +101,12 @@ class Model:
         """Return the share of the variance that is left, of what the kept columns left."""
         return self.fit.unexplained(*normal_equations) / self._noise_before
 
-    def _fit_linear(self) -> None:
-        """Take a Newton step on the penalised slopes, all at once."""
-        squares, products = self.fit.normal_equations(self.basis.vectors)
-        if (self._n_selected or self._n_companions) and self._log_columns:
+    def _fit_linear(self, *, only_newest: bool = False) -> None:
+        """Take a Newton step on the penalised slopes: all at once, or the constant and the last."""
+        moving = [0, len(self.basis) - 1] if only_newest else slice(None)
+        vectors = self.basis.vectors[moving]
+        squares, products = self.fit.normal_equations(vectors)
+        if (self._n_selected or self._n_companions) and self._log_columns and not only_newest:
             left = self.unexplained(squares, products)
             df_spent = 2 * self._log_columns * self._n_selected + self._n_companions
             df_left = 1 - df_spent / self._n
@@ -112,16 +115,24 @@ class Model:
         # The penalty is on the slopes of the picks, which are combinations of those of the basis.
         shrunk = self.basis.to_picks[self._is_shrunk]
         ridges = self.ridge * self.fit.row_hessians[: len(squares), None, None]
-        penalties = ridges * (shrunk.T @ shrunk)
+        penalties = ridges * (shrunk.T @ shrunk)[moving]
         penalised_gradients = products[:, :, None] - penalties @ self._slopes[:, :, None]
-        steps = np.linalg.solve(squares + penalties, penalised_gradients)[:, :, 0]
-        self.fit.move_along(self.basis.vectors, steps)
-        self._slopes += steps
+        steps = np.linalg.solve(squares + penalties[:, :, moving], penalised_gradients)[:, :, 0]
+        self.fit.move_along(vectors, steps)
+        self._slopes[:, moving] += steps
 
     def add(
-        self, pick: BinnedColumn, terms: list[Term], role: Role = Role.SELECTED
+        self,
+        pick: BinnedColumn,
+        terms: list[Term],
+        role: Role = Role.SELECTED,
+        *,
+        backfits: bool = True,
     ) -> Singles | None:
-        """Fit a pick's term and those of any pairs that it completes; return its basis vector."""
+        """Fit a pick's term and those of any pairs that it completes; return its basis vector.
+
+        Unless it ``backfits``, the earlier picks keep their fits until ``backfit`` is called.
+        """
         fit = self.fit
         is_refitted = len(self._terms) < MOST_REFITTED
         is_shrunk = role is not Role.KEPT
@@ -133,25 +144,35 @@ class Model:
             self._is_shrunk.append(is_shrunk)
             terms = [terms[0].without_line(), *terms[1:]]
 
-        if is_refitted:
+        if is_refitted and backfits:
             self._fit_linear()
+        elif basis_vector is not None:
+            self._fit_linear(only_newest=True)
         new = [_FittedTerm(term, fit.zeros(term), is_shrunk) for term in terms]
         for fitted in new:
             self._fit_term(fitted)
         if is_refitted:
             self._terms = new + self._terms
+            self._are_terms_stale = True
 
-        # One round of backfitting follows, on exact gradients.
         factors = fit.irls_update()
-        self._slopes *= factors[: fit.outputs, None]
-        for fitted in self._terms:
-            fitted.values[:] *= factors
-            if is_refitted:
-                self._fit_term(fitted)
-        self._fit_linear()  # Last, so that no column gains by what the picks share.
+        if (factors != 1).any():
+            self._slopes *= factors[: fit.outputs, None]
+            for fitted in self._terms:
+                fitted.values[:] *= factors
+        if backfits:
+            self.backfit()
         if role is Role.KEPT:
             self._noise_before = max(fit.unexplained(), 1e-12)
         return basis_vector
+
+    def backfit(self) -> None:
+        """Fit each term once more on exact gradients, if any has joined them; then the slopes."""
+        if self._are_terms_stale:
+            for fitted in self._terms:
+                self._fit_term(fitted)
+        self._are_terms_stale = False
+        self._fit_linear()  # Last, so that no column gains by what the picks share.
 
     def _fit_term(self, fitted: _FittedTerm) -> None:
         self.fit.step(fitted.term, fitted.values, ridge=self.ridge if fitted.is_shrunk else 0.0)

@@ -1,4 +1,9 @@
-"""Forward selection: pick the feature group, or the pair, with the highest priority."""
+"""Forward selection: pick the feature group, or the pair, with the highest priority.
+
+After the first picks, each changes the model little. The later ones are therefore made in rounds.
+Within a round only the leaders are measured again, as in the lazy greedy method (Minoux 1978), and
+at its end the model is refitted and every column is measured.
+"""
 
 import math
 from collections.abc import Iterator
@@ -16,6 +21,9 @@ from .grouping import Grouping
 from .target_model import TargetModel
 from .target_search import Choice, TargetSearch
 
+EXACT_PICKS = 30
+_PICKS_A_LAZY_PICK = 6  # A round adds a sixth to the picks, so the rounds grow as their logarithm.
+_LEADERS = 16  # That are measured again at once
 _MOST_TESTED = 8  # Feature groups in a round, for each target
 _SERVES_ABOVE = 2.0  # A gain of this plus log(targets) comes by chance for one pick in a hundred.
 _CHANGES_ABOVE = 0.2  # In nats, over all rows. A smaller gain is not worth a new fit.
@@ -86,6 +94,10 @@ class Search:
         models = [TargetModel(grouping, each, request.interactions, executor) for each in targets]
         self._searches = [TargetSearch(model, grouping) for model in models]
         self._standings: dict[TargetSearch, _Standing] = {}
+        self.can_go_on = True  # Else a pair did not fit, which a longer search would have picked.
+        self._n_made = 0
+        self._round_ends_at = 0  # The number of picks
+        self._unsettled: set[TargetSearch] = set()  # Those that have taken a pick lazily
         self._waiting: list[Pick] = []  # They join the models only if another pick is needed.
         self.scores = np.sum([model.scores for model in models], axis=0)  # By column
         is_varying = grouping.candidates.table.n_bins > 1
@@ -93,34 +105,43 @@ class Search:
 
     def _standing(self, search: TargetSearch) -> _Standing:
         if search not in self._standings:
+            pairs = []
+            if search not in self._unsettled:  # Pairs compete only at the start of a round.
+                pairs = list(search.pairs(self._picked[self._grouping.of_column]))
             self._standings[search] = _Standing(
                 weight=search.model.weight() if len(self._searches) > 1 else 1.0,
                 priorities=search.priorities(),
                 information=search.information(),
-                pairs=list(search.pairs(self._picked[self._grouping.of_column])),
+                pairs=pairs,
             )
         return self._standings[search]
 
-    def _choices(self, room: int, is_tested: bool) -> list[Choice]:
-        """Return the best groups and pairs; if they are to be tested, the best for each target."""
+    def _totals(self) -> Floats:
+        """Return each group's priority for all the targets; minus infinity if it is out."""
         is_out = self._picked.copy()
         total = np.zeros(len(is_out))
         for search in self._searches:
             standing = self._standing(search)
             is_out |= search.inactive
             total += standing.weight * standing.priorities
+        total[is_out] = -np.inf
+        return total
 
+    def _choices(self, is_tested: bool) -> list[Choice]:
+        """Return the best groups and pairs; if they are to be tested, the best for each target."""
+        total = self._totals()
+        is_out = total == -np.inf
         choices: list[Choice] = []
         for search in self._searches:
             standing = self._standing(search)
             if is_tested:
                 groups = _highest(np.where(is_out, -np.inf, standing.priorities), _MOST_TESTED)
             else:  # The best for all the targets together needs to be listed only once.
-                groups = [] if choices else _highest(np.where(is_out, -np.inf, total), 1)
+                groups = [] if choices else _highest(total, 1)
             for group in groups:
                 choices += search.ways_to_test(group, total[group])
             for pair in standing.pairs:
-                if len(pair.groups) <= room and not is_out[pair.groups].any():
+                if not is_out[pair.groups].any():
                     choices.append(replace(pair, priority=standing.weight * pair.priority))
         return sorted(choices, key=lambda choice: -round(float(choice.priority), _DECIMALS))
 
@@ -142,21 +163,23 @@ class Search:
         return [self._pick(group, choice) for group in choice.groups]
 
     def _next_best(self, room: int) -> list[Pick]:
-        choices = self._choices(room, is_tested=False)
-        if choices:
-            return self._picks_of(choices[0])
+        for choice in self._choices(is_tested=False):
+            if len(choice.groups) <= room:
+                return self._picks_of(choice)
+            self.can_go_on = False
         # Only copies are left, and then constants.
         group = int(np.lexsort((~self.is_varying, self._picked))[0])
         n_targets = len(self._searches)
         return [Pick(group, gains=np.zeros(n_targets), serves=np.zeros(n_targets, bool))]
 
     def _next_significant(self, room: int) -> list[Pick]:
+        self._settle()
         for search in self._searches:
             if search.model.prepare_tests():
                 self._standings.pop(search, None)
         level = self._request.level / len(self._searches)
-        for choice in self._choices(room, is_tested=True):
-            if choice.search.passes(choice, level):
+        for choice in self._choices(is_tested=True):
+            if len(choice.groups) <= room and choice.search.passes(choice, level):
                 return self._picks_of(choice)
         return []
 
@@ -177,9 +200,45 @@ class Search:
         is_only_target = len(self._searches) == 1
         n_rows = self._grouping.candidates.table.n_rows
         changes = pick.serves | (pick.gains * n_rows > _CHANGES_ABOVE) | is_kept
+        n_taken = int(np.count_nonzero(self._picked))
+        is_lazy = EXACT_PICKS < n_taken <= self._request.fewest and not is_kept
         for search in compress(self._searches, changes):
-            search.model.take(columns, picked, is_kept=is_kept, is_only_target=is_only_target)
+            search.model.take(
+                columns, picked, is_kept=is_kept, is_only_target=is_only_target, is_lazy=is_lazy
+            )
+            if is_lazy:
+                self._unsettled.add(search)
+            else:
+                self._standings.pop(search, None)
+
+        if not is_lazy or n_taken >= self._round_ends_at:
+            self._settle()
+            self._round_ends_at = n_taken + n_taken // _PICKS_A_LAZY_PICK
+        else:
+            self._measure_leaders()
+
+    def _settle(self) -> None:
+        """End a round."""
+        for search in self._unsettled:
+            search.model.settle()
             self._standings.pop(search, None)
+        self._unsettled.clear()
+
+    def _measure_leaders(self) -> None:
+        """Measure the best groups again, until the best of all has a gain that is up to date."""
+        is_fresh = np.zeros(len(self._picked), bool)
+        count = _LEADERS
+        while True:
+            totals = self._totals()
+            if is_fresh[totals.argmax()] or totals.max() == -np.inf:
+                return
+            leaders = np.zeros(len(is_fresh), bool)
+            leaders[_highest(np.where(is_fresh, -np.inf, totals), count)] = True
+            for search in self._unsettled:
+                search.model.measure(leaders[self._grouping.of_column])
+                self._standings.pop(search, None)
+            is_fresh |= leaders
+            count *= 2
 
     def _take_waiting(self) -> None:
         for pick in self._waiting:
@@ -187,15 +246,18 @@ class Search:
         self._waiting = []
 
     def picks(self) -> Iterator[Pick]:
-        """Yield the picks, those to keep first."""
-        n_made = 0
-        while n_made < self._request.most:
+        """Yield the picks that are yet to be made, those to keep first."""
+        while self._n_made < self._request.most:
             self._take_waiting()
-            self._waiting = self._next(n_made)
+            self._waiting = self._next(self._n_made)
             if not self._waiting:
                 return
             yield from self._waiting
-            n_made += len(self._waiting)
+            self._n_made += len(self._waiting)
+
+    def extend_to(self, count: int) -> None:
+        """Ask for more picks in all, with no test."""
+        self._request = self._request.exactly(count)
 
     def leaks(self) -> list[int]:
         """Return the columns that were found to be a target in another form."""

@@ -82,11 +82,9 @@ def _leaking_features(columns: list[int], grouping: Grouping, n_features: int) -
     return tuple(features)
 
 
-def _run(
-    search: Search, grouping: Grouping, problem: Problem, request: Request, executor: Executor
+def _completed(
+    picks: list[Pick], search: Search, grouping: Grouping, problem: Problem, request: Request
 ) -> Selection:
-    n_expected = request.most if request.fewest == request.most else None
-    picks = list(executor.counting(search.picks(), n_expected, "Picks"))
     selection = _selection_of(picks, grouping, problem)
     n_features = len(selection.scores)
     is_useful = search.is_varying[selection.groups] | np.isin(selection.groups, request.keep)
@@ -97,19 +95,37 @@ def _run(
     )
 
 
-def select(problem: Problem, request: Request, executor: Executor) -> Selection:
-    """Pick feature groups."""
-    grouping = Grouping(problem.candidates, request.feature_groups.of_feature, request.keep)
-    if not problem.targets:
-        return _arbitrary(problem, grouping, request)
-    search = Search(grouping, problem.targets, request, executor)
-    return _run(search, grouping, problem, request, executor)
+class SelectionPath:
+    """The picks for ever larger counts, each of which goes on from the last."""
+
+    def __init__(self, problem: Problem, request: Request, executor: Executor) -> None:
+        self._problem = problem
+        self._request = request
+        self._executor = executor
+        self._grouping = Grouping(
+            problem.candidates, request.feature_groups.of_feature, request.keep
+        )
+        self._search: Search | None = None
+        self._picks: list[Pick] = []
+
+    def up_to(self, count: int) -> Selection:
+        """Return what a new search for so many picks would."""
+        problem = self._problem
+        request = self._request.exactly(count)
+        if not problem.targets:
+            return _arbitrary(problem, self._grouping, request)
+        if self._search is None or not self._search.can_go_on:
+            self._search = Search(self._grouping, problem.targets, request, self._executor)
+            self._picks = []
+        self._search.extend_to(count)
+        self._picks += self._search.picks()
+        return _completed(self._picks, self._search, self._grouping, problem, request)
 
 
 def select_and_explain(
     problem: Problem, request: Request, executor: Executor, *, pads: bool = True
 ) -> tuple[Selection, Explanation]:
-    """Make the same picks, and tell what became of every feature.
+    """Pick feature groups, and tell what became of every feature.
 
     Unless it ``pads``, the picks leave out the constants and identifiers that make up the count.
     """
@@ -119,7 +135,9 @@ def select_and_explain(
     if problem.targets:
         has_one_alone = np.bincount(of_feature, alone) > 0
         search = ExplainedSearch(grouping, problem.targets, request, executor, has_one_alone)
-        selection = _run(search, grouping, problem, request, executor)
+        n_expected = request.most if request.fewest == request.most else None
+        picks = list(executor.counting(search.picks(), n_expected, "Picks"))
+        selection = _completed(picks, search, grouping, problem, request)
         findings = search.findings()
     else:
         selection = _arbitrary(problem, grouping, request)

@@ -67,8 +67,8 @@ class TargetModel:
         """The linear part of the model."""
         return self._model.basis
 
-    def _add(self, taken: _Taken) -> None:
-        basis_vector = self._model.add(taken.column, taken.terms, taken.role)
+    def _add(self, taken: _Taken, *, backfits: bool = True) -> None:
+        basis_vector = self._model.add(taken.column, taken.terms, taken.role, backfits=backfits)
         if basis_vector is None:
             return
         explained = self._candidates.correlations(basis_vector) ** 2
@@ -77,12 +77,20 @@ class TargetModel:
         if self._group_scorer:
             self._group_scorer.project_out(basis_vector)
 
-    def _measure(self) -> None:
+    def measure(self, wanted: Mask | None = None) -> None:
+        """Find the gains of all the columns, or of some, while the others keep their last."""
         # Under a ridge, the picks explain only part of what they share with another column.
         shrinkage = 1 / (1 + self._model.ridge / self._candidates.table.n_rows)
         tolerance = 1 - (1 - self._tolerance) * shrinkage**2
         gradients = self._model.fit.gradients()
-        self.gains = self._candidates.gains(gradients, tolerance, ~self.inactive)
+        if wanted is None:
+            self.gains = self._candidates.gains(gradients, tolerance, ~self.inactive)
+        else:
+            fresh = self._candidates.gains(gradients, tolerance, wanted & ~self.inactive)
+            self.gains = fresh._replace(
+                values=np.where(wanted | self.inactive, fresh.values, self.gains.values),
+                design_effect=np.where(wanted, fresh.design_effect, self.gains.design_effect),
+            )
         # A number's gain is relative to the variance left. This scales it back to the whole.
         self.share_left = 1.0
         if self._target.has_free_variance:
@@ -100,7 +108,7 @@ class TargetModel:
             self._group_scorer = GroupScorer(components, self._grouping.n_groups)
         for taken in self._taken:
             self._add(taken)
-        self._measure()
+        self.measure()
 
     def prepare_tests(self) -> bool:
         """Believe the picks in full from now on, or their shrunk part would pass for an effect.
@@ -130,8 +138,18 @@ class TargetModel:
         largest = np.einsum("ij,ij->i", of_outputs, of_outputs).max() / 2 / gradients.scale
         return max(float(largest) - math.log(len(of_outputs)), 0.0)
 
-    def take(self, columns: Indices, picked: Mask, *, is_kept: bool, is_only_target: bool) -> None:
-        """Add the columns of a pick to the model, the strongest first."""
+    def settle(self) -> None:
+        """Make up for all that a lazy ``take`` has put off."""
+        self._model.backfit()
+        self.measure()
+
+    def take(
+        self, columns: Indices, picked: Mask, *, is_kept: bool, is_only_target: bool, is_lazy: bool
+    ) -> None:
+        """Add the columns of a pick to the model, the strongest first.
+
+        If it ``is_lazy``, it neither refits the earlier picks nor measures the gains again.
+        """
         columns = columns[~self.inactive[columns]]
         strongest_first = np.argsort(-self.gains.values[columns].round(6), kind="stable")
         role = Role.KEPT if is_kept else Role.SELECTED
@@ -140,6 +158,7 @@ class TargetModel:
                 continue
             was_active = ~self.inactive
             self._take_column(column, picked, role)
+            self._add(self._taken[-1], backfits=not is_lazy)
             if self._last_pick_is_the_target(column):
                 self.leaks += np.flatnonzero(was_active & self.inactive).tolist()  # With its copies
                 if is_only_target and self._is_shrunk:
@@ -147,8 +166,8 @@ class TargetModel:
                     self._refit()
             if not is_kept:
                 role = Role.COMPANION
-        if len(columns):
-            self._measure()
+        if len(columns) and not is_lazy:
+            self.measure()
 
     def _take_column(self, index: int, picked: Mask, role: Role) -> None:
         self.inactive[index] = True
@@ -161,7 +180,6 @@ class TargetModel:
             self.beyond_mean.take(term)
         pair_terms = self.pairs.take(index, picked) if self.pairs else []
         self._taken.append(_Taken(pick, [term, *pair_terms], role))
-        self._add(self._taken[-1])
 
     def _drop_copies(self, index: int, pick: BinnedColumn) -> None:
         """Set aside the columns that only rename a nominal pick. They had the same gain."""
@@ -180,7 +198,7 @@ class TargetModel:
             return True
         if not follows_the_kept or self._model.unexplained() >= PERFECT_BELOW:
             return False
-        self._measure()
+        self.measure()
         return bool(self.gains.values.max() < _NEAR_NOISE * self._null_gain)
 
     def _raised(self, values: Floats) -> Floats:

@@ -90,7 +90,7 @@ class JointSelector(JointBase, GreedySelector):
     References
     ----------
     {cite Hastie1986 Hoerl1970 Chen1989 Chen2016 Cox1972 Breslow1974}
-    {cite Strasser1999 Bennett1962 Liang1986 Rao1981 Kursa2010}
+    {cite Strasser1999 Bennett1962 Liang1986 Rao1981 Kursa2010 Minoux1978}
 
     Examples
     --------
