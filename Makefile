@@ -5,7 +5,7 @@ BIN := $(VENV)/$(SCRIPTS)
 ARGS ?=
 BENCHMARKS := speed pvalues designs smooth tall selection selection_tall choosing_k targets textbook \
 	false_picks class_codes feature_groups relevance many_picks \
-	scale first_run reading lazy paper_runtimes
+	long_jobs scale first_run reading lazy paper_runtimes
 
 .PHONY: demo test test-quick test-anndata bench-markers lint docs bench check-installs test-lowest clean
 .SECONDARY:
