@@ -17,10 +17,10 @@ import numpy as np
 
 from ..._common.memory import check_fits_in_memory
 from ..._engine.cluster import find_cluster
-from ..._tables.source import Source, reading, warn_of_order
+from ..._tables.source import OutOfStepError, Source, reading, warn_of_order
 from ..annotated import is_anndata
 from ..frames import warn_if_reordered
-from .libraries import DaskArray, as_source
+from .libraries import DaskArray, as_source, shuffles
 from .store import writer_for
 
 _TABLES = ("X", "Y")  # The arguments that may stay lazy
@@ -41,11 +41,38 @@ def _remove(folder: str) -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def _new_folder(names: str) -> str:
+    place = os.environ.get("SKMIC_TEMP_FOLDER") or None
+    try:
+        return tempfile.mkdtemp(prefix="skmic-", dir=place)
+    except OSError as error:
+        raise OSError(
+            error.errno,
+            f"A temporary copy of {names} cannot be made in {place or 'the usual folder'}: "
+            f"{error.strerror}. Set SKMIC_TEMP_FOLDER to a folder that can be written.",
+        ) from None
+
+
+def _refuse_separate_shuffles(sources: dict[str, Source]) -> None:
+    """Refuse Dask collections that each run a shuffle of their own, whose orders never agree."""
+    if "X" not in sources or not sources["X"].is_graph:
+        return
+    X = sources["X"]
+    for name, other in sources.items():
+        has_array = isinstance(X, DaskArray) or isinstance(other, DaskArray)
+        if name != "X" and other.is_graph and has_array and shuffles(X) != shuffles(other):
+            raise OutOfStepError(
+                f"X and {name} do not share one run of a merge or a shuffle, so their rows would "
+                "be out of step. Each call of .values or to_dask_array() gets a run of its own. "
+                "Pass the columns of the frame as they are, or persist() it first."
+            )
+
+
 def _store(sources: dict[str, Source], cleanup: ExitStack) -> dict[str, Source]:
     """Run the sources of one library together."""
     write = writer_for(next(iter(sources.values())))
     names = " or ".join(sources)
-    folder = tempfile.mkdtemp(prefix="skmic-", dir=os.environ.get("SKMIC_TEMP_FOLDER") or None)
+    folder = _new_folder(names)
     cleanup.callback(_remove, folder)
     paths = [Path(folder, name).absolute() for name in sources]
     try:
@@ -89,6 +116,7 @@ def line_up(arguments: dict[str, Any], cleanup: ExitStack, bytes_a_cell: int) ->
     with reading(" or ".join(sources)):
         unsure_steps = {name: source.unsure_steps() for name, source in sources.items()}
         queries = {name: source for name, source in sources.items() if not source.is_fixed()}
+        _refuse_separate_shuffles(queries)
     X = queries.get("X")
     if isinstance(X, DaskArray) and not np.isnan(X.data.size):  # Its size is known before it runs.
         _check_size(X, bytes_a_cell)

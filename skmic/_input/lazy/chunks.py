@@ -16,6 +16,7 @@ from ..._tables.source import OutOfStepError, Source
 
 # A chunk is stored in pieces, so that reading a few columns does not load them all.
 _PIECES_A_CHUNK = 128
+_FEWEST_CELLS_A_PIECE = 2**16  # To load so many takes about as long as to unpickle an empty frame.
 
 
 class _Receipt(NamedTuple):
@@ -39,14 +40,18 @@ class _Stored(NamedTuple):
     empty: Any  # The table without its rows
     chunks: list[Any]  # Row after row, each as ``_keep`` returns it, or as a Dask future of that
     receipts: list[_Receipt]
+    chunks_across: int
 
 
 def _cells(table: Any) -> Any:
     return getattr(table, "iloc", table)
 
 
-def _first_columns(count: int) -> Indices:
-    return np.append(np.arange(0, count, count // _PIECES_A_CHUNK + 1), count)
+def _first_columns(receipt: _Receipt) -> Indices:
+    """Return the column at which each piece of a chunk starts, and the end of the last."""
+    count = receipt.n_columns
+    width = max(count // _PIECES_A_CHUNK, _FEWEST_CELLS_A_PIECE // max(receipt.n_rows, 1)) + 1
+    return np.append(np.arange(0, count, width), count)
 
 
 def _keep(chunk: Any, folder: Path | None) -> tuple[_Receipt, Any]:
@@ -57,13 +62,15 @@ def _keep(chunk: Any, folder: Path | None) -> tuple[_Receipt, Any]:
         return receipt, chunk
     pieces = _Pieces(folder.with_name(stamp), offsets=[])
     with pieces.path.open("wb") as file:
-        for first, end in pairwise(_first_columns(receipt.n_columns)):
+        for first, end in pairwise(_first_columns(receipt)):
             pieces.offsets.append(file.tell())
             pickle.dump(_cells(chunk)[:, first:end], file, pickle.HIGHEST_PROTOCOL)
     return receipt, pieces
 
 
 def _join(parts: list[Any], axis: int) -> Any:
+    if len(parts) == 1:
+        return parts[0]
     if hasattr(parts[0], "iloc"):
         return sys.modules["dask.dataframe"].dispatch.concat(parts, axis)
     grid = [parts] if axis else [[part] for part in parts]
@@ -85,7 +92,7 @@ def _take(kept: tuple[_Receipt, Any], expected_stamp: str | None, columns: Indic
         return _cells(held)[:, columns]
     parts = []
     with held.path.open("rb") as file:
-        for piece, own_columns in _runs(columns, _first_columns(receipt.n_columns)):
+        for piece, own_columns in _runs(columns, _first_columns(receipt)):
             file.seek(held.offsets[piece])
             parts.append(_cells(pickle.load(file))[:, own_columns])
     return _join(parts, axis=1)
@@ -106,8 +113,8 @@ class _Chunks(Source):
     def select(self, columns: Indices, call: Callable[[Any], Any] | None = None) -> Any:
         stored = self.data
         call = call or sys.modules["dask"].delayed
-        firsts = np.cumsum([0, *(receipt.n_columns for receipt in stored.receipts)])
-        chunks_across = firsts.searchsorted(stored.empty.shape[1])
+        chunks_across = stored.chunks_across
+        firsts = np.cumsum([0, *(receipt.n_columns for receipt in stored.receipts[:chunks_across])])
         kept = list(zip(stored.chunks, stored.receipts, strict=True))
         strips = []
         for strip, own_columns in _runs(columns, firsts):
@@ -165,17 +172,18 @@ def store_dask(sources: Sequence[Source], paths: list[Path], cluster: Any) -> Se
         run = dask.compute
         folder = paths[0]
     kept = []
+    widths = []
     with dask.config.set(planning):
         collections = [source.data for source in sources]
         for collection in collections if len(sources) == 1 else _lowered_together(collections):
             chunks = collection.to_delayed(optimize_graph=len(sources) == 1)
-            chunks = chunks.ravel() if isinstance(chunks, np.ndarray) else chunks
+            is_grid = isinstance(chunks, np.ndarray)
+            widths.append(chunks.shape[1] if is_grid else 1)
+            chunks = chunks.ravel() if is_grid else chunks
             kept.append([dask.delayed(_keep)(chunk, folder) for chunk in chunks])
     (kept,) = run(kept, **how)
     (receipts,) = dask.compute([[chunk[0] for chunk in own] for own in kept], **how)
     if not any(source.unsure_steps() for source in sources):  # A lost chunk can be computed again.
         receipts = [[receipt._replace(stamp=None) for receipt in own] for own in receipts]
-    return [
-        _Chunks(_Stored(source.empty(), own_chunks, own_receipts))
-        for source, own_chunks, own_receipts in zip(sources, kept, receipts, strict=True)
-    ]
+    empties = [source.empty() for source in sources]
+    return list(map(_Chunks, map(_Stored, empties, kept, receipts, widths)))

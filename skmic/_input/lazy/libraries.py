@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Indices
+from ..._common.versions import check_version_for
 from ..._tables.base import as_run
 from ..._tables.source import Source
 from .. import annotated
@@ -25,6 +26,8 @@ _FRAME_KEEPS_ORDER = re.compile(
     "IO|Elemwise|Filter|Query|Dropna.*|Loc.*|Categorize|GetDummies|Concat|Partitions|Repartition|"
     "MapOverlap|Rolling.*|Cumulative.*|Sum|Mean|Min|Max|Var|Count|Len|.*Quantile.*"
 )
+_DASK_SHUFFLES = re.compile(r"(disk|task|simple|p2p)?shuffle|hash-?join", re.I)
+_DASK_SORTS = re.compile("sort", re.I)
 _SCAN_FACTS = r"PROJECT .*|ESTIMATED ROWS.*|DF \[.*|simple π.*"
 _POLARS_FIXED = re.compile(
     rf'(Parquet|Ipc) SCAN .*|{_SCAN_FACTS}|SELECT \[(col\(""\)(\.alias\(""\))?(, )?)*\]'
@@ -97,6 +100,17 @@ class _DaskFrame(Source):
         return self.data.iloc[:, columns.tolist()]
 
 
+def shuffles(source: Source) -> set[str]:
+    """Name the tasks of a Dask collection that deal its rows out in no fixed order.
+
+    A sort puts them in order again, so a collection that has one is taken to have none.
+    """
+    names = {key[0] if isinstance(key, tuple) else key for key in source.data.__dask_graph__()}
+    if any(_DASK_SORTS.search(str(name)) for name in names):
+        return set()
+    return {name for name in map(str, names) if _DASK_SHUFFLES.match(name)}
+
+
 def beyond(plan: str, safe: re.Pattern[str]) -> list[str]:
     """Return a polars plan from its first line that is not safe."""
     lines = filter(None, map(str.strip, plan.splitlines()))
@@ -130,7 +144,8 @@ class PolarsFrame(Source):
         return self.select(columns).collect()
 
     def is_fixed(self) -> bool:
-        return not beyond(self.data.explain(), _POLARS_FIXED)
+        plan = self.data.explain()
+        return bool(plan.strip()) and not beyond(plan, _POLARS_FIXED)
 
     def unsure_steps(self) -> set[str]:
         return {"".join(beyond(self.data.explain(optimized=False), POLARS_KEEPS_ORDER))} - {""}
@@ -184,6 +199,7 @@ def as_source(data: Any, argument: str) -> Source | None:
     """Return a lazy table's source, or None for any other data. A stream is refused."""
     if isinstance(data, (Source, np.ndarray)):
         return data if isinstance(data, Source) else None
+    check_version_for(data)
     if _is_instance(data, "dask.array", "Array"):
         return DaskArray(data[:, None] if data.ndim == 1 else data)
     if _is_instance(data, "dask.dataframe", "DataFrame"):

@@ -1,5 +1,6 @@
 """Run queries once, and together, so that no column's rows can fall out of step with another's."""
 
+import importlib
 import re
 import sys
 from collections.abc import Callable, Sequence
@@ -47,14 +48,32 @@ def _store_polars(sources: Sequence[Source], paths: list[Path], _: Any) -> Seque
     return list(map(PolarsFrame, scans))
 
 
+def _write_in_order(source: Source, path: Path) -> None:
+    """Write a dataset's batches as they come. Arrow's own writer would shuffle its files."""
+    arrow = sys.modules["pyarrow"]
+    parquet = importlib.import_module("pyarrow.parquet")
+    schema = source.data.schema
+    group_rows = _group_rows(source)
+    waiting = []
+    n_waiting = 0
+    with parquet.ParquetWriter(path, schema) as writer:
+        for batch in source.data.to_batches(fragment_readahead=1):
+            waiting.append(batch)
+            n_waiting += len(batch)
+            if n_waiting >= group_rows:
+                writer.write_table(arrow.Table.from_batches(waiting, schema), n_waiting)
+                waiting = []
+                n_waiting = 0
+        writer.write_table(arrow.Table.from_batches(waiting, schema))
+
+
 def _store_arrow(sources: Sequence[Source], paths: list[Path], _: Any) -> Sequence[Source]:
-    arrow = sys.modules["pyarrow.dataset"]
-    options = {"format": "parquet", "use_threads": False}
-    for source, path in zip(sources, paths, strict=True):  # Threads would reorder the rows.
-        sizes = dict.fromkeys(("min_rows_per_group", "max_rows_per_group"), _group_rows(source))
-        arrow.write_dataset(source.data, path, **options, **sizes)
-    schemas = (source.data.schema for source in sources)
-    return [ArrowDataset(arrow.dataset(*each)) for each in zip(paths, schemas, strict=True)]
+    datasets = sys.modules["pyarrow.dataset"]
+    stored = []
+    for source, path in zip(sources, paths, strict=True):
+        _write_in_order(source, path)
+        stored.append(ArrowDataset(datasets.dataset(path, source.data.schema, format="parquet")))
+    return stored
 
 
 def writer_for(source: Source) -> Callable[[Sequence[Source], list[Path], Any], Sequence[Source]]:
