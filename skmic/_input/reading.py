@@ -1,6 +1,6 @@
 """Read the user's features and target into checked tables, modifying neither."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ from .text import NumbersAsTextError, check_text
 
 EXACT_FLOAT_INTEGERS = 2.0**53  # Floats hold every integer below this.
 _FEWEST_CELLS_TO_SUM = 2**22  # A smaller mask stays in the cache, and is quicker than a sum.
+_MOST_NESTED = 8  # A table has two levels, and a few more get an error about their shape.
 _MOST_NAMED = 100  # Columns in one error, so that all can be mended at once
 
 
@@ -78,10 +79,26 @@ class Opened(NamedTuple):
             raise self.and_others(error(self.where(columns[0])), np.asarray(columns).tolist())
 
 
+def check_is_table(data: Any, argument: str) -> None:
+    """Refuse an object whose items are like itself without end, which NumPy would follow."""
+    item = data
+    for _ in range(_MOST_NESTED):
+        is_leaf = isinstance(item, (str, bytes, Mapping)) or hasattr(item, "__array__")
+        if is_leaf or sparse.issparse(item) or not hasattr(type(item), "__getitem__"):
+            return
+        try:
+            item = item[0] if len(item) else None
+        except (LookupError, TypeError):  # NumPy takes it for one value.
+            return
+    kind = type(data[0] if isinstance(data, (list, tuple)) else data).__name__
+    raise TypeError(f"{argument} must be an array, a list of rows or a frame; got a {kind}.")
+
+
 def as_array(data: Any, argument: str) -> NDArray[Any]:
     """Convert to an array, keeping masks, and each value of a mixed list as it is."""
     if isinstance(data, np.ndarray):
         return data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
+    check_is_table(data, argument)
     try:
         array = np.asarray(data)
     except ValueError as error:

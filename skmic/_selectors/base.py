@@ -17,7 +17,7 @@ from .._common.parameters import NanPolicy
 from .._input import annotated, arrow, frames, selecting
 from .._input.declared import named_columns
 from .._input.lazy.libraries import as_source, columns_of
-from .._input.reading import Features, as_array
+from .._input.reading import Features, as_array, check_is_table
 from .._tables.source import Source
 
 _NOTHING_SELECTED = "No features were selected: the data is too noisy or the test too strict."
@@ -105,6 +105,7 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         source = as_source(X, "X")
         is_masked = isinstance(X, np.ma.MaskedArray) and X.ndim == 2
         if not (source or is_masked or _is_frame(X)):
+            check_is_table(X, "X")
             return super().transform(as_array(X, "X") if isinstance(X, (list, tuple)) else X)
 
         validate_data(self, source.empty() if source else X, skip_check_array=True, reset=False)

@@ -1,6 +1,7 @@
 import datetime
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy import sparse
 
-from skmic import mic, pairwise_mic, rank_features
+from skmic import MICSelector, mic, pairwise_mic, rank_features
 from tests.samples import planted
 
 X, Y = planted(80, 3)
@@ -156,3 +157,27 @@ def test_integers_in_a_narrow_range_keep_their_order_at_either_end_of_their_type
     for lowest in (np.iinfo(dtype).min, np.iinfo(dtype).max - 199):
         x = np.array([lowest + int(step) for step in steps], dtype)
         assert mic(x, y) == mic(steps + 0.5, y)
+
+
+class Rows:
+    """A sequence of the user's own. Without rows of its own, each of its items is like itself."""
+
+    def __init__(self, rows=None):
+        self.rows = rows
+
+    def __len__(self):
+        return 700 if self.rows is None else len(self.rows)
+
+    def __getitem__(self, index):
+        return Rows() if self.rows is None else self.rows[index]
+
+
+@pytest.mark.timeout(20)
+def test_an_object_that_is_no_table_is_refused_at_once_by_its_type(rng):
+    X = rng.random((700, 3))
+    selector = MICSelector(1).fit(Rows(X.tolist()), X[:, 1])
+    assert selector.get_support(indices=True).tolist() == [1]
+    for call in partial(mic, y=X[:, 1]), partial(mic, X), selector.transform:
+        for data in Rows(), [Rows(), Rows()]:
+            with pytest.raises(TypeError, match="got a Rows"):
+                call(data)
