@@ -160,7 +160,11 @@ def open_dataset(
             for_model=for_model,
             takes_survival=takes_survival or for_model,
         )
-        weights = None if sample_weight is None else read_weights(given["sample_weight"], n_rows)
+        is_used = np.any([target.codes != MISSING for target in targets.each], axis=0)
+        weights = None
+        if sample_weight is not None:
+            weights = read_weights(given["sample_weight"], is_used)
+            is_used &= weights > 0
         dataset = Dataset(
             features=features,
             targets=targets.each,
@@ -168,8 +172,8 @@ def open_dataset(
             as_classes=targets.as_classes,
             weights=weights,
             class_weight=class_weight,
-            strata=None if strata is None else read_labels(given["strata"], n_rows, "strata"),
-            groups=None if groups is None else read_labels(given["groups"], n_rows, "groups"),
+            strata=None if strata is None else read_labels(given["strata"], is_used, "strata"),
+            groups=None if groups is None else read_labels(given["groups"], is_used, "groups"),
             covariates=[]
             if covariates is None
             else read_covariates(given["covariates"], n_rows, options),

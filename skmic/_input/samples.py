@@ -45,29 +45,35 @@ def _refuse_rows(is_faulty: Mask, fault: str, advice: str = "") -> None:
         raise ValueError(f"{fault} {where}. {advice}".strip())
 
 
-def read_weights(data: Any, n_rows: int) -> Floats:
-    """Return a weight for each sample, given those or one number for all."""
+def read_weights(data: Any, is_needed: Mask) -> Floats:
+    """Return a weight for each sample, given those or one number for all.
+
+    A sample that is left out anyway needs none.
+    """
+    n_rows = len(is_needed)
     if isinstance(data, Real):
         data = np.full(n_rows, data)
     column = read_column(data, n_rows, "sample_weight", as_labels=False)
     is_missing = np.isnan(column.numbers(np.arange(1))[0])
-    _refuse_rows(is_missing, "sample_weight is missing", "Give 0 to leave a row out.")
+    _refuse_rows(is_missing & is_needed, "sample_weight is missing", "Give 0 to leave a row out.")
     values = column.values_of(0)
     if column.kinds[0] != ORDERED or values.dtype.kind in "Mm":
         raise ValueError(f"sample_weight must hold numbers, but holds {values[0]!r}.")
-    weights = np.asarray(values, np.float64)
+    weights = np.where(is_missing, 0.0, np.asarray(values, np.float64))
     _refuse_rows(weights < 0, "sample_weight is negative")
     if not weights.any():
         raise ValueError("sample_weight is zero in every row, which leaves nothing to select on.")
     return weights
 
 
-def read_labels(data: Any, n_rows: int, argument: str) -> Labels:
-    """Read each sample's label."""
-    column = read_column(data, n_rows, argument, as_labels=True)
+def read_labels(data: Any, is_needed: Mask, argument: str) -> Labels:
+    """Read each sample's label. One that is left out anyway needs none."""
+    column = read_column(data, len(is_needed), argument, as_labels=True)
     codes = column.ranks().codes[0]
-    _refuse_rows(codes == MISSING, f"{argument} is missing", "Give such a row a label of its own.")
-    return Labels(codes, column)
+    is_missing = codes == MISSING
+    advice = "Give such a row a label of its own."
+    _refuse_rows(is_missing & is_needed, f"{argument} is missing", advice)
+    return Labels(np.where(is_missing, np.int32(max(codes.max(), 0)), codes), column)
 
 
 def read_covariates(data: Any, n_rows: int, options: ReadingOptions) -> list[Covariate]:
