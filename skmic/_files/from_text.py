@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import groupby, takewhile
 from typing import Any
 
@@ -82,6 +83,19 @@ def _text_of(blocks: list[RowBatch], variables: Indices, samples: Indices | None
     return chunks
 
 
+def _as_written(
+    blocks: list[RowBatch], names: list[str], samples: Indices | None, n_rows: int, *wanted: str
+) -> Any:
+    """Return a frame of some variables' text. Each call parses a large file again."""
+    places = np.flatnonzero(np.isin(names, wanted))
+    cells = pc.utf8_trim_whitespace(pa.concat_arrays(_text_of(blocks, places, samples)))
+    by_variable = np.arange(len(cells)).reshape(len(places), -1)
+    if samples is None:
+        by_variable = by_variable.reshape(-1, len(places)).T
+    columns = zip(places, by_variable[:, :n_rows], strict=True)
+    return pd.DataFrame({names[place]: cells.take(own).to_pandas() for place, own in columns})
+
+
 def _frame(numbers: Floats, others: dict[int, Any], names: list[str]) -> Any:
     """Join runs of numbers and the other columns, without a copy."""
     parts = []
@@ -125,11 +139,6 @@ def _could_label_rows(column: Any) -> bool:
     return present.is_unique and not has_fractions
 
 
-def _only_counts_rows(texts: list[str]) -> bool:
-    from_zero = [str(number) for number in range(len(texts) + 1)]
-    return texts in (from_zero[:-1], from_zero[1:])
-
-
 def _without_index(read: Read, given: list[str]) -> Read:
     """Leave out the unnamed columns that are empty, and a leading one that labels the rows."""
     frame = read.frame
@@ -143,9 +152,7 @@ def _without_index(read: Read, given: list[str]) -> Read:
     if leading in unnamed and _could_label_rows(frame[leading]):
         useless.append(leading)
         read.notes.append("left out the unnamed index column")
-        texts = read.written(leading).tolist()
-        if not _only_counts_rows(texts):
-            labels = texts
+        labels = read.written([leading])[leading].tolist()
     if useless:
         frame = frame.drop(columns=useless)
     return read._replace(frame=frame, labels=labels)
@@ -217,9 +224,6 @@ def read_grid(grid: TextRows, name: str, hints: Hints, flags: str) -> Read:
         frame = frame.iloc[:-1]
         notes.append(f"left out line {lines[-1]:,}: the total or mean of the rows above")
 
-    def as_written(column: str) -> Any:
-        chunks = _text_of(blocks, np.array([names.index(column)]), samples)
-        return pc.utf8_trim_whitespace(pa.concat_arrays(chunks)).to_pandas()[: len(frame)]
-
+    as_written = partial(_as_written, blocks, names, samples, len(frame))
     read = Read(name, frame, notes, as_written, labels=labels, flags=flags, dropped=dropped)
     return _without_index(read, given)

@@ -51,13 +51,26 @@ class Hints(NamedTuple):
         )
 
 
+def _dense(column: Any) -> Any:
+    return column.sparse.to_dense() if isinstance(column.dtype, pd.SparseDtype) else column
+
+
+def _with_whole_numbers(column: Any) -> Any:
+    if column.dtype.kind == "f":
+        present = column.dropna().astype(float)
+        if (present.abs() < EXACT_FLOAT_INTEGERS).all() and not (present % 1).any():
+            return column.astype("Int64")
+    return column
+
+
 class Read(NamedTuple):
     """A file's table."""
 
     name: str
     frame: Any
     notes: list[str]  # The format first
-    as_written: Callable[[str], Any] | None = None  # A column's text; it keeps the file in memory.
+    # From names to a frame of those columns' text. It keeps the file in memory.
+    as_written: Callable[..., Any] | None = None
     source: Any = None  # A large table to read by columns; the frame then has no rows.
     labels: Any = None  # Of the samples, if they are in no column
     flags: str = ""  # Those of FORMAT_FLAGS that apply to the format
@@ -74,14 +87,12 @@ class Read(NamedTuple):
 
     def dense(self, name: str) -> Any:
         """Return one column, and not as a sparse one."""
-        column = self.columns([name])[name]
-        return column.sparse.to_dense() if isinstance(column.dtype, pd.SparseDtype) else column
+        return _dense(self.columns([name])[name])
 
-    def written(self, name: str) -> Any:
-        """Return a column's cells as the file has them, with whole numbers as such."""
-        column = self.as_written(name) if self.as_written else self.dense(name)
-        if column.dtype.kind == "f":
-            present = column.dropna().astype(float)
-            if (present.abs() < EXACT_FLOAT_INTEGERS).all() and not (present % 1).any():
-                return column.astype("Int64")
-        return column
+    def written(self, names: Sequence[str]) -> dict[str, Any]:
+        """Return some columns' cells as the file has them, with whole numbers as such."""
+        names = list(dict.fromkeys(names))
+        if not names:
+            return {}
+        frame = self.as_written(*names) if self.as_written else self.columns(names)
+        return {name: _with_whole_numbers(_dense(frame[name])) for name in names}

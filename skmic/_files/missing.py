@@ -5,12 +5,17 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from .frames import with_columns
+
 WORDS_FOR_MISSING = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None")
-SIGNS_FOR_MISSING = ("", "?", "<NA>", "#N/A", "\\N")
+# The clinical tables of TCGA, cBioPortal and the GDC say in these ways why there is no value.
+_REASONS = ("Not Available", "Not Applicable", "Not Evaluated", "Unknown", "Discrepancy", "Pending")
+SIGNS_FOR_MISSING = ("", "?", "<NA>", "#N/A", "\\N", "'--", *(f"[{each}]" for each in _REASONS))
 MISSING_TEXTS = (*SIGNS_FOR_MISSING, *WORDS_FOR_MISSING)
 # Among words these may be values, so they are missing values only among numbers.
 MISSING_AMONG_NUMBERS = (
@@ -19,14 +24,21 @@ MISSING_AMONG_NUMBERS = (
 _NUMBER = re.compile(r"[-+]?(\d*[.,]?\d+(e[-+]?\d+)?|inf)", re.I)
 
 
+def _holds_plain_floats(column: Any) -> bool:
+    return isinstance(column.dtype, np.dtype) and column.dtype.kind == "f"
+
+
 def _holds(column: Any, code: str) -> Any:
     """Tell which values of a typed column are the code, be it written as -999 or as -999.0."""
     if column.dtype.kind in "fiu":
         number = float(code.replace(",", ".")) if _NUMBER.fullmatch(code) else float("nan")
-        return (column == number).fillna(False)
+        if _holds_plain_floats(column):
+            return column.to_numpy() == number
+        return np.asarray((column == number).fillna(False), bool)
     zeros = r"([.,]0+| 00:00:00)?"
     pattern = re.compile(re.escape(re.sub(zeros + "$", "", code)) + zeros)
-    return column.isin([each for each in column.unique() if pattern.fullmatch(str(each).strip())])
+    matching = [each for each in column.unique() if pattern.fullmatch(str(each).strip())]
+    return np.asarray(column.isin(matching), bool)
 
 
 class MissingCodes(list[str]):
@@ -42,15 +54,30 @@ class MissingCodes(list[str]):
         is_missing = pc.is_in(texts, pa.array([*usual, *self], texts.type))
         return pc.if_else(is_missing, pa.scalar(None, texts.type), texts)
 
-    def in_frame(self, frame: Any, categorical: Sequence[str] = ()) -> Any:
-        """Replace the codes in a frame of any format by missing values."""
+    def _without_codes(self, column: Any, is_categorical: bool) -> Any:
+        """Return a column with the codes as missing values, or None if it has none."""
+        is_missing = np.zeros(len(column), bool)
         for code in self:
-            for name, column, hits in [(n, c, _holds(c, code)) for n, c in frame.items()]:
-                if hits.any():
-                    self.matched.add(code)
-                    is_whole = column.dtype.kind in "iu"  # As floats, long ones would be rounded.
-                    frame[name] = (column.convert_dtypes() if is_whole else column).mask(hits)
-                    if pd.api.types.is_string_dtype(column) and name not in categorical:
-                        with suppress(ValueError):  # The code may be all that made it text.
-                            frame[name] = pd.to_numeric(frame[name])
-        return frame
+            holds_code = _holds(column, code)
+            if holds_code.any():
+                self.matched.add(code)
+                is_missing |= holds_code
+        if not is_missing.any():
+            return None
+        if _holds_plain_floats(column):  # A wide table has thousands, and pandas is slow for each.
+            return np.where(is_missing, np.nan, column.to_numpy()).astype(column.dtype)
+        is_whole = column.dtype.kind in "iu"  # As floats, long ones would be rounded.
+        masked = (column.convert_dtypes() if is_whole else column).mask(is_missing)
+        if pd.api.types.is_string_dtype(column) and not is_categorical:
+            with suppress(ValueError):  # The code may be all that made it text.
+                return pd.to_numeric(masked)
+        return masked
+
+    def in_frame(self, frame: Any, categorical: Sequence[str] = ()) -> Any:
+        """Return a frame of any format with the codes as missing values."""
+        changed = {}
+        for name, column in frame.items() if self else ():
+            without_codes = self._without_codes(column, is_categorical=name in categorical)
+            if without_codes is not None:
+                changed[name] = without_codes
+        return with_columns(frame, changed)

@@ -68,7 +68,7 @@ def _read_typed_text(kind: str, reader: Reader, content: bytes, name: str, hints
 def _read_any(path: str, hints: Hints) -> Read:
     name = "standard input" if path == "-" else path
     needs_whole = bool(hints.variables_in_rows or hints.samples or hints.is_sample_sheet)
-    by_columns = None if path == "-" else open_by_columns(path, needs_whole)
+    by_columns = None if path == "-" else open_by_columns(path, hints, needs_whole)
     if by_columns:
         return by_columns if by_columns.source else _turned(by_columns, hints)
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from functools import partial
 from importlib.util import find_spec
 
+from .._common.versions import check_version
 from ._arguments import parse
 from ._messages import in_flags, say
 
@@ -19,6 +20,10 @@ _OBJECTS_A_COLLECTION = 200_000
 # As a shell reports those signals
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
+
+
+def _tell(kind: str, message: object, argv: Sequence[str] | None) -> None:
+    say(f"{kind}: {in_flags(str(message), typed=sys.argv[1:] if argv is None else argv)}")
 
 
 def _run(argv: Sequence[str] | None) -> None:
@@ -35,10 +40,12 @@ def _run(argv: Sequence[str] | None) -> None:
     from .._core.native.notice import notice_to  # noqa: PLC0415
     from ._commands import run  # noqa: PLC0415 - it takes seconds, which --help must not
 
+    for library in ("pandas", "pyarrow"):
+        check_version(library)
     with warnings.catch_warnings(), notice_to(partial(print, file=sys.stderr)):
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", UserWarning)
-        warnings.showwarning = lambda message, *_, **__: say(f"warning: {in_flags(str(message))}")
+        warnings.showwarning = lambda message, *_, **__: _tell("warning", message, argv)
         run(arguments)
     sys.stdout.flush()
 
@@ -59,6 +66,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         say(f"error: {error.filename}: {error.strerror}." if error.filename else f"error: {error}")
         return 1
     except (ImportError, RuntimeError, TypeError, ValueError) as error:
-        say(f"error: {in_flags(str(error))}")
+        _tell("error", error, argv)
         return 1
     return 0

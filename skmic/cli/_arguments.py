@@ -145,8 +145,8 @@ def _add_command(commands: Any, name: str, purpose: str, k: int | str) -> argpar
         add(
             "--event",
             action=_OneColumn,
-            metavar="COLUMN",
-            help="1 for an event and 0 if censored; --target is the time",
+            metavar="COLUMN[=VALUE]",
+            help="where the event was seen, as 1, yes or Dead, or as VALUE; --target is the time",
         )
         add(
             "--samples",

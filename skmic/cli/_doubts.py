@@ -12,6 +12,11 @@ from ._summary import stored_values
 
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d,]*\.?\d*(e[-+]?\d+)?", re.I)
 _FLAGGED = re.compile(rf"[<>~]?{_NUMBER.pattern} ?[a-z*]{{0,2}}")  # As 81.3e is for an estimate
+# As HTSeq, STAR, featureCounts and HUMAnN name them
+_TALLY = re.compile(
+    r"__ambiguous.*|(__)?(no_feature|too_low_aQual|not_aligned|alignment_not_unique)|"
+    r"N_(unmapped|multimapping|noFeature|ambiguous)|Unassigned_\w+|UN(MAPPED|INTEGRATED|GROUPED)"
+)
 _JUDGED_ROWS = 10_000  # Enough to tell what most of a column is
 _MOST_CLASS_CODES = 20  # So few numbers among categories may be codes for classes.
 # Surveys and instruments write a missing value as 999, 997 or the like, or as a negative number.
@@ -84,3 +89,13 @@ def point_out_doubts(frame: Any, categorical: list[str], told: set[tuple[str, st
                 f"{code} is frequent in {few(names)}, and far from the other values; if it stands "
                 f"for a missing value, pass --missing={code}"
             )
+
+
+def point_out_tallies(names: Any) -> None:
+    """Name the columns in which a read counter has summed the reads of no gene."""
+    tallies = [name for name in names if _TALLY.fullmatch(name)]
+    if tallies:
+        say(
+            f"these count reads that belong to no gene, and --drop leaves them out: "
+            f"{few(tallies, len(tallies))}"
+        )

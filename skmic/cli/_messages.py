@@ -2,11 +2,14 @@
 
 import re
 import sys
+from collections.abc import Sequence
 
 from .._common.messages import printable
 
 _OPTIONS = "k|alpha|c|max_cells|level|correction|n_permutations|nan_policy|test"
 _NAME_THE_MISSING = "Pass --missing TEXT for what stands for a missing value, or "
+# A text as repr() quotes it, unless it is an option's value
+_QUOTED = r"""(?<![\w=])(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?!\w)"""
 _REWORDINGS = {
     r"Convert it, as with pandas\.to_numeric.*?categorical_features\.": (
         _NAME_THE_MISSING + "--categorical or --drop for the column."
@@ -44,11 +47,33 @@ _REWORDINGS = {
 }
 
 
-def in_flags(message: str) -> str:
+def in_flags(message: str, typed: Sequence[str] = ()) -> str:
     """Reword a message of the library for someone who writes no Python."""
+    kept: list[str] = []
+
+    def set_aside(found: re.Match[str]) -> str:
+        kept.append(found[0])
+        quote = "'" if found[0][0] in "'\"" else ""
+        return f"{quote}\0{len(kept) - 1}\0{quote}"
+
+    # What the user wrote stays as it is, even if it looks like an option.
+    paths = [
+        re.escape(text) for text in typed if not text.startswith("-") and re.search("[=/]", text)
+    ]
+    message = re.sub("|".join([_QUOTED, *paths]), set_aside, message)
     for pattern, replacement in _REWORDINGS.items():
         message = re.sub(pattern, replacement, message)
-    return re.sub(r"--[a-z_]+", lambda flag: flag[0].replace("_", "-"), message)
+    message = re.sub(r"--[a-z_]+", lambda flag: flag[0].replace("_", "-"), message)
+    return re.sub(r"('?)\0(\d+)\0\1", lambda found: kept[int(found[2])], message)
+
+
+def without_flags(message: str, flags: str) -> str:
+    """Remove the advice to pass any of some flags, which are given as a pattern."""
+    message = re.sub(rf" \(--({flags})\)| or --({flags})(?= for)", "", message)
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", message)
+    cause, *advice = sentences
+    advice = [sentence for sentence in advice if not re.search(f"--({flags})", sentence)]
+    return " ".join([re.sub(rf"; [^;]*--({flags}).*", ".", cause), *advice])
 
 
 def say(line: str) -> None:

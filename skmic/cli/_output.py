@@ -84,7 +84,7 @@ def save_table(table: Any, path: str) -> None:
 def save_columns(read: Read, names: list[str], path: str, with_ids: bool) -> None:
     """Write some of a file's columns, with their cells as the file has them."""
     ids = {read.labels.name: read.labels} if with_ids else {}
-    save_table(pd.DataFrame(ids | {name: read.written(name) for name in names}), path)
+    save_table(pd.DataFrame(ids | read.written(names)), path)
 
 
 def save_picture(axes: Any, path: str) -> None:

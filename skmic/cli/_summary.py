@@ -12,6 +12,11 @@ from .._files.interface import Read
 from ._messages import say
 
 ID_NAME = re.compile(r"(^|[^A-Za-z]|^[A-Z])(?i:id)$|[a-z]I[dD]$")
+_UNKNOWN = re.compile(
+    r"\W*(not[ _](available|applicable|reported|evaluated|known|assessed|collected|provided|done)|"
+    r"unknown|unk|missing|no[ _]data|n[./]?[ad])\W*|--+|[.?]",
+    re.I,
+)
 _FEWEST_ROWS_FOR_IDS = 20
 _MOST_CLASS_CODES = 20
 
@@ -94,3 +99,6 @@ def describe_target(target: Any, target_type: str, *, is_from_features: bool = F
             reading += " (if they stand for classes, pass --target-type nominal)"
     without = f"; {target.isna().sum():,} rows lack it" if target.hasnans else ""
     say(f"target {target.name!r}: {reading}{without}")
+    unknown = [label for label in values if isinstance(label, str) and _UNKNOWN.fullmatch(label)]
+    if unknown:
+        say(f"took {few(unknown)} as a class; if it means a missing value, pass it as --missing")

@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from .._common.messages import few
+from .._files.frames import with_columns
 from .._files.interface import FORMAT_FLAGS, Hints, Read
 from .._files.names import match_name
 from .._files.reading import read_table
-from ._doubts import point_out_doubts
-from ._messages import say
+from ._doubts import point_out_doubts, point_out_tallies
+from ._events import possible_columns, read_events, split_event
+from ._messages import say, without_flags
 from ._samples import join_sheet
 from ._summary import (
     describe_covariates,
@@ -29,7 +31,7 @@ _ROLES = ("target", "event", "weights", "groups")
 _LISTS_OF_ROLES = ("strata", "covariate", "more_targets")
 _LISTS = (*_LISTS_OF_ROLES, "drop", "categorical", "keep", "sample_id")
 _ALSO_FOR_SHEET = ("categorical", "missing", "target", "named", "decimal", "dates")
-_TRUTHS = {"true": 1, "yes": 1, "false": 0, "no": 0}
+_NOT_FOR_SHEET = "no-header|header-row|encoding|delimiter|sheet|layer|drop|variables-in-rows"
 
 
 def _listed(arguments: argparse.Namespace, flags: tuple[str, ...]) -> list[str]:
@@ -53,11 +55,28 @@ def _hints(arguments: argparse.Namespace) -> Hints:
         labels.append(given["groups"])
     hints = Hints(**{name: given[name] for name in Hints._fields if name in given})
     is_paired = bool(given.get("second_file"))
-    return hints._replace(named=_named(arguments), categorical=labels, is_paired=is_paired)
+    named = _named(arguments)
+    if given.get("event"):
+        named += possible_columns(arguments.event)
+    return hints._replace(named=named, categorical=labels, is_paired=is_paired)
 
 
 def _read(path: str, hints: Hints) -> Read:
     read = read_table(path, hints)
+    describe_file(read)
+    return read
+
+
+def _read_sheet(path: str, hints: Hints) -> Read:
+    """Read a sample sheet, and advise none of the flags that apply to the table alone."""
+    try:
+        read = read_table(path, hints)
+    except ValueError as error:
+        message = without_flags(str(error), _NOT_FOR_SHEET)
+        if message != str(error):
+            message += " Save the sheet as a UTF-8 CSV file whose first line holds the names."
+        raise ValueError(message) from None
+    read = read._replace(notes=[without_flags(note, _NOT_FOR_SHEET) for note in read.notes])
     describe_file(read)
     return read
 
@@ -77,6 +96,8 @@ def _respell(arguments: argparse.Namespace, reads: list[Read]) -> None:
     gone = [name for read in reads for name in read.dropped]
     arguments.drop = [n for n in arguments.drop if n in names or match_name(n, gone) not in gone]
     given = vars(arguments)
+    if given.get("event"):
+        arguments.event, arguments.event_value = split_event(arguments.event, names)
     by_lower = {name.casefold(): name for name in names}
     for name in _named(arguments):
         if match_name(name, names) not in names:
@@ -110,11 +131,11 @@ def _endless(frame: Any) -> list[str]:
 def _for_library(frame: Any, categorical: list[str], told: set[tuple[str, str]]) -> Any:
     """Declare the categories, and take the infinities that the library would refuse."""
     point_out_doubts(frame, categorical, told)
-    for name in frame.columns.intersection(categorical):
-        frame[name] = pd.Categorical(np.asarray(frame[name], object), ordered=False)
+    declared = frame.columns.intersection(categorical)
+    categories = {name: pd.Categorical(np.asarray(frame[name], object)) for name in declared}
+    frame = with_columns(frame, categories)
     endless = _endless(frame)
-    for name in endless:
-        frame[name] = _beyond_the_rest(frame[name])
+    frame = with_columns(frame, {name: _beyond_the_rest(frame[name]) for name in endless})
     untold = [name for name in endless if ("infinity", name) not in told]
     if untold:
         told.update(("infinity", name) for name in untold)
@@ -136,6 +157,7 @@ def _features(read: Read, others: list[str], arguments: argparse.Namespace) -> A
     describe_table(
         frame, read.source.count_rows() if read.source else len(frame), arguments.categorical
     )
+    point_out_tallies(frame.columns)
     prepare = partial(_for_library, categorical=arguments.categorical, told=_told(read))
     return read.source.only(frame.columns.tolist(), prepare) if read.source else prepare(frame)
 
@@ -167,13 +189,20 @@ def _read_study(arguments: argparse.Namespace) -> Read:
         read = _with_annotations(read, _wanted(arguments))
     else:
         shared = {name: getattr(hints, name) for name in _ALSO_FOR_SHEET}
-        sheet = _read(arguments.samples, Hints(**shared, is_sample_sheet=True))
+        sheet = _read_sheet(arguments.samples, Hints(**shared, is_sample_sheet=True))
         _refuse_idle_flags(arguments, [read], " ".join({*sheet.flags.split()} & {*shared}))
         _respell(arguments, [sheet, read])
         wanted = _wanted(arguments)
         not_in_sheet = [name for name in wanted + arguments.sample_id if name not in sheet.frame]
         read = _with_annotations(read, not_in_sheet)
-        read = join_sheet(read, sheet, wanted, arguments.sample_id)
+        read = join_sheet(
+            read,
+            sheet,
+            wanted,
+            arguments.sample_id,
+            is_turned=arguments.variables_in_rows,
+            has_groups=bool(arguments.groups),
+        )
     return read if vars(arguments).get("reduced") else read._replace(as_written=None)
 
 
@@ -211,9 +240,8 @@ def features_and_target(arguments: argparse.Namespace) -> tuple[Any, Any, str, R
     kind = arguments.target_type
     event = vars(arguments).get("event")
     if event:
-        Y[event] = [_TRUTHS.get(str(flag).casefold(), flag) for flag in Y[event]]
-        say(f"survival times {arguments.target!r}: {(Y[event] == 1).sum():,} events")
-        return X, Y, "survival", read
+        Y[event] = read_events(targets[event], arguments.event_value, targets[arguments.target])
+        return X, Y.set_axis(["event", "time"], axis=1), "survival", read
     if arguments.command != "select":  # That one knows only after its fit.
         describe_targets(read, arguments)
     if len(targets) > 1:

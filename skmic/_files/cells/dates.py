@@ -12,6 +12,8 @@ _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\\.?"
 _NAMED = rf"(\d\d?[- ]{_MONTH}[- ,]+\d\d(\d\d)?|{_MONTH}[- ](\d\d?,? )?\d{{4}})"
 _CLEAR = re.compile(rf"(\d{{4}}[-/.]\d\d?[-/.]\d\d?|\d{{4}}-\d\d|{_NAMED}){_CLOCK}|{_TIME}", re.I)
 _EITHER_WAY = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.]\d\d(\d\d)?{_CLOCK}", re.I)
+_DURATION = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_SECONDS_A_DAY = 24 * 3600
 
 
 def _day_comes_first(texts: list[str], name: str, order: str | None) -> bool | None:
@@ -28,8 +30,22 @@ def _day_comes_first(texts: list[str], name: str, order: str | None) -> bool | N
     )
 
 
+def _as_durations(texts: list[str]) -> Any:
+    """Return hours and minutes of which some pass a day, or None for any other texts."""
+    seconds = []
+    for text in texts:
+        found = _DURATION.fullmatch(text)
+        if not found:
+            return None
+        seconds.append(3600 * int(found[1]) + 60 * int(found[2]) + float(found[3] or 0))
+    return pd.to_timedelta(seconds, unit="s") if max(seconds) >= _SECONDS_A_DAY else None
+
+
 def read_dates(texts: list[str], name: str, order: str | None) -> Any:
     """Return the moments that these distinct texts stand for, or None unless all do."""
+    durations = _as_durations(texts)
+    if durations is not None:
+        return durations
     day_first: bool | None = False
     if not all(map(_CLEAR.fullmatch, texts)):
         if not all(map(_EITHER_WAY.fullmatch, texts)):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from ..grid import Row, TextRows
@@ -93,10 +94,49 @@ def _is_title(row: Row, later: Iterable[Row], empty_above: dict[int, int], kinds
     return False
 
 
+def _is_named(row: Row, hints: Hints) -> bool:
+    """Tell whether a flag names one of a row's cells."""
+    cells = [cell.strip() for cell in row.cells]
+    return any(match_name(name, cells) in cells for name in hints.named)
+
+
+def _header_under_comments(head: list[Row], kinds: Kinds, hints: Hints) -> Row | None:
+    """Return the first unmarked row, if it holds the names and marked rows above describe them."""
+    place = next((place for place, row in enumerate(head) if not row.is_marked), 0)
+    if place < 2 or any(row.is_marked for row in head[place:][:_FEWEST_ROWS]):
+        return None
+    header = head[place]
+    has_names = kinds.is_wording(header.cells) or (not kinds.of_column and _is_named(header, hints))
+    return header if has_names and len(header.cells) == len(head[place - 1].cells) else None
+
+
+def _header_of_one_name(head: list[Row], kinds: Kinds, hints: Hints) -> Row | None:
+    """Return the header of row names and one column. A title above a table looks much like it."""
+    for row, below in pairwise(head[:_FEWEST_ROWS]):
+        if row.filled != 1 or row.is_marked or len(below.cells) != 2:
+            continue
+        if kinds.is_wording(below.cells) or _is_named(below, hints):
+            return None
+        if len(row.cells) == 2 and row.cells[1].strip():
+            return row
+        if len(row.cells) == 1 and _is_named(row, hints):
+            return row
+    return None
+
+
 def _find_start(
-    head: list[Row], empty_above: dict[int, int], usual: list[Row], kinds: Kinds, no_header: bool
+    head: list[Row], empty_above: dict[int, int], usual: list[Row], kinds: Kinds, hints: Hints
 ) -> Row:
     """Return the table's first row, which is nearly as full as any below it."""
+    no_header = hints.no_header
+    if not no_header:
+        header = _header_under_comments(head, kinds, hints)
+        is_narrow = len(usual[0].cells) == 2
+        if is_narrow and not header:
+            above_full_rows = list(takewhile(lambda row: row.filled < 2 or row.is_marked, head))
+            header = _header_of_one_name(head[: len(above_full_rows) + 1], kinds, hints)
+        if header:
+            return header
     fullest = max(row.filled for row in usual)
     length = len(usual[0].cells)
     data = (row for row in head if not row.is_marked or kinds.compare(row.cells).fits)
@@ -194,7 +234,7 @@ def find_layout(grid: TextRows, name: str, hints: Hints) -> Layout:
     kinds = Kinds.of([] if in_rows else usual, len(usual[0].cells), hints.missing)
     first = head[0]
     if not hints.header_row:
-        first = _find_start(head, empty_above, usual, kinds, hints.no_header)
+        first = _find_start(head, empty_above, usual, kinds, hints)
     below = [row for row in head if row.line > first.line]
     body = [row for row in below if not row.is_marked] or below
     if hints.no_header or (in_rows and _is_variable(first, body, hints)):

@@ -30,6 +30,7 @@ class _Cursor:
         self._is_between = True
         self._starts_quoted = False
         self._is_reading = True
+        self._last_width = 0  # Of the last row that was no comment
 
     def _lines(self) -> Iterator[str]:
         for found in _LINE.finditer(self.content, self.place):
@@ -39,10 +40,26 @@ class _Cursor:
                 self._is_between = False
                 self._starts_quoted = line.startswith('"')
                 if line.startswith(COMMENT_MARKS) and line.count('"') % 2:
-                    # A comment's lone quote opens no cell.
-                    line = re.sub(rf'(?<=[ {re.escape(self.delimiter)}])"', "", line)
+                    line = line if self._is_whole_row(found.start()) else self._unquoted(line)
             yield by_spaces(line) if self.delimiter == " " else line
         self._is_reading = False  # Only an open quote asks for a line beyond the last.
+
+    def _unquoted(self, comment: str) -> str:
+        """Remove a comment's lone quote, which opens no cell."""
+        return re.sub(rf'(?<=[ {re.escape(self.delimiter)}])"', "", comment)
+
+    def _is_whole_row(self, start: int) -> bool:
+        """Tell whether a quote in a marked line closes so that its row is like a neighbour."""
+        prepare = by_spaces if self.delimiter == " " else str
+        lines = (prepare(found[0].decode()) for found in _LINE.finditer(self.content, start))
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
+        try:
+            cells = next(reader)
+            if reader.line_num == 1 or len(cells) < 2 or self._swallowed_rows(cells):
+                return False
+            return len(cells) == (self._last_width or len(next(reader, cells)))
+        except csv.Error:
+            return False
 
     def _swallowed_rows(self, cells: list[str]) -> bool:
         """Tell whether a cell of several lines ran from a stray quote to the next one."""
@@ -67,6 +84,8 @@ class _Cursor:
                 raise ValueError(
                     f"{self.name} has a quote on line {row.line:,} that is not closed."
                 )
+            if cells and not row.is_marked:
+                self._last_width = len(cells)
             yield row
             if self.place >= end:
                 return
@@ -80,6 +99,7 @@ class _Cursor:
             return None
         block = read_block(self.content, self.place, end, self.line, self.delimiter, plan)
         if block:
+            self._last_width = plan.width
             self.place = end
             self.line = self.line + len(block.lines)
         return block

@@ -13,6 +13,8 @@ from ..interface import Hints
 from ..names import match_name
 
 _HEAD_ROWS = 50
+# A workbook counts days in one of two calendars.
+_DAY_ZERO_OF_YEAR = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
 
 
 def _as_text(value: Any, mark: str | None = None) -> str:
@@ -20,6 +22,31 @@ def _as_text(value: Any, mark: str | None = None) -> str:
     if isinstance(value, float):
         return repr(int(value) if value.is_integer() else value).replace(".", mark or ".")
     return str(value)
+
+
+def _past_midnight(cell: Any) -> Any:
+    """Return as hours, minutes and seconds a time that came as one of the calendar's first days."""
+    if not isinstance(cell, datetime.date) or cell.year not in _DAY_ZERO_OF_YEAR:
+        return cell
+    moment = datetime.datetime.fromisoformat(cell.isoformat())
+    elapsed = moment - _DAY_ZERO_OF_YEAR[cell.year]
+    if moment.year == 1900 and moment.month > 2:  # Excel counts a 29 February 1900.
+        elapsed += datetime.timedelta(days=1)
+    minutes, seconds = divmod(round(elapsed.total_seconds()), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
+def _with_long_times(cells: list[list[Any]], in_rows: bool) -> list[list[Any]]:
+    """Mend the variables that hold times of day, where those of 24 hours or more came as dates."""
+    timed = set[int]()
+    for place, row in enumerate(cells):
+        if datetime.time in map(type, row):
+            columns = (k for k, cell in enumerate(row) if isinstance(cell, datetime.time))
+            timed.update([place] if in_rows else columns)
+    for place, row in enumerate(cells if timed else ()):
+        for column in range(len(row) if place in timed else 0) if in_rows else timed:
+            row[column] = _past_midnight(row[column])
+    return cells
 
 
 def _merit(sheet: Any, names: list[str], hints: Hints) -> tuple[bool, ...]:
@@ -55,7 +82,7 @@ def workbook_grid(content: bytes, name: str, hints: Hints) -> TextRows:
         raise ValueError(
             f"{name} is damaged, or is no workbook that skmic reads: {error}."
         ) from None
-    cells = sheet.to_python(skip_empty_area=False)
+    cells = _with_long_times(sheet.to_python(skip_empty_area=False), hints.variables_in_rows)
 
     def rows(_: object) -> Iterator[Row]:
         return (Row(k, [_as_text(c, hints.decimal) for c in row]) for k, row in enumerate(cells, 1))

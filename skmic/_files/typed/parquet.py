@@ -27,6 +27,9 @@ from ..unpack import check_size
 MOST_CELLS_AT_ONCE = 2**22
 _SUFFIXES = (".parquet", ".parq", ".pq")
 PARQUET_MAGIC = b"PAR1\x15"
+# Spark and Hive write times so. As nanoseconds, those outside 1677 to 2262 would wrap around.
+_INT96 = {"coerce_int96_timestamp_unit": "us"}
+_FORMAT = ds.ParquetFileFormat(read_options=_INT96)
 
 
 def _is_long_and_incomplete(column: Any) -> bool:
@@ -45,7 +48,7 @@ def as_frame(table: Any) -> Any:
 
 def read_parquet(content: bytes, name: str, _: Hints) -> Any:
     """Return the file's frame, with a named index as columns."""
-    file = pq.ParquetFile(io.BytesIO(content))
+    file = pq.ParquetFile(io.BytesIO(content), **_INT96)
     check_size(8 * file.metadata.num_rows * file.metadata.num_columns, name)
     frame = as_frame(file.read())
     return frame.reset_index() if any(frame.index.names) else frame
@@ -87,9 +90,23 @@ def _natural(path: Path) -> list[Any]:
     return [int(p) if k % 2 else p for k, p in enumerate(re.split(r"(\d+)", path.as_posix()))]
 
 
+def _table_of(folder: Path) -> Path:
+    """Return the root of the table that a folder is a partition of, or else the folder."""
+    root = folder.resolve()
+    hudi = next((parent for parent in root.parents if (parent / ".hoodie").is_dir()), None)
+    if hudi:  # Its partitions may have any names.
+        return hudi
+    while "=" in root.name:
+        root = root.parent
+    if root.name == "data" and any(root.parent.glob("metadata/snap-*")):
+        return root.parent
+    return root if (root / "_delta_log").is_dir() else folder
+
+
 def _refuse_history(folder: Path, files: list[Path]) -> None:
     """Refuse a table whose log may disown some of the rows in its files."""
-    logs = sorted(folder.glob("**/_delta_log/*.json"))
+    root = _table_of(folder)
+    logs = sorted(root.glob("**/_delta_log/*.json"))
     log = "".join(p.read_text("utf-8") for p in logs)
     others = ("metadata/snap-*", ".hoodie/**/*commit")
     last = {
@@ -98,10 +115,10 @@ def _refuse_history(folder: Path, files: list[Path]) -> None:
     if (
         (logs and any(last.get(path.name) != "add" for path in files))
         or re.search('"storageType"|columnMapping.physicalName', log)
-        or any(len([*folder.glob(f"**/{pattern}")]) > 1 for pattern in others)
+        or any(len([*root.glob(f"**/{pattern}")]) > 1 for pattern in others)
     ):
         raise ValueError(
-            f"{folder} is a Delta, Iceberg or Hudi table, and its files may hold deleted rows. "
+            f"{folder} holds files of a Delta, Iceberg or Hudi table, which may hold deleted rows. "
             "skmic does not follow such a log (_delta_log); export the table as Parquet."
         )
 
@@ -120,7 +137,7 @@ def _key_type(texts: set[str]) -> Any:
     return pa.string()
 
 
-def _open_folder(folder: Path, notes: list[str]) -> Any:
+def _open_folder(folder: Path, hints: Hints, notes: list[str]) -> Any:
     found = [path for path in folder.rglob("*") if path.is_file()]
     # Writers hide their own records so.
     shown = [f for f in found if not any(p[0] in "._" for p in f.relative_to(folder).parts)]
@@ -133,14 +150,16 @@ def _open_folder(folder: Path, notes: list[str]) -> Any:
     if others:
         notes.append(f"left out {few(sorted(f.name for f in others))}: no Parquet, or hidden")
     paths = [path.absolute().as_posix() for path in sorted(files, key=_natural)]
-    schemas = list(map(pq.read_schema, paths))
+    schemas = [ds.dataset(path, format=_FORMAT).schema for path in paths]
     keys = dict[str, set[str]]()
     in_all = set.intersection(*(set(each.names) for each in schemas))
     for part in (part for path in files for part in path.parent.relative_to(folder).parts):
         key, equals, value = map(unquote, part.partition("="))
         if equals and key not in in_all:
             keys.setdefault(key, set()).add(value)
-    hive = pa.schema({key: _key_type(values) for key, values in keys.items()})
+    declared = hints.for_names([*keys, *in_all]).categorical
+    types = {key: pa.string() if key in declared else _key_type(keys[key]) for key in keys}
+    hive = pa.schema(types)
     partly = sorted({name for each in schemas for name in each.names} - in_all - {*keys})
     if partly:
         notes.append(f"filled {few(partly)} with missing values for the files that lack them")
@@ -148,7 +167,7 @@ def _open_folder(folder: Path, notes: list[str]) -> Any:
     schema = pa.unify_schemas([*schemas, hive], promote_options="permissive")
     parts = ds.partitioning(hive, flavor="hive")
     base = folder.absolute().as_posix()
-    return ds.dataset(paths, schema, "parquet", partitioning=parts, partition_base_dir=base)
+    return ds.dataset(paths, schema, _FORMAT, partitioning=parts, partition_base_dir=base)
 
 
 def _is_parquet(path: Path) -> bool:
@@ -156,7 +175,7 @@ def _is_parquet(path: Path) -> bool:
         return file.read(len(PARQUET_MAGIC)) == PARQUET_MAGIC
 
 
-def open_by_columns(path: str, needs_whole: bool) -> Read | None:
+def open_by_columns(path: str, hints: Hints, needs_whole: bool) -> Read | None:
     """Open a folder, or a Parquet file that is large; return None for any other file."""
     notes = ["Parquet"]
     is_folder = Path(path).is_dir()
@@ -170,7 +189,10 @@ def open_by_columns(path: str, needs_whole: bool) -> Read | None:
             is_small = footer.num_rows * len(names) <= MOST_CELLS_AT_ONCE
             if is_small or len(set(names)) < len(names):  # A dataset finds columns by their names.
                 return None
-        data = _open_folder(Path(path), notes) if is_folder else ds.dataset(place, format="parquet")
+        if is_folder:
+            data = _open_folder(Path(path), hints, notes)
+        else:
+            data = ds.dataset(place, format=_FORMAT)
         fields = [name for name in data.schema.names if not name.startswith("__index_level_")]
         fields = [name for name in fields if name != "__null_dask_index__"]
         named = dict(zip(distinct_names(fields), fields, strict=True))

@@ -32,8 +32,7 @@ if times:
     options.update(disable_datetime_conversion=True, usecols=times)
     seconds, _ = reader(io.BytesIO(content), **options)
 for name in times:
-    ascending = seconds[name].dropna().sort_values().index
-    if not frame[name][ascending].is_monotonic_increasing:
+    if not seconds[name].dropna().between(0, 24 * 3600, "left").all():
         frame[name] = seconds[name]
 pickle.dump((frame, facts.variable_value_labels), sys.stdout.buffer, pickle.HIGHEST_PROTOCOL)
 """
@@ -88,7 +87,8 @@ def read_statistics(reader: str, content: bytes, name: str, hints: Hints) -> Any
             cause += ". Pass --encoding"
         raise ValueError(cause)
     frame, value_labels = pickle.loads(done.stdout)
-    for column in hints.missing.in_frame(frame, hints.for_names([*frame]).categorical):
+    frame = hints.missing.in_frame(frame, hints.for_names([*frame]).categorical)
+    for column in frame:
         labels = value_labels.get(column)
         if labels:
             frame[column] = _with_labels(frame[column], labels)
