@@ -18,7 +18,9 @@ class Run(NamedTuple):
     @property
     def table(self):
         assert self.status == 0, self.err
-        return pd.read_csv(io.StringIO(self.out), dtype={"feature": str})
+        return pd.read_csv(
+            io.StringIO(self.out), dtype={"feature": str}, float_precision="round_trip"
+        )
 
     @property
     def error(self):

@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import dask.array as da
@@ -17,7 +18,7 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.dataset as ds
 import pyarrow.parquet as pq
-from _common import parse_arguments, print_table
+from _common import parse_arguments, print_table, race
 from distributed.comm import tcp
 
 from skmic import JointSelector, mic, precompile, top_pairs
@@ -134,6 +135,19 @@ def queries() -> None:
         print_table(f"{rows:,} x {columns:,}", [*header, "The same for saving alone"], found)
 
 
+def in_place() -> None:
+    """Show what it earns to know a plain scan by its plan. Any other query is copied first."""
+    rows, columns = (800, 20) if arguments.quick else (200_000, 250)
+    with tempfile.TemporaryDirectory() as folder:
+        y = write(folder, rows, columns)
+        scan = OPEN["polars"](folder)
+        tables = {"A plain scan": scan, "Behind a filter": scan.filter(pl.first().is_not_null())}
+        calls = {name: partial(mic, X, y, max_cells=4) for name, X in tables.items()}
+        seconds, _ = race(calls, 1 if arguments.quick else 3)
+    found = ([name, f"{spent:.2g}"] for name, spent in seconds.items())
+    print_table(f"{rows:,} x {columns:,} through polars", ["Query", "Seconds"], found)
+
+
 def as_client(address: str, rows: int, columns: int, is_pairs: bool) -> tuple[float, float]:
     """Return the megabytes that the client adds, and those that it sends."""
     sent, to_frames = [], tcp.to_frames
@@ -168,7 +182,7 @@ def cluster() -> None:
 
 
 if __name__ == "__main__":
-    SECTIONS = {run.__name__: run for run in (parquet, queries, cluster)}
+    SECTIONS = {run.__name__: run for run in (parquet, queries, in_place, cluster)}
     arguments = parse_arguments(__doc__, SECTIONS)
     for section in arguments.only:
         SECTIONS[section]()
