@@ -20,10 +20,13 @@ from _selection import (
     small_sets,
     wide_sets,
 )
+from fastcan import FastCan
 from joblib import Parallel, delayed
 from scipy import sparse
 from sklearn import datasets, ensemble, feature_selection
+from sklearn.linear_model import enet_path
 from sklearn.model_selection import KFold, StratifiedKFold
+from sklearn.preprocessing import scale
 from threadpoolctl import threadpool_limits
 
 from skmic import JointSelector, MRMRSelector, mic
@@ -64,6 +67,44 @@ def mutual_info(data: Data) -> np.ndarray:
     return best_first(score(data.X.astype(float), data.y, random_state=0))
 
 
+def linear_targets(data: Data) -> np.ndarray:
+    """Return the target as standardised columns: a number, or indicators of the classes."""
+    columns = data.y[:, None] == np.unique(data.y) if data.classification else data.y[:, None]
+    return scale(columns.astype(float))
+
+
+def elastic_net(data: Data) -> np.ndarray:
+    """Order the columns as they enter the path of an elastic net (Zou and Hastie 2005)."""
+    X = np.asfortranarray(scale(data.X.astype(float)))
+    Y = linear_targets(data)
+    if len(np.unique(data.y)) == 2 or not data.classification:
+        Y = Y[:, 0]
+    l1_ratio = 0.5  # scikit-learn's default
+    products = (X.T @ Y).reshape(X.shape[1], -1)
+    # No column enters above this penalty.
+    largest_alpha = np.linalg.norm(products, axis=1).max() / (len(X) * l1_ratio)
+    order, coefficients = [], None
+    for alpha in largest_alpha * np.geomspace(0.9, 1e-3, 66):  # Each is a tenth below the last.
+        path = enet_path(X, Y, l1_ratio=l1_ratio, alphas=[alpha], coef_init=coefficients)[1]
+        coefficients = path[..., 0]
+        sizes = np.linalg.norm(np.atleast_2d(coefficients), axis=0)
+        entered = best_first(sizes)[: np.count_nonzero(sizes)]
+        order += [column for column in entered if column not in order]
+        if len(order) >= max(PICKS):
+            break
+    return np.array(order)
+
+
+def canonical_correlation(data: Data) -> np.ndarray:
+    """Select forward by fastcan's sum of squared canonical correlations."""
+    Y = linear_targets(data)
+    if data.classification:
+        Y = Y[:, 1:]  # One indicator follows from the others.
+    varies = np.flatnonzero(np.ptp(data.X, axis=0) > 0)
+    selector = FastCan(min(max(PICKS), len(varies)), verbose=0)
+    return varies[selector.fit(data.X[:, varies].astype(float), Y).indices_]
+
+
 SELECTORS: dict[str, Callable[[Data], np.ndarray]] = {
     "JointSelector": partial(greedy, JointSelector),
     "LightGBM": boosted,
@@ -74,7 +115,12 @@ SELECTORS: dict[str, Callable[[Data], np.ndarray]] = {
     "mic": lambda data: best_first(mic(data.X, data.y, **data.options())),
 }
 WIDE_SELECTORS = {name: SELECTORS[name] for name in ("JointSelector", "LightGBM")}
-WIDE_SELECTORS |= {"Ridge baseline": ridge_forward, "F test": f_test}
+WIDE_SELECTORS |= {
+    "Ridge baseline": ridge_forward,
+    "Elastic net": elastic_net,
+    "fastcan": canonical_correlation,
+    "F test": f_test,
+}
 
 
 def evaluate(data: Data, selectors: dict, shuffles: int) -> list[float]:

@@ -44,6 +44,23 @@ def mean_auc(X: np.ndarray, Y: np.ndarray, train: np.ndarray, test: np.ndarray) 
     return np.mean([roc_auc_score(*pair) for pair in pairs if np.ptp(1 * pair[0])])
 
 
+def each_alone(X: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Order the columns by Cox's score test, or by their squared correlations with the labels."""
+    X = StandardScaler().fit_transform(X.astype(float))
+    if y.dtype.names:
+        at_risk = y.time >= y.time[y.event, None]
+        shares = at_risk / at_risk.sum(axis=1, keepdims=True)
+        means = shares @ X
+        # The gradient and the information of the partial likelihood, where the slope is 0
+        gradient = np.sum(X[y.event] - means, axis=0)
+        information = np.sum(shares @ X**2 - means**2, axis=0)
+        statistic = gradient**2 / np.maximum(information, 1e-12)
+    else:
+        products = X.T @ StandardScaler().fit_transform(y.astype(float))
+        statistic = np.sum(products**2, axis=1)
+    return np.argsort(-statistic, kind="stable")
+
+
 def real() -> None:
     def row(path) -> list:
         data = np.load(path)
@@ -51,16 +68,20 @@ def real() -> None:
         if y is None:
             y = np.rec.fromarrays([data["event"].astype(bool), data["time"]], names="event,time")
             score, ks, shuffles = harrell_c, (5, 15), 5
-        scores = []
+        ours, baseline = [], []
         for seed in range(shuffles):
             for train, test in KFold(4, shuffle=True, random_state=seed).split(X):
                 order = JointSelector(max(ks)).fit(X[train], y[train]).selection_order_
-                scores += [score(X[:, order[:k]], y, train, test) for k in ks]
-        return [path.stem, "Harrell's C" if score is harrell_c else "AUC", f"{np.mean(scores):.3f}"]
+                ours += [score(X[:, order[:k]], y, train, test) for k in ks]
+                order = each_alone(X[train], y[train])
+                baseline += [score(X[:, order[:k]], y, train, test) for k in ks]
+        measure = "Harrell's C" if score is harrell_c else "AUC"
+        return [path.stem, measure, f"{np.mean(ours):.3f}", f"{np.mean(baseline):.3f}"]
 
     folder = arguments.data and not arguments.quick and arguments.data / "targets"
     paths = sorted(folder.glob("*.npz")) if folder else []
-    print_table("Models on the picks", ["Data", "Measure", "Score"], map(row, paths))
+    header = ["Data", "Measure", "JointSelector", "Each column alone"]
+    print_table("Models on the picks", header, map(row, paths))
 
 
 def false_picks() -> None:
