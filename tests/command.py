@@ -18,9 +18,7 @@ class Run(NamedTuple):
     @property
     def table(self):
         assert self.status == 0, self.err
-        return pd.read_csv(
-            io.StringIO(self.out), dtype={"feature": str}, float_precision="round_trip"
-        )
+        return pd.read_csv(io.StringIO(self.out), dtype={"feature": str})
 
     @property
     def error(self):

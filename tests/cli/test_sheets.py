@@ -76,13 +76,11 @@ def test_a_patient_may_have_several_samples(skmic, study, rng):
     arms = pd.Series(np.resize(["drug", "placebo"], 10), patients.unique(), name="arm")
     arms.to_csv("sheet.csv")
     data.assign(arm=arms[patients].to_numpy()).to_csv("joined.csv", index=False)
-    expected = skmic("rank", "joined.csv", *RANK[4:]).out
+    expected = skmic("rank", "joined.csv", *RANK[4:]).table
     for _ in range(2):
         data.set_axis(patients).iloc[rng.permutation(N)].to_csv("data.csv")
         run = skmic(*RANK)
-        assert run.table[["feature", "mic"]].to_csv(index=False).splitlines() == [
-            ",".join(line.split(",")[:2]) for line in expected.splitlines()
-        ]
+        assert run.table[["feature", "mic"]].equals(expected[["feature", "mic"]])
     assert "10 IDs have several samples" in run.err
     assert "several samples" not in skmic(*RANK, "--groups", "patient").err
 
@@ -96,7 +94,9 @@ def test_row_names_that_count_the_rows_are_ids(skmic, study, first):
     pd.concat([sheet.set_axis(numbers), more]).rename_axis("id").to_csv("sheet.csv")
     run = skmic(*RANK)
     assert "matched 40 samples by the labels of data.csv and 'id' of sheet.csv" in run.err
-    assert run.table["mic"].tolist() == [float(line.split(",")[1]) for line in expected.split()[1:]]
+    assert [line.split(",")[:2] for line in run.out.split()] == [
+        line.split(",")[:2] for line in expected.split()
+    ]
 
 
 def numbered(table, name="id", first=1):

@@ -100,12 +100,14 @@ def _is_named(row: Row, hints: Hints) -> bool:
     return any(match_name(name, cells) in cells for name in hints.named)
 
 
-def _header_under_comments(head: list[Row], kinds: Kinds, hints: Hints) -> Row | None:
+def _header_under_comments(head: list[Row], length: int, kinds: Kinds, hints: Hints) -> Row | None:
     """Return the first unmarked row, if it holds the names and marked rows above describe them."""
     place = next((place for place, row in enumerate(head) if not row.is_marked), 0)
     if place < 2 or any(row.is_marked for row in head[place:][:_FEWEST_ROWS]):
         return None
     header = head[place]
+    if header.filled < 2 or len(header.cells) != length:
+        return None  # It is a title.
     has_names = kinds.is_wording(header.cells) or (not kinds.of_column and _is_named(header, hints))
     return header if has_names and len(header.cells) == len(head[place - 1].cells) else None
 
@@ -129,16 +131,16 @@ def _find_start(
 ) -> Row:
     """Return the table's first row, which is nearly as full as any below it."""
     no_header = hints.no_header
+    length = len(usual[0].cells)
     if not no_header:
-        header = _header_under_comments(head, kinds, hints)
-        is_narrow = len(usual[0].cells) == 2
+        header = _header_under_comments(head, length, kinds, hints)
+        is_narrow = length == 2
         if is_narrow and not header:
             above_full_rows = list(takewhile(lambda row: row.filled < 2 or row.is_marked, head))
             header = _header_of_one_name(head[: len(above_full_rows) + 1], kinds, hints)
         if header:
             return header
     fullest = max(row.filled for row in usual)
-    length = len(usual[0].cells)
     data = (row for row in head if not row.is_marked or kinds.compare(row.cells).fits)
     length_at = {row.line: len(row.cells) for row in data}
 
