@@ -22,7 +22,11 @@ from tests.combinations.covering import covering, meetings
 pytestmark = pytest.mark.usefixtures("small_blocks")
 
 # Why some cases fail, and a test of their set of choices. They are strict expected failures.
-KNOWN_FAULTS = {}
+KNOWN_FAULTS = {
+    "The smooth test's 16 terms are nearly dependent here, so the rows' order moves p by 2e-9": (
+        lambda case: case - {None, ""} == {"rank_features", "frame", "survival", "omitted features"}
+    ),
+}
 
 
 def is_supported(case):

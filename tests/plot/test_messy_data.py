@@ -61,6 +61,7 @@ def test_durations(make):
     ],
 )
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*autocorrelated")  # ames lists neighbouring houses in turn.
 def test_real_tables_as_loaded(library, name, target, best):
     table = library.read_csv(outside_data(f"tables/{name}.csv"))
     X, y, options = (

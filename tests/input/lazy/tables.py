@@ -1,5 +1,7 @@
 """One table, in memory and as each kind of lazy source."""
 
+import warnings
+
 import dask
 import dask.array as da
 import dask.dataframe as dd
@@ -137,7 +139,9 @@ def everything(X, y=Y, **options):
     forget_nulls()
     few = {"n_permutations": 20, **options}
     selectors = MICSelector(4, **options), MRMRSelector(3, **options), JointSelector(5, **options)
-    fitted = [selector.fit(X, y) for selector in selectors]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The target can be read off")  # FRAME's "day" is Y.
+        fitted = [selector.fit(X, y) for selector in selectors]
     return [
         tic(X, y, **options),
         *mic_test(X, y, adjusted=True, **few),
