@@ -1,4 +1,4 @@
-"""Check the p-values on fresh noise, and print the tables of docs/calibration.md."""
+"""Check the p-values on fresh noise, and print their error rates."""
 
 import warnings
 from collections.abc import Callable, Iterator

@@ -130,7 +130,8 @@ def mic_test(
     -----
     This is a permutation test. Its null hypothesis is that the feature is independent of the
     target, and that the samples, or the ``groups``, are exchangeable within any ``strata``. A
-    p-value is never 0; beyond the simulated range it is extrapolated, and errs upwards.
+    p-value is never 0; beyond the simulated range it is extrapolated. It is then usually too
+    large, but it is no upper bound.
 
     References
     ----------
@@ -202,7 +203,8 @@ def tic_test(
     -----
     This is a permutation test. Its null hypothesis is that the feature is independent of the
     target, and that the samples, or the ``groups``, are exchangeable within any ``strata``. A
-    p-value is never 0; beyond the simulated range it is extrapolated, and errs upwards.
+    p-value is never 0; beyond the simulated range it is extrapolated. It is then usually too
+    large, but it is no upper bound.
 
     References
     ----------

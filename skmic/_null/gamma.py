@@ -5,7 +5,7 @@ With enough exceedances it is (exceedances + 1) / (permutations + 1), as in Phip
 at most half a grid's G statistic, which is about gamma distributed with a scale of 1, and so has a
 variance equal to its mean. The best of many grids has a higher mean, a smaller variance, and a tail
 that falls about as fast. Strata and groups can make it fall more slowly, up to the permuter's
-``largest_scale``. docs/calibration.md checks the model against long simulations.
+``largest_scale``. examples/calibration.py checks the model against long simulations.
 """
 
 import math

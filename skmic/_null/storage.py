@@ -1,4 +1,4 @@
-"""The file format of a saved null distribution, which docs/significance.md describes."""
+"""The file format of a saved null distribution, which docs/pvalues.md describes."""
 
 import io
 import json

@@ -1,4 +1,8 @@
-"""Tie patterns, which decide a pair's null distribution, and permutations of them."""
+"""Tie patterns, which decide a pair's null distribution, and permutations of them.
+
+A pair with far fewer distinct pairs of values than points is not shuffled: its table is drawn cell
+by cell from the hypergeometric distribution, which gives each table the same chance.
+"""
 
 from typing import Any
 

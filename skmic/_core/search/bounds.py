@@ -1,7 +1,38 @@
 """The bounded search: a sweep's best score, skipping whatever cannot beat a known one.
 
 A level, or number of columns, is open while its upper bound would beat the best score.
-docs/algorithm.md gives the argument that nothing better is ever skipped.
+
+docs/algorithm.md defines W, G and p. All the bounds follow from one fact: splitting a column never
+lowers the sum of W, because refining a partition never lowers mutual information.
+
+The finest partition. G(l) is at most the gain of all p clumps as columns.
+
+A penalty. Charge L for each column, and let F(t) be the best penalised sum up to boundary t. Any
+partition into l columns has a penalised sum of at most F(p), so
+
+    G(l) <= F(p) - W(0, p) + L l    for every l and every L >= 0,
+
+with equality at the number of columns that attains F(p). F is cheap to find. If F(s) + W(s, t) <=
+F(t), then for any later u,
+
+    F(s) + W(s, u) <= F(s) + W(s, t) + W(t, u) <= F(t) + W(t, u),
+
+so s never again starts a better column than t does, and is dropped (the PELT rule of Killick et al.
+2012). If the bound leaves a level open, a backward pass gives the best penalised sum through each
+boundary. One whose value plus L l cannot beat the best score lies on no better partition of l
+columns. The dense search runs on the other boundaries.
+
+Spans. For a few columns, group the clumps into spans. Replacing each cut by all the boundaries of
+its span only refines the partition. So the best sum with l - 1 spans fully split, and no other
+cuts, bounds G(l), and it takes a search over spans, not clumps. Run both ways, it also rules out
+single spans.
+
+Penalties and span widths are guesses, but they decide only the effort: each bound holds for any
+choice, and whatever stays open goes to the dense search. The rounding of f can shift a score by
+about 1e-15; the tests hold the bounded and dense searches within 1e-12.
+
+The same search serves permutation tests and ``top_pairs``. They start from the observed or the k-th
+best score, so that most sweeps end at their first bound.
 """
 
 import math

@@ -1,4 +1,10 @@
-"""The dense search: the best partition into each number of columns."""
+"""The dense search: the best partition into each number of columns.
+
+The kernel holds eight values of l in the lanes of a vector and four column ends in registers, so
+the time goes mostly to looking up f. The table of f is rounded so that every sum of its entries is
+exact; the order of summation then changes no bit. With two rows, W of a short column is a single
+look-up. A start that trails a later boundary is dropped, by the rule that bounds.py proves.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""The dense search in single precision: several times quicker, and wrong by a known margin."""
+"""The dense search in single precision: several times quicker, and wrong by a known margin.
+
+It has sixteen lanes and a computed logarithm, which is tested for every count up to 2**24. It never
+gives a score, and only shows which exact work can be skipped.
+"""
 
 from typing import Any, NamedTuple
 

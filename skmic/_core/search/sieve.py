@@ -1,4 +1,7 @@
-"""The dense search's exact gains, from just the boundaries that a rough search cannot rule out."""
+"""The dense search's exact gains, from just the boundaries that a rough search cannot rule out.
+
+Those lie on a partition that is within twice the rough search's margin of its level's best.
+"""
 
 import numpy as np
 
