@@ -22,6 +22,7 @@ test-quick: $(VENV)/with-test
 # These two have an environment of their own, since anndata may hold pandas back.
 test-anndata: .venv-anndata/with-test-anndata
 	.venv-anndata/$(SCRIPTS)/python -m pytest tests/input/test_anndata.py $(ARGS)
+	.venv-anndata/$(SCRIPTS)/python docs/run_pages.py docs/anndata.md
 
 bench-markers: .venv-anndata/with-bench-markers
 	.venv-anndata/$(SCRIPTS)/python examples/benchmarks/markers.py $(ARGS)

@@ -78,6 +78,7 @@ def main() -> int:
     """Return 1 if some page shows an output that its code does not give."""
     parser = argparse.ArgumentParser(description=__doc__)
     every = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
+    every.remove(DOCS / "anndata.md")  # make test-anndata runs it, in an environment with anndata.
     parser.add_argument("pages", nargs="*", type=Path, default=every)
     parser.add_argument("--update", action="store_true", help="write the outputs and pictures")
     arguments, status = parser.parse_args(), 0
