@@ -23,7 +23,8 @@ _NESTED_SETS = (1, 2, 4, 8, MOST_TERMS)  # Of the feature's terms, against the t
 WEIGHT_OF_TREND = 0.6  # Most relationships are monotone. The other sets share the rest.
 # A further term must add as much to those before it as one row would. Ties leave fewer terms.
 _LEAST_SQUARES_OF_A_TERM = 0.45
-_LEAST_SHARE_OF_FIRST = 1e-10  # If the nuisance leaves less of a feature, that is only rounding.
+# Where a subtraction leaves less of the squares that went into it, rounding decides too much.
+_LEAST_SHARE_LEFT = 1e-10
 # A set is checked if its statistic is so many standard deviations above its mean: p < 0.15 or so.
 _CHECKED_FROM = 1.0
 _DIGITS = 12  # Effects that agree so far are equal.
@@ -82,10 +83,13 @@ def _choose_sets(n_terms: int, is_ordered: bool, target: TargetTerms) -> _Sets:
     )
 
 
-def _orthonormalise(gram: Floats, least_squares: Floats) -> tuple[Floats, Mask]:
+def _orthonormalise(
+    gram: Floats, least_squares: Floats, raw_squares: Floats
+) -> tuple[Floats, Mask]:
     """Return by feature the coefficients of each orthonormal term on the terms, and which are kept.
 
     This is the inverse of the Cholesky factor, with zeros for each term that adds too little.
+    ``raw_squares`` are those of the terms before the nuisance was taken out.
     """
     n_features, n_terms, _ = gram.shape
     # The features come last, so that each step is a few long loops. The identity under the Gram
@@ -98,7 +102,10 @@ def _orthonormalise(gram: Floats, least_squares: Floats) -> tuple[Floats, Mask]:
         below = slice(term, n_terms + term + 1)
         column = factor[below, term]
         column -= np.einsum("ikf,kf->if", factor[below, :term], factor[term, :term])
-        is_kept[term] = column[0] > least_squares[:, term]
+        # On a narrow range of ranks, a late term is a tiny difference of huge multiples of others.
+        on_terms = factor[n_terms : below.stop, term]
+        of_parts = np.einsum("kf,kf,fk->f", on_terms, on_terms, raw_squares[:, : term + 1])
+        is_kept[term] = column[0] > least_squares[:, term] + _LEAST_SHARE_LEFT * of_parts
         column *= is_kept[term] / np.sqrt(np.where(is_kept[term], column[0], 1))
     return np.ascontiguousarray(factor[n_terms:].transpose(2, 1, 0)), is_kept.T
 
@@ -123,7 +130,7 @@ def _effects(block: Block, gram: Floats, raw_gram: Floats, target: TargetTerms) 
     """Return the partial correlations of the ranks, by feature and by any class."""
     products = (block.sums[:, None, :, -1] @ target.for_effects.take(block.rows, axis=0))[:, 0]
     squares = gram[:, -1, -1]
-    varies = squares > _LEAST_SHARE_OF_FIRST * raw_gram[:, -1, -1]
+    varies = squares > _LEAST_SHARE_LEFT * raw_gram[:, -1, -1]
     lengths = np.sqrt(np.where(varies & block.is_ordered, squares, np.nan))
     return np.asarray(np.clip(products / lengths[:, None], -1, 1))
 
@@ -159,9 +166,11 @@ def score_block(block: Block, raw_gram: Floats, target: TargetTerms) -> Outcome:
     n_terms = block.terms.shape[2] - 1
     least_squares = np.full((n_features, n_terms), _LEAST_SQUARES_OF_A_TERM * block.is_ordered)
     least_squares[:, 0] = 0
-    least_squares += _LEAST_SHARE_OF_FIRST * np.diagonal(raw_gram, axis1=1, axis2=2)[:, tested]
+    raw_squares = np.diagonal(raw_gram, axis1=1, axis2=2)[:, tested]
     covariance = target.variances[0].covariance(block, on_nuisance, gram)
-    coefficients, is_kept = _orthonormalise(covariance[:, tested, tested], least_squares)
+    coefficients, is_kept = _orthonormalise(
+        covariance[:, tested, tested], least_squares=least_squares, raw_squares=raw_squares
+    )
     # The target's terms are orthogonal to the nuisance, so the feature's need not be.
     products = _products(block, target.terms)[:, tested]
     correlations = coefficients @ products / np.sqrt(target.nuisance.n_rows)

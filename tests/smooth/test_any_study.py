@@ -56,3 +56,12 @@ def test_neither_storage_nor_the_order_of_the_rows_matters(study):
         assert_allclose(found.pvalue, pvalues, rtol=1e-4)
         return
     assert re.search(REFUSALS, message), message
+
+
+def test_rounding_does_not_decide_the_pvalues_of_many_skewed_counts(rng):
+    # The rare high counts crowd at the top of the ranks, where the terms are nearly dependent.
+    counts = rng.negative_binomial(0.3, np.geomspace(0.001, 0.5, 40), size=(100_000, 40))
+    y = rng.normal(size=100_000)
+    order = rng.permutation(100_000)
+    shuffled = smooth_test(counts[order], y[order])
+    assert_allclose(shuffled.pvalue, smooth_test(counts, y).pvalue, rtol=1e-4)
