@@ -21,12 +21,7 @@ from tests.combinations.covering import covering, meetings
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
 
-# Why some cases fail, and a test of their set of choices. They are strict expected failures.
-KNOWN_FAULTS = {
-    "The smooth test's 16 terms are nearly dependent here, so the rows' order moves p by 2e-9": (
-        lambda case: case - {None, ""} == {"rank_features", "frame", "survival", "omitted features"}
-    ),
-}
+NEARLY_DEPENDENT_TERMS = {"rank_features", "frame", "survival", "omitted features"}
 
 
 def is_supported(case):
@@ -35,9 +30,6 @@ def is_supported(case):
 
 
 def as_parameter(case, *marks):
-    for reason, applies in KNOWN_FAULTS.items():
-        if applies(set(case)):
-            marks += (pytest.mark.xfail(reason=reason, strict=True),)
     return pytest.param(case, id=", ".join(filter(None, case)), marks=marks)
 
 
@@ -59,7 +51,7 @@ def test_every_two_choices_that_can_be_combined_meet():
 @pytest.mark.parametrize(
     "case", [*map(as_parameter, QUICK), *(as_parameter(c, pytest.mark.slow) for c in OTHERS)]
 )
-def test_the_planted_feature_is_found_whatever_should_not_matter(case):
+def test_the_planted_feature_is_found_whatever_should_not_matter(case, request):
     entry, table, target, missing, *about_samples = case
     study = make_study(target, missing, about_samples)
     expected = run(entry, study, table)
@@ -70,11 +62,17 @@ def test_the_planted_feature_is_found_whatever_should_not_matter(case):
         "the storage": run(entry, study, "frame" if table == "array" else "array"),
         "a monotone transform": run(entry, replace(study, X=study.X**3), table),
         "n_jobs": run(entry, study, table, n_jobs=2),
-        "the order of the rows": run(entry, study.with_rows(shuffled), table),
     }
     tolerance = ENTRIES[entry].tolerance
     for change, found in variants.items():
         assert_allclose(found, expected, rtol=tolerance, atol=tolerance, err_msg=change)
+
+    found = run(entry, study.with_rows(shuffled), table)
+    if set(filter(None, case)) == NEARLY_DEPENDENT_TERMS:
+        # Only this last check is expected to fail, and whether it does depends on the BLAS.
+        reason = "The smooth test's terms are nearly dependent, so rounding moves p by about 2e-9"
+        request.applymarker(pytest.mark.xfail(reason=reason, strict=False))
+    assert_allclose(found, expected, rtol=tolerance, atol=tolerance, err_msg="the rows' order")
 
 
 @pytest.mark.filterwarnings("ignore:y is taken as class labels")
