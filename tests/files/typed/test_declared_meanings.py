@@ -48,12 +48,17 @@ def test_an_arff_comment_may_end_any_line():
 
 
 @pytest.mark.parametrize(
-    ("write", "form"), [(pyreadstat.write_sav, "DTIME11"), (pyreadstat.write_xport, "TIME8")]
+    ("write", "formats"),
+    [
+        # The clock's formats are those that every supported pyreadstat reads as times.
+        (pyreadstat.write_sav, {"stay": "DTIME11", "clock": "TIME8"}),
+        (pyreadstat.write_xport, {"stay": "TIME8", "clock": "TIME"}),
+    ],
 )
 @pytest.mark.slow
-def test_a_duration_does_not_wrap_at_a_day(write, form):
+def test_a_duration_does_not_wrap_at_a_day(write, formats):
     seconds = {"stay": [-60.0, 7200, np.nan, 90_000], "clock": [60.0, 7200, np.nan, 3600]}
-    found = read(by_readstat(write, seconds, variable_format=dict.fromkeys(seconds, form))).frame
+    found = read(by_readstat(write, seconds, variable_format=formats)).frame
     np.testing.assert_array_equal(found["stay"], seconds["stay"])
     assert found["clock"][1] == datetime.time(2)
 

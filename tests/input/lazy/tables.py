@@ -116,6 +116,13 @@ def random_query(library, seed, folder, rows=600):
     return query
 
 
+def has_unshared_random_step(query):
+    """Tell whether polars may shuffle X and y apart, which must be refused."""
+    plan = query.explain(optimized=False)
+    runs_functions_twice = pl.__version__.startswith("1.")
+    return ".shuffle()" in plan or (runs_functions_twice and "OPAQUE_PYTHON" in plan)
+
+
 def check_random_query(library, seed, folder, rows=600):
     query, columns = random_query(library, seed, folder, rows), ["blank", "a", "b", "c", "d"]
     if library == "polars":
@@ -129,9 +136,7 @@ def check_random_query(library, seed, folder, rows=600):
     try:
         assert_array_equal(mic(X, y), expected)
     except ValueError as error:
-        if "Seed any random step" not in str(error) or ".shuffle()" not in query.explain(
-            optimized=False
-        ):
+        if "Seed any random step" not in str(error) or not has_unshared_random_step(query):
             raise
 
 

@@ -45,6 +45,7 @@ def client():
 
 
 @pytest.mark.parametrize("name", ["Dask array", "Dask on Parquet", "polars", "Arrow"])
+@pytest.mark.filterwarnings("ignore:The target can be read off")  # FRAME's "day" is Y.
 @pytest.mark.slow
 def test_workers_read_the_columns_and_give_the_same_bits(client, name, tmp_path, monkeypatch):
     (lazy, whole), options = SOURCES[name](tmp_path), {"nan_policy": "category"}
@@ -57,6 +58,9 @@ def test_workers_read_the_columns_and_give_the_same_bits(client, name, tmp_path,
 
 @pytest.mark.parametrize("library", ["Dask", "polars"])
 @pytest.mark.parametrize("seed", range(100, 103))
+@pytest.mark.filterwarnings(
+    "ignore:Running on a single-machine"
+)  # The expected table is not sent out.
 @pytest.mark.slow
 def test_random_queries_give_the_scores_of_the_collected_table(client, library, seed, tmp_path):
     check_random_query(library, seed, tmp_path)
