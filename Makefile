@@ -3,6 +3,8 @@ VENV ?= .venv
 SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BIN := $(VENV)/$(SCRIPTS)
 ARGS ?=
+# A worker that runs out of tests takes some of the other's, so that neither waits at the end.
+WORKERS := -n 2 --dist worksteal
 BENCHMARKS := speed pvalues designs smooth tall selection selection_tall choosing_k targets textbook \
 	false_picks class_codes feature_groups relevance many_picks \
 	long_jobs scale first_run reading lazy paper_runtimes
@@ -14,10 +16,10 @@ demo: $(VENV)/with-plot
 	MPLBACKEND=Agg $(BIN)/python examples/demo.py
 
 test: $(VENV)/with-test
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest $(WORKERS) $(ARGS)
 
 test-quick: $(VENV)/with-test
-	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not slow" $(ARGS)
+	$(BIN)/python -m pytest $(WORKERS) -m "not slow" $(ARGS)
 
 # These two have an environment of their own, since anndata may hold pandas back.
 test-anndata: .venv-anndata/with-test-anndata
@@ -53,7 +55,7 @@ check-installs: $(VENV)/with-release
 test-lowest: $(VENV)/with-release
 	$(BIN)/uv venv --clear --python $(BIN)/python .venv-lowest
 	$(BIN)/uv pip install --python .venv-lowest --resolution lowest-direct -e ".[test]"
-	NUMBA_CACHE_DIR=$(abspath .venv-lowest/numba) .venv-lowest/bin/python -m pytest -n 2 --dist loadfile $(ARGS)
+	NUMBA_CACHE_DIR=$(abspath .venv-lowest/numba) .venv-lowest/bin/python -m pytest $(WORKERS) $(ARGS)
 
 clean:
 	rm -rf .venv .venv-* docs/gallery docs/generated build dist *.egg-info
