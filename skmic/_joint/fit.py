@@ -9,7 +9,13 @@ from .._common.ranks import midranks
 from .._core.joint.block import Bins
 from .._core.joint.gains import RUNS
 from .._core.joint.logistic import add_up
-from .._core.joint.steps import fit_term, move_along, normal_equations
+from .._core.joint.steps import (
+    ROWS_AT_ONCE,
+    fit_term,
+    move_along,
+    normal_equations,
+    scratch_for_term,
+)
 from .._core.joint.sums import RIDGE, TINY
 from .._targets.base import Target
 from .._targets.classes import Classes
@@ -159,6 +165,7 @@ class Fit:
             ridges,
             values,
             self._derivatives,
+            *scratch_for_term(values),
         )
 
     def normal_equations(self, basis: Singles) -> tuple[Floats, Floats]:
@@ -167,14 +174,16 @@ class Fit:
         outputs = self.outputs
         squares = np.zeros((outputs, count, count))
         products = np.zeros((outputs, count))
-        normal_equations(basis, self._derivatives, squares, products)
+        scratch = np.empty((3, ROWS_AT_ONCE))
+        normal_equations(basis, self._derivatives, squares, products, scratch)
         squares += np.tril(squares, -1).transpose(0, 2, 1)
         penalties = np.diag([1e-3] + [1] * (count - 1))  # The constant is hardly shrunk.
         return squares + self._loss.least_ridge * penalties, products
 
     def move_along(self, basis: Singles, slopes: Floats) -> None:
         """Move each output by its slopes on the basis."""
-        move_along(basis, np.ascontiguousarray(slopes), self._derivatives)
+        scratch = np.empty(ROWS_AT_ONCE)
+        move_along(basis, np.ascontiguousarray(slopes), self._derivatives, scratch)
 
 
 def first_gradients_by_class(classes: Ints, weights: Floats) -> Gradients:

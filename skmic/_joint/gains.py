@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays import Floats, Ints, Mask, Singles
 from .._core.joint.block import BinnedBlock
-from .._core.joint.gains import N_SHAPES, find_gains, normal_score_products
+from .._core.joint.gains import N_SHAPES, find_gains, normal_score_products, scratch_for_gains
 from .._core.joint.repeats import find_repeats
 from .._core.native.entry import for_kernel
 from .._core.settings import RARE_BELOW
@@ -48,6 +48,8 @@ def _gains(
 ) -> tuple[Floats, Floats]:
     gains = np.empty(len(tolerance))
     design_effects = np.empty(len(tolerance))
+    n_classes = len(gradients.derivatives) if len(gradients.classes) else 0
+    scratch = scratch_for_gains(block, width=len(gradients.totals), n_classes=n_classes)
     find_gains(
         block,
         for_kernel(gradients.derivatives),
@@ -62,13 +64,17 @@ def _gains(
         for_kernel(repeats),
         gains,
         design_effects,
+        *scratch,
     )
     return gains, design_effects
 
 
 def _repeats(block: BinnedBlock, groups: Ints, sizes: Ints) -> Singles:
     repeats = np.zeros((len(block.n_bins), N_SHAPES), np.float32)
-    find_repeats(block, for_kernel(groups), for_kernel(sizes), repeats)
+    counts = np.empty((3, block.n_bins.max(initial=0) + 1), np.int32)
+    by_group = np.empty(len(groups), np.int32)
+    ends = np.empty(len(sizes), np.int32)
+    find_repeats(block, for_kernel(groups), for_kernel(sizes), repeats, counts, by_group, ends)
     return repeats
 
 

@@ -14,7 +14,14 @@ from scipy.special import chdtri
 from .._arrays import Floats, Indices, Ints, Mask
 from .._core.joint import smooth_sums as fields
 from .._core.joint.block import BinnedBlock
-from .._core.joint.smooth_sums import N_FIELDS, N_SETS, N_TERMS, TargetRecords, find_smooth_sums
+from .._core.joint.smooth_sums import (
+    N_FIELDS,
+    N_SETS,
+    N_TERMS,
+    TargetRecords,
+    find_smooth_sums,
+    scratch_for_smooth_sums,
+)
 from .._core.native.entry import writable
 from .._core.native.lanes import LANES
 from .._core.settings import CATEGORIES, MISSING, ORDERED
@@ -73,7 +80,8 @@ def _log_pvalues_of(block: BinnedBlock, target: TargetRecords, level: float) -> 
     n_columns = len(block.n_bins)
     n_rows = np.zeros(n_columns)
     sums = np.zeros((n_columns, N_SETS, N_FIELDS))
-    find_smooth_sums(block, writable(target), _COSINES, n_rows, sums)
+    scratch = scratch_for_smooth_sums(block, width=len(target.weights))
+    find_smooth_sums(block, writable(target), _COSINES, n_rows, sums, *scratch)
     n_targets = np.full(N_SETS, round(target.weights.sum()))
     n_targets[fields.SPREAD] = 1
 

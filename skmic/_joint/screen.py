@@ -26,7 +26,9 @@ ColumnPair = tuple[int, int]
 def _partners(halves: Halves, places: Longs) -> tuple[Longs, Floats]:
     partners = np.empty(len(places), np.int64)
     strengths = np.empty(len(places))
-    find_partners(writable(halves), np.array(places, np.int64), partners, strengths)
+    both = np.empty(len(halves.scales), np.int64)
+    sums = np.empty((2, len(halves.scales)))
+    find_partners(writable(halves), np.array(places, np.int64), partners, strengths, both, sums)
     return partners, strengths
 
 

@@ -46,7 +46,8 @@ def _prepare(y: Ranks, sizes: Indices, most_rows: int) -> _Target:
     label_of_code = np.append(np.cumsum(sizes > 0) - 1, MISSING).astype(np.int32)
     label_starts = np.append(0, np.cumsum(sizes[sizes > 0])).astype(np.int32)
     fewest_rows = np.zeros(len(label_starts), np.int32)
-    mark_row_edges(label_starts, most_rows, fewest_rows)
+    scratch = np.empty(most_rows + 1, np.int32)
+    mark_row_edges(label_starts, most_rows, fewest_rows, scratch)
     edges = np.flatnonzero(fewest_rows).astype(np.int32)
     return _Target(y, label_of_code[y.codes[0]], label_starts, edges, fewest_rows[edges])
 
@@ -80,7 +81,8 @@ def _score_chunk(
 
     # The ties must be those of the target itself, and not those of its runs.
     states = np.empty(x.n_columns, np.uint64)
-    hash_x(cells, cell_starts, x.n_rows, states)
+    scratch = np.zeros((2, x.n_rows + 1), np.int32)
+    hash_x(cells, cell_starts, states, scratch)
     patterns, places = np.unique(states, return_inverse=True)
     hash_y(target.label_starts, patterns)
     ties["pattern"] = patterns.view(np.int64)[places]

@@ -132,6 +132,7 @@ class Sparse(Table):
             class_sizes,
             cells,
             starts,
+            np.empty(len(class_sizes), np.int32),
         )
         return Tally(columns, cells, starts)
 

@@ -62,13 +62,14 @@ class Logistic(Loss):
             self._weights,
         )
         of_own_class = np.empty(len(self._classes))
+        odds = np.empty(self._probabilities.shape[1])
         loss_before = self._loss
         for share in SHARES_OF_A_STEP:
-            move(share, 0.0, of_own_class)  # With a factor of 0, it only tries the step.
+            move(share, 0.0, of_own_class, odds)  # With a factor of 0, it only tries the step.
             self._loss = -np.einsum("i,i", self._weights, np.log(of_own_class))
             if self._loss <= loss_before * (1 + 1e-9):
                 break
-        move(share, self._hessian_factor, of_own_class)
+        move(share, self._hessian_factor, of_own_class, odds)
         return 1.0
 
 

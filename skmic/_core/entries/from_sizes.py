@@ -19,20 +19,25 @@ def _ordered_axis(starts: Ints, n_groups: int) -> Axis:
 
 
 @entry_point
-def mark_row_edges(starts: Ints, most_rows: int, fewest_rows: Ints) -> None:
-    """Write, for each group at which an equipartition cuts, the fewest rows of one that does."""
+def mark_row_edges(starts: Ints, most_rows: int, fewest_rows: Ints, edges: Ints) -> None:
+    """Write, for each group at which an equipartition cuts, the fewest rows of one that does.
+
+    ``edges`` is scratch for ``most_rows + 1``.
+    """
     axis = _ordered_axis(address(starts), len(starts) - 1)
-    edges = np.empty(most_rows + 1, np.int32)
     for rows in range(most_rows, 1, -1):
         for edge in range(equipartition(axis, rows, address(edges)) + 1):
             fewest_rows[edges[edge]] = rows
 
 
 @entry_point
-def hash_x(cells: Ints, starts: Longs, n_rows: int, states: NDArray[np.uint64]) -> None:
-    """Begin each listed table's pattern, with the ties of its x."""
-    sizes = np.zeros(n_rows + 1, np.int32)
-    below = np.zeros(n_rows + 1, np.int32)
+def hash_x(cells: Ints, starts: Longs, states: NDArray[np.uint64], scratch: Ints) -> None:
+    """Begin each listed table's pattern, with the ties of its x.
+
+    ``scratch`` holds zeros, in the shape (2, rows + 1).
+    """
+    sizes = scratch[0]
+    below = scratch[1]
     for table in range(len(states)):
         highest = 0
         for cell in range(starts[table], starts[table + 1]):

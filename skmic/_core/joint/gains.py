@@ -17,7 +17,7 @@ import numpy as np
 from ..._arrays import Floats, Ints, Singles
 from ..native.entry import entry_point
 from ..native.jit import any_order, compile_apart, inlined, kernel
-from ..native.pointers import CACHE_LINE, address, advance
+from ..native.pointers import address, advance, aligned_floats
 from .block import FINE_BINS, BinnedBlock, Bins, entries, normal_scores_of
 from .sums import COPIES, RIDGE, TINY, add_classes, add_multiple, add_record, add_rows, fill_usual
 
@@ -109,6 +109,15 @@ def _try_runs(
     return (gain, design_effect) if gain > best[0] else best
 
 
+def scratch_for_gains(block: BinnedBlock, width: int, n_classes: int) -> tuple[Floats, ...]:
+    """Return the last arguments of ``find_gains``, for records of a width."""
+    n_records = int(block.n_bins.max(initial=0)) + 1
+    tiles = np.zeros((4, FINE_BINS * width))
+    records = aligned_floats((_SUMS + COPIES * n_records) * width)
+    counts = np.empty(n_records * n_classes)
+    return tiles, records, counts
+
+
 @entry_point
 def find_gains(
     block: BinnedBlock,
@@ -124,6 +133,9 @@ def find_gains(
     repeats: Singles,
     gains: Floats,
     design_effects: Floats,
+    tiles: Floats,
+    records: Floats,
+    counts: Floats,
 ) -> None:
     """Write each column's best gain, and the design effect that it was divided by.
 
@@ -138,12 +150,10 @@ def find_gains(
     """
     width = len(totals)
     outputs = len(dispersion)
-    most = 0
-    for bins_of_one in block.n_bins:
-        most = max(most, bins_of_one)
-    tiles = np.zeros((4, FINE_BINS * width))
-    memory = np.empty((_SUMS + COPIES * (most + 1)) * width + 8)
-    counts = np.empty((most + 1) * len(derivatives) if len(classes) else 0)
+    moments = address(records)
+    coarse = advance(moments, 2 * width)
+    middle = advance(moments, 6 * width)
+    histogram = advance(moments, _SUMS * width)
     is_tiled = False
     for column in range(len(tolerance)):
         bins = block.n_bins[column]
@@ -151,11 +161,6 @@ def find_gains(
         design_effects[column] = 1.0
         if bins < 2 or tolerance[column] == 0:
             continue
-        # Named inside the loop, as Numba frees an array after its last use, whatever points to it.
-        moments = advance(address(memory), -np.int64(memory.ctypes.data) % CACHE_LINE // 8)
-        coarse = advance(moments, 2 * width)
-        middle = advance(moments, 6 * width)
-        histogram = advance(moments, _SUMS * width)
         for cell in range((bins + 1) * width):
             histogram[cell] = 0.0
         rows, of_row, listed = entries(block, column)

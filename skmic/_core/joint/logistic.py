@@ -34,14 +34,14 @@ def update_probabilities(
     share: float,
     factor: float,
     own: Floats,
+    odds: Floats,
 ) -> None:
     """Write the probability of each row's own class after a share of the steps so far.
 
     Unless ``factor``, which scales the hessians, is 0, also keep the probabilities and gradients.
-    A single output is class 1 against class 0.
+    A single output is class 1 against class 0. ``odds`` is scratch for each output.
     """
     outputs = probabilities.shape[1]
-    odds = np.empty(outputs)
     for row in range(len(classes) if outputs == 1 else 0):  # Apart, this loop runs in vectors.
         old = probabilities[row, 0]
         values = advance(address(derivatives), 2 * row)
@@ -79,20 +79,26 @@ def update_probabilities(
 
 
 @entry_point
-def add_up(derivatives: Floats) -> Floats:
-    """Return the sum of the rows' records, and that of their squares."""
+def _add_in_runs(derivatives: Floats, parts: Floats, sums: Floats) -> None:
+    """Add runs of records into ``parts``, which runs in vectors, and then those into ``sums``."""
     width = derivatives.shape[1]
-    run = derivatives.shape[1] * _ROWS_AT_ONCE
-    parts = np.zeros((2, run))
-    sums = np.zeros((2, width))
+    run = parts.shape[1]
+    totals = address(parts)
+    squares = advance(totals, run)
     for first in range(0, derivatives.size, run):
         values = advance(address(derivatives), first)
-        totals = address(parts)
-        squares = advance(address(parts), run)
         for index in range(min(run, derivatives.size - first)):
             totals[index] += values[index]
             squares[index] += values[index] * values[index]
     for index in range(run):
-        sums[0, index % width] += parts[0, index]
-        sums[1, index % width] += parts[1, index]
+        sums[0, index % width] += totals[index]
+        sums[1, index % width] += squares[index]
+
+
+def add_up(derivatives: Floats) -> Floats:
+    """Return the sum of the rows' records, and that of their squares."""
+    width = derivatives.shape[1]
+    parts = np.zeros((2, width * _ROWS_AT_ONCE))
+    sums = np.zeros((2, width))
+    _add_in_runs(derivatives, parts, sums)
     return sums

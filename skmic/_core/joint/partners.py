@@ -60,27 +60,34 @@ class Halves(NamedTuple):
 
 
 @entry_point
-def find_partners(halves: Halves, columns: Longs, partners: Longs, strengths: Floats) -> None:
-    """Write each column's partner, and the chi-squared statistic of their covariances."""
+def find_partners(
+    halves: Halves, columns: Longs, partners: Longs, strengths: Floats, both: Longs, sums: Floats
+) -> None:
+    """Write each column's partner, and the chi-squared statistic of their covariances.
+
+    ``both`` and ``sums`` are scratch, of the shapes (halves,) and (2, halves).
+    """
     count = len(halves.scales)
     n = 0.0
-    for size in halves.sizes:
-        n += size
-    both = np.empty(count, np.int64)
-    totals = np.empty(count)
-    squares = np.empty(count)
-    for index, column in enumerate(columns):
-        totals[:] = 0.0
-        squares[:] = 0.0
-        for label, size in enumerate(halves.sizes):
-            both[:] = 0
+    for label in range(len(halves.sizes)):
+        n += halves.sizes[label]
+    totals = address(sums)
+    squares = advance(totals, count)
+    for index in range(len(columns)):
+        column = columns[index]
+        for other in range(count):
+            totals[other] = 0.0
+            squares[other] = 0.0
+        for label in range(len(halves.sizes)):
+            for other in range(count):
+                both[other] = 0
             for word in range(halves.starts[label], halves.starts[label + 1]):
                 words = advance(address(halves.bits), word * count)
                 own = words[column]
                 for other in range(count):
                     both[other] += count_ones(own & words[other])
             uppers = advance(address(halves.uppers), label * count)
-            scale = 1 / size
+            scale = 1 / halves.sizes[label]
             share = uppers[column] * scale
             for other in range(count):
                 covariance = both[other] - share * uppers[other]

@@ -79,14 +79,19 @@ def _of_scores(bins: Ints, ends: Ints, sizes: Ints, normal_scores: Singles, usua
 
 
 @entry_point
-def find_repeats(block: BinnedBlock, groups: Ints, sizes: Ints, repeats: Singles) -> None:
-    """Write them by column, for its normal scores, for 4 and 16 runs, and for all its bins."""
-    most_bins = 0
-    for n_bins in block.n_bins:
-        most_bins = max(most_bins, n_bins)
-    counts = np.empty((3, most_bins + 1), np.int32)
-    by_group = np.empty(len(groups), np.int32)
-    ends = np.empty(len(sizes), np.int32)
+def find_repeats(
+    block: BinnedBlock,
+    groups: Ints,
+    sizes: Ints,
+    repeats: Singles,
+    counts: Ints,
+    by_group: Ints,
+    ends: Ints,
+) -> None:
+    """Write them by column, for its normal scores, for 4 and 16 runs, and for all its bins.
+
+    The last three are scratch, of the shapes (3, most bins + 1), (rows,) and (groups,).
+    """
     for column in range(len(repeats)):
         n_bins = block.n_bins[column] + 0  # As 64 bits, like the counts of runs
         if n_bins < 2:

@@ -245,9 +245,31 @@ def _in_runs(column: _Column, width: int, sizes: Floats) -> _Column:
     return _Column(n_runs, column.n_rows, runs, sizes, column.terms, runs, column.fitted)
 
 
+def scratch_for_smooth_sums(block: BinnedBlock, width: int) -> tuple[Floats, ...]:
+    """Return the last arguments of ``find_smooth_sums``, for records of a width."""
+    most_bins = int(block.n_bins.max(initial=FINE_BINS))
+    histograms = np.empty(COPIES * (most_bins + 1) * width)
+    by_term = np.zeros(N_RUNS * width + (N_TERMS + 1) * FINE_BINS)
+    by_bin = np.zeros((3, most_bins))
+    powers = np.empty((4, width))
+    on_all = np.empty((4, width))
+    on_present = np.empty((4, width))
+    return histograms, by_term, by_bin, powers, on_all, on_present
+
+
 @entry_point
 def find_smooth_sums(
-    block: BinnedBlock, target: TargetRecords, cosines: Floats, n_rows: Floats, sums: Floats
+    block: BinnedBlock,
+    target: TargetRecords,
+    cosines: Floats,
+    n_rows: Floats,
+    sums: Floats,
+    histograms: Floats,
+    by_term: Floats,
+    by_bin: Floats,
+    powers: Floats,
+    on_all: Floats,
+    on_present: Floats,
 ) -> None:
     """Write each column's complete rows, and its ``sums`` by set and field, which start at 0.
 
@@ -255,14 +277,12 @@ def find_smooth_sums(
     """
     keep_loops_rolled()
     width = len(target.weights)
-    most = FINE_BINS
-    for bins_of_one in block.n_bins:
-        most = max(most, bins_of_one)
-    histograms = np.empty(COPIES * (most + 1) * width)
-    scratch = np.zeros(N_RUNS * width + (N_TERMS + 1) * FINE_BINS + 3 * most)
-    powers = np.empty((4, width))
-    on_all = np.empty((4, width))
-    on_present = np.empty((4, width))
+    histogram = address(histograms)
+    products = address(by_term)
+    terms = advance(products, N_RUNS * width)
+    sizes = address(by_bin)
+    fitted = advance(sizes, by_bin.shape[1])
+    sizes_of_runs = advance(fitted, by_bin.shape[1])
     _write_moments(target.powers, on_all)
     n_terms = 0
     terms_are_for = 0  # So many bins of the sizes that are in the scratch; 0 for none
@@ -270,11 +290,6 @@ def find_smooth_sums(
         n_bins = block.n_bins[index] + 0  # As 64 bits, like a count of runs
         if n_bins < 2:
             continue
-        # Named inside the loop, as Numba frees an array after its last use, whatever points to it.
-        histogram = address(histograms)
-        products = address(scratch)
-        terms = advance(products, N_RUNS * width)
-        sizes = advance(terms, (N_TERMS + 1) * FINE_BINS)
         for cell in range((n_bins + 1) * width):
             histogram[cell] = 0.0
         rows, bins, listed = entries(block, index)
@@ -295,7 +310,7 @@ def find_smooth_sums(
         for cell in range(n_bins):
             has_same_sizes &= sizes[cell] == histogram[cell * width]
             sizes[cell] = histogram[cell * width]
-        column = _Column(n_bins, present, histogram, sizes, terms, products, advance(sizes, most))
+        column = _Column(n_bins, present, histogram, sizes, terms, products, fitted)
 
         out = advance(address(sums), index * N_SETS * N_FIELDS)
         of_spread = advance(out, SPREAD * N_FIELDS)
@@ -319,5 +334,5 @@ def find_smooth_sums(
         if target.has_spread:
             _write_terms_set(column, min(2, n_terms), target.spread_weights, moments, of_spread)
         if n_bins > N_TERMS + 1 and present >= N_RUNS * target.rows_a_term:
-            runs = _in_runs(column, width, advance(sizes, 2 * most))
+            runs = _in_runs(column, width, sizes_of_runs)
             _write_cells_set(runs, target.weights, moments, of_cells)

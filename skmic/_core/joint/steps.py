@@ -10,7 +10,7 @@ from ..native.pointers import address, advance
 from .block import Bins
 from .sums import COPIES, TINY, add_rows, first_bin
 
-_ROWS_AT_ONCE = 256  # So that their part of the basis stays in the cache
+ROWS_AT_ONCE = 256  # So that their part of the basis stays in the cache
 
 
 @inlined
@@ -64,6 +64,15 @@ def _fit_stage(
             histogram[index, output] -= step * histogram[index, outputs + output]
 
 
+def scratch_for_term(values: Floats) -> tuple[Floats, ...]:
+    """Return the last arguments of ``fit_term``, for a term's values by bin and output."""
+    (count, outputs) = values.shape
+    histogram = np.zeros((COPIES * count, 2 * outputs))
+    steps = np.empty(values.shape)
+    fits = np.empty(values.shape)
+    return histogram, steps, fits
+
+
 @entry_point
 def fit_term(
     bins: Bins,
@@ -74,14 +83,14 @@ def fit_term(
     ridges: Floats,
     values: Floats,
     derivatives: Floats,
+    histogram: Floats,
+    steps: Floats,
+    fits: Floats,
 ) -> None:
     """Fit a function of the bins to its partial residuals, in a stage for each basis function."""
     (n, width) = derivatives.shape
     outputs = len(dispersion)
     count = functions.shape[1] + 1
-    histogram = np.zeros((COPIES * count, width))
-    steps = np.zeros((count, outputs))
-    fits = np.zeros((count, outputs))
     of_row = address(bins)
     records = address(derivatives)
     add_rows(address(rows), of_row, n, records, width, address(histogram), count * width)
@@ -130,16 +139,19 @@ def _four_dots(first: Singles, stride: int, values: Floats, count: int, totals: 
 
 @entry_point
 def normal_equations(
-    basis: Singles, derivatives: Floats, squares: Floats, products: Floats
+    basis: Singles, derivatives: Floats, squares: Floats, products: Floats, scratch: Floats
 ) -> None:
-    """Add up B'g and the lower triangle of B'HB for each output, where B is the basis."""
+    """Add up B'g and the lower triangle of B'HB for each output, where B is the basis.
+
+    ``scratch`` has the shape (3, ROWS_AT_ONCE).
+    """
     (count, n) = basis.shape
     outputs = derivatives.shape[1] // 2
-    gradients = np.empty(_ROWS_AT_ONCE)
-    weights = np.empty(_ROWS_AT_ONCE)
-    weighted = np.empty(_ROWS_AT_ONCE)
-    for first in range(0, n, _ROWS_AT_ONCE):
-        rows = min(_ROWS_AT_ONCE, n - first)
+    gradients = address(scratch)
+    weights = advance(gradients, ROWS_AT_ONCE)
+    weighted = advance(weights, ROWS_AT_ONCE)
+    for first in range(0, n, ROWS_AT_ONCE):
+        rows = min(ROWS_AT_ONCE, n - first)
         part = advance(address(basis), first)
         for output in range(len(products)):
             values = advance(address(derivatives), 2 * outputs * first + output)
@@ -148,27 +160,27 @@ def normal_equations(
                 weights[row] = values[2 * outputs * row + outputs]
             for a in range(count):
                 normal_scores = advance(part, a * n)
-                products[output, a] += _dot(normal_scores, address(gradients), rows)
+                products[output, a] += _dot(normal_scores, gradients, rows)
                 for row in range(rows):
                     weighted[row] = weights[row] * normal_scores[row]
                 totals = advance(address(squares), (output * count + a) * count)
                 in_fours = (a + 1) // 4 * 4
                 for b in range(0, in_fours, 4):
-                    _four_dots(advance(part, b * n), n, address(weighted), rows, advance(totals, b))
+                    _four_dots(advance(part, b * n), n, weighted, rows, advance(totals, b))
                 for b in range(in_fours, a + 1):
-                    totals[b] += _dot(advance(part, b * n), address(weighted), rows)
+                    totals[b] += _dot(advance(part, b * n), weighted, rows)
 
 
 @entry_point
-def move_along(basis: Singles, slopes: Floats, derivatives: Floats) -> None:
-    """Move each output by its slopes on the basis."""
+def move_along(basis: Singles, slopes: Floats, derivatives: Floats, steps: Floats) -> None:
+    """Move each output by its slopes on the basis. ``steps`` is scratch for ROWS_AT_ONCE."""
     (count, n) = basis.shape
     outputs = derivatives.shape[1] // 2
-    steps = np.empty(_ROWS_AT_ONCE)
-    for first in range(0, n, _ROWS_AT_ONCE):
-        rows = min(_ROWS_AT_ONCE, n - first)
+    for first in range(0, n, ROWS_AT_ONCE):
+        rows = min(ROWS_AT_ONCE, n - first)
         for output in range(len(slopes)):
-            steps[:] = 0.0
+            for row in range(rows):
+                steps[row] = 0.0
             for index in range(count):
                 normal_scores = advance(address(basis), index * n + first)
                 slope = slopes[output, index]

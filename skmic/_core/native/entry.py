@@ -11,7 +11,7 @@ from numba import types
 from numpy.typing import NDArray
 
 from .cache import compile_cached
-from .jit import Function
+from .jit import OPTIONS, Function
 
 # A user's own array: one compilation serves any strides, and memory that is read-only.
 AsGiven = Annotated[NDArray[Any], "as given"]
@@ -54,7 +54,7 @@ class _EntryPoint:
 
     def _variant(self, arguments: tuple[Any, ...]) -> Any:
         signature = tuple(map(_type_of, arguments, self.py_func.__annotations__.values()))
-        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        options = OPTIONS | {"nogil": True}
         with _compiling:
             if signature not in self.variants:
                 compiled = compile_cached(numba.njit, self.py_func, signature, **options)

@@ -11,8 +11,14 @@ from numba import extending, types
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _njit: Any = numba.njit
-# Python never calls these, so they need no wrappers. A division by zero gives infinity or NaN.
-INTERNAL = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+OPTIONS = {
+    "error_model": "numpy",  # A division by zero gives infinity or NaN.
+    "no_cfunc_wrapper": True,
+    # Python owns all the memory. Without Numba's allocator, no array needs a reference count, which
+    # shortens compiling, and a kernel that could free what it still points to does not compile.
+    "_nrt": False,
+}
+INTERNAL = OPTIONS | {"no_cpython_wrapper": True}  # For the kernels that Python never calls
 
 
 def _widened(kind: Any) -> Any:

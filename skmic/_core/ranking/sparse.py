@@ -37,9 +37,12 @@ def list_sparse_cells(
     class_sizes: Ints,
     cells: Ints,
     starts: Indices,
+    left: Ints,
 ) -> None:
-    """List a cell for each stored entry, and give the zeros the rest of each class."""
-    left = np.empty(len(class_sizes), np.int32)
+    """List a cell for each stored entry, and give the zeros the rest of each class.
+
+    ``left`` is scratch for each class.
+    """
     listed = 0
     for column in range(len(zero_codes)):
         starts[column] = listed
