@@ -1,5 +1,6 @@
 """Rerun the paper's equitability experiments; print their interval widths and draw them."""
 
+import importlib
 from functools import cache, partial
 
 import matplotlib.pyplot as plt
@@ -62,6 +63,9 @@ EXPERIMENTS = {
     ),
 }
 arguments = parse_arguments(__doc__, EXPERIMENTS)
+if "rivals" in arguments.only:
+    # Its first import compiles, and processes that do so at once can spoil each other's cache.
+    importlib.import_module("dcor")
 # Processes, because the rival measures hold the GIL for much of their time.
 with parallel_config(backend="loky", n_jobs=1 if arguments.quick else -1):
     for experiment in arguments.only:

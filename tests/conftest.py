@@ -1,8 +1,10 @@
+import importlib
 import os
 
 import numpy as np
 import pandas as pd
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from skmic._core.native import notice
@@ -29,6 +31,18 @@ settings.load_profile("seeded")
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)
+
+
+@pytest.fixture(scope="session")
+def compiled_dcor(tmp_path_factory):
+    """Import dcor in one worker at a time.
+
+    Its first import compiles into Numba's cache. If two processes do that at once, one can load a
+    wrapper for the other's code, and abort.
+    """
+    folder_of_all_workers = tmp_path_factory.getbasetemp().parent
+    with FileLock(folder_of_all_workers / "dcor.lock"):
+        importlib.import_module("dcor")
 
 
 @pytest.fixture

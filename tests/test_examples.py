@@ -36,6 +36,7 @@ def run_example(name, *arguments, cwd):
 
 @pytest.mark.parametrize("name", sorted(path.name for path in ROOT.glob("examples/[!_]*.py")))
 @pytest.mark.slow
+@pytest.mark.usefixtures("compiled_dcor")
 def test_an_example_runs(name, tmp_path):
     quick = (
         ["--quick"] if "parse_arguments" in (ROOT / "examples" / name).read_text("utf-8") else []

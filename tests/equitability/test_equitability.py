@@ -103,6 +103,7 @@ def test_variants_match_the_oracle(pair):
 
 @pytest.mark.parametrize("name", MEASURES)
 @pytest.mark.slow
+@pytest.mark.usefixtures("compiled_dcor")
 def test_every_measure_tells_a_line_from_noise(name):
     signal, noise = (MEASURES[name](*make_pair(kind, 300)) for kind in ("tight", "independent"))
     assert type(signal) is float
@@ -154,6 +155,7 @@ def test_power_is_the_level_for_noise_and_one_for_a_clear_line():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("compiled_dcor")
 def test_distance_correlation_of_a_constant_or_a_far_offset():
     x = np.arange(50.0)
     assert MEASURES["dcor"](x, np.full(50, 0.1)) == 0
