@@ -60,7 +60,8 @@ def _csv(table: Any, delimiter: str = ",") -> str:
     table = table.copy()
     for name, dtype in table.dtypes.items():
         if dtype.kind not in "fiubMm":
-            table[name] = pd.Series(map(_as_text, table[name]), table.index, object)
+            cells = table[name].to_numpy(dtype=object)  # Arrow gives its cells slowly one by one.
+            table[name] = pd.Series(map(_as_text, cells), table.index, object)
     # With this ending, cells that hold either of its characters are quoted.
     return str(
         table.rename(columns=_as_text).to_csv(index=False, sep=delimiter, lineterminator="\r\n")
