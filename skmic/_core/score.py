@@ -5,8 +5,6 @@
 MIC is the largest entry of M, and TIC the mean entry.
 """
 
-import numpy as np
-
 from .native.jit import compile_apart, inlined, keep_loops_rolled
 from .native.pointers import advance
 from .native.stages import stage
@@ -149,7 +147,7 @@ def best_score(
             continue
         top = sweep.levels
         if number > 0:
-            top = top_under_ceilings(work, pair, sweep, top, np.inf, best)
+            top = top_under_ceilings(work, pair, sweep, best)
             top = screen(work, pair, sweep, top, best) if top > 1 else top
             if top < 2:
                 continue

@@ -106,9 +106,10 @@ def tallies_length(n: int) -> int:
 
 
 @also_in_kernels
-def most_unmerged_clumps(n: int, budget: int, settings: Settings) -> int:
-    """Return the most clumps of two rows that a penalised pass has room for."""
-    return int(min(2 * settings.c * budget, float(n)))
+def most_unmerged_clumps(n: int, budget: int, settings: Settings, rows: int) -> int:
+    """Return the most clumps that a penalised pass has room for. Each takes rows + 1 counts."""
+    of_two_rows = int(min(2 * settings.c * budget, float(n)))
+    return of_two_rows * 3 // (rows + 1)
 
 
 @inlined
@@ -125,7 +126,7 @@ def region_bytes(n: int, categories: int, settings: Settings) -> list[int]:
     rows = max(levels, categories, FINE_ROWS, min(FEW_GROUPS, n))
     boundaries = int(min(max(settings.c * levels, FEW_GROUPS), n)) + BLOCK + 1
     cells = int(min(settings.c * max(budget, 2 * categories), n * rows))
-    unmerged = max(most_unmerged_clumps(n, budget, settings) + BLOCK + 1, boundaries)
+    unmerged = max(most_unmerged_clumps(n, budget, settings, rows=2) + BLOCK + 1, boundaries)
     edges = min(MOST_SPANS, n + 2 * WIDTH) + WIDTH
     prefixes = (min(max(levels, FEW_GROUPS), n) + 2) * edges
     sifted = min((2 * levels + 2) * (boundaries + 2 * WIDTH), 3 * MOST_SIFTED_CELLS)

@@ -93,3 +93,15 @@ def test_tables_of_counts_and_ceilings_keep_within_their_regions(
             guarded = mic(X, y, **options)
         allocator.check()
         assert guarded.tolist() == mic(X, y, **options).tolist()
+
+
+@pytest.mark.parametrize("c", [4, 5, 6, 15])
+def test_three_values_keep_within_the_room_for_unmerged_clumps(c, rng):
+    # From a few clumps to almost one a point, so that some columns only just fit.
+    y = np.arange(700)
+    changes = rng.random((700, 200)) < np.linspace(0.1, 1, 200)
+    X = np.cumsum(changes, axis=0) % 3
+    allocator = GuardedAllocator(0x7F)
+    with mock.patch("skmic._scoring.kernels.allocate", allocator):
+        mic(X, y, c=c)
+    allocator.check()
