@@ -13,6 +13,7 @@ from scipy.special import ndtri
 from .._arrays import Floats, Indices, Ints, Mask
 from .._common.ranks import split_by
 from .._core.joint.block import FINE_BINS, BinnedBlock, Bins, Listed, add_fingerprints, fill_block
+from .._core.joint.gains import COLUMNS_AT_ONCE
 from .._core.native.entry import for_kernel, writable
 from .._core.settings import MISSING, ORDERED, RARE_BELOW
 from .._engine.executor import Executor, Result, Task
@@ -90,6 +91,16 @@ def _make_block(given: Listed, nominal: Mask, density: Floats) -> BinnedBlock:
         bins=roomy.bins[: roomy.bin_start[-1]].astype(np.int8 if fits_a_byte else np.int16),
         normal_scores=roomy.normal_scores[: roomy.score_start[-1]].copy(),
     )
+
+
+def _side_by_side(left: BinnedBlock, right: BinnedBlock) -> BinnedBlock:
+    """Return one block with the columns of both."""
+    shifted = right._replace(
+        row_start=np.where(right.row_start < 0, -1, right.row_start + len(left.rows)),
+        bin_start=right.bin_start[1:] + len(left.bins),
+        score_start=right.score_start[1:] + len(left.normal_scores),
+    )
+    return BinnedBlock(*(np.concatenate(parts) for parts in zip(left, shifted, strict=True)))
 
 
 def by_size(codes: Ints, pools_rare: bool) -> Ints:
@@ -260,8 +271,16 @@ def bin_table(
     )
     is_small = table.n_stored * _SECONDS_TO_BIN < _WORTH_WORKERS_SECONDS
     binning = executor.with_one_worker() if is_small else executor
-    chunks = binning.map_columns(bin_chunk, table, "Bins")
-    blocks, complete_rows, is_identifier = zip(*chunks, strict=True)
+    blocks: list[BinnedBlock] = []
+    complete_rows = []
+    is_identifier = []
+    for block, own_rows, own_identifiers in binning.map_columns(bin_chunk, table, "Bins"):
+        # A chunk of a tall table is a single column, but the gains are quicker for several.
+        if blocks and len(blocks[-1].n_bins) < COLUMNS_AT_ONCE:
+            block = _side_by_side(blocks.pop(), block)
+        blocks.append(block)
+        complete_rows.append(own_rows)
+        is_identifier.append(own_identifiers)
     left_out = LeftOut(np.concatenate(complete_rows) < fewest_rows, np.concatenate(is_identifier))
     all_rows = np.arange(len(rows), dtype=np.int32)
-    return Binned(list(blocks), all_rows, density, executor.quiet()), left_out
+    return Binned(blocks, all_rows, density, executor.quiet()), left_out

@@ -82,9 +82,7 @@ def test_bins_and_normal_scores(case):
             )
 
 
-@settings(max_examples=30)
-@given(cases, st.floats(0, 1))
-def test_gains_on_the_gradients(case, tolerance):
+def assert_gains_are_naive(case, tolerance):
     gradients = case.model(1).fit.gradients()
     found = Candidates(case.table, None).gains(gradients, tolerance).values
     for column, gain in zip(case.columns, found, strict=True):
@@ -98,6 +96,28 @@ def test_gains_on_the_gradients(case, tolerance):
         statistics = naive.statistics(bins, scores, *given)
         expected = naive.gain(statistics, gradients.scale, scores is not None)
         assert gain == pytest.approx(expected, rel=1e-6, abs=1e-6)
+
+
+@settings(max_examples=30)
+@given(cases, st.floats(0, 1))
+def test_gains_on_the_gradients(case, tolerance):
+    assert_gains_are_naive(case, tolerance)
+
+
+@pytest.mark.parametrize("classes", [0, 2, 5])
+def test_gains_of_a_tall_table_whose_rows_are_taken_in_parts(classes):
+    assert_gains_are_naive(Case(n=70_000, classes=classes, seed=1), tolerance=0.5)
+
+
+def test_the_columns_of_a_tall_table_keep_their_bins_in_joined_blocks(rng):
+    values = rng.normal(size=(140_000, 6))
+    X = np.where(values > [1, 2, -9, 1.5, -9, 1], values, 0)  # Four list only some of their rows.
+    X[:, 2] = rng.integers(300, size=len(X))  # Its bins take two bytes.
+    table = binned(X, categorical_features=[2])
+    assert len(table.blocks) == 2
+    for index in range(6):
+        alone = binned(X[:, [index]], categorical_features=[0] if index == 2 else [])
+        np.testing.assert_equal(table.column(index), alone.column(0))
 
 
 @settings(max_examples=15)

@@ -24,6 +24,8 @@ from .sums import COPIES, RIDGE, TINY, add_classes, add_multiple, add_record, ad
 RUNS = (4, 16, FINE_BINS)  # The grids of an ordered column, beside its normal scores
 N_SHAPES = 1 + len(RUNS)
 _SUMS = 2 + 4 + 16  # Records for the linear moments and for the coarser runs
+COLUMNS_AT_ONCE = 4  # They share each part of the derivatives while it is in the cache.
+_FLOATS_AT_ONCE = 2**15  # In such a part
 
 
 @kernel
@@ -109,11 +111,34 @@ def _try_runs(
     return (gain, design_effect) if gain > best[0] else best
 
 
+@kernel
+def _add_columns(
+    block: BinnedBlock, first: int, tolerance: Floats, derivatives: Floats, into: Floats, room: int
+) -> None:
+    """Write the histograms of the wanted columns among the next few, each with so much room."""
+    compile_apart()
+    (n, width) = derivatives.shape
+    rows_at_once = _FLOATS_AT_ONCE // width
+    for start in range(0, n, rows_at_once):
+        for column in range(first, min(first + COLUMNS_AT_ONCE, len(tolerance))):
+            if tolerance[column] == 0:
+                continue
+            rows, bins, listed = entries(block, column)
+            histogram = advance(into, (column - first) * room)
+            size = (block.n_bins[column] + 1) * width
+            for cell in range(size if start == 0 else 0):
+                histogram[cell] = 0.0
+            count = min(listed - start, rows_at_once)
+            rows = advance(rows, start)
+            bins = advance(bins, start)
+            add_rows(rows, bins, count, address(derivatives), width, histogram, size)
+
+
 def scratch_for_gains(block: BinnedBlock, width: int, n_classes: int) -> tuple[Floats, ...]:
     """Return the last arguments of ``find_gains``, for records of a width."""
     n_records = int(block.n_bins.max(initial=0)) + 1
     tiles = np.zeros((4, FINE_BINS * width))
-    records = aligned_floats((_SUMS + COPIES * n_records) * width)
+    records = aligned_floats((_SUMS + COLUMNS_AT_ONCE * COPIES * n_records) * width)
     counts = np.empty(n_records * n_classes)
     return tiles, records, counts
 
@@ -153,23 +178,24 @@ def find_gains(
     moments = address(records)
     coarse = advance(moments, 2 * width)
     middle = advance(moments, 6 * width)
-    histogram = advance(moments, _SUMS * width)
+    histograms = advance(moments, _SUMS * width)
+    room = (len(records) - _SUMS * width) // COLUMNS_AT_ONCE
     is_tiled = False
     for column in range(len(tolerance)):
+        if column % COLUMNS_AT_ONCE == 0 and not len(classes):
+            _add_columns(block, column, tolerance, derivatives, histograms, room)
+        histogram = advance(histograms, column % COLUMNS_AT_ONCE * room)
         bins = block.n_bins[column]
         gains[column] = 0.0
         design_effects[column] = 1.0
         if bins < 2 or tolerance[column] == 0:
             continue
-        for cell in range((bins + 1) * width):
-            histogram[cell] = 0.0
         rows, of_row, listed = entries(block, column)
         if len(classes):
+            for cell in range((bins + 1) * width):
+                histogram[cell] = 0.0
             counted = counts[: (bins + 1) * len(derivatives)]
             add_classes(rows, of_row, listed, classes, weights, derivatives, counted, histogram)
-        else:
-            size = (bins + 1) * width
-            add_rows(rows, of_row, listed, address(derivatives), width, histogram, size)
         if listed < len(block.all_rows):
             fill_usual(histogram, bins, block.usual_bin[column], address(totals), width)
         missing = advance(histogram, bins * width)
