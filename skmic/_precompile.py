@@ -57,7 +57,7 @@ def _call_every_entry_point() -> None:
     for entry in (best_equipartition, most_information):
         call_kernel(entry, Pairs.untied(len(X)), GridOptions().settings(len(X)))
 
-    long = np.resize(X[:, :2], (FEWEST_ROWS_TO_SORT, 2))
+    long = np.sin(np.arange(2.0 * FEWEST_ROWS_TO_SORT)).reshape(-1, 2)  # With no ties
     JointSelector(1).fit(long, np.resize(y, len(long)))
     with_categories = np.c_[np.arange(len(X)) // 5, X]  # So many take bins of two bytes.
     for groups in (None, pairs_of_rows):

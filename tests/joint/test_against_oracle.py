@@ -136,7 +136,10 @@ def test_long_columns_get_the_same_bins_without_ranks(n, seed):
     values = rng.normal(size=n)
     ties = [values.round(1), values.round(2), values.clip(-0.5, 1), values // 3, -0.0 * values]
     exactly = [np.arange(n) % 64, np.arange(n) % 65, np.full(n, np.nan)]
-    X = np.column_stack([values, *ties, *exactly, np.where(values > 1, np.nan, values)])
+    some_tied = [values.round(3), values.clip(-1.3, 1.3), np.where(values**2 < 0.02, -0.0, values)]
+    extreme = [np.exp(9 * values), values * 1e-320, np.tanh(values) * 1.7e308, 1e15 + 1e4 * values]
+    others = [*ties, *exactly, *some_tied, *extreme]
+    X = np.column_stack([values, *others, np.where(values > 1, np.nan, values)])
     for rows in (None, np.flatnonzero(np.arange(n) % 5)):
         ranked = binned(X, rows, nan_policy="omit")
         with limits(rows_to_bin_by_value=0):
