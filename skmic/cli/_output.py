@@ -102,6 +102,9 @@ def show(table: Any) -> None:
     else:
         # Outside quotes, line ends are those that the next program in a pipe expects.
         content = re.sub(r'("[^"]*")|\r\n', lambda found: found[1] or "\n", _csv(table)).encode()
+    if not hasattr(sys.stdout, "buffer"):  # A notebook's stream takes only text.
+        sys.stdout.write(content.decode())
+        return
     rest = memoryview(content)
     while rest:
         rest = rest[sys.stdout.buffer.write(rest) :]

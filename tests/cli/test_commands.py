@@ -1,7 +1,9 @@
+import io
 import os
 import signal
 import subprocess
 import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +12,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from skmic import JointSelector, __version__, mic, top_pairs
+from skmic.cli import main
 from tests.processes import run_python
 from tests.samples import outside_data, with_a_leak
 
@@ -289,3 +292,10 @@ def test_select_for_several_targets_and_for_survival(skmic, rng):
     assert pd.read_csv("r.csv").columns.tolist() == ["c", "dead", "time"]
     assert "event must be 1 or True" in skmic("select", "t.csv", "--target=time", "--event=v").error
     assert skmic("select", "t.csv", "--target=u", "--target=v", "--event=dead").status == 2
+
+
+def test_the_output_may_go_to_a_stream_of_text_as_in_a_notebook(skmic, rng):
+    pd.DataFrame(rng.normal(size=(50, 3)), columns=["a", "é", "y"]).to_csv("t.csv", index=False)
+    with redirect_stdout(io.StringIO()) as stream:
+        assert main(["rank", "t.csv", "--target=y"]) == 0
+    assert stream.getvalue() == skmic("rank", "t.csv", "--target=y").out
