@@ -24,7 +24,12 @@ from .survival import SurvivalTimes
 
 _TIME_NAME = re.compile(r"time|duration|days|months|years|surv", re.I)
 _EVENT_NAME = re.compile(r"event|status|dea(d|th)|censor", re.I)
-_CENSORING_NAME = re.compile(r"cnsr|(is_?)?censored", re.I)
+# Under such a name, yes means that there was no event.
+CENSORING_NAME = re.compile(
+    r"cnsr|censored|alive|living|surviv(ed|es|or)|^survival$|free$|lost.?to.?f|ongoing"
+    r"|(?<!in|re)active$|^no.?(event|death|relapse|recur|progress|fail)",
+    re.I,
+)
 # More distinct values than both of these suggest a number that was read as classes.
 _PLAUSIBLE_CLASSES = 5
 _PLAUSIBLE_SHARE_OF_ROWS = 2 / 3
@@ -198,7 +203,7 @@ def read_targets(
                 "target='survival' needs two columns in y, an event and a time; got "
                 f"{opened.n_columns}."
             )
-        if opened.names and _CENSORING_NAME.fullmatch(str(opened.names[0])):
+        if opened.names and CENSORING_NAME.search(str(opened.names[0])):
             warn(
                 f"{opened.names[0]!r} is taken as the event, where it is 1 or True. If it flags "
                 "the censored times instead, pass its opposite.",

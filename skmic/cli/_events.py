@@ -8,6 +8,7 @@ import numpy as np
 from .._common.messages import few
 from .._files.missing import WORDS_FOR_MISSING
 from .._files.names import match_name
+from .._targets.reading import CENSORING_NAME
 from ._ids import as_text
 from ._messages import say
 
@@ -19,8 +20,7 @@ _EVENTS = (
     "progress(ed|ion)|recurred/progressed"
 )
 _CENSORED = f"alive|living|censor(ed)?|(no|non)[ -]?({_EVENTS})|(disease|event|relapse)[ _-]?free"
-# Under such a name, yes may mean that there was no event.
-_NAMES_THE_OPPOSITE = re.compile(r"cnsr|cens(?!us)|alive|living|survived", re.I)
+_AMBIGUOUS_NAME = re.compile(r"cens(?!us)", re.I)  # Data sets use "censor" in either sense.
 _CODE_AND_WORD = re.compile(r"(\d+) ?: ?(.*)")
 
 
@@ -52,7 +52,7 @@ def _sense(text: str, is_name_clear: bool) -> bool | None:
 
 
 def _by_words(name: str, values: list[str]) -> list[str]:
-    is_name_clear = not _NAMES_THE_OPPOSITE.search(name)
+    is_name_clear = not (CENSORING_NAME.search(name) or _AMBIGUOUS_NAME.search(name))
     senses = {value: _sense(_plain(value), is_name_clear) for value in values}
     if None not in senses.values():
         return [value for value in values if senses[value]]

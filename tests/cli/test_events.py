@@ -25,6 +25,9 @@ def select(skmic, name, event, censored, flag, *more):
         ("status", 1.0, 0.0, "status"),
         ("status", True, False, "status"),
         ("status", "Y", "N", "status"),
+        ("relapse_free_survival_event", 1, 0, "relapse_free_survival_event"),
+        ("inactive", 1, 0, "inactive"),
+        ("no_show", 1, 0, "no_show"),
         ("vital", "Dead", "Alive", "vital"),
         ("OS_STATUS", "1:DECEASED", "0:LIVING", "os_status"),
         ("DSS", "1:DEAD WITH TUMOR", "0:ALIVE OR DEAD TUMOR FREE", "DSS"),
@@ -50,6 +53,12 @@ def test_the_event_is_read_and_said(skmic, name, event, censored, flag):
         ("CNSR", 0, 1),
         ("is_censored", "no", "yes"),
         ("alive", False, True),
+        ("disease_free", "no", "yes"),
+        ("no_event", 0, 1),
+        ("Survival", 0, 1),
+        ("survivor", "N", "Y"),
+        ("lost_to_followup", 0, 1),
+        ("isActive", False, True),
         ("status", 2, 1),
         ("status", "Dead", "Lost"),
     ],
@@ -75,7 +84,8 @@ def test_it_may_be_declared_categorical_be_missing_and_come_from_a_sheet(skmic):
     assert run.table.loc[0, ["feature", "complete_rows"]].tolist() == ["marker", 280]
 
 
-def test_python_warns_of_a_flag_for_censoring():
-    y = pd.DataFrame({"CNSR": ~HAS_DIED, "AVAL": TABLE["time"]})
-    with pytest.warns(DataWarning, match="'CNSR' is taken as the event"):
+@pytest.mark.parametrize("name", ["CNSR", "event_free", "still_alive"])
+def test_python_warns_of_a_flag_for_censoring(name):
+    y = pd.DataFrame({name: ~HAS_DIED, "AVAL": TABLE["time"]})
+    with pytest.warns(DataWarning, match=f"'{name}' is taken as the event"):
         JointSelector(1, target="survival").fit(TABLE.drop(columns="time"), y)
