@@ -169,7 +169,8 @@ def read_grid(grid: TextRows, name: str, hints: Hints, flags: str) -> Read:
     given = layout.header or [str(place + 1) for place in range(width)]
     columns = distinct_names(given)
     names = columns  # Of the variables
-    is_annotated = in_rows and hints.annotations(columns[1:], [])
+    of_words = [columns[place] for place in layout.annotations]
+    is_annotated = in_rows and hints.annotations(columns[1:], [], of_words)
     plan = None if is_annotated else _plan(grid, layout, names, name, hints.for_names(names))
     source = _blocks(grid, layout, plan, name, hints, notes)
     if plan:
@@ -186,7 +187,7 @@ def read_grid(grid: TextRows, name: str, hints: Hints, flags: str) -> Read:
     if in_rows:
         given = [text for block in blocks for text in block.text(np.array([0])).to_pylist()]
         names = distinct_names(given)
-        dropped = hints.annotations(columns[1:], names)
+        dropped = hints.annotations(columns[1:], names, of_words)
         samples = np.flatnonzero(~np.isin(columns[1:], dropped)) + 1
         if not len(samples):
             raise ValueError(f"No sample of {name} is left.")

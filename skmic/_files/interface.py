@@ -31,13 +31,15 @@ class Hints(NamedTuple):
     dates: str | None = None
     is_paired: bool = False  # With another file, by position
     samples: str | None = None  # A sample sheet will be joined by ID.
+    sheet_texts: frozenset[str] = frozenset()  # With variables in rows, all the cells of that sheet
     is_sample_sheet: bool = False  # Only the named columns matter.
 
-    def annotations(self, columns: list[str], variables: list[str]) -> list[str]:
-        """With variables in rows, return the file's own columns that --drop names."""
+    def annotations(self, columns: list[str], variables: list[str], found: list[str]) -> list[str]:
+        """With variables in rows, return the file's own columns that were found or --drop names."""
         wanted = (name for name in self.drop if match_name(name, variables) not in variables)
         matched = (match_name(name, columns) for name in wanted)
-        return [name for name in matched if name in columns]
+        named = [name for name in matched if name in columns]
+        return list(dict.fromkeys(named + found))
 
     def for_names(self, names: list[str]) -> "Hints":
         """Spell the columns as the file does."""

@@ -10,6 +10,7 @@ from .._common.messages import warn
 from .formats import WORKBOOKS, Reader, binary_reader, refuse_binary
 from .from_text import read_grid
 from .interface import Hints, Read
+from .layout.annotations import annotations_in_frame
 from .names import distinct_names
 from .text.delimited import delimited_grid
 from .text.encoding import as_utf8
@@ -46,7 +47,9 @@ def _turned(read: Read, hints: Hints) -> Read:
         raise ValueError(f"{read.name} is {read.notes[0]} with no rows of data.")
     if hints.variables_in_rows:
         frame = frame.rename(columns=str).set_index(str(frame.columns[0]))
-        read = read._replace(dropped=hints.annotations([*frame], list(map(str, frame.index))))
+        of_words = annotations_in_frame(frame, hints)
+        variables = list(map(str, frame.index))
+        read = read._replace(dropped=hints.annotations([*frame], variables, of_words))
         frame = frame.drop(columns=read.dropped).T.infer_objects()
     frame.columns = distinct_names(list(map(str, frame.columns)))
     labels = None if frame.index.equals(pd.RangeIndex(len(frame))) else frame.index.tolist()

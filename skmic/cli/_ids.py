@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import combinations, product
 from typing import Any
 
 import pandas as pd
@@ -50,8 +50,9 @@ class Ids:
 
     @property
     def example(self) -> str:
-        """Its first ID, for a message."""
-        return f"{next(filter(None, self.texts), '')!r} in {self}"
+        """An ID for a message. A header's first labels may be those of annotations."""
+        texts = self.texts[::-1] if self.column is None else self.texts
+        return f"{next(filter(None, texts), '')!r} in {self}"
 
     @cached_property
     def distinct(self) -> set[str]:
@@ -111,6 +112,12 @@ def _candidates(read: Read, likely: list[str], given: list[str]) -> list[Ids]:
     return candidates
 
 
+def all_texts(sheet: Read) -> frozenset[str]:
+    """Return all that could be an ID in a sample sheet."""
+    columns = _candidates(sheet, likely=list(sheet.frame), given=[])
+    return frozenset(text for ids in columns for text in ids.distinct)
+
+
 def _is_beyond_chance(measured: Ids, other: Ids) -> bool:
     """Tell whether more of some numbers are among the other IDs than measurements would be."""
     if not all(map(_WHOLE_NUMBER.fullmatch, measured.distinct)):
@@ -151,11 +158,18 @@ def _counts_could_match(own: Ids, other: Ids, in_table: list[Ids], in_sheet: lis
     return True
 
 
+def _between_separators(text: str) -> list[str]:
+    """Return the parts that could be an ID inside a longer name, such as a file's path."""
+    places = [found.start() for found in _SEPARATOR.finditer(text)]
+    return [text[before + 1 : after] for before, after in combinations(places, 2)]
+
+
 def _has_affix(longer: set[str], shorter: set[str]) -> str | None:
     """Tell how most of some IDs extend others."""
     starts = {text[:end] for text in longer for end in range(1, len(text))}
     ends = {text[start:] for text in longer for start in range(1, len(text))}
-    for affix, parts in (("suffix", starts), ("prefix", ends)):
+    middles = {middle for text in longer for middle in _between_separators(text)}
+    for affix, parts in (("suffix", starts), ("prefix", ends), ("prefix and a suffix", middles)):
         if 2 * len(shorter & parts) > min(len(shorter), len(longer)):
             return affix
     return None

@@ -15,6 +15,7 @@ from .._files.names import match_name
 from .._files.reading import read_table
 from ._doubts import point_out_doubts, point_out_tallies
 from ._events import possible_columns, read_events, split_event
+from ._ids import all_texts
 from ._messages import say, without_flags
 from ._samples import join_sheet
 from ._summary import (
@@ -76,9 +77,7 @@ def _read_sheet(path: str, hints: Hints) -> Read:
         if message != str(error):
             message += " Save the sheet as a UTF-8 CSV file whose first line holds the names."
         raise ValueError(message) from None
-    read = read._replace(notes=[without_flags(note, _NOT_FOR_SHEET) for note in read.notes])
-    describe_file(read)
-    return read
+    return read._replace(notes=[without_flags(note, _NOT_FOR_SHEET) for note in read.notes])
 
 
 def _refuse_idle_flags(arguments: argparse.Namespace, reads: list[Read], shared: str = "") -> None:
@@ -182,14 +181,18 @@ def _with_annotations(read: Read, wanted: list[str]) -> Read:
 def _read_study(arguments: argparse.Namespace) -> Read:
     """Read the file, and add what the flags name in any sample sheet."""
     hints = _hints(arguments)
-    read = _read(arguments.file, hints)
     if arguments.samples is None:
+        read = _read(arguments.file, hints)
         _refuse_idle_flags(arguments, [read])
         _respell(arguments, [read])
         read = _with_annotations(read, _wanted(arguments))
     else:
         shared = {name: getattr(hints, name) for name in _ALSO_FOR_SHEET}
         sheet = _read_sheet(arguments.samples, Hints(**shared, is_sample_sheet=True))
+        if arguments.variables_in_rows:
+            hints = hints._replace(sheet_texts=all_texts(sheet))
+        read = _read(arguments.file, hints)
+        describe_file(sheet)
         _refuse_idle_flags(arguments, [read], " ".join({*sheet.flags.split()} & {*shared}))
         _respell(arguments, [sheet, read])
         wanted = _wanted(arguments)

@@ -33,6 +33,10 @@ def under_hash_rows(sheet, *rows):
     return "".join(f"#{row}\n" for row in rows) + sheet.to_csv(sep="\t")
 
 
+def with_second_row(text, row):
+    return text.replace("\n", f"\n{row}\n", 1)
+
+
 def by_lane(sheet, n_lanes):
     lanes = [sheet.assign(fastq=sheet.index + f"_L{lane}.fq") for lane in range(n_lanes)]
     return pd.concat(lanes).to_csv()
@@ -49,6 +53,13 @@ SHEETS = {
         sheet[["arm"]], "Sample\tArm", "Its code\tIts arm", "STRING\tSTRING", "1\t1"
     ),
     "comments above a marked header": lambda sheet: "# made by\n# a program\n#" + sheet.to_csv(),
+    "QIIME": lambda sheet: with_second_row("#" + sheet.to_csv(sep="\t"), "#q2:types\tcat\tnum"),
+    "QIIME without numbers": lambda sheet: with_second_row(
+        "#" + sheet[["arm"]].to_csv(sep="\t"), "#q2:types\tcategorical"
+    ),
+    "a remark under a marked header": lambda sheet: with_second_row(
+        "#" + sheet.to_csv(sep="\t"), "#The samples of the trial"
+    ),
     "two lanes": lambda sheet: by_lane(sheet, 2),
     "four lanes": lambda sheet: by_lane(sheet, 4),
     "a count of its rows first": lambda sheet: sheet[::-1].reset_index().to_csv(),
@@ -143,6 +154,7 @@ def test_long_numbers_are_ids_under_any_name(skmic, study):
         (lambda name: name.replace("-", "."), "R turns dashes into dots"),
         (lambda name: f"{name}_sorted.bam", "Those in data.csv have a suffix"),
         (lambda name: f"run7/{name}", "Those in data.csv have a prefix"),
+        (lambda name: f"bam/{name}.bam", "Those in data.csv have a prefix and a suffix"),
         (str.lower, "only in letter case"),
     ],
 )
@@ -152,6 +164,37 @@ def test_ids_that_nearly_match_are_explained(skmic, study, change, words):
     assert words in skmic(*RANK).error
     data.rename({name: change(name) for name in NAMES[:5]}).to_csv("data.csv")
     assert words in skmic(*RANK).err.partition("nearly match")[2]
+
+
+ANNOTATIONS = {
+    "nf-core": {"gene_name": ["TP53", "MYC", "", "EGFR"]},
+    "featureCounts": {
+        "Chr": ["chr1;chr1", "chr2", "chr2;chr2", "chrX"],
+        "Start": ["1;90", "700", "5;60", "8;20"],
+        "Strand": ["+;+", "-", "-;-", "+"],
+        "Length": [900, 1200, 40, 77],
+    },
+}
+
+
+@pytest.mark.parametrize("path", ["genes.csv", "genes.parquet"])
+@pytest.mark.parametrize("program", ANNOTATIONS)
+def test_columns_that_describe_the_genes_are_no_samples(skmic, study, program, path):
+    data, _, expected = study
+    about = pd.DataFrame(ANNOTATIONS[program], data.columns)
+    genes = pd.concat([about, data.T], axis=1).reset_index(names="gene")
+    write = genes.to_csv if path.endswith("csv") else genes.to_parquet
+    write(path, index=False)
+    run = skmic("rank", path, *RANK[2:], "--variables-in-rows")
+    assert run.out == expected, run.err
+    assert all(repr(name) in run.err for name in about)
+
+
+def test_a_sample_with_one_word_is_still_refused(skmic, study):
+    genes = study[0].T.astype(object)
+    genes.iloc[1, 0] = "failed"
+    genes.to_csv("data.csv", index_label="gene")
+    assert "has 'failed'" in skmic(*RANK, "--variables-in-rows").error
 
 
 def test_a_table_that_lies_the_other_way_is_named(skmic, study):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..grid import Row, TextRows
 from ..interface import Hints
 from ..names import match_name
+from .annotations import annotations_in_text
 from .header import are_row_names, check_header, could_be_data, is_units, labels_samples
 from .kinds import Kinds
 
@@ -28,6 +29,7 @@ class Layout(NamedTuple):
     kinds: Kinds
     repeat: list[str] | None  # The header as written, unless a row like it could be data
     has_row_names: bool
+    annotations: list[int]  # With variables in rows, the columns that are no samples
     notes: list[str]
 
 
@@ -112,6 +114,18 @@ def _header_under_comments(head: list[Row], length: int, kinds: Kinds, hints: Hi
     return header if has_names and len(header.cells) == len(head[place - 1].cells) else None
 
 
+def _header_above_comments(head: list[Row], length: int, hints: Hints) -> Row | None:
+    """Return a marked row that holds the names although comments follow it, as in QIIME's sheets.
+
+    Only a flag can tell it from those, by naming a cell that the rows below lack.
+    """
+    marked = list(takewhile(lambda row: row.is_marked, head))
+    if any(_is_named(row, hints) for row in head[len(marked) - 1 :][:_FEWEST_ROWS]):
+        return None
+    named = (row for row in marked if len(row.cells) == length and _is_named(row, hints))
+    return next(named, None)
+
+
 def _header_of_one_name(head: list[Row], kinds: Kinds, hints: Hints) -> Row | None:
     """Return the header of row names and one column. A title above a table looks much like it."""
     for row, below in pairwise(head[:_FEWEST_ROWS]):
@@ -134,6 +148,10 @@ def _find_start(
     length = len(usual[0].cells)
     if not no_header:
         header = _header_under_comments(head, length, kinds, hints)
+        if not header and (
+            hints.is_sample_sheet or kinds.of_column
+        ):  # Else comments pass for data.
+            header = _header_above_comments(head, length, hints)
         is_narrow = length == 2
         if is_narrow and not header:
             above_full_rows = list(takewhile(lambda row: row.filled < 2 or row.is_marked, head))
@@ -220,6 +238,7 @@ def _layout_under(first: Row, body: list[Row], kinds: Kinds, name: str, hints: H
         kinds=kinds,
         repeat=None if in_rows or could_be_data(header, body, kinds) else first.cells,
         has_row_names=has_row_names,
+        annotations=annotations_in_text(header, body, hints),
         notes=notes,
     )
 
@@ -249,6 +268,7 @@ def find_layout(grid: TextRows, name: str, hints: Hints) -> Layout:
             kinds=kinds,
             repeat=None,
             has_row_names=False,
+            annotations=[],
             notes=[],
         )
     return _layout_under(first, body, kinds, name, hints)
