@@ -1,4 +1,4 @@
-"""Recognise a column that is exactly the target in another form."""
+"""Recognise a column that is the target in another form."""
 
 import math
 
@@ -7,11 +7,13 @@ from scipy.special import entr
 
 from .._arrays import Indices, Ints
 from .._common.ranks import midranks
+from .._core.joint.block import FINE_BINS
 from .._targets.base import Target
 from .binning import BinnedColumn
 
 PERFECT_BELOW = 0.02  # The share of the target's variance that binning alone may leave
 _ROWS_A_BIN = 5  # With fewer, any column that parts two classes would pass, as a good gene does.
+_ENTROPY_AT_CUTS = 0.1  # The share of the classes' entropy that bins with a cut in them may leave
 _BEYOND_CHANCE = 10.0  # In nats, above what the best column of noise shows
 
 
@@ -51,11 +53,32 @@ def _evidence_of_one_value_a_bin(bins: Indices, codes: Ints) -> float:
     return float((len(codes) - len(lowest)) * entropy)  # The first row of a bin is free.
 
 
+def _known_rows(column: BinnedColumn, target: Target) -> tuple[Indices, Ints]:
+    """Return the bins and the target's codes, on the rows that have both."""
+    is_known = (column.bins < column.n_bins) & (target.weights > 0)
+    return column.bins[is_known].astype(np.int64), target.codes[is_known]
+
+
+def was_cut_into_classes(column: BinnedColumn, target: Target, log_columns: float) -> bool:
+    """Tell whether classes are ranges of a column, so that only the bins at their ends mix them."""
+    bins, codes = _known_rows(column, target)
+    if target.is_ordered or column.normal_scores is None or len(codes) < _ROWS_A_BIN * FINE_BINS:
+        return False
+    n_classes = int(codes.max()) + 1
+    counts = np.bincount(bins * n_classes + codes, minlength=column.n_bins * n_classes)
+    counts = counts.reshape(column.n_bins, n_classes)
+    is_mixed = np.count_nonzero(counts, axis=1) > 1
+    if (is_mixed[1:] & is_mixed[:-1]).any():
+        return False
+    # Both are n times an entropy: that of the classes, and that within the bins.
+    whole = entr(counts.sum(axis=0)).sum() - entr(len(codes))
+    left = entr(counts).sum() - entr(counts.sum(axis=1)).sum()
+    return bool(left < _ENTROPY_AT_CUTS * whole and whole > log_columns + _BEYOND_CHANCE)
+
+
 def determines(column: BinnedColumn, target: Target, log_columns: float) -> bool:
     """Tell whether a column fixes the target, or its order, in a way that chance could not."""
-    is_known = (column.bins < column.n_bins) & (target.weights > 0)
-    bins = column.bins[is_known].astype(np.int64)
-    codes = target.codes[is_known]
+    bins, codes = _known_rows(column, target)
     if not len(codes) or not (np.ptp(bins) and np.ptp(codes)):
         return False
     evidence = _evidence_of_one_value_a_bin(bins, codes)

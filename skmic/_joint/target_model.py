@@ -14,7 +14,7 @@ from .binning import BinnedColumn
 from .fit import Term, column_term
 from .group_gains import GroupGains, GroupScorer
 from .grouping import Grouping
-from .leaks import PERFECT_BELOW, determines
+from .leaks import PERFECT_BELOW, determines, was_cut_into_classes
 from .model import COLLINEAR_BELOW, Basis, Model, Role
 from .pairs import Interactions
 
@@ -159,11 +159,12 @@ class TargetModel:
             was_active = ~self.inactive
             self._take_column(column, picked, role)
             self._add(self._taken[-1], backfits=not is_lazy)
-            if self._last_pick_is_the_target(column):
+            is_target = self._last_pick_is_the_target(column)
+            if is_target or self._last_pick_was_cut(column):
                 self.leaks += np.flatnonzero(was_active & self.inactive).tolist()  # With its copies
-                if is_only_target and self._is_shrunk:
-                    self._taken.pop()  # Given the target itself, all else would seem to be noise.
-                    self._refit()
+            if is_target and is_only_target and self._is_shrunk:
+                self._taken.pop()  # Given the target itself, all else would seem to be noise.
+                self._refit()
             if not is_kept:
                 role = Role.COMPANION
         if len(columns) and not is_lazy:
@@ -200,6 +201,13 @@ class TargetModel:
             return False
         self.measure()
         return bool(self.gains.values.max() < _NEAR_NOISE * self._null_gain)
+
+    def _last_pick_was_cut(self, index: int) -> bool:
+        """Bins cannot show that exactly, so such a pick is named but stays in the model."""
+        last = self._taken[-1]
+        if last.role is Role.KEPT or self.gains_alone[index] < self.gains_alone.max():
+            return False
+        return was_cut_into_classes(last.column, self._target, self._null_gain)
 
     def _raised(self, values: Floats) -> Floats:
         """Put the columns that matter beyond the mean just above noise: a model cannot use them."""

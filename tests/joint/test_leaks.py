@@ -46,6 +46,27 @@ def test_real_features_come_next(leaking):
     assert sorted(selector.selection_order_) == [10, 11, 12, 13, 20]
 
 
+CUTS = {
+    "at the median": lambda values: values > 0,
+    "near the top": lambda values: values > 2,
+    "in three": lambda values: np.array(["b", "c", "a"])[np.digitize(values, [-0.5, 0.5])],
+    "around the middle": lambda values: abs(values) < 1,
+}
+
+
+@pytest.mark.parametrize("n_rows", [500, 20_000])
+@pytest.mark.parametrize("cut", CUTS)
+def test_the_number_from_which_classes_were_cut_is_named(cut, n_rows, rng):
+    X = rng.normal(size=(n_rows, 10))
+    with pytest.warns(DataWarning, match="can be read off column 4 "):
+        JointSelector(2).fit(X, CUTS[cut](X[:, 4]))
+
+
+def test_classes_that_a_feature_only_nearly_parts_get_no_warning(rng):
+    X = rng.normal(size=(5000, 10))
+    assert JointSelector(2).fit(X, X[:, 0] + 0.08 * X[:, 1] > 0).selection_order_.tolist() == [0, 1]
+
+
 def test_two_leaks_and_one_of_several_targets_are_named(rng):
     X = pd.DataFrame(rng.normal(size=(300, 3)), columns=["euros", "other", "size"])
     y = X["euros"]
