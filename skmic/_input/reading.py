@@ -80,7 +80,7 @@ class Opened(NamedTuple):
 
 
 def check_is_table(data: Any, argument: str) -> None:
-    """Refuse an object whose items are like itself without end, which NumPy would follow."""
+    """Refuse an object that has no first row, or whose items are like itself without end."""
     item = data
     for _ in range(_MOST_NESTED):
         is_leaf = isinstance(item, (str, bytes, Mapping)) or hasattr(item, "__array__")
@@ -88,8 +88,10 @@ def check_is_table(data: Any, argument: str) -> None:
             return
         try:
             item = item[0] if len(item) else None
-        except (LookupError, TypeError):  # NumPy takes it for one value.
-            return
+        except (LookupError, TypeError):
+            if item is data:
+                break
+            return  # NumPy takes it for one value.
     kind = type(data[0] if isinstance(data, (list, tuple)) else data).__name__
     raise TypeError(f"{argument} must be an array, a list of rows or a frame; got a {kind}.")
 

@@ -181,3 +181,9 @@ def test_an_object_that_is_no_table_is_refused_at_once_by_its_type(rng):
         for data in Rows(), [Rows(), Rows()]:
             with pytest.raises(TypeError, match="got a Rows"):
                 call(data)
+
+
+def test_a_grouped_frame_is_refused_by_its_type(rng):
+    frame = pd.DataFrame(rng.random((20, 2)), columns=["a", "b"])
+    with pytest.raises(TypeError, match="got a DataFrameGroupBy"):
+        mic(frame.groupby("a"), frame["b"])
