@@ -75,13 +75,11 @@ class TableSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         # A stand-in meets any bad names before the work, so that the selector stays unfitted.
         _note_names(BaseEstimator(), X)
 
-    def _warn_of_large_k(self, count: int) -> None:
+    def _warn_of_large_k(self, count: int, *, counts_groups: bool = False) -> None:
         k = check_k("k", self.k, count, 0, *self._k_words)
         if k > count:
-            warn(
-                f"k={k} is greater than n_features={count}, so it leaves no feature out.",
-                UsageWarning,
-            )
+            most = f"the {count} feature groups" if counts_groups else f"n_features={count}"
+            warn(f"k={k} is greater than {most}, so it leaves no feature out.", UsageWarning)
 
     def _note_features(self, X: Any) -> None:
         _note_names(self, X)

@@ -168,7 +168,7 @@ class JointSelector(JointBase, GreedySelector):
         with self._open(X, y, sample_weight, groups, self.target, executor) as dataset:
             request = self._request(dataset, interactions)
             n_groups = len(request.feature_groups.names)
-            self._warn_of_large_k(n_groups)
+            self._warn_of_large_k(n_groups, counts_groups=self.feature_groups is not None)
             self._check_room(len(request.keep), n_groups)
             most = self._count(n_groups)
             fewest = min(fewest, most) if is_tested else most

@@ -194,3 +194,9 @@ def test_a_function_that_groups_nothing_for_want_of_names_gets_a_warning(sensors
     X, y = sensors
     with pytest.warns(UsageWarning, match="puts no two features together.*set_output"):
         JointSelector(2, feature_groups=lambda name: prefix(str(name))).fit(X.to_numpy(), y)
+
+
+def test_too_large_a_k_is_compared_with_the_groups(rng):
+    X = rng.normal(size=(100, 6))
+    with pytest.warns(UsageWarning, match="k=5 is greater than the 4 feature groups"):
+        JointSelector(5, feature_groups={"first": [0, 1, 2]}).fit(X, X[:, 0] + X[:, 4])
