@@ -17,7 +17,7 @@ from .._core.settings import TOLERANCE
 from .._engine.executor import Executor, Task
 from ._functions import FUNCTIONS, Function
 from ._intervals import interval_widths
-from ._measures import MEASURES, Measure
+from ._measures import MEASURES, Measure, dcor, import_dcor
 from ._sampling import Relationship, check_function, check_noise_model, check_r2, relationship
 
 Functions = Sequence[str] | Mapping[str, Function] | None
@@ -147,6 +147,8 @@ def _run_trials(
     check_count("n", n, 2)
     base_seed = check_seed(random_state)
     check_count("n_trials", n_trials, 2)
+    if measure is dcor:
+        import_dcor()  # Before the workers do
 
     def task(label: str, r2: float) -> Task[Floats]:
         source = relationship(functions[label], int(n), noise_model, r2)

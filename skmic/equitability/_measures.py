@@ -48,9 +48,14 @@ def pearson_r2(x: Any, y: Any) -> float:
     return float(np.corrcoef(x, y)[0, 1] ** 2) if np.ptp(x) and np.ptp(y) else 0.0
 
 
+def import_dcor() -> Any:
+    """Import dcor. Processes that all do so for the first time can spoil each other's cache."""
+    return import_extra("dcor", "dcor", "Distance correlation")
+
+
 def dcor(x: Any, y: Any) -> float:
     """Return the distance correlation, which is 0 for a constant."""
-    package = import_extra("dcor", "dcor", "Distance correlation")
+    package = import_dcor()
     x = np.array(x, float)
     y = np.array(y, float)
     if not (np.ptp(x) and np.ptp(y)):

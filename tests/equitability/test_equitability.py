@@ -3,6 +3,7 @@ import sys
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from joblib import parallel_config
 from numpy.testing import assert_allclose, assert_array_equal
 
 from skmic import mic
@@ -119,6 +120,13 @@ def test_dcor_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "dcor", None)
     with pytest.raises(ImportError, match="pip install dcor"):
         MEASURES["dcor"]([1, 2], [1, 2])
+
+
+@pytest.mark.usefixtures("compiled_dcor")
+def test_dcor_is_imported_before_the_workers_would_all_compile_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "dcor", None)  # A worker could still import it.
+    with parallel_config(backend="loky"), pytest.raises(ImportError, match="pip install dcor"):
+        equitability_analysis("dcor", n=20, n_trials=2, n_jobs=2)
 
 
 def test_interval_widths_of_known_curves():
