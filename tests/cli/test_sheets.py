@@ -57,6 +57,9 @@ SHEETS = {
     "QIIME without numbers": lambda sheet: with_second_row(
         "#" + sheet[["arm"]].to_csv(sep="\t"), "#q2:types\tcategorical"
     ),
+    "a title above QIIME's": lambda sheet: (
+        "Trial arms\n\n" + with_second_row("#" + sheet.to_csv(sep="\t"), "#q2:types\tcat\tnum")
+    ),
     "a remark under a marked header": lambda sheet: with_second_row(
         "#" + sheet.to_csv(sep="\t"), "#The samples of the trial"
     ),
@@ -188,6 +191,18 @@ def test_columns_that_describe_the_genes_are_no_samples(skmic, study, program, p
     run = skmic("rank", path, *RANK[2:], "--variables-in-rows")
     assert run.out == expected, run.err
     assert all(repr(name) in run.err for name in about)
+
+
+def test_annotations_are_found_although_the_last_sample_is_empty(skmic, study):
+    genes = study[0].T.assign(**{NAMES[-1]: np.nan})
+    genes.insert(0, "gene_name", list("wxyz"))
+    genes.to_csv("data.csv", index_label="gene")
+    assert skmic(*RANK, "--variables-in-rows").table["feature"][0] == "c"
+
+
+def test_names_in_the_last_column_are_not_taken_for_an_annotation(skmic, study):
+    study[0].T.assign(gene=list("abcd")).to_csv("data.csv", index=False)
+    assert "If 'gene' is no sample" in skmic(*RANK, "--variables-in-rows").error
 
 
 def test_a_sample_with_one_word_is_still_refused(skmic, study):

@@ -117,13 +117,14 @@ def _header_under_comments(head: list[Row], length: int, kinds: Kinds, hints: Hi
 def _header_above_comments(head: list[Row], length: int, hints: Hints) -> Row | None:
     """Return a marked row that holds the names although comments follow it, as in QIIME's sheets.
 
-    Only a flag can tell it from those, by naming a cell that the rows below lack.
+    Only a flag can tell it from those, by naming a cell that the unmarked rows lack.
     """
-    marked = list(takewhile(lambda row: row.is_marked, head))
-    if any(_is_named(row, hints) for row in head[len(marked) - 1 :][:_FEWEST_ROWS]):
+    marked = (row for row in head if row.is_marked and len(row.cells) == length)
+    header = next((row for row in marked if _is_named(row, hints)), None)
+    unmarked = [row for row in head if not row.is_marked][:_FEWEST_ROWS]
+    if header is None or any(_is_named(row, hints) for row in unmarked):
         return None
-    named = (row for row in marked if len(row.cells) == length and _is_named(row, hints))
-    return next(named, None)
+    return header
 
 
 def _header_of_one_name(head: list[Row], kinds: Kinds, hints: Hints) -> Row | None:
