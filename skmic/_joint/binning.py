@@ -100,7 +100,8 @@ def _side_by_side(left: BinnedBlock, right: BinnedBlock) -> BinnedBlock:
         bin_start=right.bin_start[1:] + len(left.bins),
         score_start=right.score_start[1:] + len(left.normal_scores),
     )
-    return BinnedBlock(*(np.concatenate(parts) for parts in zip(left, shifted, strict=True)))
+    fields: list[Any] = list(zip(left, shifted, strict=True))
+    return BinnedBlock(*map(np.concatenate, fields))
 
 
 def by_size(codes: Ints, pools_rare: bool) -> Ints:

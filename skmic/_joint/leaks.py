@@ -61,8 +61,10 @@ def _known_rows(column: BinnedColumn, target: Target) -> tuple[Indices, Ints]:
 
 def was_cut_into_classes(column: BinnedColumn, target: Target, log_columns: float) -> bool:
     """Tell whether classes are ranges of a column, so that only the bins at their ends mix them."""
+    if target.is_ordered or column.normal_scores is None:
+        return False
     bins, codes = _known_rows(column, target)
-    if target.is_ordered or column.normal_scores is None or len(codes) < _ROWS_A_BIN * FINE_BINS:
+    if len(codes) < _ROWS_A_BIN * FINE_BINS:
         return False
     n_classes = int(codes.max()) + 1
     counts = np.bincount(bins * n_classes + codes, minlength=column.n_bins * n_classes)

@@ -149,9 +149,9 @@ def _find_start(
     length = len(usual[0].cells)
     if not no_header:
         header = _header_under_comments(head, length, kinds, hints)
-        if not header and (
-            hints.is_sample_sheet or kinds.of_column
-        ):  # Else comments pass for data.
+        # In a table of words, comments would pass for data. A sheet's join leaves them out.
+        can_drop_comments = hints.is_sample_sheet or kinds.of_column
+        if can_drop_comments and not header:
             header = _header_above_comments(head, length, hints)
         is_narrow = length == 2
         if is_narrow and not header:
