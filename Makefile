@@ -5,11 +5,14 @@ BIN := $(VENV)/$(SCRIPTS)
 ARGS ?=
 # A worker that runs out of tests takes some of the other's, so that neither waits at the end.
 WORKERS := -n 2 --dist worksteal
-BENCHMARKS := speed pvalues designs smooth tall selection selection_tall choosing_k targets textbook \
+LOWEST := NUMBA_CACHE_DIR=$(abspath .venv-lowest/numba) .venv-lowest/bin/python
+# The first takes longest in a quick run, where the others can then pass beside it.
+BENCHMARKS := paper_runtimes speed pvalues designs smooth tall selection selection_tall choosing_k targets textbook \
 	false_picks class_codes feature_groups relevance many_picks \
-	long_jobs scale first_run reading lazy paper_runtimes
+	long_jobs scale first_run reading lazy
 
-.PHONY: demo test test-quick test-anndata bench-markers lint docs bench check-installs test-lowest clean
+.PHONY: demo test test-quick test-anndata bench-markers lint docs bench check-installs test-lowest \
+	precompile-lowest clean
 .SECONDARY:
 
 demo: $(VENV)/with-plot
@@ -52,10 +55,17 @@ bench-%: $(VENV)/with-bench
 check-installs: $(VENV)/with-release
 	sh .ci/check-installs $(abspath $(BIN)/python) $(or $(ARGS),wheel sdist git)
 
-test-lowest: $(VENV)/with-release
+test-lowest: .venv-lowest/with-test
+	$(LOWEST) -m pytest $(WORKERS) $(ARGS)
+
+# Else both of the tests' workers compile the same kernels.
+precompile-lowest: .venv-lowest/with-test
+	$(LOWEST) -m skmic precompile
+
+.venv-lowest/with-test: $(VENV)/with-release
 	$(BIN)/uv venv --clear --python $(BIN)/python .venv-lowest
 	$(BIN)/uv pip install --python .venv-lowest --resolution lowest-direct -e ".[test]"
-	NUMBA_CACHE_DIR=$(abspath .venv-lowest/numba) .venv-lowest/bin/python -m pytest $(WORKERS) $(ARGS)
+	touch $@
 
 clean:
 	rm -rf .venv .venv-* docs/gallery docs/generated build dist *.egg-info

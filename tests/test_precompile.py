@@ -31,6 +31,8 @@ for index, table in enumerate(tables):
 for groups in (None, np.arange(2100) // 3):
     JointSelector("auto", categorical_features=[0]).fit(X * 200 // 1, y, groups=groups)
 JointSelector(3, class_weight="balanced").fit(X, classes, y, np.arange(2100) // 3)
+tall = rng.random((12_000, 4))
+JointSelector(2).fit(tall, tall[:, :3].sum(axis=1))
 MRMRSelector(3).fit(X[:99], y[:99]), top_pairs(X[:99], k=3, level=0.05), pairwise_mic(X[:99])
 tic_test(few[:99], y[:99]), mic(*rng.random((2, 70_000))), null_distribution(few[:99, 0], y[:99])
 mic_test(few[:99], classes[:99], groups=np.arange(99), strata=np.arange(99) % 2, adjusted=True)

@@ -22,7 +22,7 @@ def read(path, **hints):
 
 @pytest.mark.parametrize("mark", ["#", "%", "//"])
 @pytest.mark.parametrize("delimiter", [",", ";", "\t"])
-@pytest.mark.parametrize("n_rows", [60, 40_000])
+@pytest.mark.parametrize("n_rows", [60, pytest.param(40_000, marks=pytest.mark.slow)])
 def test_a_marked_id_beside_a_cell_of_several_lines(mark, delimiter, n_rows, rng, tmp_path):
     table = pd.DataFrame(
         {
