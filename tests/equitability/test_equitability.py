@@ -122,7 +122,6 @@ def test_dcor_says_how_to_install_it(monkeypatch):
         MEASURES["dcor"]([1, 2], [1, 2])
 
 
-@pytest.mark.usefixtures("compiled_dcor")
 def test_dcor_is_imported_before_the_workers_would_all_compile_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "dcor", None)  # A worker could still import it.
     with parallel_config(backend="loky"), pytest.raises(ImportError, match="pip install dcor"):

@@ -96,6 +96,7 @@ def test_a_copy_of_a_picked_group_adds_nothing(rng):
 
 
 @pytest.mark.parametrize("n_columns", [300, 1100])
+@pytest.mark.slow
 def test_a_group_may_have_more_features_than_samples(n_columns, rng):
     hidden = rng.normal(size=80)
     X = rng.normal(size=(80, n_columns + 50))

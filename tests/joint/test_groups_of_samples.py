@@ -28,6 +28,7 @@ def test_nearly_empty_noise_does_not_displace_real_features(rng):
     assert np.sum(np.greater_equal(picks, 40)) <= 10
 
 
+@pytest.mark.slow
 def test_noise_that_is_fixed_for_a_subject_has_no_advantage_and_no_handicap(rng):
     is_fixed = []
     for _ in range(60):

@@ -27,6 +27,7 @@ def table(rng, target="number", n_rows=4000):
 
 
 @pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.slow
 def test_they_are_as_good_as_those_made_one_by_one(target, rng):
     X, y = table(rng, target)
     selector = JointSelector(N_TRUE).fit(X, y)
