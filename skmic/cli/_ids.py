@@ -166,11 +166,12 @@ def _between_separators(text: str) -> list[str]:
 
 def _has_affix(longer: set[str], shorter: set[str]) -> str | None:
     """Tell how most of some IDs extend others."""
-    starts = {text[:end] for text in longer for end in range(1, len(text))}
-    ends = {text[start:] for text in longer for start in range(1, len(text))}
-    middles = {middle for text in longer for middle in _between_separators(text)}
+    # A column of long texts has too many parts to hold at once.
+    starts = (text[:end] for text in longer for end in range(1, len(text)))
+    ends = (text[start:] for text in longer for start in range(1, len(text)))
+    middles = (middle for text in longer for middle in _between_separators(text))
     for affix, parts in (("suffix", starts), ("prefix", ends), ("prefix and a suffix", middles)):
-        if 2 * len(shorter & parts) > min(len(shorter), len(longer)):
+        if 2 * len(shorter.intersection(parts)) > min(len(shorter), len(longer)):
             return affix
     return None
 

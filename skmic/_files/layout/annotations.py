@@ -21,7 +21,7 @@ def _has_number(cells: list[str], places: set[int]) -> bool:
 
 def annotations_in_text(header: list[str], rows: list[Row], hints: Hints) -> list[int]:
     """Return the places of the columns that have words in rows where a sample has a number."""
-    if not hints.sheet_texts or not hints.variables_in_rows:
+    if not hints.sheet_texts:
         return []
     if _is_in_sheet(header[0], hints):  # Then the words may be the variables' only names.
         return []
